@@ -1,0 +1,6 @@
+"""Five reproducible reports for a non-life insurer's annual review."""
+
+from cedent.errors import InputError
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "__version__"]

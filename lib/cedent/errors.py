@@ -1,0 +1,29 @@
+"""The error that a user can mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad parameters or data. The message names the file, the place and the mend."""
+
+    def _render_traceback_(self) -> list[str]:
+        # IPython shows this in place of a traceback.
+        return [str(self)]
+
+
+def refuse(file: str, faults: list[str], most: int = 20) -> None:
+    """Raise one error for all of a file's faults, if it has any."""
+    if len(faults) == 1:
+        raise InputError(f"{file}: {faults[0]}")
+    if faults:
+        more = [f"and {len(faults) - most:,} more"] if len(faults) > most else []
+        raise InputError("\n  - ".join([f"{file} has {len(faults):,} mistakes:", *faults[:most], *more]))
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The nearest of the choices, or else a list of them."""
+    known = {str(choice).casefold(): str(choice) for choice in choices}
+    if nearest := get_close_matches(str(word).casefold(), known, n=1):
+        return f"Did you mean '{known[nearest[0]]}'?"
+    return f"Choose from: {', '.join(list(known.values())[:30])}."

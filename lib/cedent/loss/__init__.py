@@ -1,0 +1,14 @@
+"""The loss engine: one severity type, one treaty vocabulary, one aggregate distribution."""
+
+from cedent.loss.aggregate import Aggregate, aggregate
+from cedent.loss.fitting import fit_severities, fit_severity
+from cedent.loss.frequency import Binomial, NegativeBinomial, Poisson, fit_frequency
+from cedent.loss.line import Line
+from cedent.loss.severity import Empirical, Severity, parametric
+from cedent.loss.treaties import ExcessOfLoss, Layer, QuotaShare, StopLoss, Surplus
+
+__all__ = [
+    "Aggregate", "Binomial", "Empirical", "ExcessOfLoss", "Layer", "Line", "NegativeBinomial", "Poisson",
+    "QuotaShare", "Severity", "StopLoss", "Surplus", "aggregate", "fit_frequency", "fit_severities",
+    "fit_severity", "parametric",
+]  # fmt: skip

@@ -1,0 +1,332 @@
+"""The distribution of a year's claims. It picks a grid for each question and states its own error."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from math import inf, nan
+
+import numpy as np
+from scipy import optimize, special
+
+from cedent.errors import InputError
+from cedent.loss.frequency import Frequency
+from cedent.loss.lattice import USABLE, Compound, Lattice, compound
+from cedent.loss.numerics import Array, Numbers, common_step
+from cedent.loss.severity import Severity
+from cedent.loss.treaties import ExcessOfLoss, PerClaim, StopLoss
+
+COARSEST, FINEST = 2**9, 2**22
+
+
+class AccuracyWarning(UserWarning):
+    """The finest grid did not reach the accuracy asked for."""
+
+
+def cumulants(frequency: Frequency, m1: float, m2: float, m3: float = nan) -> tuple[float, float, float]:
+    """Mean, variance and third central moment of a year's claims, from a claim's raw moments."""
+    n, c = frequency.mean, frequency.contagion
+    if not n:
+        return 0.0, 0.0, 0.0
+    variance = inf if m2 == inf else max(n * m2 + c * (n * m1) ** 2, 0.0)
+    return n * m1, variance, inf if m3 == inf else n * m3 + 3 * c * n**2 * m1 * m2 + 2 * c**2 * (n * m1) ** 3
+
+
+class Aggregate:
+    """The total of independent lines, each a pair of a frequency and a severity.
+
+    Moments come from closed forms and are infinite where they do not exist. `error` is the largest
+    estimated relative error of the quantiles asked for so far.
+    """
+
+    def __init__(self, lines: Sequence[Compound], accuracy: float = 1e-5) -> None:
+        self.lines, self.accuracy = list(lines), accuracy
+        self._live = [(n, x) for n, x in self.lines if n.mean * x.sf(0.0) > 0]
+        self._known: dict[tuple[float, float], tuple[float, float]] = {}
+
+    @cached_property
+    def _cumulants(self) -> Array:
+        each = (cumulants(n, x.mean, x.moment(2), x.moment(3)) for n, x in self._live)
+        return np.sum([(0.0, 0.0, 0.0), *each], axis=0)
+
+    @cached_property
+    def mean(self) -> float:
+        return float(sum(n.mean * x.mean for n, x in self._live))
+
+    @property
+    def variance(self) -> float:
+        return float(self._cumulants[1])
+
+    @property
+    def sd(self) -> float:
+        return self.variance**0.5
+
+    @property
+    def skewness(self) -> float:
+        return float(self._cumulants[2] / self.sd**3) if 0 < self.variance < inf else nan
+
+    @property
+    def error(self) -> float:
+        if not self._known:
+            self.quantile([0.5, 0.99, 0.995])
+        known = self._known.items()
+        return max(error / abs(value - origin) if error else 0.0 for (_, origin), (value, error) in known)
+
+    def quantile(self, level: Numbers) -> Numbers:
+        """The amount that the year's claims stay within with probability `level`."""
+        return self.quantile_with_error(level)[0]
+
+    def quantile_with_error(self, level: Numbers, origin: float = 0.0) -> tuple[Numbers, Numbers]:
+        """Quantiles and their absolute errors. The accuracy is relative to the distance from `origin`."""
+        levels = np.atleast_1d(np.asarray(level, float)).ravel()
+        if not ((levels > 0) & (levels < 1)).all():
+            raise InputError(f"A level must lie between 0 and 1, unlike {level}.")
+        nothing = np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
+        self._known |= {(p, origin): (0.0, 0.0) for p in levels[levels <= nothing]}
+        sharpen = True
+        while len(wanted := np.unique([p for p in levels if (p, origin) not in self._known])):
+            sharpen = self._solve(wanted, origin, sharpen)
+        values, errors = np.array([self._known[p, origin] for p in levels]).T
+        return values.reshape(np.shape(level))[()], errors.reshape(np.shape(level))[()]
+
+    def cdf(self, x: Numbers) -> Numbers:
+        """P(S <= x)."""
+
+        def tolerance(chance: Array) -> Array:
+            return 10 * self.accuracy * np.maximum(np.minimum(chance, 1 - chance), 1e-3)
+
+        return self._at(x, lambda grid, at: grid.cdf(at), lambda _, chance: tolerance(chance))
+
+    def limited(self, x: Numbers, k: int = 1) -> Numbers:
+        """E min(S, x)^k."""
+        whole = self.mean if k == 1 else self.variance + self.mean**2
+
+        def tolerance(_: Array, value: Array) -> Array:
+            return self.accuracy * np.clip(whole - value, 1e-4 * value, value)
+
+        return self._at(x, lambda grid, at: grid.limited(at, k), tolerance)
+
+    def stop_loss(self, priority: Numbers) -> Numbers:
+        """E (S - priority)+, which needs the grid only up to the priority."""
+        return np.maximum(self.mean - self.limited(priority), 0)
+
+    def tvar(self, level: Numbers) -> Numbers:
+        """The mean of the worst 1 - level of years."""
+        quantile = self.quantile(level)
+        return quantile + self.stop_loss(quantile) / (1 - np.asarray(level))
+
+    def settle(
+        self, upto: float, read: Callable[[Lattice], Array], tolerance: Callable[[Array], Array]
+    ) -> tuple[Array, Array, Lattice]:
+        """Refine a grid that reaches `upto` until what `read` takes from it stands still.
+
+        Returns the figures, their estimated errors and the last grid.
+        """
+        readings = []
+        for grid in self._grids(upto, sharpen=True):
+            readings.append(read(grid))
+            if len(readings) > 2:
+                error = _change(readings)
+                if (error <= tolerance(readings[-1])).all():
+                    break
+        else:
+            warnings.warn(f"A figure did not settle to {self.accuracy:g}.", AccuracyWarning, stacklevel=2)
+        return readings[-1], error, grid
+
+    def adjustment_coefficient(self, premium: float) -> float:
+        """Lundberg's R > 0 with E exp(R (S - premium)) = 1; NaN for a heavy tail or a premium with no margin."""
+        decay = min(x.decay for _, x in self._live)
+        if not decay or premium <= self.mean * (1 + 1e-12):
+            return nan
+
+        def growth(r: float) -> float:
+            return min(sum(n.log_pgf(x.mgf_less_one(r)) for n, x in self._live) / r - premium, 1e3 * premium)
+
+        return rising_root(growth, min(2 * (premium - self.mean) / self.variance, decay / 2))
+
+    def _at(
+        self, x: Numbers, read: Callable[[Lattice, Array], Array], tolerance: Callable[[Array, Array], Array]
+    ) -> Numbers:
+        """Read figures at amounts, on a grid of their own for amounts of another magnitude."""
+        amounts = np.atleast_1d(np.asarray(x, float))
+        values = np.empty_like(amounts)
+        left = np.ones(amounts.shape, bool)
+        while left.any():
+            top = amounts[left].max()
+            group = left & (amounts >= top / 16) if top > 0 else left
+            at = amounts[group]
+            if top > 0 and self._live:
+                values[group] = self.settle(top, lambda g, at=at: read(g, at), lambda v, at=at: tolerance(at, v))[0]  # type: ignore[misc]
+            else:
+                nothing = np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
+                values[group] = read(Lattice(0, 1, np.zeros(2), np.zeros(1), np.array([nothing])), at)
+            left = left & ~group
+        return values.reshape(np.shape(x))[()]
+
+    def _solve(self, levels: Array, origin: float, sharpen: bool, beyond: float = 0.0) -> bool:
+        """Settle the highest level, and any other that the same grid serves. Returns whether to keep sharpening."""
+        upto, coarse = (beyond, None) if beyond else self._reach(levels[-1], sharpen)
+        readings, unsettled = [], np.ones(len(levels), bool)
+        for grid in self._grids(upto, sharpen, coarse):
+            values = grid.quantile(levels)
+            if np.isinf(values[-1]) and not beyond:
+                return self._solve(levels, origin, sharpen, grid.start + 2 * (grid.end - grid.start))
+            readings.append(values)
+            if len(readings) < 3:
+                continue
+            rings = sharpen and grid.rings(levels[unsettled])
+            if rings and grid.step < self._typical:
+                return False
+            with np.errstate(invalid="ignore"):
+                errors = np.nan_to_num(_change(readings), nan=inf) + grid.local_error(levels, values)
+            errors += self._hidden_steps(grid.step)
+            settled = unsettled & (errors <= self.accuracy * np.abs(values - origin)) & np.isfinite(values + errors)
+            settled &= not rings
+            self._known |= {(levels[i], origin): (values[i], errors[i]) for i in np.flatnonzero(settled)}
+            unsettled &= ~settled
+            if not unsettled.any():
+                return sharpen
+            if not unsettled[-1] and values[unsettled].max() - grid.start < (upto - grid.start) / 3:
+                return sharpen
+        self._known |= {(levels[i], origin): (values[i], errors[i]) for i in np.flatnonzero(unsettled)}
+        message = f"A quantile is accurate to {self.error:.1g} only, not to {self.accuracy:g}."
+        warnings.warn(message, AccuracyWarning, stacklevel=4)
+        return sharpen
+
+    def _reach(self, level: float, sharpen: bool) -> tuple[float, Lattice]:
+        """An amount a little above the quantile, and the coarsest grid that reaches it."""
+        claims = sum(n.mean for n, _ in self._live)
+        tail = min((1 - level) / claims, 0.5)
+        big = max(float(x.isf(min(tail, x.sf(0.0) / 2))) for _, x in self._live)
+        mean, variance, _ = np.sum([cumulants(n, x.limited(big), x.limited(big, 2)) for n, x in self._live], axis=0)
+        upto = mean + max(special.ndtri(level), 0) * variance**0.5 * 1.2 + big
+        for _ in range(200):
+            grid = next(self._grids(upto, sharpen))
+            found = float(grid.quantile(level)) - grid.start
+            span = grid.end - grid.start
+            if found > 0.95 * span:
+                upto = grid.start + 2 * span
+            elif found + 8 * grid.step < 0.4 * (upto - grid.start):
+                upto = grid.start + 1.3 * (found + 8 * grid.step)
+            else:
+                break
+        return upto, grid
+
+    def _grids(self, upto: float, sharpen: bool, coarse: Lattice | None = None) -> Iterator[Lattice]:
+        """Ever finer grids over one window, with the atoms on grid points."""
+        if coarse is None:
+            size, width = COARSEST, upto - min(self._floor(0), 0.999 * upto)
+            # Too coarse a grid would spread very many claims far outside their narrow window.
+            while size < 2**17 and upto - self._floor(width / (0.2 * size)) > 1.5 * width:
+                size *= 2
+            start = min(upto - width, self._floor(width / (0.2 * size)))
+            step = (upto - start) / (USABLE * size - 3)
+            if self._unit >= step:
+                step = self._unit / np.floor(self._unit / step)
+            elif self._unit > 1e-6 * upto:
+                step = self._unit * 2.0 ** np.ceil(np.log2(step / self._unit))
+            coarse = compound(self._live, int(start / step), step, size, sharpen)
+        yield coarse
+        first, size, split = round(coarse.start / coarse.step), round(len(coarse.masses) / USABLE), 2
+        while split * size <= FINEST:
+            yield compound(self._live, first * split, coarse.step / split, split * size, sharpen)
+            split *= 2
+
+    @cached_property
+    def _common_step(self) -> float:
+        steps = [x.atom_step for _, x in self._live if x.atoms[0].any()]
+        return common_step(np.array(steps)) if steps and min(steps) else 0.0
+
+    @cached_property
+    def _discrete(self) -> bool:
+        return bool(self._common_step) and all(x.atoms[1].sum() > 1 - 1e-9 for _, x in self._live)
+
+    @cached_property
+    def _unit(self) -> float:
+        """An amount to put on the grid: the step of all the atoms, or else the heaviest one."""
+        values = np.concatenate([x.atoms[0] for _, x in self._live])
+        weights = np.concatenate([n.mean * x.atoms[1] for n, x in self._live]) * (values > 0)
+        if self._discrete or self._common_step > 1e-3 * values.max(initial=0):
+            return self._common_step
+        return float(values[weights.argmax()]) if weights.any() else 0.0
+
+    def _hidden_steps(self, step: float) -> float:
+        """How far a quantile may be from the smooth curve that the grid makes of a staircase."""
+        if self._discrete:
+            return self._unit if self._unit < step * (1 - 1e-9) else 0.0
+        if all(len(x.atoms[1]) < 20 and x.atoms[1].sum() > 1 - 1e-9 for _, x in self._live):
+            return min(self._unit, 1.5 * step * sum(n.mean for n, _ in self._live) ** 0.5)
+        return 0.0
+
+    @cached_property
+    def _typical(self) -> float:
+        return min(float(x.isf(x.sf(0.0) / 2)) for _, x in self._live)
+
+    @cached_property
+    def _chernoff(self) -> tuple[Array, list[tuple[Array, Array]]]:
+        caps = self._typical * 2.0 ** np.arange(-1, 40)
+        return caps, [(x.limited(caps), x.limited(caps, 2)) for _, x in self._live]
+
+    def _floor(self, step: float) -> float:
+        """An amount that the total is below with a chance under 1e-17, also on a grid of this step (Chernoff)."""
+        if sum(n.mean * x.sf(0.0) for n, x in self._live) < 1000:
+            return 0.0
+        caps, moments = self._chernoff
+        exponent = sum(
+            n.log_pgf(np.minimum(-m1 / caps + (m2 + step * np.minimum(m1, step / 4)) / (2 * caps**2), 0))
+            for (n, _), (m1, m2) in zip(self._live, moments, strict=True)
+        )
+        return max(float(np.max((-40 - exponent) * caps)), 0.0)
+
+
+def _change(readings: list[Array]) -> Array:
+    """An error estimate from three grids; two alone can agree by chance."""
+    return 1.5 * np.maximum(np.abs(readings[-1] - readings[-2]), np.abs(readings[-2] - readings[-3]) / 4)
+
+
+def rising_root(function: Callable[[float], float], guess: float) -> float:
+    """The positive root of a function that rises through 0, or NaN if there is none."""
+    low = high = guess
+    for _ in range(200):
+        if function(low) > 0:
+            low, high = low / 2, low
+        elif function(high) < 0:
+            low, high = high, high * 2
+        else:
+            return low if low == high else float(optimize.brentq(function, low, high, xtol=1e-14 * low))
+    return nan
+
+
+class AfterStopLoss:
+    """The cedent's part of a year's claims under a stop loss."""
+
+    def __init__(self, gross: Aggregate, treaty: StopLoss) -> None:
+        self.gross, self.treaty = gross, treaty
+
+    @property
+    def error(self) -> float:
+        return self.gross.error
+
+    @property
+    def mean(self) -> float:
+        top = self.treaty.priority + self.treaty.limit
+        return float(self.gross.limited(self.treaty.priority) + (self.gross.stop_loss(top) if top < inf else 0))
+
+    def quantile(self, level: Numbers) -> Numbers:
+        return ExcessOfLoss(self.treaty.priority, self.treaty.limit).net(self.gross.quantile(level))
+
+    def cdf(self, x: Numbers) -> Numbers:
+        x = np.asarray(x, float)
+        if self.treaty.limit == inf:
+            return np.where(x < self.treaty.priority, self.gross.cdf(np.minimum(x, self.treaty.priority)), 1.0)[()]
+        return self.gross.cdf(np.where(x < self.treaty.priority, x, x + self.treaty.limit))
+
+
+def aggregate(
+    frequency: Frequency, severity: Severity, treaty: PerClaim | StopLoss | None = None, accuracy: float = 1e-5
+) -> Numbers:
+    """A year's claims, net of a treaty: `aggregate(Poisson(500), size, ExcessOfLoss(80_000)).quantile(0.99)`."""
+    if isinstance(treaty, StopLoss):
+        return AfterStopLoss(Aggregate([(frequency, severity)], accuracy), treaty)
+    if treaty is not None and not isinstance(treaty, PerClaim):
+        raise TypeError("Give a QuotaShare, ExcessOfLoss or StopLoss. For a Surplus, pass Empirical(treaty.net(...)).")
+    return Aggregate([(frequency, severity if treaty is None else treaty.net(severity))], accuracy)

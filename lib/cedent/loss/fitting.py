@@ -1,0 +1,257 @@
+"""Fitting claim sizes (Komelj 2004, P1.2), also when cut by a deductible or censored at a limit (P1.4)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import inf, nan
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from cedent.errors import InputError, suggest
+from cedent.loss import families
+from cedent.loss.goodness import goodness
+from cedent.loss.numerics import Array, Numbers
+from cedent.loss.severity import Banded, Parametric, Severity
+from cedent.vocabulary import FAMILIES, FIT_METHODS
+
+FEWEST_CLAIMS = 5
+_QUANTILE_LEVELS = {1: [0.5], 2: [0.25, 0.75], 3: [0.25, 0.6, 0.9]}
+# Past these a family has turned into a limiting one, and its parameters mean nothing.
+_BOUNDS = {
+    ("pareto", "shape"): (1e-2, 1e3), ("burr", "shape"): (1e-2, 1e3), ("burr", "power"): (2e-2, 1e2),
+    ("transformed_gamma", "shape"): (1e-2, 1e3), ("transformed_gamma", "power"): (2e-2, 1e2),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How a draw becomes a claim in the file: threshold + (draw - deductible, if positive), at most `limit`."""
+
+    threshold: float = 0.0
+    deductible: float = 0.0
+    limit: float = inf
+
+    def severity(self, law: families.Family) -> Severity:
+        if not self.deductible:
+            return Parametric(law, self.threshold).capped(self.limit)
+        band = (self.deductible, self.deductible + self.limit - self.threshold, 1)
+        return Banded(Parametric(law), [band], given=float(law.sf(self.deductible)), floor=self.threshold)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`status` is ok, boundary (a parameter ran off), failed, or not_applicable."""
+
+    family: str
+    method: str
+    status: str
+    terms: Terms
+    params: dict[str, float] = field(default_factory=dict)
+    neg_log_likelihood: float = nan
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.neg_log_likelihood + 2 * len(FAMILIES[self.family])
+
+    @property
+    def severity(self) -> Severity:
+        if not self.params:
+            raise InputError(f"The {self.family} family cannot be fitted to these claims by {self.method}.")
+        return self.terms.severity(families.family(self.family, self.params))
+
+
+class Draws:
+    """The draws behind a sample of claims, sorted. A large sample is searched in narrow bins, for speed."""
+
+    def __init__(self, claims: Numbers, terms: Terms) -> None:
+        claims = np.sort(np.asarray(claims, float))
+        self.terms, self.claims = terms, claims[claims > terms.threshold]
+        self.all = self.claims[self.claims < terms.limit] - terms.threshold + terms.deductible
+        self.censored = len(self.claims) - len(self.all)
+        if len(self.all) < FEWEST_CLAIMS or self.all[0] == self.all[-1]:
+            raise InputError(f"A fit needs at least {FEWEST_CLAIMS} claims above the threshold, not all the same.")
+        self.x, self.weights = self.all, np.full(len(self.all), 1 / len(self.claims))
+        if len(self.all) > 20_000:
+            starts = np.unique(np.searchsorted(self.all, np.geomspace(self.all[0], self.all[-1], 8192)))
+            counts = np.diff(starts, append=len(self.all))
+            self.x, self.weights = np.add.reduceat(self.all, starts) / counts, counts / len(self.claims)
+
+    @property
+    def is_cut(self) -> bool:
+        return bool(self.censored or self.terms.deductible)
+
+    def mean(self, values: Array) -> float:
+        return float(self.weights @ values / self.weights.sum())
+
+    def cost(self, law: families.Family, exact: bool = False) -> float:
+        """The negative log-likelihood per claim."""
+        total = law.logpdf(self.all).sum() / len(self.claims) if exact else self.weights @ law.logpdf(self.x)
+        if self.censored:
+            top = self.terms.limit - self.terms.threshold + self.terms.deductible
+            total += self.censored / len(self.claims) * np.log(law.sf(top))
+        if self.terms.deductible:
+            total -= np.log(law.sf(self.terms.deductible))
+        return float(-total) if np.isfinite(total) else inf
+
+
+def _first_guess(name: str, draws: Draws) -> dict[str, float]:
+    """The maximum-likelihood estimate for the four families where it has a closed form; else a start."""
+    x, logs = draws.x, np.log(draws.x)
+    mean, mu = draws.mean(x), draws.mean(logs)
+    sigma = draws.mean((logs - mu) ** 2) ** 0.5
+    values = {
+        "exponential": [mean],
+        "lognormal": [mu, sigma],
+        "normal": [mean, draws.mean((x - mean) ** 2) ** 0.5],
+        "inverse_gaussian": [mean, 1 / (mean * draws.mean(1 / x) - 1)],
+        "pareto": [2, 2 * np.exp(mu)],
+        "burr": [1.5, 1.5 * np.exp(mu), np.clip(1.7 / sigma, 0.1, 50)],
+        "gamma": [0.6 / (np.log(mean) - mu), mean * (np.log(mean) - mu) / 0.6],
+        "weibull": [1.28 / sigma, np.exp(mu + 0.45 * sigma)],
+        "transformed_gamma": [2, np.exp(mu - sigma / 2), np.clip(0.8 / sigma, 0.1, 50)],
+        "loggamma": [(mu / sigma) ** 2, mu / sigma**2],
+    }
+    return dict(zip(FAMILIES[name], map(float, values[name]), strict=True))
+
+
+def _by_moments(name: str, draws: Draws) -> dict[str, float] | None:
+    """The method of moments where it has a closed form; empty if it has no solution."""
+    mean = draws.mean(draws.x)
+    cv2 = draws.mean((draws.x / mean - 1) ** 2)
+    values = {
+        "exponential": [mean],
+        "lognormal": [np.log(mean) - np.log1p(cv2) / 2, np.log1p(cv2) ** 0.5],
+        "normal": [mean, mean * cv2**0.5],
+        "inverse_gaussian": [mean, 1 / cv2],
+        "gamma": [1 / cv2, mean * cv2],
+        "pareto": [2 * cv2 / (cv2 - 1), mean * (cv2 + 1) / (cv2 - 1)] if cv2 > 1 else [],
+    }
+    return dict(zip(FAMILIES[name], map(float, values[name]), strict=False)) if name in values else None
+
+
+class _Coordinates:
+    """Parameters as free numbers that do not depend on the unit of money.
+
+    The median stands in for the scale, which would otherwise lie on a narrow ridge with the shapes.
+    """
+
+    def __init__(self, name: str, start: dict[str, float]) -> None:
+        self.name, self.start = name, start
+        self.median = float(families.family(name, start).isf(0.5)) if "scale" in start else 0.0
+        self.origin = np.array([0.0 if key in ("mu", "scale") else np.log(value) for key, value in start.items()])
+        limits = [np.log(_BOUNDS[name, key]) if (name, key) in _BOUNDS else None for key in start]
+        ends = [(at - 25, at + 25) if given is None else given for at, given in zip(self.origin, limits, strict=True)]
+        self.low, self.high = np.array(ends).T
+
+    def params(self, point: Array) -> dict[str, float]:
+        params = dict(zip(self.start, np.exp(point).tolist(), strict=True))
+        if "mu" in params:
+            params["mu"] = self.start["mu"] + point[0] * self.start["sigma"]
+        if "scale" in params:
+            params["scale"] *= self.median / families.family(self.name, params | {"scale": 1}).isf(0.5)
+        return params
+
+    def law(self, point: Array) -> families.Family:
+        params = self.params(point)
+        usable = all(np.isfinite(value) and (value > 1e-300 or key == "mu") for key, value in params.items())
+        return families.family(self.name, params if usable else dict.fromkeys(params, nan))
+
+    def at_boundary(self, point: Array) -> bool:
+        return bool(np.minimum(point - self.low, self.high - point).min() < 0.5)
+
+
+def _search(name: str, method: str, draws: Draws, start: dict[str, float], tolerance: float) -> tuple[dict, str]:
+    space = _Coordinates(name, start)
+    origin = np.clip(space.origin, space.low + 1e-6, space.high - 1e-6)
+    if method == "ml":
+        simplex = origin + 0.1 * np.vstack([np.zeros(len(origin)), np.eye(len(origin))])
+        found = optimize.minimize(
+            lambda point: draws.cost(space.law(point)), origin, method="Nelder-Mead",
+            bounds=optimize.Bounds(space.low, space.high),
+            options={"initial_simplex": simplex, "xatol": tolerance, "fatol": tolerance**1.5, "maxfev": 1500},
+        )  # fmt: skip
+        solved = bool(found.success and np.isfinite(found.fun))
+    else:
+        if method == "moments":
+            orders = range(1, len(start) + 1)
+            targets = np.log([draws.mean(draws.x**k) for k in orders])
+        elif method == "quantiles":
+            targets = np.array(_QUANTILE_LEVELS[len(start)])
+            at = np.quantile(draws.all, targets, method="weibull")
+        else:
+            at = draws.x
+            targets = np.cumsum(draws.weights)[np.searchsorted(at, at, side="right") - 1]
+
+        def misses(point: Array) -> Array:
+            law = space.law(point)
+            model = np.log([law.moment(k) for k in orders]) if method == "moments" else 1 - law.sf(at)
+            weight = np.sqrt(draws.weights) if method == "least_squares" else 1
+            return np.nan_to_num(model - targets, nan=1e3, posinf=1e3, neginf=-1e3) * weight
+
+        found = optimize.least_squares(misses, origin, bounds=(space.low, space.high), gtol=1e-12, max_nfev=60)
+        solved = found.success if method == "least_squares" else found.cost < 1e-14
+        if not solved:
+            return {}, "failed"
+    if space.at_boundary(found.x) and np.isfinite(np.sum(found.fun)):
+        return space.params(found.x), "boundary"
+    return (space.params(found.x), "ok") if solved else ({}, "failed")
+
+
+def fit_draws(draws: Draws, name: str, method: str, start: dict | None = None, tolerance: float = 1e-7) -> Fit:
+    """One family by one method, optionally from a known start."""
+    if (name == "loggamma" and draws.all[0] <= 1) or (draws.is_cut and method != "ml"):
+        return Fit(name, method, "not_applicable", draws.terms)
+    with np.errstate(all="ignore"):
+        guess = _first_guess(name, draws)
+        closed = _by_moments(name, draws) if method == "moments" else None
+        if method == "ml" and not draws.is_cut and name in ("exponential", "lognormal", "normal", "inverse_gaussian"):
+            closed = guess
+        if closed is not None:
+            params, status = closed, "ok" if closed else "failed"
+        else:
+            if method == "moments" and name == "burr":
+                guess["shape"] = 5 / guess["power"]  # a start whose three moments exist
+            if method == "moments" and name == "loggamma":
+                guess = {"shape": guess["shape"] * max(1, 3 / guess["rate"]), "rate": max(guess["rate"], 3)}
+            params, status = _search(name, method, draws, start or guess, tolerance)
+        cost = len(draws.claims) * draws.cost(families.family(name, params), exact=True) if params else nan
+    return Fit(name, method, status, draws.terms, {key: float(value) for key, value in params.items()}, cost)
+
+
+def fit_severity(
+    claims: Numbers, family: str = "auto", method: str = "ml",
+    threshold: float = 0.0, deductible: float = 0.0, limit: float = inf,
+) -> Fit:  # fmt: skip
+    """Fit a family to the claims above the threshold. `auto` takes the sound fit with the lowest AIC."""
+    for word, choices in ((family, (*FAMILIES, "auto")), (method, FIT_METHODS)):
+        if word not in choices:
+            raise InputError(f"'{word}' is not known. {suggest(word, choices)}")
+    draws = Draws(claims, Terms(threshold, deductible, limit))
+    if family != "auto":
+        return fit_draws(draws, family, method)
+    sound = [fit for name in FAMILIES if (fit := fit_draws(draws, name, method)).status == "ok"]
+    if not sound:
+        raise InputError(f"No family can be fitted to these claims by {method}.")
+    return min(sound, key=lambda fit: fit.aic)
+
+
+def fit_severities(
+    claims: Numbers, families: Iterable[str] = FAMILIES, methods: Iterable[str] = FIT_METHODS,
+    threshold: float = 0.0, deductible: float = 0.0, limit: float = inf,
+) -> pd.DataFrame:  # fmt: skip
+    """Every family by every method, with its parameters and goodness of fit; the lowest AIC first."""
+    draws = Draws(claims, Terms(threshold, deductible, limit))
+    rows = []
+    for name in families:
+        for method in methods:
+            fit = fit_draws(draws, name, method)
+            row = {"family": name, "method": method, "status": fit.status, **fit.params}
+            if fit.params:
+                row |= {"neg_log_likelihood": fit.neg_log_likelihood, "aic": fit.aic}
+                row |= goodness(draws.claims, fit.severity, len(fit.params))
+            rows.append(row)
+    parameters = dict.fromkeys(key for keys in FAMILIES.values() for key in keys)
+    measures = ["neg_log_likelihood", "aic", "ks", "ks_p", "chi_square", "chi_square_df", "chi_square_p", "rms", "evc"]
+    table = pd.DataFrame(rows, columns=["family", "method", "status", *parameters, *measures, "mean_claim"])
+    return table.sort_values("aic", kind="stable", ignore_index=True)

@@ -1,0 +1,36 @@
+"""One line of business: its model, and the data behind it."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from cedent.loss.fitting import Fit, Terms
+from cedent.loss.frequency import Frequency
+from cedent.loss.numerics import Array
+from cedent.loss.severity import Severity
+
+
+@dataclass(frozen=True)
+class Line:
+    """`claims` are those above the threshold, in today's money. `counts` has a row a year: count and exposure."""
+
+    name: str
+    frequency: Frequency
+    severity: Severity
+    family: str = "custom"
+    params: dict[str, float] = field(default_factory=dict)
+    terms: Terms = Terms()
+    fit: Fit | None = None
+    claims: Array | None = None
+    years: Array | None = None
+    sums_insured: Array | None = None
+    counts: pd.DataFrame | None = None
+
+    @property
+    def threshold(self) -> float:
+        return self.terms.threshold
+
+    @property
+    def mean(self) -> float:
+        """The expected claims of a year."""
+        return self.frequency.mean * self.severity.mean

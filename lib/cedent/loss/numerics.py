@@ -1,0 +1,49 @@
+"""Array types and small numerical tools that the engine and the studies share."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Numbers = Any  # a float or an array of them; the result has the same shape
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+
+def panel_integrals(integrand: Callable[[Array], Array], knots: Array) -> Array:
+    """The integral between each pair of neighbouring knots, by Gauss-Legendre."""
+    half = np.diff(knots) / 2
+    return half * (integrand((knots[:-1] + half)[:, None] + half[:, None] * _NODES) @ _WEIGHTS)
+
+
+def common_step(values: Array) -> float:
+    """The largest step of which all values are multiples, or 0 if it is under 1e-7 of the largest."""
+    values = values[values > 0]
+    if not len(values):
+        return 0.0
+    top, step = float(values.max()), float(values.min())
+    while step > 1e-7 * top:
+        rest = np.abs(values - step * np.round(values / step))
+        rest = rest[rest > 1e-4 * step]
+        if not len(rest):
+            step = top / round(top / step)
+            return step if np.abs(values - step * np.round(values / step)).max() < 1e-12 * top else 0.0
+        step = float(rest.min())
+    return 0.0
+
+
+def stream(seed: int, *names: str) -> np.random.Generator:
+    """A random stream that depends on the seed and the names alone, so that adding one moves no other."""
+    digest = hashlib.sha256("\0".join(names).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16], "big")])
+
+
+def sample_quantiles(draws: Array, levels: Numbers) -> tuple[Array, Array]:
+    """Quantiles of simulated values, and their standard errors from the neighbouring order statistics."""
+    levels = np.asarray(levels, float)
+    spread = 2 * np.sqrt(levels * (1 - levels) / len(draws))
+    low, value, high = np.quantile(draws, np.clip([levels - spread, levels, levels + spread], 0, 1))
+    return value, (high - low) / 4
