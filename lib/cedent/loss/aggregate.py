@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf, nan
 
 import numpy as np
@@ -90,17 +90,20 @@ class Aggregate:
 
     def cdf(self, x: Numbers) -> Numbers:
         """P(S <= x)."""
+        return self._chance(x, lambda grid, at: grid.cdf(at))
 
-        def tolerance(chance: Array) -> Array:
-            return 10 * self.accuracy * np.maximum(np.minimum(chance, 1 - chance), 1e-3)
+    def at_least(self, x: Numbers) -> Numbers:
+        """P(S >= x), which includes an atom at x."""
+        return 1 - self._chance(x, lambda grid, at: grid.cdf(at) - grid.atom_at(at))
 
-        return self._at(x, lambda grid, at: grid.cdf(at), lambda _, chance: tolerance(chance))
+    def _chance(self, x: Numbers, read: Callable[[Lattice, Array], Array]) -> Numbers:
+        return self._at(x, read, lambda chance: 100 * self.accuracy * np.clip(np.minimum(chance, 1 - chance), 1e-3, 1e-2))
 
     def limited(self, x: Numbers, k: int = 1) -> Numbers:
         """E min(S, x)^k."""
         whole = self.mean if k == 1 else self.variance + self.mean**2
 
-        def tolerance(_: Array, value: Array) -> Array:
+        def tolerance(value: Array) -> Array:
             return self.accuracy * np.clip(whole - value, 1e-4 * value, value)
 
         return self._at(x, lambda grid, at: grid.limited(at, k), tolerance)
@@ -113,6 +116,10 @@ class Aggregate:
         """The mean of the worst 1 - level of years."""
         quantile = self.quantile(level)
         return quantile + self.stop_loss(quantile) / (1 - np.asarray(level))
+
+    def sketch(self, upto: float) -> Lattice:
+        """The coarsest grid that reaches `upto`, for finding where to look."""
+        return next(self._grids(upto, sharpen=True))
 
     def settle(
         self, upto: float, read: Callable[[Lattice], Array], tolerance: Callable[[Array], Array]
@@ -144,7 +151,7 @@ class Aggregate:
         return rising_root(growth, min(2 * (premium - self.mean) / self.variance, decay / 2))
 
     def _at(
-        self, x: Numbers, read: Callable[[Lattice, Array], Array], tolerance: Callable[[Array, Array], Array]
+        self, x: Numbers, read: Callable[..., Array], tolerance: Callable[[Array], Array]
     ) -> Numbers:
         """Read figures at amounts, on a grid of their own for amounts of another magnitude."""
         amounts = np.atleast_1d(np.asarray(x, float))
@@ -155,7 +162,7 @@ class Aggregate:
             group = left & (amounts >= top / 16) if top > 0 else left
             at = amounts[group]
             if top > 0 and self._live:
-                values[group] = self.settle(top, lambda g, at=at: read(g, at), lambda v, at=at: tolerance(at, v))[0]  # type: ignore[misc]
+                values[group] = self.settle(top, partial(read, at=at), tolerance)[0]
             else:
                 nothing = np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
                 values[group] = read(Lattice(0, 1, np.zeros(2), np.zeros(1), np.array([nothing])), at)

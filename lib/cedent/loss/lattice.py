@@ -1,7 +1,7 @@
 """One distribution of annual claims on one grid, by the fast Fourier transform."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -26,6 +26,7 @@ class Lattice:
     masses: Array
     atom_values: Array
     atom_masses: Array
+    _running: dict[int, Array] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def points(self) -> Array:
@@ -94,9 +95,19 @@ class Lattice:
     def limited(self, x: Numbers, k: int = 1) -> Numbers:
         """E min(S, x)^k."""
         values, masses = self._stairs
+        for power in {0, k} - set(self._running):
+            self._running[power] = np.concatenate([[0], np.cumsum(masses * values**power)])
         place = np.searchsorted(values, x)
-        below = np.r_[0, np.cumsum(masses * values**k)][place]
-        return below + np.asarray(x, float) ** k * (1 - np.r_[0, np.cumsum(masses)][place])
+        return self._running[k][place] + np.asarray(x, float) ** k * (1 - self._running[0][place])
+
+    def capped(self, limit: float) -> tuple[Array, Array]:
+        """The values and masses of min(S, limit)."""
+        values, masses = self._stairs
+        below = values < limit
+        return np.r_[values[below], limit], np.r_[masses[below], 1 - masses[below].sum()]
+
+    def atom_at(self, x: Numbers) -> Numbers:
+        return np.isclose(np.asarray(x)[..., None], self.atom_values, rtol=1e-12, atol=0) @ self.atom_masses
 
     def limited_inverse(self, mean: Numbers) -> Numbers:
         """The x for which E min(S, x) = mean."""

@@ -12,7 +12,7 @@ from cedent.loss.severity import Severity
 
 @dataclass(frozen=True)
 class Line:
-    """`claims` are those above the threshold, in today's money. `counts` has a row a year: count and exposure."""
+    """`claims` are those above the threshold, in today's money. `span` is the years observed; `counts` has a row a year: count and exposure."""
 
     name: str
     frequency: Frequency
@@ -23,6 +23,7 @@ class Line:
     fit: Fit | None = None
     claims: Array | None = None
     years: Array | None = None
+    span: range | None = None
     sums_insured: Array | None = None
     counts: pd.DataFrame | None = None
 

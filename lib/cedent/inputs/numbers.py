@@ -1,0 +1,88 @@
+"""Numbers as spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+
+from cedent.loss.numerics import Array
+
+BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", "."}
+_CURRENCY = (
+    r"(?:(?:US|[ACR])?[$€£¥₹₺₽]|kr\.?|kč|zł|ft|lei|лв\.?|s?fr\.?|mk|EUR|USD|GBP|CHF|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|HRK"
+    r"|RSD|TRY|JPY|CNY|CAD|AUD|NZD|INR|ZAR|BRL|SIT|FIM|DEM|BEF|FRF)"
+)
+_MONEY = re.compile(_CURRENCY, re.IGNORECASE)
+_SIGNED = re.compile(r"\((?P<bracketed>[^()]+)\)|(?P<sign>[-+]?)\s*(?P<body>[^()]+?)(?P<after>-?)")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:[ ']\d{{3}})+|(?:[{thousands}]\d\d)+[{thousands}]\d{{3}})"
+    return re.compile(rf"(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and _MONEY.sub("", cell).strip().casefold() in BLANKS
+
+
+def number(cell: Any, decimal: str) -> float:
+    """A cell's value with this decimal mark: NaN if it is blank, and infinite if it is no number."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else inf
+    text, scale = cell.strip(), 1.0
+    if not _PATTERNS[decimal].fullmatch(text):
+        text = _MONEY.sub("", unicodedata.normalize("NFKC", text).replace("\u200b", ""), count=1).strip()
+        if text.casefold() in BLANKS:
+            return nan
+        text = re.sub(r"^['’]|^=|\"|[,.:][-–]$", "", text).replace("−", "-").replace("–", "-").replace("’", "'")
+        if text.endswith("%"):
+            text, scale = text[:-1].strip(), 0.01
+        if not (parts := _SIGNED.fullmatch(text)) or (parts["sign"] and parts["after"]):
+            return inf
+        if parts["bracketed"] or parts["sign"] == "-" or parts["after"]:
+            scale = -scale
+        text = (parts["bracketed"] or parts["body"]).strip()
+        if not _PATTERNS[decimal].fullmatch(text):
+            return inf
+    digits = text.replace(" ", "").replace("'", "")
+    return scale * float(digits.replace(",", "") if decimal == "." else digits.replace(".", "").replace(",", "."))
+
+
+def numbers(cells: Sequence[Any], decimal: str) -> Array:
+    """`number` for a column, quickly where it is plain."""
+    with suppress(TypeError, ValueError):
+        joined = "\n".join(cells)
+        if not re.search(rf"[^\d\n{decimal}eE+-]", joined, re.ASCII):
+            return np.array(joined.replace(",", ".").split("\n") if decimal == "," else cells, float).reshape(len(cells))
+    return np.array([number(cell, decimal) for cell in cells], float)
+
+
+def decimal_evidence(cells: Sequence[Any]) -> tuple[str | None, int | None]:
+    """The decimal mark that these cells show, if they do, and the first cell that can be read both ways."""
+    votes, doubtful = {".": 0, ",": 0}, None
+    for place, cell in enumerate(cells):
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            point, comma = number(cell, "."), number(cell, ",")
+            if np.isinf(point) != np.isinf(comma):
+                votes["," if np.isinf(point) else "."] += 1
+                if sum(votes.values()) > 200:
+                    break
+            elif doubtful is None and np.isfinite(point) and point != comma:
+                doubtful = place
+    return (max(votes, key=votes.__getitem__) if any(votes.values()) else None), doubtful
+
+
+def currencies(cells: Sequence[Any]) -> set[str]:
+    """The different currency signs in a column."""
+    text = "\n".join(cell for cell in cells if isinstance(cell, str))
+    if not re.search(r"[^\d\s.,eE+-]", text):
+        return set()
+    same = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
+    return {same.get(sign, sign.upper().rstrip(".")) for sign in _MONEY.findall(text)}

@@ -1,0 +1,176 @@
+"""A parameter file to checked parameters."""
+
+import json
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from cedent.errors import InputError, refuse, suggest
+from cedent.inputs import limits, yaml_file
+from cedent.inputs.encoding import decode
+from cedent.inputs.overrides import overridden
+from cedent.inputs.schema import STUDIES, Parameters
+from cedent.inputs.source import Source
+from cedent.inputs.yaml_file import Place
+
+MANIFEST = "record.json"
+RECORD_PARAMETERS = "parameters.yml"
+RECORD_FORMAT = 1
+
+
+@dataclass
+class Unchecked:
+    """A parameter file's values before the schema has seen them."""
+
+    values: dict[str, Any]
+    lines: dict[Place, int]
+    source: Source
+    overrides: dict[str, Any]
+
+
+def load(params: str | Path, overrides: dict[str, Any] | None = None, schema: type[Parameters] | None = None) -> Any:
+    """Read and check a parameter file. `overrides` maps dotted keys to values; `schema` is the study's by default."""
+    return checked(read(params, overrides), schema)
+
+
+def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Unchecked:
+    path = Path(params)
+    if not path.exists() and path.parts[:1] == ("..",) and Path(*path.parts[1:]).exists():
+        path = Path(*path.parts[1:])  # a notebook's default, seen from the workspace and not from notebooks/
+    source, overrides = Source(path.absolute(), str(path)), dict(overrides or {})
+    if path.name == RECORD_PARAMETERS and (path.parent / MANIFEST).is_file():
+        manifest = read_manifest(path.parent)
+        source.label = manifest["label"]
+        source.stored = {written: source.path.parent / copy for written, copy in manifest["files"].items()}
+        overrides = manifest["overrides"] | overrides
+    try:
+        if path.stat().st_size > limits.PARAMETER_BYTES:
+            raise source.error("", f"is over {limits.PARAMETER_BYTES // 2**20} MB, too large for a parameter file.")
+        text = decode(path.read_bytes())[0]
+    except (OSError, UnicodeDecodeError) as error:
+        why = "no such file" if isinstance(error, FileNotFoundError) else "cannot be read as a text file"
+        raise source.error("", f"{why}. Name a YAML parameter file.") from None
+    values, lines = yaml_file.parse(text, source.label)
+    if not isinstance(values, dict):
+        raise source.error("", "holds no keys. Start it with a line such as `study: reserving`.")
+    values = overridden(_without_blanks(values), overrides, source.label)
+    if not isinstance(values.get("study"), str):
+        raise source.error("study", f"is missing. Add it. {suggest('', STUDIES)}")
+    return Unchecked(values, lines, source, overrides)
+
+
+def _without_blanks(values: dict[str, Any]) -> dict[str, Any]:
+    """A known key with nothing after it counts as left out. An unknown one stays, to be refused."""
+    known = {key for schema in STUDIES.values() for key in schema.model_fields}
+    return {key: value for key, value in values.items() if value is not None or key not in known}
+
+
+def read_manifest(record: Path) -> dict[str, Any]:
+    """What a report's record says of itself, checked so that it can point to no file outside the record."""
+    try:
+        manifest = json.loads((record / MANIFEST).read_text(encoding="utf-8"))
+        if manifest["format"] > RECORD_FORMAT:
+            raise InputError(f"{record}: a newer cedent wrote this record. Upgrade cedent to open it.")
+        inside = all((record / copy).resolve().parent == record.resolve() / "inputs" for copy in manifest["files"].values())
+        if inside and isinstance(manifest["overrides"], dict) and isinstance(manifest["label"], str):
+            return manifest
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise InputError(f"{record / MANIFEST}: is missing or damaged. Name a folder that `cedent run` wrote.")
+
+
+def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameters:
+    study = raw.values["study"]
+    own = STUDIES.get(study)
+    if schema is None and own is None:
+        raise raw.source.error("study", f"'{study}' is not a study. {suggest(study, STUDIES)}")
+    if schema and own and not (issubclass(schema, own) or issubclass(own, schema)):
+        raise raw.source.error("study", f"is '{study}', but this notebook is for another study. Change one of them.")
+    schema = own if own and (schema is None or issubclass(own, schema)) else schema
+    assert schema is not None
+    try:
+        parameters = schema.model_validate(raw.values)
+    except ValidationError as error:
+        refuse(raw.source.label, _faults(error, raw, schema))
+        raise
+    parameters._source = raw.source
+    return parameters
+
+
+def _faults(error: ValidationError, raw: Unchecked, schema: type[BaseModel]) -> list[str]:
+    faults, meant = [], set()
+    # Unknown keys come first, so that a misspelt key is not also reported as missing.
+    for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):
+        place, kind, value = fault["loc"], fault["type"], fault["input"]
+        if kind == "extra_forbidden":
+            hint = suggest(str(place[-1]), _keys_at(schema, place[:-1]))
+            meant |= {(*place[:-1], key) for key in re.findall("mean '(.*)'", hint)}
+            comma = "A comma separates keys: write decimals with a point, and thousands with spaces."
+            message = f"is not a key here. {comma if str(place[-1])[:1].isdigit() else hint}"
+        elif kind == "missing":
+            if place in meant:
+                continue
+            message = "is missing. Add it."
+        elif kind == "literal_error":
+            choices = re.findall("'([^']+)'", fault["ctx"]["expected"])
+            message = f"'{value}' is not known. {suggest(str(value), choices)}"
+        elif kind == "value_error":
+            message = str(fault["ctx"]["error"])
+        elif kind in ("model_type", "dict_type"):
+            message = f"needs keys of its own, not '{value}'. Write it as {{key: value}}."
+        elif kind in ("too_long", "too_short", "string_too_long"):
+            message = f"{fault['msg'].replace(' after validation', '')}."
+        else:
+            found = "nothing" if value is None else f"'{str(value)[:60]}'"
+            message = f"{fault['msg'].replace('Input should', 'should')}; found {found}."
+        faults.append(f"{_where(raw, place)}{message}")
+    return list(dict.fromkeys(faults))
+
+
+def _where(raw: Unchecked, place: Place) -> str:
+    if not place:
+        return ""
+    words, value = [], raw.values
+    for step in place:
+        listed = isinstance(value, list) and isinstance(step, int)
+        value = value[step] if listed else value.get(step) if isinstance(value, dict) else None  # type: ignore[index,arg-type,assignment]
+        if not isinstance(step, int):
+            words.append(step)
+        elif listed and isinstance(value, dict):
+            words.append(str(value.get("name", step)))
+    key = ".".join(words)
+    if any(key == changed or key.startswith(f"{changed}.") for changed in raw.overrides):
+        return f"{key} (as overridden): "
+    line = next((raw.lines[place[:depth]] for depth in range(len(place), 0, -1) if place[:depth] in raw.lines), None)
+    return f"line {line}, {key}: " if line else f"{key}: "
+
+
+def _keys_at(schema: type[BaseModel], place: Place) -> list[str]:
+    def model_in(annotation: Any) -> Any:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return annotation
+        return next(filter(None, map(model_in, get_args(annotation))), None)
+
+    for step in place:
+        if step in schema.model_fields:
+            schema = model_in(schema.model_fields[str(step)].annotation) or schema
+    return list(schema.model_fields)
+
+
+def named_files(raw: Unchecked) -> dict[str, Path]:
+    """Every file that the parameters name, by its path as written."""
+
+    def texts(value: Any) -> list[str]:
+        if isinstance(value, dict):
+            return [text for key, inner in value.items() if key not in ("notebook", "title", "name") for text in texts(inner)]
+        if isinstance(value, list):
+            return [text for inner in value for text in texts(inner)]
+        return [os.fspath(value)] if isinstance(value, str | Path) and "\0" not in str(value) else []
+
+    return {text: path for text in texts(raw.values) if (path := raw.source.locate(text))}

@@ -1,0 +1,17 @@
+"""The one schema of parameter files. Checks, defaults, the reference page and the JSON Schema all come from it."""
+
+from cedent.inputs.schema.alm import Alm
+from cedent.inputs.schema.common import DataFile, Number, Parameters
+from cedent.inputs.schema.reserving import Reserving
+from cedent.inputs.schema.treaty_studies import Reinsurance, RetentionMaxima, XlAggregate
+
+STUDIES: dict[str, type[Parameters]] = {
+    "reinsurance": Reinsurance,
+    "reserving": Reserving,
+    "xl_aggregate": XlAggregate,
+    "retention_maxima": RetentionMaxima,
+    "alm": Alm,
+}
+__all__ = [
+    "STUDIES", "Alm", "DataFile", "Number", "Parameters", "Reinsurance", "Reserving", "RetentionMaxima", "XlAggregate",
+]  # fmt: skip

@@ -1,0 +1,156 @@
+"""Numbers as people type them, and the keys that every study has."""
+
+import codecs
+import re
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+
+from cedent.inputs import limits
+from cedent.inputs.source import Source
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([\s'’]\d{3})+|(,\d{3}){2,})(\.\d+)?")
+
+
+def typed_number(value: Any) -> Any:
+    """Read 1e6, 1_000_000, 1 000 000 and 0.5%."""
+    if isinstance(value, bool):
+        raise ValueError(f"{value} is not a number.")
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("−", "-").replace("_", "")
+    percent, text = text.endswith("%"), text.removesuffix("%").strip()
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"[\s'’,]", "", text)
+    if "," in text or re.fullmatch(r"0\d+(\.\d*)?", text):
+        raise ValueError(
+            f"'{value}' is not a whole value: a comma separates the items of a list. "
+            "Write decimals with a point (0.01) and thousands with spaces or nothing (1 000 000)."
+        )
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"'{value}' is not a number. Write it as 1500000, 1.5e6, 1 500 000 or 0.5%.")
+    return float(Decimal(text) / 100 if percent else text)
+
+
+def _between(low: float, high: float, ends: bool = False) -> AfterValidator:
+    def check(value: float) -> float:
+        if not (low <= value <= high if ends else low < value < high):
+            hint = f" For {value:g} per cent write {value:g}% or {value / 100:g}." if low < value / 100 < high else ""
+            raise ValueError(f"{value:g} must lie between {low:g} and {high:g}.{hint}")
+        return value
+
+    return AfterValidator(check)
+
+
+def distinct(names: Iterable[Any], what: str) -> None:
+    """Refuse a name or value that stands twice."""
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"the {what} '{twice[0]}' stands twice. Remove or rename one.")
+
+
+def _no_repeats(items: list) -> list:
+    distinct((getattr(item, "name", item) for item in items), "entry")
+    return items
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _codec(name: str) -> str:
+    try:
+        "".encode(codecs.lookup(name).name)
+    except LookupError:
+        raise ValueError(f"'{name}' is not an encoding. Try utf-8, cp1252 or cp1250.") from None
+    return name
+
+
+T = TypeVar("T")
+Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]
+Name = Annotated[Text, Field(min_length=1)]
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(typed_number)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(typed_number)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(typed_number)]
+Count = Annotated[int, Field(ge=0), BeforeValidator(typed_number)]
+Draws = Annotated[int, Field(ge=100, le=limits.DRAWS), BeforeValidator(typed_number)]
+Level = Annotated[Number, _between(0, 1), _between(1e-7, 1 - 1e-7, ends=True)]
+RuinProbability = Annotated[Number, _between(0, 0.5), _between(1e-7, 0.5, ends=True)]
+Share = Annotated[Number, _between(0, 1, ends=True)]
+Rate = Annotated[Number, _between(-1, 1)]
+Loading = Annotated[Number, _between(0, 5, ends=True)]
+Several = Annotated[list[T], Field(max_length=limits.LINES), BeforeValidator(_as_list), AfterValidator(_no_repeats)]
+Some = Annotated[
+    list[T], Field(min_length=1, max_length=limits.LIST_LENGTH), BeforeValidator(_as_list), AfterValidator(_no_repeats)
+]
+
+
+class Block(BaseModel):
+    """A group of keys. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+
+class Reading(Block):
+    sheet: Text | None = None
+    """The sheet of a workbook; needed when several could hold the data."""
+    decimal: Literal[".", ",", "point", "comma"] | None = None
+    """The decimal mark; needed when the file can be read both ways."""
+    separator: Literal[",", ";", "|", "tab"] | None = None
+    """What separates the columns of a text file; detected if left out."""
+    encoding: Annotated[str, AfterValidator(_codec)] | None = None
+    """The code page of a text file, such as cp1250; detected if left out."""
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None
+    """How to read 01/02/2024; needed when it changes the result."""
+
+
+class DataFile(Reading):
+    """A data file and how to read it. The path alone will do."""
+
+    file: Name
+    """The path, relative to the parameter file."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+
+class IndexFile(DataFile):
+    """A price index, one row a year."""
+
+    column: Text | None = None
+    """The column of index values; needed when there are several."""
+    year: Text | None = None
+    """The column of years; by default `year`, or else the first."""
+
+
+class Parameters(Block):
+    """The keys that every study has."""
+
+    study: Name
+    """Which report to run."""
+    title: Text | None = None
+    """The report's title."""
+    unit: Text = ""
+    """The unit of all amounts, such as `thousand EUR`. It labels them and converts nothing."""
+    seed: Annotated[Count, Field(le=2**53)] = 0
+    """The seed of all simulation."""
+    published: DataFile | None = None
+    """A CSV of published figures to set beside ours."""
+    notebook: Text | None = None
+    """A notebook to run in place of `notebooks/<study>.ipynb`."""
+
+    _source: Source = PrivateAttr()
+
+    @property
+    def source(self) -> Source:
+        """Where the parameters came from, and what has been read since."""
+        return self._source

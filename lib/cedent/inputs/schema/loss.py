@@ -1,0 +1,162 @@
+"""The loss block, which describes one line of business the same way in every study."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cedent.errors import suggest
+from cedent.inputs import limits
+from cedent.inputs.schema.common import Block, Count, DataFile, IndexFile, Name, NonNegative, Number, Positive, Reading, Text
+from cedent.vocabulary import FAMILIES
+
+Family = Literal[
+    "auto", "empirical", "pareto", "burr", "lognormal", "normal", "exponential", "gamma", "weibull",
+    "transformed_gamma", "loggamma", "inverse_gaussian",
+]  # fmt: skip
+ExpectedClaims = Annotated[Positive, Field(le=limits.EXPECTED_CLAIMS)]
+
+
+class ClaimsFile(DataFile):
+    """Claims, one a row."""
+
+    amount: Name
+    """The column of amounts."""
+    year: Text | None = None
+    """The column of years."""
+    date: Text | None = None
+    """The column of dates, in place of `year`."""
+    sum_insured: Text | None = None
+    """The column of sums insured."""
+
+    @model_validator(mode="after")
+    def _one_clock(self) -> Self:
+        if self.year and self.date:
+            raise ValueError("give `year` or `date`, not both.")
+        return self
+
+
+class Size(Block):
+    """The size of one claim."""
+
+    family: Family = "auto"
+    """`auto` takes the sound fit with the lowest AIC; `empirical` takes the sample itself."""
+    params: dict[str, Number] | None = None
+    """The family's parameters; fitted to the claims if left out."""
+    threshold: NonNegative = 0
+    """A claim is this plus a draw. Claims at or below it are left out."""
+    method: Literal["ml", "moments", "quantiles", "least_squares"] = "ml"
+    """How to fit the family."""
+    deductible: NonNegative = 0
+    """The policyholder's deductible, already taken off the amounts. The family then describes the loss before it."""
+    limit: Positive | None = None
+    """The largest payment, in today's money. Amounts at or above it count as censored."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.limit is not None and self.limit <= self.threshold:
+            raise ValueError("`limit` must be above `threshold`.")
+        if self.params is None:
+            return self
+        if self.family not in FAMILIES:
+            raise ValueError(f"`params` needs a named `family`, not '{self.family}'.")
+        wanted = FAMILIES[self.family]
+        for key, value in self.params.items():
+            if key not in wanted:
+                raise ValueError(f"{self.family} has no parameter '{key}'. {suggest(key, wanted)}")
+            if value <= 0 and key != "mu":
+                raise ValueError(f"params.{key} is {value:g}, and must be above 0.")
+        if missing := [key for key in wanted if key not in self.params]:
+            raise ValueError(f"{self.family} also needs params.{missing[0]}. Add it, or leave `params` out to fit them.")
+        if self.family == "lognormal" and abs(self.params["mu"]) + 1.5 * self.params["sigma"] ** 2 > 200:
+            raise ValueError("mu and sigma are far too large. They describe the logarithm of a claim, not the claim.")
+        return self
+
+
+class CountsFile(DataFile):
+    """Claim counts, one row a year."""
+
+    year: Name = "year"
+    """The column of years."""
+    count: Name = "count"
+    """The column of counts of claims above the threshold."""
+    exposure: Text | None = None
+    """The column of exposures; by default `exposure`, if there is one."""
+
+
+class Exposure(Reading):
+    """Volume of business. A number alone is `next`; a mapping of years alone is `years`."""
+
+    next: Positive | None = None
+    """Next year's exposure; by default that of the latest year given. Without past ones, each past year counts as 1."""
+    years: dict[Count, Positive] | None = None
+    """Each past year's exposure."""
+    file: Text | None = None
+    """A file with a row a year, in place of `years`."""
+    column: Text | None = None
+    """Its column of exposures; needed when there are several."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return {"next": value}
+        return {"years": value} if value and all(str(key).isdigit() for key in value) else value
+
+
+class Counts(Block):
+    """The number of claims above the threshold in a year."""
+
+    family: Literal["poisson", "negative_binomial", "binomial"] = "poisson"
+    """The negative binomial has variance mean + mean²/size."""
+    mean: ExpectedClaims | None = None
+    """Expected claims a year, or per unit of `exposure` if that is given; fitted to the yearly counts if left out."""
+    size: Positive | None = None
+    """The negative binomial's size, or the binomial's number of risks; fitted if left out."""
+    exposure: Exposure | None = None
+    """Mean and size grow in proportion to it."""
+    counts: CountsFile | None = None
+    """Yearly counts to fit to, in place of those in the claims file."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.size is not None and self.family == "poisson":
+            raise ValueError("poisson has no `size`. Remove it, or set `family: negative_binomial`.")
+        if self.family == "binomial" and self.size is not None and (self.size % 1 or self.size < (self.mean or 0)):
+            raise ValueError("a binomial's `size` is a whole number of risks, and at least `mean`.")
+        return self
+
+
+class Loss(Block):
+    claims: ClaimsFile | None = None
+    """Past claims."""
+    index: IndexFile | None = None
+    """Brings each claim to the money of the index's last year."""
+    severity: Size = Size.model_construct()
+    """The size of one claim."""
+    frequency: Counts = Counts.model_construct()
+    """The number of claims in a year."""
+
+    @model_validator(mode="after")
+    def _enough(self) -> Self:
+        dated, counts = self.claims and (self.claims.year or self.claims.date), self.frequency
+        if not self.claims and self.severity.params is None:
+            raise ValueError("give `claims` to fit to, or `severity: {family, params}`.")
+        if self.index and not dated:
+            raise ValueError("`index` needs `claims.year` or `claims.date`.")
+        unknown = "mean" if counts.mean is None else "size" if counts.family != "poisson" and not counts.size else ""
+        if unknown and not (dated or counts.counts):
+            raise ValueError(f"give `frequency.{unknown}`, or `claims.year` or `claims.date` to fit it from.")
+        return self
+
+
+class NamedLoss(Loss):
+    """One line of business."""
+
+    name: Name
+    """The line's name."""
+
+    @model_validator(mode="after")
+    def _not_total(self) -> Self:
+        if self.name == "total":
+            raise ValueError("the name 'total' is kept for the sum of the lines. Choose another.")
+        return self

@@ -1,0 +1,55 @@
+"""Where a set of parameters came from, where its data files are, and what reading them has shown."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cedent.errors import InputError
+
+
+@dataclass
+class FileNote:
+    """One line of a report's Inputs section."""
+
+    file: str
+    read_as: str
+    rows_used: int
+    left_out: dict[str, int]
+
+
+@dataclass
+class Source:
+    """`label` is the parameter file as the user knows it. `stored` maps paths as written to a record's copies."""
+
+    path: Path
+    label: str
+    stored: dict[str, Path] | None = None
+    notes: list[FileNote] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def locate(self, written: str) -> Path | None:
+        """The file that a path in the parameters stands for, if it exists."""
+        if self.stored is not None:
+            return self.stored.get(written)
+        path = self.path.parent / os.path.expanduser(written.replace("\\", "/"))
+        return path if os.path.isfile(path) else None
+
+    def name(self, written: str) -> str:
+        """A data file's path for messages."""
+        return os.path.normpath(os.path.join(os.path.dirname(self.label), written.replace("\\", "/")))
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def note(self, note: FileNote) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def error(self, key: str, message: str) -> InputError:
+        return InputError(f"{self.label}: {key}: {message}" if key else f"{self.label}: {message}")
+
+
+def base_name(written: str) -> str:
+    """A file's name without its folders, which a report does not show."""
+    return written.replace("\\", "/").rsplit("/", 1)[-1]

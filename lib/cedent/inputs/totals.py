@@ -1,0 +1,31 @@
+"""Telling a totals row from a row of data."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from cedent.inputs.sheets import plain
+from cedent.loss.numerics import Array
+
+_WORDS = (
+    r"(?:(?:grand|sub|zwischen|gesamt|del|total)[ -]?)?(?:totals?|totale[ns]?|totalt|totaal|totaux|sum|summa|summe|somme|"
+    r"suma|somma|gesamt|gesamtergebnis|insgesamt|yhteensä|skupaj|vsota|ukupno|i ?alt|razem|celkem|spolu|összesen|итого|合計|Σ)"
+)
+_QUALIFIER = r"(?:\(?\d{4}(?:\s?[-–]\s?\d{2,4})?\)?|claims?|paid|amounts?|assets|portfolio|all years|général|general)"
+_WHOLE = re.compile(rf"(?:{_QUALIFIER} )?{_WORDS}(?: {_QUALIFIER})*\W*|all(?: years)?", re.IGNORECASE)
+MENTION = re.compile(rf"\b{_WORDS}(?!\w)", re.IGNORECASE)
+# A quick first look at a long column, before the exact one.
+HINT = re.compile("tot|sum|som|gesamt|yhteens|skupaj|vsota|ukupno|alt|razem|celkem|spolu|sszesen|итого|合計|σ|all")
+
+
+def says_total(cell: Any) -> bool:
+    """Whether the cell says "total" and nothing else, unlike "Total return fund"."""
+    return isinstance(cell, str) and bool(_WHOLE.fullmatch(plain(cell)))
+
+
+def adds_up(value: float, parts: Array, rounded: bool = True) -> bool:
+    """Whether a value is the sum of the parts, up to the rounding of a spreadsheet's display."""
+    total = float(np.nansum(parts))
+    slack = max(1e-4 * abs(total), 0.5 * (value % 1 == 0 and abs(total) > 100)) if rounded else 1e-7 * abs(total)
+    return len(parts) > 0 and total != 0 and abs(value - total) <= slack

@@ -1,0 +1,1 @@
+"""One package a thesis: numbers in, data frames out."""

@@ -1,0 +1,130 @@
+"""The highest expected result for each level of risk, and how far that rests on estimated means."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from cedent.loss.numerics import Array
+from cedent.studies.alm.insurer import POINTS, TAIL, Insurer
+
+_MOST_MOVED = 12
+
+
+class Allocator:
+    """Risk and return as functions of the assets' shares, on common random numbers.
+
+    Risk is the 99.5% VaR or TVaR of the year's loss, so a negative risk is a profit even then.
+    """
+
+    def __init__(self, insurer: Insurer, measure: str, shift: Array | None = None, points: int | None = None) -> None:
+        p = insurer.portfolio
+        growth = np.exp(np.zeros(len(p.names)) if shift is None else shift)
+        self.insurer, self.measure = insurer, measure
+        self.gains = p.total * ((1 + insurer.unit_returns[:points]) * growth - 1)
+        self.run_off, self.expected = insurer.run_off[:points], p.total * ((1 + p.expected) * growth - 1)
+        self.bounds = optimize.Bounds(p.low + 0 * p.values, p.high + 0 * p.values)
+        self.today = p.values / p.total
+        self.scale = max(float(self.gains.std(axis=0).mean()), 1e-3 * p.total)
+        self._threshold: float | None = None
+        self._last: tuple[bytes, float, Array] | None = None
+
+    def result(self, weights: Array) -> float:
+        return self.insurer.income - self.insurer.claims.mean + float(self.expected @ weights)
+
+    def risk(self, weights: Array) -> tuple[float, Array]:
+        """The risk and its gradient."""
+        if self._last is None or self._last[0] != weights.tobytes():
+            curve, gains = self.insurer.curve, self.gains @ weights - self.run_off
+            value = self._threshold = curve.threshold(gains, TAIL, self._threshold)
+            beyond, density = curve.sf_and_density(value + gains)
+            stress = density if self.measure == "var" and density.sum() > 0 else beyond
+            if self.measure == "tvar":
+                value += float(curve.stop_loss(value + gains).mean()) / TAIL
+            self._last = weights.tobytes(), value - self.insurer.income, -(stress @ self.gains) / stress.sum()
+        return self._last[1:]
+
+    def _solve(self, objective: object, start: Array, constraints: list[dict]) -> Array:
+        whole = {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like}
+        found = optimize.minimize(
+            objective, start, jac=True, method="SLSQP", bounds=self.bounds, constraints=[whole, *constraints],
+            options={"ftol": 1e-7, "maxiter": 60},
+        )  # fmt: skip
+        return np.clip(np.where(found.x < 1e-9, 0, found.x), self.bounds.lb, self.bounds.ub)
+
+    def richest(self) -> Array:
+        return optimize.linprog(-self.expected / self.scale, A_eq=np.ones((1, len(self.today))), b_eq=[1], bounds=np.c_[self.bounds.lb, self.bounds.ub]).x
+
+    def safest(self) -> Array:
+        room = self.bounds.ub - self.bounds.lb
+        start = self.bounds.lb + room * (1 - self.bounds.lb.sum()) / max(room.sum(), 1e-12)
+        return self._solve(lambda w: tuple(part / self.scale for part in self.risk(w)), start, [])
+
+    def best(self, limit: float, start: Array) -> Array | None:
+        """The shares with the highest expected result at a risk within the limit; None if none is found."""
+        within = {"type": "ineq", "fun": lambda w: (limit - self.risk(w)[0]) / self.scale, "jac": lambda w: -self.risk(w)[1] / self.scale}
+        found = self._solve(lambda w: (-self.expected @ w / self.scale, -self.expected / self.scale), start, [within])
+        return found if self.risk(found)[0] <= limit + 1e-4 * self.scale and abs(found.sum() - 1) < 1e-6 else None
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """`points` has a row an allocation; `weights` a row for each of its assets."""
+
+    points: pd.DataFrame
+    weights: pd.DataFrame
+    measure: str
+
+    def shares(self, allocation: str) -> Array:
+        return self.weights.share[self.weights.allocation == allocation].to_numpy()
+
+
+def frontier(
+    insurer: Insurer, measure: str = "var", named: Mapping[str, Mapping[str, float]] | None = None, steps: int = 10
+) -> Frontier:
+    """The frontier, today's allocation, the best one at today's risk (`same risk`) and named alternatives."""
+    allocator, portfolio = Allocator(insurer, measure), insurer.portfolio
+    safest, richest, today = allocator.safest(), allocator.richest(), allocator.today
+    low, high, now = (allocator.risk(weights)[0] for weights in (safest, richest, today))
+    found = [("today", "today", today)]
+    if now >= low - 1e-6 * allocator.scale:
+        same = richest if now >= high else allocator.best(now, safest if now <= low else np.clip(today, portfolio.low, portfolio.high))
+        found += [] if same is None else [("same risk", "advice", same)]
+    for name, shares in (named or {}).items():
+        weights = portfolio.by_name(shares, 0)
+        found.append((name, "named", weights / weights.sum()))
+    curve = [safest]
+    for limit in low + (high - low) * np.linspace(0, 1, steps + 1)[1:-1] ** 2 if high > low + 1e-6 * allocator.scale else []:
+        if (point := allocator.best(limit, curve[-1])) is not None:
+            curve.append(point)
+    found += [(f"frontier {i}", "frontier", weights) for i, weights in enumerate([*curve, richest], 1)]
+    points = pd.DataFrame(
+        [
+            (name, kind, allocator.risk(w)[0], allocator.result(w), allocator.result(w) - allocator.result(today),
+             portfolio.gain_error(portfolio.total * (w - today)), bool(((w >= portfolio.low - 1e-6) & (w <= portfolio.high + 1e-6)).all()))
+            for name, kind, w in found
+        ],
+        columns=["allocation", "kind", "risk", "expected_result", "gain", "gain_se", "within_bounds"],
+    )  # fmt: skip
+    shares_table = [(name, asset, share) for name, _, w in found for asset, share in zip(portfolio.names, w, strict=True)]
+    return Frontier(points, pd.DataFrame(shares_table, columns=["allocation", "asset", "share"]), measure)
+
+
+def sensitivity(insurer: Insurer, found: Frontier) -> pd.DataFrame:
+    """The best allocation at today's risk again, with one asset's mean a standard error lower or higher.
+
+    `gain` is then the new best's over today's allocation, and `advice_gain` that of the original advice.
+    Only the 12 assets that matter most are moved.
+    """
+    portfolio, advice, rows = insurer.portfolio, found.shares("same risk"), []
+    weight = portfolio.mean_error * (0.01 + np.maximum(advice, portfolio.values / portfolio.total)) if len(advice) else np.empty(0)
+    for i in sorted(np.argsort(-weight)[:_MOST_MOVED]):
+        for sign in (-1, 1):
+            moved = Allocator(insurer, found.measure, sign * portfolio.mean_error * (np.arange(len(advice)) == i), 2 * POINTS)
+            best = moved.best(moved.risk(moved.today)[0], advice)
+            if best is not None:
+                gains = [moved.result(weights) - moved.result(moved.today) for weights in (best, advice)]
+                rows += [(portfolio.names[i], sign, asset, share, *gains) for asset, share in zip(portfolio.names, best, strict=True)]
+    return pd.DataFrame(rows, columns=["moved", "standard_errors", "asset", "share", "gain", "advice_gain"])

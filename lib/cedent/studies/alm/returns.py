@@ -1,0 +1,101 @@
+"""One year's investment returns. Log returns are jointly normal (the thesis's multiplicative model)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cedent.loss.numerics import Array, Numbers
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """Holdings, with the yearly mean and sd of their log returns, that mean's standard error and bounds on shares."""
+
+    names: list[str]
+    values: Array
+    log_mean: Array
+    log_sd: Array
+    correlation: Array
+    mean_error: Array
+    years_observed: float
+    low: Numbers = 0.0
+    high: Numbers = 1.0
+
+    @property
+    def total(self) -> float:
+        return float(self.values.sum())
+
+    @cached_property
+    def expected(self) -> Array:
+        """The expected return on one unit."""
+        return np.expm1(self.log_mean + self.log_sd**2 / 2)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """Of the returns on one unit; not the log returns' correlations applied to values, as in eq. 3.15."""
+        return np.outer(1 + self.expected, 1 + self.expected) * np.expm1(np.outer(self.log_sd, self.log_sd) * self.correlation)
+
+    @property
+    def mean(self) -> float:
+        return float(self.values @ self.expected)
+
+    @property
+    def sd(self) -> float:
+        return max(float(self.values @ self.covariance @ self.values), 0) ** 0.5
+
+    def gain_error(self, change: Array) -> float:
+        """The standard error of the expected return on some holdings, from that of the estimated means."""
+        exposure = change * (1 + self.expected) * self.mean_error
+        return max(float(exposure @ self.correlation @ exposure), 0) ** 0.5
+
+    def unit_returns(self, normals: Array) -> Array:
+        """Returns on one unit from independent normals, a column an asset; the first columns matter most."""
+        roots, vectors = np.linalg.eigh(np.outer(self.log_sd, self.log_sd) * self.correlation)
+        vectors = vectors * np.where(vectors.sum(axis=0) < 0, -1, 1)
+        return np.expm1(self.log_mean + normals @ (vectors * np.sqrt(np.maximum(roots, 0)))[:, ::-1].T)
+
+    def by_name(self, given: Mapping[str, float], default: float) -> Array:
+        """Values in the holdings' order, whatever the names' case and spacing."""
+        known = {" ".join(name.casefold().split()): value for name, value in given.items()}
+        return np.array([known.get(" ".join(name.casefold().split()), default) for name in self.names], float)
+
+
+def estimate(names: list[str], values: Array, log_returns: Array, spans: Array, periods_per_year: float) -> Portfolio:
+    """From log returns that each span some periods, with divisor n - 1."""
+    mean = log_returns.sum(axis=0) / spans.sum()
+    noise = (log_returns - spans[:, None] * mean) / np.sqrt(spans)[:, None]
+    covariance = periods_per_year * noise.T @ noise / (len(noise) - 1)
+    sd, years = np.sqrt(np.diag(covariance)), spans.sum() / periods_per_year
+    correlation = covariance / np.maximum(np.outer(sd, sd), 1e-300)
+    np.fill_diagonal(correlation, 1)
+    return Portfolio(names, values, mean * periods_per_year, sd, correlation, sd / years**0.5, float(years))
+
+
+def returns(portfolio: Portfolio) -> pd.DataFrame:
+    """By asset and in total. `mean_se` is the standard error of `mean`, and `rate_se` that of `rate`."""
+    p = portfolio
+    rate, spread, error = p.expected, np.sqrt(np.diag(p.covariance)), (1 + p.expected) * p.mean_error
+    table = pd.DataFrame({
+        "asset": [*p.names, "total"], "value": np.r_[p.values, p.total], "rate": np.r_[rate, p.mean / p.total],
+        "rate_sd": np.r_[spread, p.sd / p.total], "rate_se": np.r_[error, p.gain_error(p.values) / p.total],
+    })  # fmt: skip
+    return table.assign(share=table.value / p.total, mean=table.value * table.rate, sd=table.value * table.rate_sd, mean_se=table.value * table.rate_se)
+
+
+def return_models(portfolio: Portfolio, sampled: Array, levels: Sequence[float]) -> pd.DataFrame:
+    """The portfolio's return under three models. The additive one takes each period's log return as a simple one."""
+    p, at = portfolio, np.unique([*levels, 0.005, 0.05])
+    z, spread = special.ndtri(at), p.values * p.log_sd
+    additive = float(p.values @ p.log_mean), max(float(spread @ p.correlation @ spread), 0) ** 0.5
+    variance = np.log1p((p.sd / (p.total + p.mean)) ** 2)
+    models = {
+        "multiplicative": (p.mean, p.sd, np.quantile(sampled, at)),
+        "wilkinson": (p.mean, p.sd, (p.total + p.mean) * np.exp(variance**0.5 * z - variance / 2) - p.total),
+        "additive": (*additive, additive[0] + additive[1] * z),
+    }
+    frames = [pd.DataFrame({"model": name, "level": at, "mean": mean, "sd": sd, "value": values}) for name, (mean, sd, values) in models.items()]
+    return pd.concat(frames, ignore_index=True)

@@ -1,0 +1,73 @@
+"""How far the claims can be trusted: the optimum again on resampled claims."""
+
+from dataclasses import replace
+from math import inf, isnan
+
+import numpy as np
+import pandas as pd
+
+from cedent.errors import InputError
+from cedent.loss import Empirical, Line
+from cedent.loss.fitting import Draws, fit_draws
+from cedent.loss.numerics import stream
+from cedent.loss.retention import largest_feasible
+from cedent.studies.reinsurance.book import Book
+
+_COLUMNS = ["treaty", "parameter", "low", "median", "high", "no_cover_share", "infeasible_share", "resamples"]
+
+
+def _resampled(line: Line, rng: np.random.Generator) -> Line | None:
+    assert line.claims is not None
+    picks = np.sort(rng.integers(len(line.claims), size=len(line.claims)))
+    claims = line.claims[picks]
+    line = replace(line, claims=claims, sums_insured=None if line.sums_insured is None else line.sums_insured[picks])
+    if not line.fit:
+        return replace(line, severity=Empirical(claims))
+    try:
+        return replace(line, severity=fit_draws(Draws(claims, line.terms), line.family, line.fit.method, line.params, 1e-3).severity)
+    except InputError:
+        return None
+
+
+def _optimum(book: Book, treaty: str, chance: float, capital: float, near: float) -> float:
+    """Infinite where no cover is needed, and 0 where none is enough."""
+    if book.gross_need(chance, treaty) <= capital:
+        return inf
+    if treaty in ("quota_share", "stop_loss"):
+        value = book.best(treaty, chance, capital).parameter
+    else:
+        rungs = book.rungs(treaty, chance)
+
+        def need(retention: float) -> float:
+            return book.need(treaty, retention, chance)
+
+        # Most resamples land near the estimate, which saves walking down from the top.
+        start = 2 * near if 2 * near < rungs[0] and need(2 * near) > capital else rungs[0]
+        value = largest_feasible(need, capital, np.r_[start, rungs[rungs < start / 1.5][::2]], precision=2e-3)
+    return 0.0 if isnan(value) else value
+
+
+def retention_intervals(book: Book, case: pd.DataFrame, resamples: int = 100, seed: int = 0) -> pd.DataFrame:
+    """A 90% bootstrap interval for each single treaty of the leading case. The premium and the counts stay fixed.
+
+    Empty where the claim size was given and not estimated. An infinite end means that no cover is needed.
+    """
+    rows = list(case[(case.status != "infeasible") & (case.treaty != "xl_quota_share")].itertuples())
+    if not resamples or not (book.line.fit or book.line.family == "empirical"):
+        return pd.DataFrame(columns=_COLUMNS)
+    rng, found = stream(seed, "resamples"), []
+    for _ in range(resamples):
+        line = _resampled(book.line, rng)
+        if line and line.mean == inf:
+            found.append([0.0] * len(rows))
+        elif line:
+            again = replace(book, line=line, accuracy=float(np.clip(3e-3 * case.risk_capital[0] / book.premium, 3e-5, 1e-3)))
+            found.append([_optimum(again, r.treaty, r.ruin_probability, r.risk_capital, r.parameter) for r in rows])
+    return pd.DataFrame(
+        [
+            (row.treaty, row.parameter, *np.quantile(values, [0.05, 0.5, 0.95], method="inverted_cdf"),
+             np.mean(values == inf), np.mean(values == 0), len(values))
+            for row, values in zip(rows, np.array(found).T, strict=False)
+        ],
+        columns=_COLUMNS,
+    )  # fmt: skip

@@ -1,0 +1,15 @@
+"""The claims reserve under inflation and reinsurance (Naziropoulou 2005)."""
+
+from cedent.studies.reserving.chain_ladder import chain_ladder, factors
+from cedent.studies.reserving.cover import net_reserve, retained
+from cedent.studies.reserving.diagnostics import backtest, calendar_residuals, development, link_ratios, trends
+from cedent.studies.reserving.scenarios import leading, simulate
+from cedent.studies.reserving.summaries import (
+    by_development_year, cash_flows, margins, percentiles, risk_split, summary,
+)  # fmt: skip
+
+__all__ = [
+    "backtest", "by_development_year", "calendar_residuals", "cash_flows", "chain_ladder", "development", "factors",
+    "leading", "link_ratios", "margins", "net_reserve", "percentiles", "retained", "risk_split", "simulate", "summary",
+    "trends",
+]  # fmt: skip

@@ -1,0 +1,73 @@
+"""Random development: payments by future year, a row a year and a column a draw."""
+
+import numpy as np
+
+from cedent.loss.numerics import Array
+from cedent.studies.reserving.triangle import Triangle, ratio
+
+
+class Resampler:
+    """Each future cell draws one of its column's observed link ratios."""
+
+    def __init__(self, triangle: Triangle) -> None:
+        self.triangle = triangle
+        observed = [column[np.isfinite(column)] for column in triangle.link_ratios.T]
+        self.choices = [column if len(column) else np.ones(1) for column in observed] + [np.array([triangle.tail])]
+
+    def __call__(self, rng: np.random.Generator, draws: int) -> Array:
+        t = self.triangle
+        amounts, payments = np.repeat(t.latest[:, None], draws, axis=1), np.zeros((t.horizon, draws))
+        for j in range(len(t.steps)):
+            growth = self.choices[j] - 1
+            for i in np.flatnonzero(t.reached <= j):
+                paid = amounts[i] * (growth[rng.integers(len(growth), size=draws, dtype=np.uint16)] if len(growth) > 1 else growth)
+                amounts[i] += paid
+                payments[t.due[i, j]] += paid
+        return payments
+
+
+class Bootstrap:
+    """The over-dispersed Poisson bootstrap with gamma process error (England and Verrall 2002).
+
+    A negative fitted increment has the variance of its absolute value, and one fitted at 0 has none.
+    """
+
+    def __init__(self, triangle: Triangle) -> None:
+        t = self.triangle = triangle
+        columns = np.arange(len(t.ages))
+        past = (columns <= t.reached[:, None]) & t.known.any(axis=1)[:, None]
+        fitted, actual = np.diff(t.fitted, axis=1, prepend=0), np.diff(t.amounts, axis=1, prepend=0)
+        measured = past & ~np.isnan(actual) & (np.abs(fitted) > 1e-12 * t.scale)
+        measured[:, 1:] &= ~t.excluded
+        residuals = (actual - fitted)[measured] / np.sqrt(np.abs(fitted[measured]))
+        freedom = measured.sum() - (measured.any(axis=0).sum() + measured.any(axis=1).sum() - 1)
+        self.possible = bool(freedom > 0 and len(residuals))
+        self.dispersion = float(residuals @ residuals / freedom) if self.possible else 0.0
+        self.residuals = residuals * (len(residuals) / freedom) ** 0.5 if self.possible else np.zeros(1)
+        # The sums that make the factors and the latest amounts are linear in the increments: one matrix product.
+        row, age = np.nonzero(past)
+        self.sums = np.vstack([
+            (t.pairs[row] & (age[:, None] <= columns[:-1])).T,
+            (t.pairs[row] & (age[:, None] <= columns[1:])).T,
+            np.arange(len(t.origins))[:, None] == row,
+        ]).astype(float)  # fmt: skip
+        self.centre = self.sums @ fitted[past]
+        self.sums *= np.sqrt(np.abs(fitted[past]))
+
+    def __call__(self, rng: np.random.Generator, draws: int) -> Array:
+        t, count = self.triangle, len(self.triangle.factors)
+        picks = rng.integers(len(self.residuals), size=(self.sums.shape[1], draws), dtype=np.uint32)
+        below, above, amounts = np.split(self.sums @ self.residuals.take(picks) + self.centre[:, None], [count, 2 * count])
+        growth = np.where(np.abs(t.volumes)[:, None] > 1e-12 * t.scale, ratio(above, below, t.scale) - 1, 0)
+        signed, gross = np.zeros((2, t.horizon, draws))
+        for j in range(len(t.steps)):
+            for i in np.flatnonzero(t.reached <= j):
+                paid = amounts[i] * (growth[j] if j < count else t.tail - 1)
+                amounts[i] += paid
+                signed[t.due[i, j]] += paid
+                gross[t.due[i, j]] += np.abs(paid, out=paid)
+        if self.dispersion < 1e-12 * t.scale or not self.dispersion:
+            return signed
+        # Gammas of one scale add up to a gamma, so a year needs one for its payments and one for its recoveries.
+        up, down = (np.maximum(gross + sign * signed, 0) / (2 * self.dispersion) for sign in (1, -1))
+        return self.dispersion * (rng.standard_gamma(up) - rng.standard_gamma(down))

@@ -1,0 +1,120 @@
+"""Simulated reserves as tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cedent.loss.goodness import chi_square
+from cedent.loss.numerics import Array, sample_quantiles, stream
+from cedent.studies.reserving.chain_ladder import chain_ladder
+from cedent.studies.reserving.scenarios import Simulated, price_levels, simulate
+
+MARGIN_LEVELS = (0.75, 0.9, 0.99)
+
+
+def _discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
+    years = np.arange(len(run.payments))
+    if not rates:
+        return np.full(len(years), np.nan)
+    return (1 + np.asarray(rates)[np.minimum(years, len(rates) - 1)]) ** -(years + (0.5 if run.scenario.mid_year else 1))
+
+
+def _shape_p_value(values: Array) -> float:
+    """Pearson's test of normality, in 20 equally likely classes."""
+    edges = values.mean() + values.std() * special.ndtri(np.arange(1, 20) / 20)
+    return chi_square(np.bincount(np.searchsorted(edges, values), minlength=20), np.full(20, len(values) / 20), 2)[2]
+
+
+def summary(runs: Sequence[Simulated], discount: Sequence[float] | None = None) -> pd.DataFrame:
+    """A row a scenario."""
+    rows = []
+    for run in runs:
+        scenario, x = run.scenario, run.reserves
+        sd = x.std(ddof=1) if run.varies else 0.0
+        rows.append({
+            "scenario": scenario.name, "mean": x.mean(), "sd": sd,
+            "skewness": np.mean(((x - x.mean()) / sd) ** 2 * (x - x.mean())) / sd if sd else np.nan, "mean_se": sd / len(x) ** 0.5,
+            "best_estimate": run.expected_payments.sum(),
+            "in_todays_money": scenario.triangle.payments.sum() if scenario.inflation else np.nan,
+            "present_value": run.expected_payments @ _discount_factors(run, discount),
+            "normal_p": _shape_p_value(x) if sd else np.nan,
+            "lognormal_p": _shape_p_value(np.log(x)) if sd and x.min() > 0 else np.nan, "draws": len(x),
+        })  # fmt: skip
+    return pd.DataFrame(rows)
+
+
+def _lognormal(mean: float, sd: float, levels: Array) -> Array:
+    if not mean > 0:
+        return levels * np.nan
+    variance = np.log1p((sd / mean) ** 2)
+    return mean * np.exp(variance**0.5 * special.ndtri(levels) - variance / 2)
+
+
+def percentiles(runs: Sequence[Simulated], levels: Sequence[float]) -> pd.DataFrame:
+    """With their simulation error, the uplift over the mean as a fraction, and what two fitted shapes would give."""
+    at, frames = np.unique([*levels, *MARGIN_LEVELS]), []
+    for run in runs:
+        mean, sd = run.reserves.mean(), run.reserves.std()
+        value, error = sample_quantiles(run.reserves, at)
+        frames.append(pd.DataFrame({
+            "scenario": run.scenario.name, "level": at, "value": value, "uplift": value / mean - 1 if mean > 0 else np.nan,
+            "error": error, "normal": mean + sd * special.ndtri(at), "lognormal": _lognormal(mean, sd, at),
+        }))  # fmt: skip
+    return pd.concat(frames, ignore_index=True)
+
+
+def margins(run: Simulated) -> pd.DataFrame:
+    """What must be added to the best estimate to reach 75%, 90% and 99%.
+
+    A scenario that does not vary has no percentiles of its own, so a lognormal with Mack's error stands in.
+    """
+    at, best = np.array(MARGIN_LEVELS), run.expected_payments.sum()
+    if run.varies:
+        value, method = np.quantile(run.reserves, at), "simulation"
+    else:
+        total = chain_ladder(run.scenario.triangle).iloc[-1]
+        value, method = _lognormal(best, best * total.mack_se / total.reserve if total.reserve > 0 else np.nan, at), "mack"
+    return pd.DataFrame({"level": at, "best_estimate": best, "value": value, "margin": value - best, "method": method})
+
+
+def cash_flows(run: Simulated, discount: Sequence[float] | None = None) -> pd.DataFrame:
+    """The best estimate's payments by year, with simulated percentiles of each year."""
+    bands = np.quantile(run.paths, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
+    return pd.DataFrame({
+        "year": run.scenario.triangle.last_year + 1 + np.arange(len(run.payments)), "payment": run.expected_payments,
+        "present_value": run.expected_payments * _discount_factors(run, discount),
+        **dict(zip(("p05", "p25", "p50", "p75", "p95"), bands, strict=True)),
+    })  # fmt: skip
+
+
+def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
+    """From the plain reserve to the percentile, switching on one source at a time, on the same random numbers."""
+    scenario = run.scenario
+    steps = {"today's money" if scenario.inflation else "chain ladder": scenario.triangle.payments.sum()}
+    stages = {}
+    if scenario.inflation:
+        stages["inflation"] = replace(scenario, factors="fixed", inflation=replace(scenario.inflation, shock_probability=0))
+        if scenario.inflation.has_shocks:
+            stages["shocks"] = replace(scenario, factors="fixed")
+    for name, stage in stages.items():
+        steps[name] = np.quantile(simulate(stage, len(run.reserves), run.seed, by_price_level=False).reserves, level)
+    if scenario.factors != "fixed":
+        steps["development"] = np.quantile(run.reserves, level)
+    totals = np.array(list(steps.values()))
+    return pd.DataFrame({"source": list(steps), "level": level, "adds": np.diff(totals, prepend=0), "total": totals})
+
+
+def by_development_year(runs: Sequence[Simulated], draws: int = 20_000) -> pd.DataFrame:
+    """The thesis's mistake, only to explain its figures: inflating by a payment's development year's number."""
+    rows = []
+    for run in runs:
+        scenario = run.scenario
+        if scenario.inflation and scenario.factors == "fixed":
+            by_age = scenario.triangle.future.sum(axis=0)
+            rng = stream(run.seed, scenario.name, "thesis")
+            reserves = by_age @ price_levels(scenario, rng, rng, len(by_age), draws)
+            rows.append((scenario.name, reserves.mean(), reserves.std(), reserves.mean() / run.reserves.mean() - 1))
+    return pd.DataFrame(rows, columns=["scenario", "mean", "sd", "overstatement"])
