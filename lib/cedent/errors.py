@@ -1,4 +1,4 @@
-"""The error that a user can mend."""
+"""Errors that reach the user as one message."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -10,6 +10,10 @@ class InputError(ValueError):
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback.
         return [str(self)]
+
+
+class RunError(RuntimeError):
+    """A run failed for a reason other than its input."""
 
 
 def refuse(file: str, faults: list[str], most: int = 20) -> None:

@@ -14,3 +14,21 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 }
 FIT_METHODS = ("ml", "moments", "quantiles", "least_squares")
 TREATIES = ("quota_share", "xl", "surplus", "stop_loss", "xl_quota_share")
+
+# How a report writes the codes that results.json uses.
+WORDS = {
+    "quota_share": "Quota share", "xl": "Excess of loss", "surplus": "Surplus", "stop_loss": "Stop loss",
+    "xl_quota_share": "Excess of loss with quota share", "ml": "Likelihood", "heckman_meyers": "Heckman-Meyers",
+    "inverse_gaussian": "Inverse Gaussian", "cramer": "Cramér", "esscher_series": "Esscher series",
+    "fitted": "Model", "sample": "Past claims", "matched": "Matched distribution", "ok": "Sound",
+    "boundary": "Ran to a boundary", "infeasible": "Not enough", "empirical": "Past claims",
+    "risk_free_result": "Result with risk-free assets", "var": "VaR", "tvar": "TVaR",
+    "below_table": "Below the table", "optimal": "Optimal",
+}  # fmt: skip
+_PROPER = ("Pareto", "Burr", "Weibull", "Poisson", "Heckman", "Cramér", "Esscher", "Panjer", "Wilkinson", "VaR", "TVaR")
+
+
+def word(code: str, capital: bool = True) -> str:
+    """A code as a heading or, with `capital` false, inside a sentence."""
+    text = WORDS.get(code) or code[:1].upper() + code[1:].replace("_", " ")
+    return text if capital or text.startswith(_PROPER) else text[:1].lower() + text[1:]

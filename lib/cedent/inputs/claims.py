@@ -15,7 +15,7 @@ from cedent.inputs.schema.loss import ClaimsFile, Counts, Loss, Size
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.tables import open_table
 from cedent.loss import families
-from cedent.loss.fitting import FEWEST_CLAIMS, Terms, fit_severity
+from cedent.loss.fitting import FEWEST_CLAIMS, Terms, enough_to_fit, fit_severity
 from cedent.loss.frequency import Frequency, Poisson, fit_frequency
 from cedent.loss.line import Line
 from cedent.loss.severity import Empirical
@@ -92,10 +92,9 @@ def read_block(source: Source, block: Loss, prefix: str) -> tuple[pd.DataFrame |
     claims, span, counts, size, spec = None, None, None, block.severity, block.frequency
     if block.claims:
         claims, span = read_claims(source, prefix, block.claims, block.index, size.threshold)
-        free = claims.amount[claims.amount < (size.limit or inf)]
-        if size.params is None and size.family != "empirical" and (len(free) < FEWEST_CLAIMS or free.nunique() < 2):
+        if size.params is None and size.family != "empirical" and not enough_to_fit(claims.amount.to_numpy(), terms_of(size)):
             raise InputError(
-                f"{source.name(block.claims.file)}: has too few claims to fit: {len(free)} above the threshold, where at "
+                f"{source.name(block.claims.file)}: has too few claims to fit: {len(claims)} above the threshold, where at "
                 f"least {FEWEST_CLAIMS} of more than one size are needed. Add claims, lower `{prefix}severity.threshold` "
                 "or give `params`."
             )

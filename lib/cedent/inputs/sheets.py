@@ -6,6 +6,7 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -84,9 +85,11 @@ def _holds_rows(cell: str, separator: str, row: tuple[str, ...]) -> bool:
 def _separator(text: str) -> str:
     unquoted = re.sub(r'"[^"]*"', "q", text[:100_000])
     lines = [line for line in unquoted.splitlines()[:300] if line.strip()]
+    commas = Counter(line.count(",") for line in lines)
     for separator in ";\t|":
-        inside = sum(separator in (line.strip() if separator == "\t" else line) for line in lines)
-        if inside > len(lines) / 2:
+        holding = [separator in (line.strip() if separator == "\t" else line) for line in lines]
+        # In a file of commas, a text column may hold semicolons; but then the header has none.
+        if sum(holding) > len(lines) / 2 and (holding[0] or len(commas) > 1 or 0 in commas):
             return separator
     return ","
 

@@ -61,6 +61,11 @@ class Fit:
         return self.terms.severity(families.family(self.family, self.params))
 
 
+def enough_to_fit(claims: Array, terms: Terms) -> bool:
+    free = claims[(claims > terms.threshold) & (claims < terms.limit)]
+    return len(free) >= FEWEST_CLAIMS and bool(np.ptp(free) > 1e-9 * free.max())
+
+
 class Draws:
     """The draws behind a sample of claims, sorted. A large sample is searched in narrow bins, for speed."""
 
@@ -69,7 +74,7 @@ class Draws:
         self.terms, self.claims = terms, claims[claims > terms.threshold]
         self.all = self.claims[self.claims < terms.limit] - terms.threshold + terms.deductible
         self.censored = len(self.claims) - len(self.all)
-        if len(self.all) < FEWEST_CLAIMS or self.all[0] == self.all[-1]:
+        if not enough_to_fit(claims, terms):
             raise InputError(f"A fit needs at least {FEWEST_CLAIMS} claims above the threshold, not all the same.")
         self.x, self.weights = self.all, np.full(len(self.all), 1 / len(self.claims))
         if len(self.all) > 20_000:

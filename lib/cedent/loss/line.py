@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from cedent.loss.fitting import Fit, Terms
+from cedent.loss.fitting import Fit, Terms, enough_to_fit
 from cedent.loss.frequency import Frequency
 from cedent.loss.numerics import Array
 from cedent.loss.severity import Severity
@@ -30,6 +30,10 @@ class Line:
     @property
     def threshold(self) -> float:
         return self.terms.threshold
+
+    @property
+    def can_be_fitted(self) -> bool:
+        return self.claims is not None and enough_to_fit(self.claims, self.terms)
 
     @property
     def mean(self) -> float:

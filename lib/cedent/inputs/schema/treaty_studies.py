@@ -94,6 +94,12 @@ class Reinsurance(Loss, Parameters):
     resamples: Annotated[Count, Field(le=10_000)] = 100
     """Resamples of the claims behind the retention's interval; 0 leaves it out."""
 
+    @property
+    def leading_case(self) -> tuple[float, float]:
+        """The chance of ruin and the risk capital that the findings lead with."""
+        middle = sorted(self.risk_capital)[(len(self.risk_capital) - 1) // 2]
+        return self.decision.ruin_probability or min(self.ruin_probability), self.decision.risk_capital or middle
+
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.price_on == "sample" and not self.claims:
@@ -158,6 +164,12 @@ class XlAggregate(Parameters):
     """The families to fit beside each line's own."""
     simulations: Draws = 10_000
     """Years in the simulation that checks the exact figures."""
+
+    @property
+    def leading_pair(self) -> tuple[float, float]:
+        """The lower and the upper retention that the findings lead with."""
+        lowest = sorted(self.retentions)
+        return (self.decision.lower, self.decision.upper) if self.decision else (lowest[0], lowest[1])
 
     @model_validator(mode="after")
     def _within_data(self) -> Self:

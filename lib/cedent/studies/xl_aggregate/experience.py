@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from cedent.errors import InputError
 from cedent.loss import Line, fit_severities
 from cedent.loss.numerics import Array, stream
 from cedent.studies.xl_aggregate.equivalents import PAIR
+from cedent.vocabulary import FAMILIES
 
 _MOST_CLAIMS = 1e7
 _SDS = ["reinsurer_sd_xl", "reinsurer_sd_aggregate", "cedent_sd_xl", "cedent_sd_aggregate"]
@@ -19,13 +19,10 @@ _SDS = ["reinsurer_sd_xl", "reinsurer_sd_aggregate", "cedent_sd_xl", "cedent_sd_
 def fits(lines: Sequence[Line], families: Sequence[str]) -> pd.DataFrame:
     """These families and each line's own, by likelihood and by moments, for the lines that have enough claims."""
     frames = []
-    for line in lines:
-        own = [line.family] if line.params else []
+    for line in (line for line in lines if line.can_be_fitted):
+        own = [line.family] if line.family in FAMILIES else []
         methods = dict.fromkeys(["ml", "moments", line.fit.method if line.fit else "ml"])
-        try:
-            table = fit_severities([] if line.claims is None else line.claims, dict.fromkeys([*own, *families]), methods, **asdict(line.terms))
-        except InputError:
-            continue
+        table = fit_severities(line.claims, dict.fromkeys([*own, *families]), methods, **asdict(line.terms))
         frames.append(table.assign(line=line.name)[["line", *table.columns]])
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["line", "family", "method"])
 

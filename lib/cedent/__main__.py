@@ -1,0 +1,3 @@
+from cedent.cli import main
+
+main()

@@ -1,0 +1,6 @@
+"""Data frames to matplotlib figures, in one style."""
+
+from cedent.charts.basic import bars, lines, waterfall
+from cedent.charts.style import canvas
+
+__all__ = ["bars", "canvas", "lines", "waterfall"]

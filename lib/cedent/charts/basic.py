@@ -1,0 +1,68 @@
+"""Charts that any study can use. `kind` is amount, percent, year or number."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cedent import figures
+from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, ORANGE, SKY, canvas, label_axis, legend, name_rows
+from cedent.loss.numerics import Numbers
+from cedent.vocabulary import word
+
+
+def lines(
+    frame: pd.DataFrame, x: str, y: str, by: str | None = None, unit: str = "",
+    kinds: tuple[str, str] = ("number", "number"), labels: tuple[str, str] | None = None, log: str = "",
+) -> Figure:  # fmt: skip
+    """`y` against `x`, a line for each value of `by`. `log` names the logarithmic axes: "x", "y" or "xy"."""
+    figure, axes = canvas()
+    for i, (name, part) in enumerate(frame.groupby(by, sort=False) if by else [("", frame)]):
+        axes.plot(part[x], part[y], color=COLOURS[i % 8], ls=DASHES[i % 8], marker="o" * (len(part) < 15), label=str(name))
+    axes.set(**{f"{axis}scale": "log" for axis in log})
+    for axis, label, kind in zip((axes.xaxis, axes.yaxis), labels or (word(x), word(y)), kinds, strict=True):
+        label_axis(axis, label, kind, unit)
+    if by:
+        legend(figure)
+    return figure
+
+
+def write_values(values: Numbers, kind: str, unit: str) -> list[str]:
+    """Labels in the same scale as an axis that holds these values."""
+    divisor = figures.scale_for(np.nanmax(np.abs(values), initial=0) / 2, unit)[0] if kind == "amount" else 1
+    return [figures.percent(value, 3) if kind == "percent" else figures.number(value / divisor) for value in values]
+
+
+def bars(names: Sequence[object], values: Numbers, label: str, kind: str = "amount", unit: str = "", colours: Numbers = BLUE) -> Figure:
+    """One bar a name, with its value."""
+    figure, axes = canvas(height=0.7 + 0.22 * len(names))
+    values = np.asarray(values, float)
+    drawn = axes.barh(range(len(names)), np.nan_to_num(values), 0.65, color=colours)
+    axes.bar_label(drawn, write_values(values, kind, unit), padding=3)
+    axes.margins(x=0.12)
+    name_rows(axes, names)
+    label_axis(axes.xaxis, label, kind, unit)
+    return figure
+
+
+def waterfall(
+    names: Sequence[str], values: Numbers, end: str, label: str, kind: str = "amount", unit: str = ""
+) -> Figure:
+    """The first value, then each change on top of it, then where they end."""
+    values = np.asarray(values, float)
+    totals = np.cumsum(values)
+    figure, axes = canvas(height=0.8 + 0.27 * (len(values) + 1))
+    shown = np.r_[values, totals[-1]]
+    colours = [BLUE, *(ORANGE if change > 0 else SKY for change in values[1:]), BLUE]
+    starts = np.r_[totals - values, 0]
+    axes.barh(range(len(shown)), shown, 0.6, left=starts, color=colours)
+    axes.vlines(totals, np.arange(len(totals)) - 0.3, np.arange(len(totals)) + 1.3, color=GREY, lw=0.5)
+    for i, text in enumerate(write_values(np.r_[shown, totals], kind, unit)[: len(shown)]):
+        sign = "+" if 0 < i < len(values) and shown[i] > 0 else ""
+        axes.annotate(sign + text, (max(starts[i], starts[i] + shown[i]), i), (4, 0), textcoords="offset points", va="center")
+    low, high = min(totals.min(), 0), max(totals.max(), 0)
+    axes.set_xlim(low, high + 0.14 * (high - low or 1))
+    name_rows(axes, [*names, end])
+    label_axis(axes.xaxis, label, kind, unit)
+    return figure

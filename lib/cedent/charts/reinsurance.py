@@ -1,0 +1,44 @@
+"""Charts of the reinsurance report."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cedent.charts.fits import fit
+from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, canvas, label_axis, legend
+from cedent.vocabulary import TREATIES, word
+
+__all__ = ["fit", "frontier", "result"]
+
+
+def frontier(points: pd.DataFrame, case: pd.DataFrame, unit: str = "") -> Figure:
+    """Expected result against capital: the highest line at the capital on hand is the treaty to buy."""
+    figure, axes = canvas(height=2.9)
+    capital = case.risk_capital.iloc[0]
+    for treaty, part in points.groupby("treaty", sort=False):
+        i = TREATIES.index(treaty)
+        axes.plot(part.risk_capital, part.expected_result, color=COLOURS[i], ls=DASHES[i], label=word(treaty))
+    for row in case[case.status == "optimal"].itertuples():
+        label = word(row.treaty) if row.treaty == "xl_quota_share" else None
+        axes.plot(capital, row.expected_result, "o", color=COLOURS[TREATIES.index(row.treaty)], ms=6, label=label)
+    bare = points[points.parameter.isna()].head(1)
+    axes.plot(bare.risk_capital, bare.expected_result, "s", color="black", ms=5, label="No cover")
+    axes.axvline(capital, color=GREY, lw=0.8, label="Our risk capital")
+    axes.set_xlim(min([0, *bare.risk_capital * 1.1]), 1.06 * max([capital, *points.risk_capital]))
+    if len(points) and (top := points.expected_result.max()) > 0:
+        axes.set_ylim(min(0, 1.1 * case.expected_result.fillna(0).min()), 1.1 * top)
+    label_axis(axes.xaxis, "Risk capital needed", "amount", unit)
+    label_axis(axes.yaxis, "Expected result", "amount", unit)
+    legend(figure, 3)
+    return figure
+
+
+def result(results: pd.DataFrame, capital: float, unit: str = "") -> Figure:
+    """The chance of a result this low or lower, without cover."""
+    figure, axes = canvas(height=2.3)
+    axes.plot(results.result, 1 - results.level, color=BLUE, marker="o", ms=3, label="Without reinsurance")
+    axes.axvline(-capital, color=GREY, ls="--", lw=1, label="Our risk capital is lost")
+    axes.set_yscale("log")
+    label_axis(axes.xaxis, "Technical result", "amount", unit)
+    label_axis(axes.yaxis, "Chance of this or worse", "percent")
+    legend(figure)
+    return figure

@@ -1,0 +1,99 @@
+"""The one look of all charts."""
+
+import io
+import re
+import textwrap
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import ticker
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from cedent import figures
+
+# Okabe and Ito's colour-blind-safe colours. Dashes tell lines apart in grey print too.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666"
+COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000"]
+DASHES: list[Any] = ["-", "--", "-.", ":"] * 2
+WIDTH = 6.7
+
+matplotlib.rcParams.update({  # type: ignore[arg-type]
+    "font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"], "font.size": 8,
+    "axes.titlesize": 8.5, "axes.titlelocation": "left", "axes.titleweight": "bold", "axes.titley": 1.0,
+    "axes.spines.top": False, "axes.spines.right": False, "axes.edgecolor": "#999999", "axes.axisbelow": True,
+    "axes.grid": True, "grid.color": "#e8e8e8", "lines.linewidth": 1.5, "lines.markersize": 4,
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS), "legend.frameon": False, "legend.fontsize": 7.5,
+    "xtick.color": "#444444", "ytick.color": "#444444", "svg.fonttype": "none", "svg.hashsalt": "cedent",
+})  # fmt: skip
+
+
+def canvas(columns: int = 1, height: float = 2.6, rows: int = 1, **options: Any) -> tuple[Figure, Any]:
+    """A figure of the report's width, and its axes."""
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def short(name: object, width: int = 38) -> str:
+    return textwrap.shorten(str(name), width, placeholder="…") if " " in str(name)[:width] else str(name)[:width]
+
+
+def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> None:
+    """Name an axis and write its ticks as amounts, percentages, years or plain numbers. Call it after plotting."""
+    low, high = sorted(axis.get_view_interval())
+    divisor, name = figures.scale_for(max(abs(low), abs(high)) / 2, unit) if kind == "amount" else (1.0, "")
+    if axis.get_scale() == "log":
+        decades = np.log10(high / low)
+        axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5) if decades > 0.6 else range(1, 10), numticks=6 if decades > 2.2 else 12))
+        axis.set_minor_locator(ticker.NullLocator())
+    else:
+        narrow = axis.axis_name == "x" and axis.axes.get_subplotspec().get_gridspec().ncols > 1
+        axis.set_major_locator(ticker.MaxNLocator(4 if narrow else 6, steps=[1, 2, 2.5, 5, 10] if kind != "year" else [1, 2, 5, 10], integer=kind == "year"))
+
+    def tick(value: float, _: int) -> str:
+        value = 0 if axis.get_scale() != "log" and abs(value) < 1e-9 * (high - low) else value
+        return figures.level(value) if kind == "percent" else f"{value:.0f}" if kind == "year" else figures.given(value / divisor)
+
+    axis.set_major_formatter(ticker.FuncFormatter(tick))
+    axis.set_label_text(textwrap.fill(f"{label} ({short(name, 30)})" if name else label, 34 if axis.axis_name == "y" else 60))
+
+
+def name_rows(axes: Any, names: Iterable[object]) -> None:
+    """Names down the side, the first on top."""
+    names = [short(name) for name in names]
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.grid(False, axis="y")
+    axes.tick_params(axis="y", length=0)
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend above the chart, where it can hide nothing."""
+    entries = {
+        artist.get_label(): artist
+        for axes in figure.axes for artist in (*axes.lines, *axes.collections, *axes.containers, *axes.patches)
+        if not re.match("_(child|nolegend|container)|$", artist.get_label() or "")
+    }  # fmt: skip
+    names = [short(name, 45) for name in entries]
+    columns = min(columns, max(int(105 / (max(map(len, names), default=1) + 7)), 1))
+    figure.legend(list(entries.values()), names, loc="outside upper center", ncols=columns)
+
+
+def to_svg(figure: Figure) -> str:
+    """Drawn once, for both HTML and PDF. Text stays text: `$` starts no formula, and the reader's fonts fill gaps."""
+    for text in figure.findobj(Text):
+        if "mathdefault" not in text.get_text() and "$" in text.get_text():
+            text.set_parse_math(False)
+    out = io.StringIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        if figure.get_layout_engine():
+            # Laying out here spares savefig a whole extra drawing.
+            figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+            figure.set_layout_engine(None if not matplotlib.rcParams["figure.constrained_layout.use"] else "none")
+        figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+    svg = out.getvalue()
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "", svg[svg.index("<svg") :])

@@ -1,0 +1,194 @@
+"""The command line. Each command imports what it needs, so that --help is quick."""
+
+import gc
+import signal
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cedent import __version__
+from cedent.errors import InputError, RunError, suggest
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+
+Files = Annotated[list[Path] | None, typer.Argument(metavar="[PARAMS.yml]...", help="By default, params/*.yml.")]
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one parameter; repeatable.")]
+Jobs = Annotated[int | None, typer.Option(min=1, help="Notebooks to run at once; by default one a core.")]
+Trust = Annotated[bool, typer.Option("--trust", help="Run the stored notebook even if it is not one of yours.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cedent {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+    """Five reproducible reports for a non-life insurer's annual review."""
+
+
+def _parameter_files(named: list[Path] | None) -> list[Path]:
+    files = []
+    for path in named or [Path("params")]:
+        if path.is_dir():
+            files += sorted(file for file in path.iterdir() if file.suffix.lower() in (".yml", ".yaml") and file.name[0] != ".")
+        elif named:
+            # Windows shells leave a * for the program to expand.
+            files += sorted(path.parent.glob(path.name)) if "*" in path.name else [path]
+    if not files:
+        raise InputError(f"{(named or ['params'])[0]}: holds no parameter files. Name one, or start a workspace with `cedent init DIR`.")
+    return list(dict.fromkeys(files))
+
+
+def _assignments(texts: list[str] | None, option: str, several: bool = False) -> dict[str, Any]:
+    from cedent.inputs.yaml_file import parse
+
+    values = {}
+    for text in texts or []:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals) or (several and not value):
+            raise InputError(f"{option} {text}: write it as key.path={'a,b,c' if several else 'value'}.")
+        if several or value[:1] in ("[", "{", "'", '"') or value in ("", "null"):
+            values[key] = parse(f"[{value}]" if several else value, f"{option} {key}")[0]
+        else:
+            values[key] = value
+    return values
+
+
+def _finish(failures: list[Exception], total: int) -> None:
+    """Bad input alone gives status 2, and any other failure 1."""
+    if failures:
+        summary = [f"{len(failures)} of {total} failed:"] if total > 1 else []
+        kind = InputError if all(isinstance(failure, InputError) for failure in failures) else RunError
+        raise kind("\n".join([*summary, *dict.fromkeys(map(str, failures))]))
+
+
+@app.command()
+def run(
+    files: Files = None,
+    out: Annotated[Path, typer.Option(help="The folder of reports.")] = Path("reports"),
+    format: Annotated[str, typer.Option(help="What to write; results.json is always written.")] = "html,pdf,xlsx,json",
+    settings: Settings = None,
+    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Run alternatives side by side; repeatable.")] = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    skip_unchanged: Annotated[bool, typer.Option("--skip-unchanged", help="Skip reports whose inputs are the same.")] = False,
+) -> None:
+    """Run each parameter file into OUT/<name>/, and write OUT/index.html."""
+    from cedent.review import batch, cluster, folders, front_page
+    from cedent.review import vary as varying
+
+    formats = [name.strip().lower() for name in format.split(",")]
+    if unknown := [name for name in formats if name not in folders.FILES]:
+        raise InputError(f"--format: '{unknown[0]}' is not a format. {suggest(unknown[0], folders.FILES)}")
+    overrides, varied = _assignments(settings, "--set"), _assignments(vary, "--vary", several=True)
+    reports: dict[str, batch.Job] = {}
+    for path in _parameter_files(files):
+        if path.stem.casefold() in reports:
+            raise InputError(f"{path} and {reports[path.stem.casefold()].params} would both write {out / path.stem}. Rename one.")
+        reports[path.stem.casefold()] = batch.Job(path, out / (path.stem.strip(". ") or "report"), overrides)
+    groups = [varying.alternatives(job, varied) if varied else [job] for job in reports.values()]
+    work = [job for group in groups for job in group]
+    with ExitStack() as stack:
+        build, workers = stack.enter_context(cluster.connect(scheduler)) if scheduler else (folders.build, None)
+        batch.run(work, formats, jobs or workers, skip_unchanged, build)
+    for job, group in zip(reports.values(), groups, strict=True) if varied else []:
+        varying.write_page(job, group, varied, formats)
+    failures = [job.outcome for job in work if isinstance(job.outcome, Exception)]
+    if len(failures) < len(work):
+        print(f"Open {front_page.write(out, [str(failure) for failure in failures])}")
+    _finish(failures, len(work))
+
+
+@app.command()
+def check(files: Files = None, settings: Settings = None) -> None:
+    """Read the parameters and the data, and compute nothing."""
+    from cedent.inputs import params
+    from cedent.inputs.check import read_everything
+    from cedent.inputs.schema import STUDIES
+    from cedent.review.workspace import notebook_for
+
+    paths, overrides = _parameter_files(files), _assignments(settings, "--set")
+    failures: list[Exception] = []
+    for path in paths:
+        try:
+            raw = params.read(path, overrides)
+            notebook = notebook_for(raw)
+            if raw.values["study"] not in STUDIES:
+                print(f"{path}: is valid YAML; {notebook.name} checks its keys when it runs")
+                continue
+            read_everything(params.checked(raw))
+        except InputError as error:
+            failures.append(error)
+            continue
+        print(f"{path}: ok")
+        for note in raw.source.notes:
+            print(f"  {note.file}: {note.rows_used:,} rows used, {sum(note.left_out.values()):,} left out ({note.read_as})")
+        for warning in raw.source.warnings:
+            print(f"  Warning: {warning}")
+    _finish(failures, len(paths))
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Start a workspace with notebooks, parameters and data. Files already there are kept."""
+    from cedent.review import workspace
+
+    written, kept = workspace.init(folder)
+    print(f"Wrote {len(written)} files" + (f" and kept {len(kept)} that were already there" if kept else "") + f". In {folder}, run: cedent run")
+
+
+@app.command()
+def compare(
+    old: Path, new: Path,
+    out: Annotated[Path | None, typer.Option(help="The comparison's folder; by default NEW-comparison.")] = None,
+    trust: Trust = False, jobs: Jobs = None,
+) -> None:  # fmt: skip
+    """Say what moved between two report folders, and why."""
+    from cedent.review.compare import compare as compare_folders
+
+    target = (out or new.resolve().with_name(f"{new.resolve().name}-comparison")).resolve()
+    compare_folders(old, new, target, trust, jobs)
+    print(f"Open {(out or target) / 'report.html'}")
+
+
+@app.command()
+def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust: Trust = False) -> None:
+    """Recompute a report from its own record, and name each figure that differs."""
+    from cedent.review.verify import verify as verify_folder
+
+    verdict = verify_folder(folder, trust)
+    for line in (*(f"Version differs: {text}" for text in verdict.versions), *verdict.differences):
+        print(line)
+    if verdict.differences:
+        print(f"{folder}: {len(verdict.differences):,} difference{'s' * (len(verdict.differences) > 1)}.")
+        raise typer.Exit(1)
+    print(f"{folder}: all {verdict.figures:,} figures come out again.")
+
+
+def _interrupt(*_: object) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input or usage, and 1 for anything else."""
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="cedent")
+    except (InputError, RunError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as stop:
+        if stop.code == 130:
+            print("Interrupted. Reports that were not finished are as they were before.", file=sys.stderr)
+            sys.exit(1)
+        raise

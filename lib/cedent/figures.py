@@ -1,0 +1,79 @@
+"""The one way that reports write amounts, shares and chances."""
+
+import re
+from collections.abc import Iterable
+from math import floor, inf, isfinite, isnan, log10
+
+MISSING = "–"
+_SCALED = re.compile(r"\d|thous|mill|mrd|milj|tus|tsd|\b(bn|mio|mn|m|k|tkr|mkr)\b|^[kmt][A-Z]{3}$|^[kmt][€$£]|[€$£][km]$", re.IGNORECASE)
+
+
+def fixed(value: float, decimals: int) -> str:
+    if not isfinite(value):
+        return MISSING if isnan(value) else "infinite" if value > 0 else "−infinite"
+    text = f"{value:,.{decimals}f}"
+    return text.replace("-", "−" if text.strip("-0.,") else "")
+
+
+def decimals_for(value: float, digits: int) -> int:
+    return digits - 1 - floor(log10(abs(value))) if isfinite(value) and value else 0
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits: 79,700 or 9.69."""
+    decimals = decimals_for(value, digits)
+    if decimals > 8 or decimals < -13:
+        return f"{value:.{digits - 1}e}".replace("-", "−")
+    return fixed(round(value, decimals) if isfinite(value) else value, max(decimals, 0))
+
+
+def given(value: float) -> str:
+    """A figure that the user typed, with no digit added or lost."""
+    text = number(value, 7)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def percent(value: float, digits: int = 2) -> str:
+    if not isfinite(value):
+        return fixed(value, 0)
+    if 0 < abs(value) < 1e-6:
+        return "under 0.0001%"
+    return fixed(100 * value, max(decimals_for(100 * value, digits), 0)) + "%"
+
+
+def level(value: float) -> str:
+    """A level or rate that the user typed: 99.5%."""
+    return given(100 * value) + "%" if isfinite(value) else MISSING
+
+
+def one_in(chance: float) -> str:
+    if chance < 1e-6:
+        return "less than 1 year in a million"
+    return f"{round(10 * chance)} years in 10" if chance > 0.28 else f"1 year in {given(float(number(1 / chance, 2 if chance < 0.1 else 1).replace(',', '')))}"
+
+
+def scale_for(size: float, unit: str) -> tuple[float, str]:
+    """The divisor and the unit's name for amounts of this size. A unit that is already scaled is left alone."""
+    if 1e6 <= abs(size) < inf and not _SCALED.search(unit):
+        return 1e6, f"million {unit}".strip()
+    return 1.0, unit
+
+
+def amount(value: float, unit: str = "", exact: bool = False) -> str:
+    """An amount in a sentence: three significant digits unless the user gave it."""
+    if not isfinite(value):
+        return "an amount that cannot be computed" if isnan(value) else "an infinite amount"
+    divisor, name = scale_for(value, unit)
+    return f"{(given if exact else number)(value / divisor)} {name}".strip()
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """A, B and C."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def count(n: float, noun: str) -> str:
+    return f"{n:,.0f} {noun}{'' if n == 1 else 's'}"

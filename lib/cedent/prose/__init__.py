@@ -1,0 +1,1 @@
+"""The sentences and reading tables of each report, built from its results so that they hold on any data."""

@@ -1,0 +1,118 @@
+"""What a notebook calls. Each call shows its piece at once, and leaves it in the output for the other formats."""
+
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cedent import figures
+from cedent.charts.style import to_svg
+from cedent.inputs.schema import Parameters
+from cedent.report import published, views
+from cedent.report.blocks import MIME, Block, to_html
+
+
+class Report:
+    """A report in the making. Text given to it is plain text, never markup."""
+
+    def __init__(self, p: Parameters, title: str = "") -> None:
+        self.unit = p.unit
+        self._source = getattr(p, "_source", None)
+        self.blocks: list[Block] = []
+        self._tables: dict[str, pd.DataFrame] = {}
+        self._warned: set[str] = set()
+        params = p.model_dump(mode="json", exclude_none=True)
+        self._add(kind="meta", study=p.study, title=p.title or title or p.study, unit=p.unit, params=params)
+
+    def amount(self, value: float, exact: bool = False) -> str:
+        """An amount with its unit, for a sentence: to three digits unless `exact`."""
+        return figures.amount(value, self.unit, exact)
+
+    def text(self, *sentences: str) -> None:
+        """A paragraph. Empty sentences are skipped."""
+        if text := " ".join(filter(None, sentences)):
+            self._add(kind="text", text=text)
+
+    def finding(self, lead: str, *sentences: str) -> None:
+        """A finding for page 1: a statement in bold, and the sentences behind it."""
+        self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)))
+
+    def warning(self, text: str) -> None:
+        """A warning, which stands among the findings wherever it is raised."""
+        if text not in self._warned:
+            self._warned.add(text)
+            self._add(kind="warning", text=text)
+
+    def headline(self, name: str, value: float, label: str, kind: str = "amount") -> None:
+        """A figure that `compare` and `--vary` follow. `kind` is amount, percent or number."""
+        self._add(kind="headline", name=name, label=label, format=kind, value=views.plain_value(float(value)))
+
+    def table(
+        self, name: str, frame: Any, caption: str | None = None,
+        show: Sequence[str] | pd.DataFrame | None = None, formats: Mapping[str, str] | None = None, lead: bool = False,
+    ) -> None:  # fmt: skip
+        """Store a table in results.json and the workbook, and show it: whole, some columns, or another frame.
+
+        `formats` gives columns a kind, such as amount, percent or text. `lead` puts it on page 1.
+        """
+        frame = views.tidy(frame)
+        shown = frame if show is None else views.tidy(show) if isinstance(show, pd.DataFrame) else frame[list(show)]
+        view = views.view(shown, self.unit, formats) if len(shown) else None
+        self._add(kind="table", caption=caption or f"{views.word(name)}.", view=view, lead=lead, **self._stored(name, frame))
+
+    def data(self, name: str, frame: Any) -> None:
+        """Store a table in results.json and the workbook only."""
+        self._add(kind="table", caption="", view=None, lead=False, **self._stored(name, views.tidy(frame)))
+
+    def show(self, frame: Any, caption: str, formats: Mapping[str, str] | None = None) -> None:
+        """Show a table without storing it, such as a second view of a stored one."""
+        if len(frame):
+            self._add(kind="table", caption=caption, view=views.view(views.tidy(frame), self.unit, formats), lead=False)
+
+    def figure(self, figure: Figure, caption: str, alt: str | None = None, lead: bool = False) -> None:
+        """Show a matplotlib figure. Its alt text is the caption and the axes' labels unless given."""
+        figure = getattr(figure, "figure", figure)
+        labels = dict.fromkeys(" ".join(label.split()) for axes in figure.axes for label in (axes.get_ylabel(), axes.get_xlabel()) if label)
+        self._add(kind="figure", svg=to_svg(figure), caption=caption, alt=alt or f"{caption} Axes: {'; '.join(labels)}.", lead=lead)
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close(figure)
+
+    def files(self) -> None:
+        """Show how each file was read, and how many of its rows were used and left out."""
+        rows = [
+            (note.file, note.read_as, note.rows_used, "; ".join(f"{count:,} {why}" for why, count in note.left_out.items()) or "none")
+            for note in (self._source.notes if self._source else [])
+        ]
+        frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"])
+        self.table("files", frame, "The data files.", formats={"rows_used": "count"})
+
+    def published(self, printed: pd.DataFrame | None) -> None:
+        """Set published figures beside the tables stored so far; nothing happens for None."""
+        if printed is not None:
+            compared = published.compare(printed, self._tables)
+            self.text(published.verdict(compared))
+            self.table("published", compared, "The published figures by group, and why ours differ.", published.summary(compared), published.FORMATS)
+            self.show(published.examples(compared), "Selected figures side by side.", published.FORMATS)
+
+    def _stored(self, name: str, frame: pd.DataFrame) -> dict[str, Any]:
+        self._tables[name] = frame
+        columns = [[views.plain_value(value) for value in frame.iloc[:, i].tolist()] for i in range(frame.shape[1])]
+        return {"name": name, "columns": list(map(str, frame.columns)), "rows": list(map(list, zip(*columns, strict=True)))}
+
+    def _add(self, **block: Any) -> None:
+        self._pass_on(self._source.warnings if self._source and self.blocks else [])
+        self.blocks.append(block)
+        ipython = sys.modules.get("IPython")
+        if ipython and ipython.get_ipython():
+            html = to_html(block)
+            # JupyterLab would take text between two dollar signs for a formula.
+            shown = {"text/html": re.sub(r"\$", "<span>$</span>", html) if block["kind"] != "figure" else html}
+            ipython.display.display({MIME: block} | shown, raw=True)
+
+    def _pass_on(self, warnings: Iterable[str]) -> None:
+        """Reading a file may have raised warnings since the last call."""
+        for text in list(warnings):
+            self.warning(text)

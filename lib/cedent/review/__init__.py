@@ -1,0 +1,1 @@
+"""Running notebooks into report folders: one, many, again, and against each other."""

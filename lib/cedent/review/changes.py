@@ -1,0 +1,66 @@
+"""What differs between two reports' parameters, as changes that can be made one at a time."""
+
+from collections.abc import Collection, Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+# Beside `file`, these say how to read it, so they change with the data.
+_READING = {
+    "file", "sheet", "decimal", "separator", "encoding", "date_order", "amount", "year", "date", "sum_insured",
+    "origin", "development", "cumulative", "blanks",
+}  # fmt: skip
+_PRESENTATION = {"title", "unit", "published", "notebook"}
+
+
+@dataclass(frozen=True)
+class Change:
+    """`kind` is data, assumption or presentation. None stands for a key or entry that is not there."""
+
+    path: tuple[str, ...]
+    old: Any
+    new: Any
+    kind: str
+
+    @property
+    def key(self) -> str:
+        return ".".join(self.path)
+
+    def applied(self, values: dict[str, Any]) -> dict[str, Any]:
+        holder = values = deepcopy(values)
+        for step in self.path[:-1]:
+            holder = _by_name(holder)[step]
+        last = self.path[-1]
+        if isinstance(holder, list):
+            entries = _by_name(holder) | {last: self.new}
+            holder[:] = [entry for entry in entries.values() if entry is not None]
+        elif self.new is None:
+            holder.pop(last, None)
+        else:
+            holder[last] = self.new
+        return values
+
+
+def _by_name(value: Any) -> Any:
+    """A list of named entries as a mapping; anything else as it is."""
+    named = isinstance(value, list) and all(isinstance(item, dict) and "name" in item for item in value)
+    return {item["name"]: item for item in value} if named else value
+
+
+def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = ()) -> Iterator[Change]:
+    """In the order of the new parameters. A block whose family or model changes is one change, as its keys go together."""
+    before, after = _by_name(old), _by_name(new)
+    if old == new:
+        return
+    if isinstance(before, dict) and isinstance(after, dict):
+        whole = any(before.get(key) != after.get(key) for key in ("family", "model")) or path[-1:] in (("premium",), ("weights",))
+        shared = [key for key in before if key in after]
+        reordered = isinstance(old, list) and shared != [key for key in after if key in before]
+        if not (whole and path) and not reordered:
+            for key in after | before:
+                for change in changes(before.get(key), after.get(key), files, (*path, key)):
+                    reads = key in _READING and "file" in after and change.kind == "assumption"
+                    yield Change(change.path, change.old, change.new, "data") if reads else change
+            return
+    is_file = isinstance(new, str) and new in files and isinstance(old, str)
+    yield Change(path, old, new, "presentation" if path[0] in _PRESENTATION else "data" if is_file else "assumption")

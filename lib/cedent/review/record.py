@@ -1,0 +1,122 @@
+"""A report's record: its parameters, notebook and input files, from which it is run and can be run again."""
+
+import hashlib
+import json
+import platform
+import re
+import shutil
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from cedent import __version__
+from cedent.errors import InputError
+from cedent.inputs import limits, params
+from cedent.inputs.schema import STUDIES
+from cedent.inputs.source import base_name
+from cedent.review.workspace import PACKAGED, notebook_for
+
+RECORD, NOTEBOOK = "record", "notebook.ipynb"
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def versions() -> dict[str, str]:
+    """What the figures can depend on. `cedent_code` tells apart two states of the library under one version number."""
+    package = Path(__file__).resolve().parents[1]
+    sources = sorted(path for path in package.rglob("*.py") if "workspace" not in path.relative_to(package).parts[:-1])
+    code = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()[:12]
+    libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "matplotlib", "papermill", "typst")}
+    return {"cedent": __version__, "cedent_code": code, "python": platform.python_version(), **libraries}
+
+
+def read_notebook(path: Path) -> Any:
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+        tagged = any("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells)
+    except (OSError, ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError):
+        raise InputError(f"{path}: is missing or is not a notebook. Save it again from JupyterLab.") from None
+    if not tagged:
+        raise InputError(f"{path}: has no cell tagged `parameters`. Tag the cell that sets `params` and `overrides`.")
+    return notebook
+
+
+@dataclass
+class Sources:
+    """All that one run needs."""
+
+    label: str
+    parameters: bytes
+    overrides: dict[str, Any]
+    files: dict[str, Path]
+    notebook: Path
+    notebook_name: str
+    home: Path | None = None  # where the notebook runs, so that it finds what stands beside it
+
+    @classmethod
+    def of(cls, path: Path, overrides: dict[str, Any] | None = None) -> "Sources":
+        """From a parameter file, which is checked. A study of the user's own is checked by its notebook."""
+        raw = params.read(path, overrides)
+        if raw.values["study"] in STUDIES:
+            params.checked(raw)
+        notebook, files = notebook_for(raw), params.named_files(raw)
+        for written, file in files.items():
+            if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:
+                limit = f"{limits.FILE_BYTES // 2**30} GB"
+                raise InputError(f"{file if raw.source.stored else raw.source.name(written)}: is missing or over the limit of {limit}. Restore or shorten it.")
+        if raw.source.stored is not None:
+            return cls(raw.source.label, path.read_bytes(), raw.overrides, files, notebook, str(params.read_manifest(path.parent).get("notebook")))
+        return cls(raw.source.label, raw.source.path.read_bytes(), raw.overrides, files, notebook, notebook.name, notebook.parent)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with the parameters, the data, the notebook or a version."""
+        parts = [self.parameters.hex(), self.overrides, {name: sha256(path) for name, path in self.files.items()}, sha256(self.notebook), versions()]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+    def write(self, record: Path) -> None:
+        read_notebook(self.notebook)
+        (record / "inputs").mkdir(parents=True)
+        stored = {written: f"inputs/{i}-{re.sub(r'[^A-Za-z0-9._-]', '_', base_name(written))[-80:]}" for i, written in enumerate(self.files, 1)}
+        for written, copy in stored.items():
+            shutil.copyfile(self.files[written], record / copy)
+        shutil.copyfile(self.notebook, record / NOTEBOOK)
+        (record / params.RECORD_PARAMETERS).write_bytes(self.parameters)
+        manifest = {"format": params.RECORD_FORMAT, "label": self.label, "notebook": self.notebook_name, "files": stored}
+        write_manifest(record, manifest | {"overrides": self.overrides, "fingerprint": self.fingerprint})
+
+
+def write_manifest(record: Path, manifest: dict[str, Any]) -> None:
+    (record / params.MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False), encoding="utf-8")
+
+
+def trusted_sources(folder: Path, trust: bool) -> Sources:
+    """A stored report's sources. Its notebook is code, so it must be one that the user already has, or vouches for."""
+    params.read_manifest(folder / RECORD)
+    sources = Sources.of(folder / RECORD / params.RECORD_PARAMETERS)
+
+    def code(path: Path) -> list[str]:
+        return [cell.source for cell in read_notebook(path).cells if cell.cell_type == "code"]
+
+    stored = code(sources.notebook)
+    for path in (path for home in (Path.cwd(), PACKAGED) for path in sorted((home / "notebooks").glob("*.ipynb"))):
+        try:
+            if code(path) == stored:
+                sources.home = path.parent
+                return sources
+        except InputError:
+            continue
+    if not trust:
+        raise InputError(
+            f"{sources.notebook}: its code is not that of a packaged notebook, or of one in notebooks/ here. Run this "
+            "from the workspace that made the report, or read the notebook and add --trust."
+        )
+    return sources

@@ -1,0 +1,45 @@
+"""Alternatives: the same report under each combination of some values, and one page that sets them side by side."""
+
+from collections.abc import Collection, Sequence
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from cedent.errors import InputError
+from cedent.inputs import limits
+from cedent.report.results import read_json
+from cedent.review import folders
+from cedent.review.batch import Job
+
+
+def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
+    """A job for each combination, in a numbered folder beside the report's own, which is left alone."""
+    if (count := prod(map(len, varied.values()))) > limits.ALTERNATIVES:
+        raise InputError(f"--vary: {count:,} combinations are over the limit of {limits.ALTERNATIVES}. Try fewer values.")
+    jobs = []
+    for number, values in enumerate(product(*varied.values()), 1):
+        chosen = dict(zip(varied, values, strict=True))
+        name = f"{job.target.name} with " + ", ".join(f"{key}={folders.as_text(value)}" for key, value in chosen.items())
+        jobs.append(Job(job.params, job.target.with_name(f"{job.target.name}-variants") / str(number), job.overrides | chosen, name))
+    return jobs
+
+
+def page_folder(job: Job) -> Path:
+    return job.target.with_name(f"{job.target.name}-alternatives")
+
+
+def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Collection[str]) -> None:
+    """Write the page if any alternative ran. Those that failed are listed on it."""
+    from cedent.review import pages
+
+    failed = [f"{run.name} could not be run. {run.outcome}" for run in runs if isinstance(run.outcome, Exception)]
+    done = [
+        (run.target.name, {key: folders.as_text(run.overrides[key]) for key in keys}, read_json(run.target))
+        for run in runs if not isinstance(run.outcome, Exception)
+    ]  # fmt: skip
+    if done:
+        folders.claim(page_folder(job))
+        with folders.scratch() as folder:
+            folders.write_formats(pages.alternatives(done, failed, runs[0].target.parent.name), folder, formats, {})
+            folders.publish(folder, page_folder(job))

@@ -1,0 +1,49 @@
+"""Write the synthetic example data. Run from the project's root; the seed makes it the same every time."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+YEARS = np.arange(2015, 2025)
+
+
+def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
+    rng = np.random.default_rng(seed)
+    prices = (100 * np.cumprod(1 + rng.uniform(0.01, 0.04, len(YEARS)))).round(1)
+
+    def dated(counts: np.ndarray, real: np.ndarray) -> pd.DataFrame:
+        years = np.repeat(YEARS, counts)
+        days = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]") + rng.integers(365, size=len(years))
+        return pd.DataFrame({"date": days, "amount": (real * prices[years - YEARS[0]] / prices[-1]).round().astype(int)})
+
+    counts = rng.poisson(90, len(YEARS))
+    insured = np.exp(rng.normal(12.6, 1.1, counts.sum())).round(-3)
+    fire = dated(counts, insured * np.clip(rng.beta(0.35, 2.5, counts.sum()), 0.002, 1))
+    fire["sum_insured"] = (insured * prices[np.repeat(YEARS, counts) - YEARS[0]] / prices[-1]).round().astype(int)
+    counts = rng.poisson(18, len(YEARS))
+    large = dated(counts, 500_000 + rng.lognormal(12.5, 1.2, counts.sum()))
+    exposure = (20_000 * 1.04 ** np.arange(len(YEARS))).round()
+    motor_counts = rng.negative_binomial(exposure / 200, 1 / (1 + 0.08 * 200))
+    sd, mean = np.array([0.17, 0.11, 0.04, 0.005]), np.array([0.06, 0.045, 0.025, 0.015])
+    correlation = np.array([[1, 0.5, -0.1, 0], [0.5, 1, 0.1, 0], [-0.1, 0.1, 1, 0.2], [0, 0, 0.2, 1]])
+    steps = mean / 12 + rng.standard_normal((120, 4)) @ np.linalg.cholesky(correlation).T * sd / 12**0.5
+    history = pd.DataFrame((100 * np.exp(steps.cumsum(axis=0))).round(2), columns=["Shares", "Property", "Bonds", "Cash"])
+    history.insert(0, "date", pd.date_range("2015-01-31", periods=120, freq="ME"))
+    return {
+        "index": pd.DataFrame({"year": YEARS, "prices": prices}),
+        "fire_claims": fire.sort_values("date", kind="stable"),
+        "large_claims": large.sort_values("date", kind="stable"),
+        "motor_claims": pd.DataFrame({"amount": rng.lognormal(7.6, 1.3, 600).round().astype(int)}),
+        "motor_counts": pd.DataFrame({"year": YEARS, "count": motor_counts, "exposure": exposure.astype(int)}),
+        "policies": pd.DataFrame({
+            "sum_at_risk": np.repeat([50_000, 100_000, 200_000, 500_000], 3),
+            "probability": np.tile([0.002, 0.005, 0.015], 4), "count": rng.integers(50, 400, 12),
+        }),
+        "prices": history.iloc[::-1],
+    }  # fmt: skip
+
+
+if __name__ == "__main__":
+    for name, table in tables().items():
+        table.to_csv(Path("data", "synthetic", f"{name}.csv"), index=False, lineterminator="\n")
