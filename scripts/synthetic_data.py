@@ -15,7 +15,9 @@ def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
     def dated(counts: np.ndarray, real: np.ndarray) -> pd.DataFrame:
         years = np.repeat(YEARS, counts)
         days = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]") + rng.integers(365, size=len(years))
-        return pd.DataFrame({"date": days, "amount": (real * prices[years - YEARS[0]] / prices[-1]).round().astype(int)})
+        return pd.DataFrame(
+            {"date": days, "amount": (real * prices[years - YEARS[0]] / prices[-1]).round().astype(int)}
+        )
 
     counts = rng.poisson(90, len(YEARS))
     insured = np.exp(rng.normal(12.6, 1.1, counts.sum())).round(-3)
@@ -28,7 +30,9 @@ def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
     sd, mean = np.array([0.17, 0.11, 0.04, 0.005]), np.array([0.06, 0.045, 0.025, 0.015])
     correlation = np.array([[1, 0.5, -0.1, 0], [0.5, 1, 0.1, 0], [-0.1, 0.1, 1, 0.2], [0, 0, 0.2, 1]])
     steps = mean / 12 + rng.standard_normal((120, 4)) @ np.linalg.cholesky(correlation).T * sd / 12**0.5
-    history = pd.DataFrame((100 * np.exp(steps.cumsum(axis=0))).round(2), columns=["Shares", "Property", "Bonds", "Cash"])
+    history = pd.DataFrame(
+        (100 * np.exp(steps.cumsum(axis=0))).round(2), columns=["Shares", "Property", "Bonds", "Cash"]
+    )
     history.insert(0, "date", pd.date_range("2015-01-31", periods=120, freq="ME"))
     return {
         "index": pd.DataFrame({"year": YEARS, "prices": prices}),

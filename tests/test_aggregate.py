@@ -5,7 +5,16 @@ import pytest
 from scipy import optimize, special, stats
 
 from cedent.loss import (
-    Aggregate, Binomial, Empirical, ExcessOfLoss, NegativeBinomial, Poisson, QuotaShare, StopLoss, aggregate, parametric,
+    Aggregate,
+    Binomial,
+    Empirical,
+    ExcessOfLoss,
+    NegativeBinomial,
+    Poisson,
+    QuotaShare,
+    StopLoss,
+    aggregate,
+    parametric,
 )
 from cedent.loss.aggregate import AccuracyWarning
 from cedent.loss.classical import heckman_meyers, panjer, simulate, waldmann
@@ -14,7 +23,10 @@ LEVELS = np.array([0.005, 0.1, 0.5, 0.95, 0.995, 0.9999])
 COUNTS = {
     "poisson": lambda mean: (Poisson(mean), stats.poisson(mean)),
     "negative_binomial": lambda mean: (NegativeBinomial(mean, 40), stats.nbinom(40, 40 / (40 + mean))),
-    "binomial": lambda mean: (Binomial(mean, np.ceil(3 * mean)), stats.binom(np.ceil(3 * mean), mean / np.ceil(3 * mean))),
+    "binomial": lambda mean: (
+        Binomial(mean, np.ceil(3 * mean)),
+        stats.binom(np.ceil(3 * mean), mean / np.ceil(3 * mean)),
+    ),
 }
 
 
@@ -27,7 +39,9 @@ def gamma_sum_quantile(counts, shape, level):
 
     def beyond(x):
         near = np.abs(n * shape - x) < 12 * np.sqrt(x) + 60
-        return chance[near] @ special.gammaincc(n[near] * shape, x) + chance[~near & (n * shape > x)].sum() - (1 - level)
+        return (
+            chance[near] @ special.gammaincc(n[near] * shape, x) + chance[~near & (n * shape > x)].sum() - (1 - level)
+        )
 
     return optimize.brentq(beyond, 1e-200, 2 * n[-1] * shape + 60, xtol=1e-200, rtol=1e-13)
 
@@ -137,3 +151,15 @@ def test_waldmann_against_direct_convolution():
     assert waldmann(units, chances, counts, 60) == pytest.approx(direct[:60], abs=1e-13)
     many = waldmann(np.array([1]), np.array([0.1]), np.array([20_000]), 2500)
     assert many == pytest.approx(stats.binom.pmf(np.arange(2500), 20_000, 0.1), abs=1e-12)
+
+
+def test_a_very_rare_level_of_a_heavy_tail_is_one_large_claim_on_top_of_the_mean():
+    size = parametric("pareto", shape=1.7, scale=1000)
+    total = aggregate(Poisson(500), size, accuracy=1e-3)
+    assert total.quantile(1 - 1e-6) == pytest.approx(size.isf(1e-6 / 500) + total.mean, rel=2e-3)
+
+
+def test_amounts_far_below_a_narrow_window():
+    total = aggregate(Poisson(1e6), parametric("pareto", shape=1.7, scale=1000))
+    amounts = total.mean * np.array([0.1, 0.9])
+    assert total.cdf(amounts) == pytest.approx([0, 0], abs=1e-9) and total.limited(amounts) == pytest.approx(amounts)

@@ -6,8 +6,17 @@ from scipy import integrate, stats
 
 from cedent import InputError
 from cedent.loss import (
-    Binomial, Empirical, ExcessOfLoss, NegativeBinomial, Poisson, QuotaShare, Surplus,
-    fit_frequency, fit_severities, fit_severity, parametric,
+    Binomial,
+    Empirical,
+    ExcessOfLoss,
+    NegativeBinomial,
+    Poisson,
+    QuotaShare,
+    Surplus,
+    fit_frequency,
+    fit_severities,
+    fit_severity,
+    parametric,
 )
 from cedent.loss.goodness import likelihood_ratios
 
@@ -35,7 +44,9 @@ def test_closed_forms(family, params, law):
     assert size.sf(4 + x) == pytest.approx(sf(x), rel=1e-8)
     assert size.sf(size.isf(np.array([0.9, 0.2, 1e-6]))) == pytest.approx([0.9, 0.2, 1e-6], rel=1e-5)
     for k in (1, 2, 3):
-        exact = [4**k + integrate.quad(lambda y, k=k: k * (y + 4) ** (k - 1) * sf(y), 0, top, limit=200)[0] for top in x]
+        exact = [
+            4**k + integrate.quad(lambda y, k=k: k * (y + 4) ** (k - 1) * sf(y), 0, top, limit=200)[0] for top in x
+        ]
         assert size.limited(4 + x, k) == pytest.approx(exact, rel=1e-7)
         if np.isfinite(size.moment(k)):
             assert size.limited(1e40, k) == pytest.approx(size.moment(k), rel=1e-7)

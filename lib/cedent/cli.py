@@ -15,7 +15,9 @@ from cedent.errors import InputError, RunError, suggest
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 
 Files = Annotated[list[Path] | None, typer.Argument(metavar="[PARAMS.yml]...", help="By default, params/*.yml.")]
-Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one parameter; repeatable.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one parameter; repeatable.")
+]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Notebooks to run at once; by default one a core.")]
 Trust = Annotated[bool, typer.Option("--trust", help="Run the stored notebook even if it is not one of yours.")]
 
@@ -27,7 +29,11 @@ def _show_version(asked: bool) -> None:
 
 
 @app.callback()
-def _top(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Five reproducible reports for a non-life insurer's annual review."""
 
 
@@ -35,12 +41,16 @@ def _parameter_files(named: list[Path] | None) -> list[Path]:
     files = []
     for path in named or [Path("params")]:
         if path.is_dir():
-            files += sorted(file for file in path.iterdir() if file.suffix.lower() in (".yml", ".yaml") and file.name[0] != ".")
+            files += sorted(
+                file for file in path.iterdir() if file.suffix.lower() in (".yml", ".yaml") and file.name[0] != "."
+            )
         elif named:
             # Windows shells leave a * for the program to expand.
             files += sorted(path.parent.glob(path.name)) if "*" in path.name else [path]
     if not files:
-        raise InputError(f"{(named or ['params'])[0]}: holds no parameter files. Name one, or start a workspace with `cedent init DIR`.")
+        raise InputError(
+            f"{(named or ['params'])[0]}: holds no parameter files. Name one, or start a workspace with `cedent init DIR`."
+        )
     return list(dict.fromkeys(files))
 
 
@@ -73,10 +83,14 @@ def run(
     out: Annotated[Path, typer.Option(help="The folder of reports.")] = Path("reports"),
     format: Annotated[str, typer.Option(help="What to write; results.json is always written.")] = "html,pdf,xlsx,json",
     settings: Settings = None,
-    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Run alternatives side by side; repeatable.")] = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Run alternatives side by side; repeatable.")
+    ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    skip_unchanged: Annotated[bool, typer.Option("--skip-unchanged", help="Skip reports whose inputs are the same.")] = False,
+    skip_unchanged: Annotated[
+        bool, typer.Option("--skip-unchanged", help="Skip reports whose inputs are the same.")
+    ] = False,
 ) -> None:
     """Run each parameter file into OUT/<name>/, and write OUT/index.html."""
     from cedent.review import batch, cluster, folders, front_page
@@ -89,7 +103,9 @@ def run(
     reports: dict[str, batch.Job] = {}
     for path in _parameter_files(files):
         if path.stem.casefold() in reports:
-            raise InputError(f"{path} and {reports[path.stem.casefold()].params} would both write {out / path.stem}. Rename one.")
+            raise InputError(
+                f"{path} and {reports[path.stem.casefold()].params} would both write {out / path.stem}. Rename one."
+            )
         reports[path.stem.casefold()] = batch.Job(path, out / (path.stem.strip(". ") or "report"), overrides)
     groups = [varying.alternatives(job, varied) if varied else [job] for job in reports.values()]
     work = [job for group in groups for job in group]
@@ -127,7 +143,9 @@ def check(files: Files = None, settings: Settings = None) -> None:
             continue
         print(f"{path}: ok")
         for note in raw.source.notes:
-            print(f"  {note.file}: {note.rows_used:,} rows used, {sum(note.left_out.values()):,} left out ({note.read_as})")
+            print(
+                f"  {note.file}: {note.rows_used:,} rows used, {sum(note.left_out.values()):,} left out ({note.read_as})"
+            )
         for warning in raw.source.warnings:
             print(f"  Warning: {warning}")
     _finish(failures, len(paths))
@@ -139,7 +157,11 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     from cedent.review import workspace
 
     written, kept = workspace.init(folder)
-    print(f"Wrote {len(written)} files" + (f" and kept {len(kept)} that were already there" if kept else "") + f". In {folder}, run: cedent run")
+    print(
+        f"Wrote {len(written)} files"
+        + (f" and kept {len(kept)} that were already there" if kept else "")
+        + f". In {folder}, run: cedent run"
+    )
 
 
 @app.command()
@@ -177,6 +199,8 @@ def _interrupt(*_: object) -> None:
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or usage, and 1 for anything else."""
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    # JupyterLab brings this checker of web addresses. It takes seconds to load, and jsonschema does without it.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
             signal.signal(getattr(signal, name), _interrupt)

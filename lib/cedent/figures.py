@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from math import floor, inf, isfinite, isnan, log10
 
 MISSING = "–"
-_SCALED = re.compile(r"\d|thous|mill|mrd|milj|tus|tsd|\b(bn|mio|mn|m|k|tkr|mkr)\b|^[kmt][A-Z]{3}$|^[kmt][€$£]|[€$£][km]$", re.IGNORECASE)
+_SCALED = re.compile(
+    r"\d|thous|mill|mrd|milj|tus|tsd|\b(bn|mio|mn|m|k|tkr|mkr)\b|^[kmt][A-Z]{3}$|^[kmt][€$£]|[€$£][km]$", re.IGNORECASE
+)
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -29,8 +31,10 @@ def number(value: float, digits: int = 3) -> str:
 
 def given(value: float) -> str:
     """A figure that the user typed, with no digit added or lost."""
-    text = number(value, 7)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if value and not 1e-7 <= abs(value) < 1e15:
+        return f"{value:.7g}".replace("-", "−") if isfinite(value) else fixed(value, 0)
+    text = fixed(value, max(decimals_for(value, 7), 0))
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def percent(value: float, digits: int = 2) -> str:
@@ -38,7 +42,8 @@ def percent(value: float, digits: int = 2) -> str:
         return fixed(value, 0)
     if 0 < abs(value) < 1e-6:
         return "under 0.0001%"
-    return fixed(100 * value, max(decimals_for(100 * value, digits), 0)) + "%"
+    rounded = round(100 * value, decimals_for(100 * value, digits))
+    return fixed(100 * value, max(decimals_for(rounded, digits), 0)) + "%"
 
 
 def level(value: float) -> str:
@@ -49,11 +54,19 @@ def level(value: float) -> str:
 def one_in(chance: float) -> str:
     if chance < 1e-6:
         return "less than 1 year in a million"
-    return f"{round(10 * chance)} years in 10" if chance > 0.28 else f"1 year in {given(float(number(1 / chance, 2 if chance < 0.1 else 1).replace(',', '')))}"
+    if chance >= 0.95:
+        return "almost every year"
+    return (
+        f"{round(10 * chance)} years in 10"
+        if chance > 0.28
+        else f"1 year in {given(float(number(1 / chance, 2 if chance < 0.1 else 1).replace(',', '')))}"
+    )
 
 
-def scale_for(size: float, unit: str) -> tuple[float, str]:
-    """The divisor and the unit's name for amounts of this size. A unit that is already scaled is left alone."""
+def scale_for(size: float, unit: str, thousands: bool = True) -> tuple[float, str]:
+    """The divisor and the unit's name for amounts of this size: 267 million SEK, not 267,000 thousand SEK."""
+    if thousands and 1e3 <= abs(size) < inf and (currency := re.fullmatch(r"thousand (\D+)", unit)):
+        return 1e3, f"million {currency[1]}"
     if 1e6 <= abs(size) < inf and not _SCALED.search(unit):
         return 1e6, f"million {unit}".strip()
     return 1.0, unit

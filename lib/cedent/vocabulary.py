@@ -1,4 +1,6 @@
-"""Names that the parameter schema and the engine share. Imports nothing, so that checking a file is quick."""
+"""Names that every layer shares. Imports nothing heavy, so that checking a file is quick."""
+
+import unicodedata
 
 FAMILIES: dict[str, tuple[str, ...]] = {
     "pareto": ("shape", "scale"),
@@ -32,3 +34,11 @@ def word(code: str, capital: bool = True) -> str:
     """A code as a heading or, with `capital` false, inside a sentence."""
     text = WORDS.get(code) or code[:1].upper() + code[1:].replace("_", " ")
     return text if capital or text.startswith(_PROPER) else text[:1].lower() + text[1:]
+
+
+def plain(name: object) -> str:
+    """A user's name for comparing: without its case, stray spaces and underscores."""
+    if isinstance(name, float) and name.is_integer():
+        name = int(name)
+    text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("\ufeff", "")
+    return " ".join(text.replace("_", " ").split()).casefold()

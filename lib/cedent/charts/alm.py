@@ -16,7 +16,11 @@ def result(curve: pd.DataFrame, percentiles: pd.DataFrame, mean: float, unit: st
     middles = (curve.result.to_numpy()[1:] + curve.result.to_numpy()[:-1]) / 2
     axes.fill_between(middles, np.diff(curve.probability), color=SKY, alpha=0.7, lw=0)
     exact = percentiles[(percentiles.quantity == "result") & (percentiles.method == "exact")].set_index("level").value
-    for value, colour, dash, name in ((exact[0.005], RED, "--", "1 year in 200"), (exact[0.05], ORANGE, "-.", "1 year in 20"), (mean, "black", "-", "Expected")):
+    for value, colour, dash, name in (
+        (exact[0.005], RED, "--", "1 year in 200"),
+        (exact[0.05], ORANGE, "-.", "1 year in 20"),
+        (mean, "black", "-", "Expected"),
+    ):
         axes.axvline(value, color=colour, ls=dash, label=name)
     axes.set_ylim(bottom=0)
     axes.set(yticks=[], ylabel="Likelihood")
@@ -32,7 +36,9 @@ def contributions(parts: pd.DataFrame, unit: str = "") -> Figure:
     names = [f"{row.source} ({row.kind})" if row.kind != "run-off" else word(row.source) for row in top.itertuples()]
     colours = [{"claims": ORANGE, "investments": BLUE}.get(kind, GREEN) for kind in top.kind] + [GREY]
     others = ([f"{len(rest)} others"], [rest.tvar.sum()]) if len(rest) else ([], [])
-    return bars(names + others[0], [*top.tvar, *others[1]], "Shortfall in the worst 0.5% of years", unit=unit, colours=colours)
+    return bars(
+        names + others[0], [*top.tvar, *others[1]], "Shortfall in the worst 0.5% of years", unit=unit, colours=colours
+    )
 
 
 def frontier(found: Frontier, unit: str = "") -> Figure:
@@ -44,7 +50,9 @@ def frontier(found: Frontier, unit: str = "") -> Figure:
     axes.plot(curve.risk, curve.expected_result, color=BLUE, marker="o", ms=2, label="Best allocations")
     for i, row in enumerate(found.points[found.points.kind != "frontier"].head(8).itertuples()):
         name = {"today": "Today", "advice": "Best within today's risk"}.get(row.kind, row.allocation)
-        axes.plot(row.risk, row.expected_result, "sD^vP*Xo"[i], color=COLOURS[(i + 1) % 8] if i else "black", ms=6, label=name)
+        axes.plot(
+            row.risk, row.expected_result, "sD^vP*Xo"[i], color=COLOURS[(i + 1) % 8] if i else "black", ms=6, label=name
+        )
     label_axis(axes.xaxis, f"Loss in a 1-in-200 year, as {word(found.measure)}", "amount", unit)
     label_axis(axes.yaxis, "Expected result", "amount", unit)
     legend(figure)
@@ -62,6 +70,7 @@ def advice(found: Frontier, moved: pd.DataFrame) -> Figure:
     axes.barh(rows, high - low, 0.55, left=low, color=SKY, alpha=0.7, label="When one mean moves")
     axes.plot(shares["same risk"], rows, "D", color=RED, label="Best within today's risk", clip_on=False)
     axes.plot(shares["today"], rows, "s", color="black", label="Today", clip_on=False)
+    axes.set_xlim(left=-0.02)
     name_rows(axes, shares.index)
     label_axis(axes.xaxis, "Share of the portfolio", "percent")
     legend(figure)

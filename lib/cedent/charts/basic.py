@@ -19,7 +19,9 @@ def lines(
     """`y` against `x`, a line for each value of `by`. `log` names the logarithmic axes: "x", "y" or "xy"."""
     figure, axes = canvas()
     for i, (name, part) in enumerate(frame.groupby(by, sort=False) if by else [("", frame)]):
-        axes.plot(part[x], part[y], color=COLOURS[i % 8], ls=DASHES[i % 8], marker="o" * (len(part) < 15), label=str(name))
+        axes.plot(
+            part[x], part[y], color=COLOURS[i % 8], ls=DASHES[i % 8], marker="o" * (len(part) < 15), label=str(name)
+        )
     axes.set(**{f"{axis}scale": "log" for axis in log})
     for axis, label, kind in zip((axes.xaxis, axes.yaxis), labels or (word(x), word(y)), kinds, strict=True):
         label_axis(axis, label, kind, unit)
@@ -34,7 +36,9 @@ def write_values(values: Numbers, kind: str, unit: str) -> list[str]:
     return [figures.percent(value, 3) if kind == "percent" else figures.number(value / divisor) for value in values]
 
 
-def bars(names: Sequence[object], values: Numbers, label: str, kind: str = "amount", unit: str = "", colours: Numbers = BLUE) -> Figure:
+def bars(
+    names: Sequence[object], values: Numbers, label: str, kind: str = "amount", unit: str = "", colours: Numbers = BLUE
+) -> Figure:
     """One bar a name, with its value."""
     figure, axes = canvas(height=0.7 + 0.22 * len(names))
     values = np.asarray(values, float)
@@ -60,7 +64,9 @@ def waterfall(
     axes.vlines(totals, np.arange(len(totals)) - 0.3, np.arange(len(totals)) + 1.3, color=GREY, lw=0.5)
     for i, text in enumerate(write_values(np.r_[shown, totals], kind, unit)[: len(shown)]):
         sign = "+" if 0 < i < len(values) and shown[i] > 0 else ""
-        axes.annotate(sign + text, (max(starts[i], starts[i] + shown[i]), i), (4, 0), textcoords="offset points", va="center")
+        axes.annotate(
+            sign + text, (max(starts[i], starts[i] + shown[i]), i), (4, 0), textcoords="offset points", va="center"
+        )
     low, high = min(totals.min(), 0), max(totals.max(), 0)
     axes.set_xlim(low, high + 0.14 * (high - low or 1))
     name_rows(axes, [*names, end])

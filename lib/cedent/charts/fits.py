@@ -17,7 +17,9 @@ def _models(line: Line, fits: pd.DataFrame) -> Mapping[str, Severity]:
     models = {f"{word(line.family)} (used)": line.severity} if line.family != "empirical" else {}
     sound = fits[(fits.method == "ml") & (fits.status == "ok") & (fits.family != line.family)]
     for row in sound.head(3 - len(models)).to_dict("records"):
-        models[word(row["family"])] = line.terms.severity(family(row["family"], {key: row[key] for key in FAMILIES[row["family"]]}))
+        models[word(row["family"])] = line.terms.severity(
+            family(row["family"], {key: row[key] for key in FAMILIES[row["family"]]})
+        )
     return models
 
 
@@ -25,7 +27,9 @@ def fit(line: Line, fits: pd.DataFrame, unit: str = "", panels: int = 4) -> Figu
     """Body, tail and, with four panels, the Q-Q plot and the limited mean. A large sample is thinned, tail intact."""
     assert line.claims is not None
     claims = np.sort(line.claims)
-    ranks = np.unique(np.r_[np.linspace(0, len(claims) - 1, 40), len(claims) - np.geomspace(1, len(claims), 60)].astype(int))
+    ranks = np.unique(
+        np.r_[np.linspace(0, len(claims) - 1, 40), len(claims) - np.geomspace(1, len(claims), 60)].astype(int)
+    )
     x, beyond = claims[ranks], 1 - (ranks + 0.5) / len(claims)
     smooth = np.geomspace(x[0], x[-1], 120)
     figure, grid = canvas(2, 2.3 * panels / 2 + 0.1, panels // 2, squeeze=False)
@@ -45,7 +49,10 @@ def fit(line: Line, fits: pd.DataFrame, unit: str = "", panels: int = 4) -> Figu
         axes[2].plot(x, x, **dots)
         axes[2].set_yscale("log")
         axes[3].plot(x, Empirical(claims).limited(x), **dots)
-        names += [("Quantile against quantile", "Model's claim", "amount"), ("Mean claim when capped", "Capped mean", "amount")]
+        names += [
+            ("Quantile against quantile", "Model's claim", "amount"),
+            ("Mean claim when capped", "Capped mean", "amount"),
+        ]
     for panel, (title, label, kind) in zip(axes, names, strict=True):
         panel.set(xscale="log" if x[-1] > 4 * x[0] else "linear", title=title)
         label_axis(panel.xaxis, "Claim", "amount", unit)

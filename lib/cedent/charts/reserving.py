@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cedent.charts.basic import waterfall
-from cedent.charts.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, canvas, label_axis, legend, name_rows, short
+from cedent.charts.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, canvas, label_axis, legend, name_rows
 from cedent.figures import level
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.scenarios import Simulated
@@ -42,7 +42,9 @@ def histograms(runs: list[Simulated], unit: str = "") -> Figure:
     figure, axes = canvas(height=0.7 + 0.25 * len(runs))
     for i, run in enumerate(runs):
         counts, edges = np.histogram(run.reserves, 40, range=tuple(np.quantile(run.reserves, [0.001, 0.998])))
-        axes.fill_between((edges[1:] + edges[:-1]) / 2, i + 0.35, i + 0.35 - 0.85 * counts / counts.max(), color=SKY, lw=0)
+        axes.fill_between(
+            (edges[1:] + edges[:-1]) / 2, i + 0.35, i + 0.35 - 0.85 * counts / counts.max(), color=SKY, lw=0
+        )
     name_rows(axes, [run.scenario.name for run in runs])
     label_axis(axes.xaxis, "Future payments in all", "amount", unit)
     return figure
@@ -98,15 +100,26 @@ def scenarios(summary: pd.DataFrame, percentiles: pd.DataFrame, chain_ladder: fl
     """The scenarios side by side, from the mean out to the 99th percentile; the first 30."""
     summary = summary.head(30)
     figure, axes = canvas(height=1 + 0.2 * len(summary))
-    rows, values = np.arange(len(summary)), percentiles.pivot(index="scenario", columns="level", values="value").loc[summary.scenario]
+    rows, values = (
+        np.arange(len(summary)),
+        percentiles.pivot(index="scenario", columns="level", values="value").loc[summary.scenario],
+    )
     for at, width, colour in ((0.99, 0.15, GREY), (0.9, 0.45, SKY), (0.75, 0.65, BLUE)):
-        axes.barh(rows, values[at].to_numpy() - summary["mean"], width, left=summary["mean"], color=colour, label=f"To {level(at)}")
+        axes.barh(
+            rows,
+            values[at].to_numpy() - summary["mean"],
+            width,
+            left=summary["mean"],
+            color=colour,
+            label=f"To {level(at)}",
+        )
     axes.plot(summary["mean"], rows, "o", color="black", label="Mean")
     axes.axvline(chain_ladder, color=RED, ls="--", lw=1, label="Plain chain ladder")
     axes.use_sticky_edges = False
-    name_rows(axes, map(short, summary.scenario))
+    axes.autoscale()
+    name_rows(axes, summary.scenario)
     label_axis(axes.xaxis, "Reserve", "amount", unit)
-    legend(figure, 5)
+    legend(figure, 3)
     return figure
 
 

@@ -16,7 +16,15 @@ from matplotlib.text import Text
 from cedent import figures
 
 # Okabe and Ito's colour-blind-safe colours. Dashes tell lines apart in grey print too.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#666666",
+)
 COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":"] * 2
 WIDTH = 6.7
@@ -47,18 +55,37 @@ def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> N
     divisor, name = figures.scale_for(max(abs(low), abs(high)) / 2, unit) if kind == "amount" else (1.0, "")
     if axis.get_scale() == "log":
         decades = np.log10(high / low)
-        axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5) if decades > 0.6 else range(1, 10), numticks=6 if decades > 2.2 else 12))
+        axis.set_major_locator(
+            ticker.LogLocator(
+                subs=(1,) if decades > 2.2 else (1, 2, 5) if decades > 0.6 else range(1, 10),
+                numticks=6 if decades > 2.2 else 12,
+            )
+        )
         axis.set_minor_locator(ticker.NullLocator())
     else:
         narrow = axis.axis_name == "x" and axis.axes.get_subplotspec().get_gridspec().ncols > 1
-        axis.set_major_locator(ticker.MaxNLocator(4 if narrow else 6, steps=[1, 2, 2.5, 5, 10] if kind != "year" else [1, 2, 5, 10], integer=kind == "year"))
+        axis.set_major_locator(
+            ticker.MaxNLocator(
+                4 if narrow else 6,
+                steps=[1, 2, 2.5, 5, 10] if kind != "year" else [1, 2, 5, 10],
+                integer=kind == "year",
+            )
+        )
 
     def tick(value: float, _: int) -> str:
         value = 0 if axis.get_scale() != "log" and abs(value) < 1e-9 * (high - low) else value
-        return figures.level(value) if kind == "percent" else f"{value:.0f}" if kind == "year" else figures.given(value / divisor)
+        return (
+            figures.level(value)
+            if kind == "percent"
+            else f"{value:.0f}"
+            if kind == "year"
+            else figures.given(value / divisor)
+        )
 
     axis.set_major_formatter(ticker.FuncFormatter(tick))
-    axis.set_label_text(textwrap.fill(f"{label} ({short(name, 30)})" if name else label, 34 if axis.axis_name == "y" else 60))
+    axis.set_label_text(
+        textwrap.fill(f"{label} ({short(name, 30)})" if name else label, 30 if axis.axis_name == "y" else 60)
+    )
 
 
 def name_rows(axes: Any, names: Iterable[object]) -> None:
@@ -78,7 +105,7 @@ def legend(figure: Figure, columns: int = 4) -> None:
         if not re.match("_(child|nolegend|container)|$", artist.get_label() or "")
     }  # fmt: skip
     names = [short(name, 45) for name in entries]
-    columns = min(columns, max(int(105 / (max(map(len, names), default=1) + 7)), 1))
+    columns = min(columns, max(int(125 / (max(map(len, names), default=1) + 6)), 1))
     figure.legend(list(entries.values()), names, loc="outside upper center", ncols=columns)
 
 

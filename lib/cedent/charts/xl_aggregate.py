@@ -22,7 +22,11 @@ def both_sides(lead: pd.DataFrame, unit: str = "") -> Figure:
         texts = np.reshape(write_values(values.ravel(), "amount", unit), values.shape)
         contracts = ("Higher retention", "Lower retention with aggregate deductible")
         for row, text, shift, colour, name in zip(values, texts, (-0.19, 0.19), (BLUE, ORANGE), contracts, strict=True):
-            axes.bar_label(axes.barh(np.arange(len(lead)) + shift, np.nan_to_num(row), 0.36, color=colour, label=name), text, padding=3)
+            axes.bar_label(
+                axes.barh(np.arange(len(lead)) + shift, np.nan_to_num(row), 0.36, color=colour, label=name),
+                text,
+                padding=3,
+            )
         axes.margins(x=0.2)
         axes.set_title(title)
         name_rows(axes, [short(name, 22) if side == "cedent" else "" for name in lead.line])
@@ -39,7 +43,16 @@ def ratios(pairs: pd.DataFrame, unit: str = "") -> Figure:
         for axes, side in zip(column, ("reinsurer", "cedent"), strict=True):
             for i, (lower, part) in enumerate(list(pairs[pairs.line == name].groupby("lower"))[:8]):
                 label = f"From {amount(lower, unit, exact=True)}"
-                axes.plot([lower, *part.upper], [1, *part[f"{side}_sd_ratio"]], color=COLOURS[i], ls=DASHES[i], lw=1.1, marker="o", ms=2, label=label)
+                axes.plot(
+                    [lower, *part.upper],
+                    [1, *part[f"{side}_sd_ratio"]],
+                    color=COLOURS[i],
+                    ls=DASHES[i],
+                    lw=1.1,
+                    marker="o",
+                    ms=2,
+                    label=label,
+                )
             axes.axhline(1, color="black", lw=0.6)
             if pairs[pairs.line == name][f"{side}_sd_ratio"].isna().all():
                 axes.text(0.5, 0.8, "No finite variance", transform=axes.transAxes, ha="center")

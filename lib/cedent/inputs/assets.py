@@ -11,11 +11,11 @@ from cedent.inputs.numbers import is_blank, numbers
 from cedent.inputs.schema import Alm, DataFile
 from cedent.inputs.schema.common import Reading
 from cedent.inputs.series import FILL, once
-from cedent.inputs.sheets import plain
 from cedent.inputs.source import base_name
 from cedent.inputs.tables import Table, open_table
 from cedent.loss.numerics import Array
 from cedent.studies.alm.returns import Portfolio, estimate
+from cedent.vocabulary import plain
 
 _ASSUMED_YEARS = 5
 
@@ -24,11 +24,18 @@ def portfolio(p: Alm) -> Portfolio:
     """The investments, with yearly means and covariances of log returns, and the bounds on their shares."""
     held = _from_prices(p) if p.assets.prices else _from_estimates(p)
     names = held.names
-    if wild := [name for name, sd, mean in zip(names, held.log_sd, held.log_mean, strict=True) if sd > 3 or abs(mean) > 3]:
+    if wild := [
+        name for name, sd, mean in zip(names, held.log_sd, held.log_mean, strict=True) if sd > 3 or abs(mean) > 3
+    ]:
         raise p.source.error(
-            "assets", f"'{wild[0]}' would move by over 300% a year. Give returns as fractions (0.02, or 2%), and check `periods_per_year`."
+            "assets",
+            f"'{wild[0]}' would move by over 300% a year. Give returns as fractions (0.02, or 2%), and check `periods_per_year`.",
         )
-    named = {"assets.expected_returns": p.assets.expected_returns, "assets.standard_errors": p.assets.standard_errors, "bounds": p.bounds}
+    named = {
+        "assets.expected_returns": p.assets.expected_returns,
+        "assets.standard_errors": p.assets.standard_errors,
+        "bounds": p.bounds,
+    }
     named |= {f"allocations.{allocation.name}.weights": allocation.weights for allocation in p.allocations}
     named |= {f"stresses.{stress.name}.assets": stress.assets for stress in p.stresses}
     refuse(p.source.label, [
@@ -40,7 +47,11 @@ def portfolio(p: Alm) -> Portfolio:
     low = held.by_name({name: bounds.min for name, bounds in p.bounds.items()}, 0)
     high = held.by_name({name: bounds.max for name, bounds in p.bounds.items()}, 1)
     if low.sum() > 1 + 1e-9 or high.sum() < 1 - 1e-9:
-        side = f"least shares sum to {low.sum():.1%}. Lower" if low.sum() > 1 else f"largest shares sum to {high.sum():.1%}. Raise"
+        side = (
+            f"least shares sum to {low.sum():.1%}. Lower"
+            if low.sum() > 1
+            else f"largest shares sum to {high.sum():.1%}. Raise"
+        )
         raise p.source.error("bounds", f"no allocation meets them: the {side} some.")
     return replace(
         held, low=low, high=high,
@@ -87,7 +98,9 @@ def _from_estimates(p: Alm) -> Portfolio:
         )
     yearly_sd = sd * assets.periods_per_year**0.5
     correlation = _correlations(p, _spec(p, assets.correlations), names, table.label)
-    return Portfolio(names, values, mean * assets.periods_per_year, yearly_sd, correlation, yearly_sd / years**0.5, years)
+    return Portfolio(
+        names, values, mean * assets.periods_per_year, yearly_sd, correlation, yearly_sd / years**0.5, years
+    )
 
 
 def _correlations(p: Alm, spec: DataFile, names: list[str], other: str) -> Array:
@@ -101,7 +114,9 @@ def _correlations(p: Alm, spec: DataFile, names: list[str], other: str) -> Array
     except InputError as error:
         if "header row of the kind" not in str(error):
             raise
-        raise InputError(f"{p.source.name(spec.file)}: its header names none of the assets in {other}. Use the same names.") from None
+        raise InputError(
+            f"{p.source.name(spec.file)}: its header names none of the assets in {other}. Use the same names."
+        ) from None
     rows = table.texts(0)
     for side, found in (("column", [str(name).strip() for name in table.headers[1:]]), ("row", rows)):
         absent = [name for name in names if plain(name) not in map(plain, found)]
@@ -116,9 +131,13 @@ def _correlations(p: Alm, spec: DataFile, names: list[str], other: str) -> Array
     for i, j in zip(*np.triu_indices(len(names)), strict=True):
         pair, value = f"'{names[i]}' with '{names[j]}'", matrix[i, j]
         if not abs(value) <= 1 or (i == j and abs(value - 1) > 1e-9):
-            table.faults.append(f"{pair} is {'blank' if np.isnan(value) else value}. It must be {1 if i == j else 'between -1 and 1'}.")
+            table.faults.append(
+                f"{pair} is {'blank' if np.isnan(value) else value}. It must be {1 if i == j else 'between -1 and 1'}."
+            )
         elif abs(value - matrix[j, i]) > 1e-9:
-            table.faults.append(f"is not symmetric: {pair} is {value:g} one way and {matrix[j, i]:g} the other. Make them equal.")
+            table.faults.append(
+                f"is not symmetric: {pair} is {value:g} one way and {matrix[j, i]:g} the other. Make them equal."
+            )
     table.check()
     roots, vectors = np.linalg.eigh(matrix)
     if roots[0] < -1e-8:
@@ -150,7 +169,9 @@ def _from_prices(p: Alm) -> Portfolio:
     table.check()
     whole = ~np.isnan(prices).any(axis=1)
     if whole.sum() < 4:
-        raise InputError(f"{table.label}: only {whole.sum()} rows have a price for every holding. At least 4 are needed.")
+        raise InputError(
+            f"{table.label}: only {whole.sum()} rows have a price for every holding. At least 4 are needed."
+        )
     table.keep(whole, "a price is missing")
     table.done()
     order = np.argsort(periods[whole])
@@ -161,7 +182,9 @@ def _from_prices(p: Alm) -> Portfolio:
             "periods in all. The return across a gap counts as that of several periods."
         )
     if (jump := np.abs(returns).max(axis=0)).max() > np.log(4):
-        p.source.warn(f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. Check for a split or a typing error.")
+        p.source.warn(
+            f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. Check for a split or a typing error."
+        )
     return estimate(names, values, returns, spans, per_year)
 
 
@@ -185,9 +208,17 @@ def _periods(p: Alm, table: Table, clock: int | None) -> tuple[Array, float]:
     else:
         cells = table.columns[clock]
         periods = numbers(cells, ".")
-        counted = np.isfinite(periods).mean() > 0.5 and np.nanmedian(periods[np.isfinite(periods)]) < 10_000 or periods.min() in (0, 1)
+        counted = (
+            np.isfinite(periods).mean() > 0.5
+            and np.nanmedian(periods[np.isfinite(periods)]) < 10_000
+            or periods.min() in (0, 1)
+        )
         if counted:
-            table.fault(~np.isfinite(periods) | np.array([is_blank(cell) for cell in cells]), clock, "is not a period number. Correct it.")
+            table.fault(
+                ~np.isfinite(periods) | np.array([is_blank(cell) for cell in cells]),
+                clock,
+                "is not a period number. Correct it.",
+            )
             once(table, periods, clock)
             table.check()
             periods = np.round(periods / np.median(np.diff(np.sort(periods)))) if len(periods) > 1 else periods
@@ -198,10 +229,13 @@ def _periods(p: Alm, table: Table, clock: int | None) -> tuple[Array, float]:
             table.check()
             periods, implied = _dated_periods(days)
     if not (given or implied):
-        raise p.source.error("assets", "add `periods_per_year`: 260 for daily prices, 52 for weekly and 12 for monthly ones.")
+        raise p.source.error(
+            "assets", "add `periods_per_year`: 260 for daily prices, 52 for weekly and 12 for monthly ones."
+        )
     if given and implied and not 0.8 < given / implied < 1.25:
         raise p.source.error(
-            "assets.periods_per_year", f"is {given:g}, but the dates in {table.label} give about {implied:.0f} a year. Correct it, or leave it out."
+            "assets.periods_per_year",
+            f"is {given:g}, but the dates in {table.label} give about {implied:.0f} a year. Correct it, or leave it out.",
         )
     return periods, float(given or implied or 0)
 

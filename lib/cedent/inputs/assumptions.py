@@ -20,7 +20,9 @@ def scenarios(p: Reserving, triangle: Triangle) -> list[Scenario]:
         defaults = [] if p.scenarios and not p.index.column else [None]
         for column in dict.fromkeys(defaults + [keys.index for keys in p.scenarios if keys.inflation]):
             spec = p.index.model_copy(update={"column": column or p.index.column})
-            indices[column] = series.price_index(p.source, "index", spec, triangle.calendar_years).loc[: triangle.last_year]
+            indices[column] = series.price_index(p.source, "index", spec, triangle.calendar_years).loc[
+                : triangle.last_year
+            ]
     for keys in p.scenarios or _default_scenarios(indices.get(None)):
         if not keys.inflation:
             built.append(Scenario(keys.name, triangle, keys.factors, mid_year=p.timing == "mid_year"))
@@ -33,7 +35,9 @@ def scenarios(p: Reserving, triangle: Triangle) -> list[Scenario]:
                 raise p.source.error(f"scenarios.{keys.name}.inflation", str(error)) from None
         shocks = (keys.shocks.probability, keys.shocks.size) if keys.shocks else (0.0, 0.0)
         inflation = Inflation(keys.inflation.model, params, *shocks)
-        built.append(Scenario(keys.name, triangle.deflated(index), keys.factors, inflation, index.name, p.timing == "mid_year"))
+        built.append(
+            Scenario(keys.name, triangle.deflated(index), keys.factors, inflation, index.name, p.timing == "mid_year")
+        )
     names = [scenario.name for scenario in built]
     if p.decision and p.decision not in names:
         raise p.source.error("decision", f"there is no scenario '{p.decision}'. {suggest(p.decision, names)}")
@@ -64,5 +68,7 @@ def cover_severities(p: Reserving) -> dict[str, Severity]:
     sizes = {s.name: terms_of(s).severity(families.family(s.family, s.params or {})) for s in p.reinsurance.severities}
     for name, size in sizes.items():
         if not 0 < size.mean < np.inf:
-            raise p.source.error(f"reinsurance.severities.{name}", "has no finite mean to take multiples of. Add a `limit`.")
+            raise p.source.error(
+                f"reinsurance.severities.{name}", "has no finite mean to take multiples of. Add a `limit`."
+            )
     return sizes

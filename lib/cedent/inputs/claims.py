@@ -19,6 +19,7 @@ from cedent.loss.fitting import FEWEST_CLAIMS, Terms, enough_to_fit, fit_severit
 from cedent.loss.frequency import Frequency, Poisson, fit_frequency
 from cedent.loss.line import Line
 from cedent.loss.severity import Empirical
+from cedent.vocabulary import word
 
 
 def line(p: Any) -> Line:
@@ -27,7 +28,9 @@ def line(p: Any) -> Line:
         assert p.claims
         claims, _ = read_claims(p.source, "", p.claims, p.index, 0)
         amounts = claims.amount.to_numpy()
-        return Line("", Poisson(1), Empirical(amounts), "empirical", claims=amounts, sums_insured=claims.sum_insured.to_numpy())
+        return Line(
+            "", Poisson(1), Empirical(amounts), "empirical", claims=amounts, sums_insured=claims.sum_insured.to_numpy()
+        )
     return _line(p, p, "", "")
 
 
@@ -74,7 +77,9 @@ def read_claims(
     used = claims.amount > threshold
     table.keep(used.to_numpy())
     if not used.any():
-        table.faults.append(f"has no claim above {threshold:g}. Check the column '{spec.amount}' and `severity.threshold`.")
+        table.faults.append(
+            f"has no claim above {threshold:g}. Check the column '{spec.amount}' and `severity.threshold`."
+        )
     table.done()
     # In a fixed order, so that the order of the file's rows cannot move a simulated figure.
     claims = claims[used].sort_values(list(claims.columns), ignore_index=True)
@@ -87,19 +92,27 @@ def _claims_were(count: int, kind: str) -> str:
     return f"1 claim {kind} was" if count == 1 else f"{count:,} claims {kind} were"
 
 
-def read_block(source: Source, block: Loss, prefix: str) -> tuple[pd.DataFrame | None, range | None, pd.DataFrame | None, float]:
+def read_block(
+    source: Source, block: Loss, prefix: str
+) -> tuple[pd.DataFrame | None, range | None, pd.DataFrame | None, float]:
     """All the data of a loss block: its claims, their years, its counts with exposure, and next year's exposure."""
     claims, span, counts, size, spec = None, None, None, block.severity, block.frequency
     if block.claims:
         claims, span = read_claims(source, prefix, block.claims, block.index, size.threshold)
-        if size.params is None and size.family != "empirical" and not enough_to_fit(claims.amount.to_numpy(), terms_of(size)):
+        if (
+            size.params is None
+            and size.family != "empirical"
+            and not enough_to_fit(claims.amount.to_numpy(), terms_of(size))
+        ):
             raise InputError(
                 f"{source.name(block.claims.file)}: has too few claims to fit: {len(claims)} above the threshold, where at "
                 f"least {FEWEST_CLAIMS} of more than one size are needed. Add claims, lower `{prefix}severity.threshold` "
                 "or give `params`."
             )
         if span:
-            counts = pd.DataFrame({"year": span, "count": np.bincount(claims.year - span[0], minlength=len(span)), "exposure": 1.0})
+            counts = pd.DataFrame(
+                {"year": span, "count": np.bincount(claims.year - span[0], minlength=len(span)), "exposure": 1.0}
+            )
     if spec.counts:
         counts = series.yearly_counts(source, f"{prefix}frequency.counts", spec.counts)
         if spec.mean is None and not counts["count"].any():
@@ -128,7 +141,11 @@ def _line(p: Parameters, block: Loss, name: str, prefix: str) -> Line:
     data: dict[str, Any] = {"terms": terms, "counts": counts, "span": span}
     if claims is not None:
         data["claims"] = np.minimum(claims.amount.to_numpy(), terms.limit)
-        data |= {key: claims[column].to_numpy() for key, column in (("years", "year"), ("sums_insured", "sum_insured")) if column in claims}
+        data |= {
+            key: claims[column].to_numpy()
+            for key, column in (("years", "year"), ("sums_insured", "sum_insured"))
+            if column in claims
+        }
     if size.family == "empirical":
         return Line(name, frequency, Empirical(data["claims"]), "empirical", **data)
     family, params = str(size.family), size.params
@@ -140,9 +157,18 @@ def _line(p: Parameters, block: Loss, name: str, prefix: str) -> Line:
             raise source.error(f"{prefix}severity", f"{error} Choose another `family` or `method`.") from None
         family, params = fit.family, fit.params
         if fit.status == "boundary":
-            source.warn(f"{subject} {family} fit ran to the edge of its parameters, so a simpler family suits these claims better.")
+            source.warn(
+                f"{subject} {family} fit ran to the edge of its parameters, so a simpler family suits these claims better."
+            )
+        if not 0.75 < (ratio := fit.severity.mean / data["claims"].mean()) < 1 / 0.75:
+            off = "is infinite" if ratio == inf else f"is {ratio:.0%} of the past claims' mean"
+            source.warn(
+                f"{subject} fitted {word(family, False)} has a mean claim that {off}. Check the fit before relying on the figures."
+            )
         if len(data["claims"]) < 30:
-            source.warn(f"{subject} claim size is fitted to only {len(data['claims'])} claims, so every figure is a rough guide.")
+            source.warn(
+                f"{subject} claim size is fitted to only {len(data['claims'])} claims, so every figure is a rough guide."
+            )
     law = families.family(family, params)
     if not law.sf(terms.deductible) > 0:
         raise source.error(f"{prefix}severity", "no claim can exceed the deductible. Check `params` and `deductible`.")
@@ -164,10 +190,24 @@ def _frequency(
                 f"{subject} yearly claim counts vary {'no more' if sign > 0 else 'no less'} than Poisson counts do, "
                 f"so the Poisson is used in place of the {spec.family.replace('_', ' ')}."
             )
-        if spec.mean is None and (empty := int((counts["count"] == 0).sum())) and counts["count"].median() + frequency.mean > 20:
-            source.warn(f"{subject} claims data have {empty} of {len(counts)} years with no claim, which count as 0. Check the years.")
+        if (
+            spec.mean is None
+            and (empty := int((counts["count"] == 0).sum()))
+            and counts["count"].median() + frequency.mean > 20
+        ):
+            source.warn(
+                f"{subject} claims data have {empty} of {len(counts)} years with no claim, which count as 0. Check the years."
+            )
     mean = frequency.mean if spec.mean is None else spec.mean * scale
-    contagion = sign / max(round(spec.size * scale), 1) if spec.size and sign < 0 else sign / (spec.size * scale) if spec.size else frequency.contagion
+    contagion = (
+        sign / max(round(spec.size * scale), 1)
+        if spec.size and sign < 0
+        else sign / (spec.size * scale)
+        if spec.size
+        else frequency.contagion
+    )
     if mean > limits.EXPECTED_CLAIMS or contagion * mean < -1 - 1e-12:
-        raise source.error(f"{prefix}frequency", f"{mean:,.0f} expected claims is above the limit or the binomial's size. Lower it.")
+        raise source.error(
+            f"{prefix}frequency", f"{mean:,.0f} expected claims is above the limit or the binomial's size. Lower it."
+        )
     return Frequency(mean, contagion)

@@ -31,7 +31,9 @@ def read_date(cell: Any, order: str) -> date | None:
             return date(int(text[:4]), int(text[4:6]), int(text[6:]))
         parts, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]{3,}", text.casefold())
         if words:
-            months = [n for n, names in enumerate(_MONTHS, 1) for word in words if word.startswith(tuple(names.split()))]
+            months = [
+                n for n, names in enumerate(_MONTHS, 1) for word in words if word.startswith(tuple(names.split()))
+            ]
             if not months or len(parts) not in (1, 2):
                 return None
             day, year = ["1", *parts] if len(parts) == 1 else parts[::-1] if len(parts[0]) == 4 else parts

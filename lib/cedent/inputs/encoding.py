@@ -23,6 +23,9 @@ def decode(data: bytes, given: str | None = None, expected: Iterable[str] = ()) 
         try:
             return data.decode(), "UTF-8"
         except UnicodeDecodeError:
+            lenient = data.decode(errors="replace")
+            if 2 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", "ignore")):
+                return lenient, "UTF-8 with stray bytes"
             encoding = _code_page(data[:200_000], [name.casefold() for name in expected if not name.isascii()])
             return data.decode(encoding, "replace"), encoding.replace("cp125", "Windows-125")
     return data.decode(encoding).lstrip("\ufeff"), encoding.upper().removesuffix("-SIG")

@@ -21,7 +21,9 @@ _SIGNED = re.compile(r"\((?P<bracketed>[^()]+)\)|(?P<sign>[-+]?)\s*(?P<body>[^()
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:[ ']\d{{3}})+|(?:[{thousands}]\d\d)+[{thousands}]\d{{3}})"
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:[ ']\d{{3}})+|(?:[{thousands}]\d\d)+[{thousands}]\d{{3}})"
+    )
     return re.compile(rf"(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
@@ -30,6 +32,13 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and _MONEY.sub("", cell).strip().casefold() in BLANKS
+
+
+def is_unit(cell: Any) -> bool:
+    """Whether a cell is a note like (thousand EUR), [%] or EUR, as stands under a header."""
+    return isinstance(cell, str) and bool(
+        re.fullmatch(rf"\s*(?:[(\[][^\d]*[)\]]|[kmt]?{_CURRENCY}|%)\s*", cell, re.IGNORECASE)
+    )
 
 
 def number(cell: Any, decimal: str) -> float:
@@ -60,7 +69,9 @@ def numbers(cells: Sequence[Any], decimal: str) -> Array:
     with suppress(TypeError, ValueError):
         joined = "\n".join(cells)
         if not re.search(rf"[^\d\n{decimal}eE+-]", joined, re.ASCII):
-            return np.array(joined.replace(",", ".").split("\n") if decimal == "," else cells, float).reshape(len(cells))
+            return np.array(joined.replace(",", ".").split("\n") if decimal == "," else cells, float).reshape(
+                len(cells)
+            )
     return np.array([number(cell, decimal) for cell in cells], float)
 
 

@@ -50,10 +50,12 @@ def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Uncheck
     try:
         if path.stat().st_size > limits.PARAMETER_BYTES:
             raise source.error("", f"is over {limits.PARAMETER_BYTES // 2**20} MB, too large for a parameter file.")
-        text = decode(path.read_bytes())[0]
+        text, encoding = decode(path.read_bytes())
     except (OSError, UnicodeDecodeError) as error:
         why = "no such file" if isinstance(error, FileNotFoundError) else "cannot be read as a text file"
         raise source.error("", f"{why}. Name a YAML parameter file.") from None
+    if not re.fullmatch(r"UTF-[\dLBE-]+", encoding):
+        source.warn(f"The parameter file was read as {encoding}. If a name looks garbled, save the file as UTF-8.")
     values, lines = yaml_file.parse(text, source.label)
     if not isinstance(values, dict):
         raise source.error("", "holds no keys. Start it with a line such as `study: reserving`.")
@@ -75,7 +77,9 @@ def read_manifest(record: Path) -> dict[str, Any]:
         manifest = json.loads((record / MANIFEST).read_text(encoding="utf-8"))
         if manifest["format"] > RECORD_FORMAT:
             raise InputError(f"{record}: a newer cedent wrote this record. Upgrade cedent to open it.")
-        inside = all((record / copy).resolve().parent == record.resolve() / "inputs" for copy in manifest["files"].values())
+        inside = all(
+            (record / copy).resolve().parent == record.resolve() / "inputs" for copy in manifest["files"].values()
+        )
         if inside and isinstance(manifest["overrides"], dict) and isinstance(manifest["label"], str):
             return manifest
     except InputError:
@@ -168,7 +172,12 @@ def named_files(raw: Unchecked) -> dict[str, Path]:
 
     def texts(value: Any) -> list[str]:
         if isinstance(value, dict):
-            return [text for key, inner in value.items() if key not in ("notebook", "title", "name") for text in texts(inner)]
+            return [
+                text
+                for key, inner in value.items()
+                if key not in ("notebook", "title", "name")
+                for text in texts(inner)
+            ]
         if isinstance(value, list):
             return [text for inner in value for text in texts(inner)]
         return [os.fspath(value)] if isinstance(value, str | Path) and "\0" not in str(value) else []

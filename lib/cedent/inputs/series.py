@@ -33,7 +33,9 @@ def once(table: Table, values: Any, column: str | int) -> None:
 def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) -> pd.Series:
     """One positive value a year, which must cover the `needed` years."""
     wanted = [name for name in (spec.year, spec.column) if name]
-    table = open_table(source, key, spec, wanted, (lambda row: sum(not is_blank(c) for c in row) > 1) if wanted else names_columns)
+    table = open_table(
+        source, key, spec, wanted, (lambda row: sum(not is_blank(c) for c in row) > 1) if wanted else names_columns
+    )
     year = table.place(spec.year or next((name for name in _YEAR_WORDS if table.has(name)), 0))
     others = [i for i in range(len(table.headers)) if i != year]
     if not spec.column and len(others) != 1:
@@ -47,7 +49,9 @@ def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) ->
     once(table, years, year)
     series = pd.Series(values, years, name=str(table.headers[column]).strip()).dropna().sort_index()
     if missing := sorted(set(map(int, needed)) - set(series.index)):
-        table.faults.append(f"column '{series.name}' has no value for {', '.join(map(str, missing[:15]))}. Add the missing years.")
+        table.faults.append(
+            f"column '{series.name}' has no value for {', '.join(map(str, missing[:15]))}. Add the missing years."
+        )
     table.keep(~np.isnan(values), "no value")
     table.done()
     return series
@@ -123,7 +127,12 @@ def published(p: Parameters) -> pd.DataFrame | None:
     if not p.published:
         return None
     table = open_table(p.source, "published", p.published, ["table", "where", "column", "value"])
-    frame = pd.DataFrame({name: table.texts(name) if table.has(name) else "" for name in ("table", "where", "column", "source", "label", "reason")})
+    frame = pd.DataFrame(
+        {
+            name: table.texts(name) if table.has(name) else ""
+            for name in ("table", "where", "column", "source", "label", "reason")
+        }
+    )
     frame["value"] = table.numbers("value", FILL)
     frame["tolerance"] = table.numbers("tolerance") if table.has("tolerance") else np.nan
     malformed = [not all("=" in pair for pair in where.split(";")) for where in frame["where"]]

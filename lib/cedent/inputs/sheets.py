@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import unicodedata
 import zipfile
 import zlib
 from collections import Counter
@@ -15,6 +14,7 @@ from cedent.errors import InputError, suggest
 from cedent.inputs import limits
 from cedent.inputs.encoding import decode
 from cedent.inputs.schema.common import Reading
+from cedent.vocabulary import plain
 
 _SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas"}
 
@@ -30,13 +30,6 @@ class Sheet:
     quoted: bool = False
 
 
-def plain(name: Any) -> str:
-    """A name without its case and stray spaces."""
-    if isinstance(name, float) and name.is_integer():
-        name = int(name)
-    return " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", str(name))).split()).casefold()
-
-
 def read_sheets(path: Path, label: str, spec: Reading, expected: list[str]) -> list[Sheet]:
     """The one sheet of a text file; of a workbook, the named sheet or else all that hold anything."""
     try:
@@ -44,24 +37,28 @@ def read_sheets(path: Path, label: str, spec: Reading, expected: list[str]) -> l
             raise InputError(f"{label}: is over the limit of {limits.FILE_BYTES // 2**30} GB. Remove unused columns.")
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{label}: cannot be read ({error.strerror}). Close it elsewhere, or check its rights.") from None
+        raise InputError(
+            f"{label}: cannot be read ({error.strerror}). Close it elsewhere, or check its rights."
+        ) from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook(data, label, spec.sheet)
     try:
         text, encoding = decode(data, spec.encoding, expected)
     except UnicodeDecodeError as error:
-        raise InputError(f"{label}: byte {error.start} is not {error.encoding}. Set `encoding`, or save it as UTF-8.") from None
+        raise InputError(
+            f"{label}: byte {error.start} is not {error.encoding}. Set `encoding`, or save it as UTF-8."
+        ) from None
     if "\0" in text or text.startswith("%PDF"):
         raise InputError(f"{label}: is neither text nor a workbook. Save it as CSV or xlsx.")
-    return [_text(text.rstrip("\x1a"), encoding, label, spec.separator)]
+    return [_text(text.rstrip("\x1a"), encoding, label, spec.separator, expected)]
 
 
-def _text(text: str, encoding: str, label: str, given: str | None) -> Sheet:
+def _text(text: str, encoding: str, label: str, given: str | None, expected: list[str]) -> Sheet:
     if max(text.count("\n"), text.count("\r")) > limits.ROWS + 100:
         raise InputError(f"{label}: has over {limits.ROWS:,} rows, the limit. Raise the threshold or split the file.")
     if declared := re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE):
         text, given = text[declared.end() :], given or declared[1]
-    separator = "\t" if given == "tab" else given or _separator(text)
+    separator = "\t" if given == "tab" else given or _separator(text, expected)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows: list[Any] = []
     try:
@@ -71,9 +68,16 @@ def _text(text: str, encoding: str, label: str, given: str | None) -> Sheet:
         raise InputError(f"{label}: row {len(rows) + 1} opens a quote that never closes. Remove or close it.") from None
     if reader.line_num > len(rows):
         for number, row in enumerate(rows, 1):
-            if any(re.search(r"[\r\n]", cell) and (text.count('"') % 2 or _holds_rows(cell, separator, row)) for cell in row):
-                raise InputError(f"{label}: row {number} opens a quote that swallows the rows below. Remove or close it.")
-    columns = f", {_SEPARATORS.get(separator, separator)} between columns" if any(len(row) > 1 for row in rows[:50]) else ""
+            if any(
+                re.search(r"[\r\n]", cell) and (text.count('"') % 2 or _holds_rows(cell, separator, row))
+                for cell in row
+            ):
+                raise InputError(
+                    f"{label}: row {number} opens a quote that swallows the rows below. Remove or close it."
+                )
+    columns = (
+        f", {_SEPARATORS.get(separator, separator)} between columns" if any(len(row) > 1 for row in rows[:50]) else ""
+    )
     return Sheet(rows, f"{encoding} text{columns}", separator=separator, quoted='"' in text)
 
 
@@ -82,7 +86,15 @@ def _holds_rows(cell: str, separator: str, row: tuple[str, ...]) -> bool:
     return len(row) > 1 and all(line.count(separator) == len(row) - 1 for line in cell.splitlines()[1:-1] or [""])
 
 
-def _separator(text: str) -> str:
+def _separator(text: str, expected: list[str]) -> str:
+    """The one that brings out the expected column names; else the first that most lines hold."""
+    names, top = set(map(plain, expected)), text[:100_000].replace('"', "").splitlines()[:100]
+    found = {
+        mark: max((len(names & set(map(plain, line.split(mark)))) for line in top), default=0) for mark in _SEPARATORS
+    }
+    best = [mark for mark in found if found[mark] == max(found.values())]
+    if len(best) == 1:
+        return best[0]
     unquoted = re.sub(r'"[^"]*"', "q", text[:100_000])
     lines = [line for line in unquoted.splitlines()[:300] if line.strip()]
     commas = Counter(line.count(",") for line in lines)
@@ -97,7 +109,9 @@ def _separator(text: str) -> str:
 def _check_unpacked(data: bytes, label: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(f"{label}: unpacks to over {limits.UNPACKED_BYTES // 2**30} GB, the limit. Save it as CSV.")
+            raise InputError(
+                f"{label}: unpacks to over {limits.UNPACKED_BYTES // 2**30} GB, the limit. Save it as CSV."
+            )
         for member in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 continue
@@ -107,7 +121,9 @@ def _check_unpacked(data: bytes, label: str) -> None:
             width = max((sum((c - 64) * 26**i for i, c in enumerate(word[::-1])) for word in letters), default=26)
             last = re.findall(rb'row r="(\d+)"', xml[-200_000:])
             if last and width * int(last[-1]) > limits.SHEET_CELLS:
-                raise InputError(f"{label}: a sheet spans over {limits.SHEET_CELLS:,} cells, the limit. Delete stray cells.")
+                raise InputError(
+                    f"{label}: a sheet spans over {limits.SHEET_CELLS:,} cells, the limit. Delete stray cells."
+                )
 
 
 def _workbook(data: bytes, label: str, wanted: str | None) -> list[Sheet]:

@@ -10,11 +10,12 @@ import pandas as pd
 
 from cedent.errors import InputError, refuse, suggest
 from cedent.inputs import dates, limits, totals
-from cedent.inputs.numbers import currencies, decimal_evidence, is_blank, number, numbers
+from cedent.inputs.numbers import currencies, decimal_evidence, is_blank, is_unit, number, numbers
 from cedent.inputs.schema.common import DataFile
-from cedent.inputs.sheets import Sheet, plain, read_sheets
+from cedent.inputs.sheets import Sheet, read_sheets
 from cedent.inputs.source import FileNote, Source, base_name
 from cedent.loss.numerics import Array
+from cedent.vocabulary import plain
 
 _HEADER_WITHIN = 100
 _MARKS = {".": "point", ",": "comma"}
@@ -42,7 +43,9 @@ def open_table(
     found = [(sheet, row) for sheet in sheets if (row := header_row(sheet)) is not None]
     if len(found) > 1:
         choices = ", ".join(f"'{sheet.name}'" for sheet, _ in found)
-        raise InputError(f"{label}: the sheets {choices} could each hold the data. Name one with `sheet` under `{key}`.")
+        raise InputError(
+            f"{label}: the sheets {choices} could each hold the data. Name one with `sheet` under `{key}`."
+        )
     if found:
         return Table(source, key, spec, *found[0])
     rows = [_filled(row) for sheet in sheets for row in sheet.rows[:_HEADER_WITHIN]]
@@ -51,7 +54,13 @@ def open_table(
     best = max(rows, key=lambda row: (len(names & set(map(plain, row))), sum(np.isinf(number(c, ".")) for c in row)))
     headers = [str(cell).strip() for cell in best]
     absent = [name for name in wanted if plain(name) not in map(plain, headers)]
-    refuse(label, [f"has no column '{name}'. {suggest(name, headers)} Mend the file or the name under `{key}`." for name in absent])
+    refuse(
+        label,
+        [
+            f"has no column '{name}'. {suggest(name, headers)} Mend the file or the name under `{key}`."
+            for name in absent
+        ],
+    )
     raise InputError(f"{label}: has no header row of the kind that `{key}` needs. Put one above the data.")
 
 
@@ -83,7 +92,9 @@ class Table:
         self._keep_data_rows(header)
 
     def _keep_data_rows(self, header: int) -> None:
-        filled = np.array([[c != "" and not (isinstance(c, str) and c.isspace()) for c in cells] for cells in self.columns], bool)
+        filled = np.array(
+            [[c != "" and not (isinstance(c, str) and c.isspace()) for c in cells] for cells in self.columns], bool
+        )
         named = len(self.headers)
         if self.sheet.separator and filled[named:].any():
             for row in self.row_numbers[filled[named:].any(axis=0)][:50]:
@@ -102,6 +113,11 @@ class Table:
                 if [cells[i] for cells in self.columns] == self.headers:
                     keep[i] = False
                     self.left_out["repeated header"] += 1
+        for i in np.flatnonzero(keep)[:1]:
+            row = [cells[i] for cells in self.columns]
+            if any(map(is_unit, row)) and all(is_unit(cell) or is_blank(cell) for cell in row):
+                keep[i] = False
+                self.left_out["row of units"] += 1
         for i in np.flatnonzero(keep)[::-1][:20]:
             if cells_in_row[i] > 1 or not self._is_footnote(i, bool((cells_in_row[max(i - 3, 0) : i] == 0).any())):
                 break
@@ -129,7 +145,9 @@ class Table:
         places = [i for i, name in enumerate(self.headers) if plain(name) == plain(column)]
         if not places:
             hint = suggest(column, [str(name).strip() for name in self.headers])
-            raise InputError(f"{self.label}: has no column '{column}'. {hint} Mend the file or the name under `{self.key}`.")
+            raise InputError(
+                f"{self.label}: has no column '{column}'. {hint} Mend the file or the name under `{self.key}`."
+            )
         if len(places) > 1:
             raise InputError(f"{self.label}: has {len(places)} columns named '{column}'. Rename all but one.")
         return places[0]
@@ -148,7 +166,9 @@ class Table:
         name = str(self.headers[place]).strip().removesuffix(".0") or str(place + 1)
         for i in marked[:10]:
             cell = str(self.columns[place][i]).strip()
-            self.faults.append(f"row {self.row_numbers[i]}, column '{name}': {repr(cell[:60]) if cell else 'a blank'} {message}")
+            self.faults.append(
+                f"row {self.row_numbers[i]}, column '{name}': {repr(cell[:60]) if cell else 'a blank'} {message}"
+            )
         if len(marked) > 10:
             self.faults.append(f"column '{name}': {len(marked) - 10:,} more rows have the same fault.")
 
@@ -187,7 +207,9 @@ class Table:
         if blank:
             self.fault(np.isnan(values), column, f"is not allowed. {blank}")
         if not self.faults and len(signs := currencies(cells)) > 1:
-            self.faults.append(f"column '{column}' mixes the currencies {', '.join(sorted(signs))}. Convert them to one.")
+            self.faults.append(
+                f"column '{column}' mixes the currencies {', '.join(sorted(signs))}. Convert them to one."
+            )
         return np.where(np.isinf(values), np.nan, values)
 
     def positive(self, column: str | int, blank: str | None = "Fill it in, or remove the row.") -> Array:
@@ -236,7 +258,11 @@ class Table:
         for place, cells in enumerate(self.columns):
             if totals.HINT.search("\n".join(map(str, cells)).lower()):
                 labels = {cell for cell in set(cells) if isinstance(cell, str) and totals.MENTION.search(cell)}
-                whole = {cell for cell in set(cells) if (cell in labels or plain(cell)[:3] == "all") and totals.says_total(cell)}
+                whole = {
+                    cell
+                    for cell in set(cells)
+                    if (cell in labels or plain(cell)[:3] == "all") and totals.says_total(cell)
+                }
                 mentions |= np.array([cell in labels for cell in cells])
                 total |= np.array([cell in whole for cell in cells]) & (place in places)
         if amount is not None:

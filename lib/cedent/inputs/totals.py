@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cedent.inputs.sheets import plain
 from cedent.loss.numerics import Array
+from cedent.vocabulary import plain
 
 _WORDS = (
     r"(?:(?:grand|sub|zwischen|gesamt|del|total)[ -]?)?(?:totals?|totale[ns]?|totalt|totaal|totaux|sum|summa|summe|somme|"

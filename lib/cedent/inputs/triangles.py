@@ -12,11 +12,11 @@ from cedent.inputs import limits, series, totals
 from cedent.inputs.numbers import is_blank
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
-from cedent.inputs.sheets import plain
 from cedent.inputs.source import base_name
 from cedent.inputs.tables import Table, open_table, year_number
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.triangle import Triangle
+from cedent.vocabulary import plain
 
 _LABELLED = re.compile(r"[^\W\d]*[\s._+-]*(?:[^\W\d]+[\s._+-]*)?(\d{1,4})\s*[^\W\d]*\+?")
 
@@ -31,7 +31,12 @@ def _heads_ages(row: Sequence[Any]) -> bool:
     cells = [cell for cell in row if not is_blank(cell)]
     ages = sorted(age for cell in cells if not np.isnan(age := _age(cell)))
     steps = set(np.diff(ages))
-    return len(ages) >= max(2, len(cells) - 4) and len(steps) > 0 and 0 < min(steps) <= 12 and (ages[0] <= 24 or max(steps) == 1)
+    return (
+        len(ages) >= max(2, len(cells) - 4)
+        and len(steps) > 0
+        and 0 < min(steps) <= 12
+        and (ages[0] <= 24 or max(steps) == 1)
+    )
 
 
 def triangle(p: Reserving) -> Triangle:
@@ -68,7 +73,10 @@ def triangle(p: Reserving) -> Triangle:
         excluded[row, column] = True
     result = Triangle(amounts, origins, ages, excluded, p.tail)
     if not result.is_yearly and (p.index or p.discount):
-        raise p.source.error("triangle", f"`index` and `discount` need origins that are years, not '{origins[0]}'. Sum the triangle by year.")
+        raise p.source.error(
+            "triangle",
+            f"`index` and `discount` need origins that are years, not '{origins[0]}'. Sum the triangle by year.",
+        )
     return result
 
 
@@ -77,7 +85,9 @@ def _origins(table: Table, column: str | int) -> list[Any]:
     texts = table.texts(column)
     periods = [re.fullmatch(r"(\d{4})\s?[-/]?\s?([QHM])(\d\d?)", text, re.IGNORECASE) for text in texts]
     if all(periods):
-        return [f"{match[1]} {match[2].upper()}{match[3]:0>{2 if match[2] in 'Mm' else 1}}" for match in periods if match]
+        return [
+            f"{match[1]} {match[2].upper()}{match[3]:0>{2 if match[2] in 'Mm' else 1}}" for match in periods if match
+        ]
     labelled = [re.fullmatch(r"[^\W\d]+[\s._-]*(\d{1,4})|(\d{4})/\d\d(?:\d\d)?", text) for text in texts]
     if all(labelled):
         return [int(match[1] or match[2]) for match in labelled if match]
@@ -92,21 +102,33 @@ def _long_cells(table: Table, origin: str, development: str, amount: str) -> pd.
     table.fault(np.isnan(ages), development, "is not a development age or a year. Correct it.")
     cells = pd.DataFrame({"origin": _origins(table, origin), "age": ages, "amount": table.numbers(amount)})
     table.check()
-    table.fault(cells.duplicated(["origin", "age"]).to_numpy(), development, "is there twice for this origin. Sum the rows, or keep one.")
+    table.fault(
+        cells.duplicated(["origin", "age"]).to_numpy(),
+        development,
+        "is there twice for this origin. Sum the rows, or keep one.",
+    )
     return cells
 
 
 def _wide_cells(table: Table, spec: TriangleFile) -> pd.DataFrame:
     ages = {i: age for i, name in enumerate(table.headers) if not np.isnan(age := _age(name))}
     others = [i for i in range(len(table.headers)) if i not in ages]
+    if not others:
+        raise InputError(f"{table.label}: has no column of origins. Put one, headed `origin`, left of the ages.")
     # A nameless first column beside a named one is a row number.
     named = [i for i in others if plain(table.headers[i]) and i < min(ages)]
-    origin = table.place(spec.origin or (named or others or [0])[0])
+    origin = table.place(spec.origin or (named or others)[0])
     ages.pop(origin, None)
+    for i in (i for i in others if i > origin and is_blank(table.headers[i])):
+        table.faults.append(
+            f"column {i + 1} has values but no development age in its header. Add the age, or remove the column."
+        )
     if ignored := [str(table.headers[i]).strip() or "(no name)" for i in others if i != origin]:
         table.read_as.append(f"columns not used: {', '.join(ignored)}")
         if not all(totals.says_total(name) or name == "(no name)" for name in ignored):
-            table.source.warn(f"In {base_name(spec.file)}, these columns are no development ages and were not used: {', '.join(ignored)}.")
+            table.source.warn(
+                f"In {base_name(spec.file)}, these columns are no development ages and were not used: {', '.join(ignored)}."
+            )
     table.settle_decimal(list(ages))
     table.drop_totals(min(ages), [origin])
     origins = _origins(table, origin)
@@ -124,20 +146,32 @@ def _laid_out(table: Table, cells: pd.DataFrame) -> tuple[Array, list[Any], list
     if yearly and cells.age.min() >= max(cells.origin.min(), 1000):
         cells = cells.assign(age=cells.age - cells.origin)
         if len(early := cells[(cells.age < 0) & (cells.amount != 0)]):
-            raise InputError(f"{table.label}: origin {early.origin.iloc[0]} has an amount before that year. Move or remove it.")
+            raise InputError(
+                f"{table.label}: origin {early.origin.iloc[0]} has an amount before that year. Move or remove it."
+            )
         cells = cells[cells.age >= 0]
         table.read_as.append("development by calendar year")
     present = np.unique(cells.age).astype(int)
     step = int(np.gcd.reduce(np.diff(present))) if len(present) > 1 else 1
     if yearly and step not in (1, 12):
-        raise InputError(f"{table.label}: the ages {present[0]}, {present[1]}, … are not a year apart. Give a column for each year.")
+        raise InputError(
+            f"{table.label}: the ages {present[0]}, {present[1]}, … are not a year apart. Give a column for each year."
+        )
     origins = list(range(cells.origin.min(), cells.origin.max() + 1)) if yearly else sorted(set(cells.origin))
     ages = list(range(present[0], present[-1] + 1, step))
     if max(len(origins), len(ages)) > limits.TRIANGLE_SIDE:
-        raise InputError(f"{table.label}: is {len(origins)} by {len(ages)}; the limit is {limits.TRIANGLE_SIDE} each way. Group the periods.")
+        raise InputError(
+            f"{table.label}: is {len(origins)} by {len(ages)}; the limit is {limits.TRIANGLE_SIDE} each way. Group the periods."
+        )
     if min(len(origins), len(ages)) < 2:
         raise InputError(f"{table.label}: needs at least two origins and two development ages. Add the earlier years.")
-    return cells.pivot(index="origin", columns="age", values="amount").reindex(origins, columns=ages).to_numpy(float, copy=True), origins, ages
+    return (
+        cells.pivot(index="origin", columns="age", values="amount")
+        .reindex(origins, columns=ages)
+        .to_numpy(float, copy=True),
+        origins,
+        ages,
+    )
 
 
 def _calendar(amounts: Array) -> Array:
@@ -149,7 +183,9 @@ def _without_future_zeros(table: Table, amounts: Array) -> Array:
     calendar = _calendar(amounts)
     future = calendar > max(calendar[np.nan_to_num(amounts) != 0].max(initial=0), len(amounts) - 1)
     if future.any() and (amounts[future] == 0).all():
-        table.source.warn(f"In {base_name(table.spec.file)}, the {future.sum()} zeros after the last diagonal were read as blanks.")
+        table.source.warn(
+            f"In {base_name(table.spec.file)}, the {future.sum()} zeros after the last diagonal were read as blanks."
+        )
         return np.where(future, np.nan, amounts)
     return amounts
 

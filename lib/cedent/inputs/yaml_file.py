@@ -14,7 +14,7 @@ _QUOTED_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods
 
 def _as_single_quoted(match: re.Match[str]) -> str:
     # In double quotes YAML would read the \n of "data\new.csv" as a line break.
-    if re.search(r"\\(x[0-9A-F]{2}|u[0-9A-F]{4})", match[1]):
+    if re.search(r"\\(x[0-9A-F]{2}|u[0-9A-Fa-f]{4})", match[1]):
         return match[0]
     return "'" + match[1].replace("\\\\", "\\").replace("'", "''") + "'"
 
@@ -48,7 +48,9 @@ class _Builder:
                 for base in bases if isinstance(bases, list) else [bases]:
                     merged = (base if isinstance(base, dict) else {key: base}) | merged
             elif key in own:
-                self.faults.append(f"line {line}: the key '{key}' is also on line {self.lines[(*place, key)]}. Keep one.")
+                self.faults.append(
+                    f"line {line}: the key '{key}' is also on line {self.lines[(*place, key)]}. Keep one."
+                )
             else:
                 self.lines[(*place, key)] = line
                 own[key] = self.build(value_node, (*place, key))
@@ -59,7 +61,11 @@ def parse(text: str, label: str) -> tuple[Any, dict[Place, int]]:
     """The document's values, and the line of each."""
     text = _QUOTED_PATH.sub(_as_single_quoted, text.rstrip("\x1a"))
     # Tabs and no-break spaces arrive by copy and paste, and YAML takes neither as a space.
-    text = re.sub(r"(?m)^[ \t\xa0]+|(?<=[:,-])[ \t\xa0]+|[ \t\xa0]+(?=#|\r?$)", lambda m: m[0].replace("\xa0", " ").expandtabs(4), text)
+    text = re.sub(
+        r"(?m)^[ \t\xa0]+|(?<=[:,-])[ \t\xa0]+|[ \t\xa0]+(?=#|\r?$)",
+        lambda m: m[0].replace("\xa0", " ").expandtabs(2),
+        text,
+    )
     try:
         node = yaml.compose(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
@@ -70,7 +76,9 @@ def parse(text: str, label: str) -> tuple[Any, dict[Place, int]]:
             "and put quotes round text that holds a colon, # or *."
         ) from None
     except (yaml.YAMLError, RecursionError):
-        raise InputError(f"{label}: this is not a YAML text file, or it is nested too deeply. Save it as plain text.") from None
+        raise InputError(
+            f"{label}: this is not a YAML text file, or it is nested too deeply. Save it as plain text."
+        ) from None
     builder = _Builder(label)
     values = None if node is None else builder.build(node, ())
     refuse(label, builder.faults)

@@ -1,4 +1,7 @@
-"""The loss engine: one severity type, one treaty vocabulary, one aggregate distribution."""
+"""The loss engine: one severity type, one treaty vocabulary, one aggregate distribution.
+
+Modules write `scipy.optimize.x` in full: scipy then loads it on first use, which keeps `cedent check` quick.
+"""
 
 from cedent.loss.aggregate import Aggregate, aggregate
 from cedent.loss.fitting import fit_severities, fit_severity

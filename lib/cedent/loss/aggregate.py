@@ -6,11 +6,12 @@ from functools import cached_property, partial
 from math import inf, nan
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from cedent.errors import InputError
 from cedent.loss.frequency import Frequency
-from cedent.loss.lattice import USABLE, Compound, Lattice, compound
+from cedent.loss.lattice import TILT, USABLE, Compound, Lattice, compound
 from cedent.loss.numerics import Array, Numbers, common_step
 from cedent.loss.severity import Severity
 from cedent.loss.treaties import ExcessOfLoss, PerClaim, StopLoss
@@ -97,7 +98,9 @@ class Aggregate:
         return 1 - self._chance(x, lambda grid, at: grid.cdf(at) - grid.atom_at(at))
 
     def _chance(self, x: Numbers, read: Callable[[Lattice, Array], Array]) -> Numbers:
-        return self._at(x, read, lambda chance: 100 * self.accuracy * np.clip(np.minimum(chance, 1 - chance), 1e-3, 1e-2))
+        return self._at(
+            x, read, lambda chance: 100 * self.accuracy * np.clip(np.minimum(chance, 1 - chance), 1e-3, 1e-2)
+        )
 
     def limited(self, x: Numbers, k: int = 1) -> Numbers:
         """E min(S, x)^k."""
@@ -150,9 +153,7 @@ class Aggregate:
 
         return rising_root(growth, min(2 * (premium - self.mean) / self.variance, decay / 2))
 
-    def _at(
-        self, x: Numbers, read: Callable[..., Array], tolerance: Callable[[Array], Array]
-    ) -> Numbers:
+    def _at(self, x: Numbers, read: Callable[..., Array], tolerance: Callable[[Array], Array]) -> Numbers:
         """Read figures at amounts, on a grid of their own for amounts of another magnitude."""
         amounts = np.atleast_1d(np.asarray(x, float))
         values = np.empty_like(amounts)
@@ -195,6 +196,8 @@ class Aggregate:
             if not unsettled[-1] and values[unsettled].max() - grid.start < (upto - grid.start) / 3:
                 return sharpen
         self._known |= {(levels[i], origin): (values[i], errors[i]) for i in np.flatnonzero(unsettled)}
+        if not np.isfinite(values[unsettled]).all():
+            raise ArithmeticError(f"The quantile at {levels[-1]} lies beyond what the grid can resolve.")
         message = f"A quantile is accurate to {self.error:.1g} only, not to {self.accuracy:g}."
         warnings.warn(message, AccuracyWarning, stacklevel=4)
         return sharpen
@@ -208,7 +211,11 @@ class Aggregate:
         upto = mean + max(special.ndtri(level), 0) * variance**0.5 * 1.2 + big
         for _ in range(200):
             grid = next(self._grids(upto, sharpen))
-            found = float(grid.quantile(level)) - grid.start
+            # On so coarse a grid, sharpening can overshoot a very high level long before the tail reaches it.
+            found = (
+                float((next(self._grids(upto, False)) if grid.rings(np.array([level])) else grid).quantile(level))
+                - grid.start
+            )
             span = grid.end - grid.start
             if found > 0.95 * span:
                 upto = grid.start + 2 * span
@@ -221,11 +228,13 @@ class Aggregate:
     def _grids(self, upto: float, sharpen: bool, coarse: Lattice | None = None) -> Iterator[Lattice]:
         """Ever finer grids over one window, with the atoms on grid points."""
         if coarse is None:
-            size, width = COARSEST, upto - min(self._floor(0), 0.999 * upto)
+            floor, least_width = self._floor(0, inf)
+            upto = max(upto, floor + least_width)
+            size, width = COARSEST, upto - floor
             # Too coarse a grid would spread very many claims far outside their narrow window.
-            while size < 2**17 and upto - self._floor(width / (0.2 * size)) > 1.5 * width:
+            while size < 2**17 and upto - self._floor(width / (0.2 * size), width)[0] > 1.5 * width:
                 size *= 2
-            start = min(upto - width, self._floor(width / (0.2 * size)))
+            start = min(floor, self._floor(width / (0.2 * size), width)[0])
             step = (upto - start) / (USABLE * size - 3)
             if self._unit >= step:
                 step = self._unit / np.floor(self._unit / step)
@@ -273,16 +282,20 @@ class Aggregate:
         caps = self._typical * 2.0 ** np.arange(-1, 40)
         return caps, [(x.limited(caps), x.limited(caps, 2)) for _, x in self._live]
 
-    def _floor(self, step: float) -> float:
-        """An amount that the total is below with a chance under 1e-17, also on a grid of this step (Chernoff)."""
+    def _floor(self, step: float, width: float) -> tuple[float, float]:
+        """An amount that the total is below with a chance under 1e-17 (Chernoff), also on a grid of this step.
+
+        The second figure is the least width of a grid from there: a narrower one tilts more than the bound allows for.
+        """
         if sum(n.mean * x.sf(0.0) for n, x in self._live) < 1000:
-            return 0.0
+            return 0.0, 0.0
         caps, moments = self._chernoff
         exponent = sum(
             n.log_pgf(np.minimum(-m1 / caps + (m2 + step * np.minimum(m1, step / 4)) / (2 * caps**2), 0))
             for (n, _), (m1, m2) in zip(self._live, moments, strict=True)
         )
-        return max(float(np.max((-40 - exponent) * caps)), 0.0)
+        floors = np.where(TILT * caps <= width * (1 + 1e-9), (-40 - exponent) * caps, 0)
+        return (float(floors.max()), float(TILT * caps[floors.argmax()])) if floors.max() > 0 else (0.0, 0.0)
 
 
 def _change(readings: list[Array]) -> Array:
@@ -299,7 +312,7 @@ def rising_root(function: Callable[[float], float], guess: float) -> float:
         elif function(high) < 0:
             low, high = high, high * 2
         else:
-            return low if low == high else float(optimize.brentq(function, low, high, xtol=1e-14 * low))
+            return low if low == high else float(scipy.optimize.brentq(function, low, high, xtol=1e-14 * low))
     return nan
 
 

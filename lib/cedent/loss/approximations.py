@@ -1,7 +1,8 @@
 """Quantiles of annual claims from three moments (Komelj 2004, 3.5). NaN where a method does not exist."""
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from cedent.loss.numerics import Numbers
 
@@ -34,7 +35,9 @@ def transformed_gamma(levels: Numbers, mean: float, sd: float, skewness: float) 
     def differences(shape: float, order: float) -> tuple[float, float]:
         """The second and third differences of log Gamma, by their series where subtraction would lose them."""
         if order < 0.01 * shape:
-            second = order**2 * special.polygamma(1, shape + order) + order**4 * special.polygamma(3, shape + order) / 12
+            second = (
+                order**2 * special.polygamma(1, shape + order) + order**4 * special.polygamma(3, shape + order) / 12
+            )
             middle = shape + 1.5 * order
             return second, order**3 * special.polygamma(2, middle) + order**5 * special.polygamma(4, middle) / 8
         logs = special.gammaln(shape + order * np.arange(4))
@@ -44,10 +47,10 @@ def transformed_gamma(levels: Numbers, mean: float, sd: float, skewness: float) 
     third = np.log1p(3 * cv**2 + skewness * cv**3) - 3 * second
 
     def order_for(shape: float) -> float:
-        return np.exp(optimize.brentq(lambda y: differences(shape, np.exp(y))[0] - second, -40, 30, xtol=1e-14))
+        return np.exp(scipy.optimize.brentq(lambda y: differences(shape, np.exp(y))[0] - second, -40, 30, xtol=1e-14))
 
     try:
-        shape = np.exp(optimize.brentq(lambda y: differences(np.exp(y), order_for(np.exp(y)))[1] - third, -6, 25))
+        shape = np.exp(scipy.optimize.brentq(lambda y: differences(np.exp(y), order_for(np.exp(y)))[1] - third, -6, 25))
     except ValueError:
         return np.asarray(levels) * np.nan
     order = order_for(shape)

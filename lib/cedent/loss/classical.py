@@ -1,12 +1,13 @@
 """The classical routes to annual claims, which share no transform with the engine and so check it."""
 
 import numpy as np
-from scipy import fft, optimize
+import scipy
+from scipy import fft
 
 from cedent.loss.frequency import Binomial, Frequency
 from cedent.loss.lattice import Lattice, survival_on_grid
 from cedent.loss.numerics import Array
-from cedent.loss.severity import Severity
+from cedent.loss.severity import Empirical, Severity
 
 _RESCALE = 1e150
 
@@ -39,7 +40,9 @@ def heckman_meyers(frequency: Frequency, severity: Severity, levels: Array, upto
     """Quantiles by inverting the characteristic function of a piecewise uniform claim (Komelj 2004, 3.6.1)."""
     top = min(upto, severity.largest)
     least = float(np.clip(severity.isf(0.999), 1e-7 * top, top / 2))
-    knots = np.unique(np.r_[0, np.geomspace(least, top, 250), np.minimum(severity.isf(np.linspace(0.99, 0.01, 50)), top)])
+    knots = np.unique(
+        np.r_[0, np.geomspace(least, top, 250), np.minimum(severity.isf(np.linspace(0.99, 0.01, 50)), top)]
+    )
     tails = np.r_[severity.sf(knots[:-1]), severity.sf(np.nextafter(top, 0))]
     chances, middles, halves = -np.diff(tails), (knots[1:] + knots[:-1]) / 2, np.diff(knots) / 2
     stretch = severity.limited(top) / (chances @ middles + tails[-1] * top)
@@ -47,7 +50,9 @@ def heckman_meyers(frequency: Frequency, severity: Severity, levels: Array, upto
     spacing, terms = 2 * np.pi / (8 * upto), []
     for block in range(64):
         t = spacing * stretch * (256 * block + np.arange(256) + 0.5)[:, None]
-        claim = (np.exp(1j * t * middles) * np.sinc(t * halves / np.pi)) @ chances + tails[-1] * np.exp(1j * t[:, 0] * top)
+        claim = (np.exp(1j * t * middles) * np.sinc(t * halves / np.pi)) @ chances + tails[-1] * np.exp(
+            1j * t[:, 0] * top
+        )
         terms.append(np.exp(frequency.log_pgf(claim - tails[0])) - nothing)
         if np.abs(terms[-1][-64:]).max() < 1e-6 * (block + 1):
             break
@@ -62,9 +67,20 @@ def heckman_meyers(frequency: Frequency, severity: Severity, levels: Array, upto
             return 0.0
         if not cdf(0) < level < cdf(upto):
             return np.nan
-        return optimize.brentq(lambda x: cdf(x) - level, 0, upto, xtol=1e-9 * upto)
+        return scipy.optimize.brentq(lambda x: cdf(x) - level, 0, upto, xtol=1e-9 * upto)
 
     return np.array([quantile(level) for level in levels])
+
+
+def _largest(severity: Severity, tail: float, rng: np.random.Generator, count: int) -> Array:
+    """Claims from the top `tail` of the distribution. A table stands in for an inverse that may be slow."""
+    if isinstance(severity, Empirical):
+        return severity.isf(tail * (1 - rng.random(count)))
+    step, knots = 0.01, 3000
+    table = severity.isf(tail * np.exp(-step * np.arange(knots + 1)))
+    place = np.minimum(rng.standard_exponential(count) / step, knots - 1e-9)
+    cell = place.astype(np.intp)
+    return table[cell] + (place - cell) * np.diff(table)[cell]
 
 
 def simulate(
@@ -83,7 +99,7 @@ def simulate(
     block = max(int(2e6 / max(counts.mean(), 1)), 1)
     for first in range(0, years, block):
         each = counts[first : first + block]
-        claims = severity.isf(tail * (1 - rng.random(each.sum()))) if tail < 1 else severity.draw(rng, each.sum())
+        claims = _largest(severity, tail, rng, each.sum()) if tail < 1 else severity.draw(rng, each.sum())
         totals[first : first + block] += np.bincount(np.repeat(np.arange(len(each)), each), claims, len(each))
     return totals
 

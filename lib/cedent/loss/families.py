@@ -246,7 +246,9 @@ class InverseGaussian(Family):
         return constant - 1.5 * np.log(ratio) - self.phi * (ratio - 1) ** 2 / (2 * ratio)
 
     def moment(self, k: int) -> float:
-        return self.mean**k * sum(comb(k - 1 + j, 2 * j) * factorial(2 * j) / factorial(j) / (2 * self.phi) ** j for j in range(k))
+        return self.mean**k * sum(
+            comb(k - 1 + j, 2 * j) * factorial(2 * j) / factorial(j) / (2 * self.phi) ** j for j in range(k)
+        )
 
     def partial(self, x: Array, k: int) -> Array | None:
         z, mirror = self._terms(x)

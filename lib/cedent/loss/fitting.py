@@ -6,7 +6,7 @@ from math import inf, nan
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from cedent.errors import InputError, suggest
 from cedent.loss import families
@@ -171,9 +171,9 @@ def _search(name: str, method: str, draws: Draws, start: dict[str, float], toler
     origin = np.clip(space.origin, space.low + 1e-6, space.high - 1e-6)
     if method == "ml":
         simplex = origin + 0.1 * np.vstack([np.zeros(len(origin)), np.eye(len(origin))])
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             lambda point: draws.cost(space.law(point)), origin, method="Nelder-Mead",
-            bounds=optimize.Bounds(space.low, space.high),
+            bounds=scipy.optimize.Bounds(space.low, space.high),
             options={"initial_simplex": simplex, "xatol": tolerance, "fatol": tolerance**1.5, "maxfev": 1500},
         )  # fmt: skip
         solved = bool(found.success and np.isfinite(found.fun))
@@ -194,7 +194,7 @@ def _search(name: str, method: str, draws: Draws, start: dict[str, float], toler
             weight = np.sqrt(draws.weights) if method == "least_squares" else 1
             return np.nan_to_num(model - targets, nan=1e3, posinf=1e3, neginf=-1e3) * weight
 
-        found = optimize.least_squares(misses, origin, bounds=(space.low, space.high), gtol=1e-12, max_nfev=60)
+        found = scipy.optimize.least_squares(misses, origin, bounds=(space.low, space.high), gtol=1e-12, max_nfev=60)
         solved = found.success if method == "least_squares" else found.cost < 1e-14
         if not solved:
             return {}, "failed"

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from cedent.errors import InputError
 from cedent.loss.numerics import Array, Numbers
@@ -57,7 +58,9 @@ class Frequency:
             return np.exp(special.xlogy(count, self.mean) - self.mean - special.gammaln(count + 1))
         if self.contagion > 0:
             ways = -special.betaln(size, count + 1) - np.log(size + count)
-            return np.exp(ways + special.xlogy(count, self.mean / (self.mean + size)) - size * np.log1p(self.mean / size))
+            return np.exp(
+                ways + special.xlogy(count, self.mean / (self.mean + size)) - size * np.log1p(self.mean / size)
+            )
         size, chance = round(size), min(self.mean / size, 1)
         inside = np.minimum(count, size)
         ways = -special.betaln(size - inside + 1, inside + 1) - np.log(size + 1)
@@ -122,7 +125,7 @@ def fit_frequency(
 
         low, high = np.log(1e-9), np.log(1e4 * mean)
         if score(high) < 0 < score(low):
-            return NegativeBinomial(mean, float(np.exp(optimize.brentq(score, low, high, xtol=1e-12))))
+            return NegativeBinomial(mean, float(np.exp(scipy.optimize.brentq(score, low, high, xtol=1e-12))))
     if family == "binomial" and surplus < -1e-9:
         least = np.ceil(max((counts / weight).max(), 1))
         sizes = np.unique(np.round(np.r_[least + np.arange(2000), least * np.geomspace(1, 1e4, 2000)]))[:, None]

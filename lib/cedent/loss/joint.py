@@ -37,7 +37,9 @@ def retained_sd(
         return total.settle(deductibles.max(), lambda grid: grid.limited(deductibles), lambda value: 3e-7 * value)[0]
 
     without = mean if not frequency.contagion else both([others])
-    covariance = frequency.mean * (kept.mean * (without - mean) + retention * (both([others, (Binomial(1, 1), excess)]) - without))
+    covariance = frequency.mean * (
+        kept.mean * (without - mean) + retention * (both([others, (Binomial(1, 1), excess)]) - without)
+    )
     return np.sqrt(np.maximum(Aggregate([(frequency, kept)]).variance + square - mean**2 + 2 * covariance, 0))
 
 
@@ -67,12 +69,24 @@ def retained_tail(
 
 
 def _likely_counts(frequency: Frequency) -> Array:
-    counts = np.arange(int(frequency.mean + 30 * (frequency.variance**0.5 + frequency.contagion * frequency.mean * (frequency.contagion > 0)) + 30))
+    counts = np.arange(
+        int(
+            frequency.mean
+            + 30 * (frequency.variance**0.5 + frequency.contagion * frequency.mean * (frequency.contagion > 0))
+            + 30
+        )
+    )
     return counts[frequency.pmf(counts) > 1e-12]
 
 
 def _retained(
-    frequency: Frequency, severity: Severity, retention: float, deductibles: Array, piercing: Array, step: float, size: int
+    frequency: Frequency,
+    severity: Severity,
+    retention: float,
+    deductibles: Array,
+    piercing: Array,
+    step: float,
+    size: int,
 ) -> Iterator[Lattice]:
     """The distribution for each deductible, on one grid."""
     pierces = float(severity.sf(retention))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import nan
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from cedent.loss.numerics import Array
 
@@ -16,7 +16,9 @@ def ladder(top: float, bottom: float) -> Array:
     return np.geomspace(top, bottom, int(np.clip(2 * np.log2(top / bottom), 8, 60)))
 
 
-def largest_feasible(need: Need, capital: float, rungs: Array, rough: Need | None = None, precision: float = 1e-6) -> float:
+def largest_feasible(
+    need: Need, capital: float, rungs: Array, rough: Need | None = None, precision: float = 1e-6
+) -> float:
     """The largest retention whose `need` is within the capital, or NaN.
 
     The need is not monotone: a low retention costs so much premium that it needs more capital again. So the rungs
@@ -31,12 +33,12 @@ def largest_feasible(need: Need, capital: float, rungs: Array, rough: Need | Non
             depth = max(seen[i - 2], seen[i]) - seen[i - 1]
             if seen[i - 1] - depth < capital:
                 bounds = (rung, rungs[i - 2])
-                low = optimize.minimize_scalar(rough, bounds=bounds, options={"xatol": 1e-3 * rung}).x
+                low = scipy.optimize.minimize_scalar(rough, bounds=bounds, options={"xatol": 1e-3 * rung}).x
                 above = i - 2
         if rough(low) <= 1.02 * capital and need(low) <= capital:
             while above >= 0 and need(rungs[above]) <= capital:
                 low, above = rungs[above], above - 1
             if above < 0:
                 return float(low)
-            return float(optimize.brentq(lambda m: need(m) - capital, low, rungs[above], xtol=precision * low))
+            return float(scipy.optimize.brentq(lambda m: need(m) - capital, low, rungs[above], xtol=precision * low))
     return nan

@@ -11,8 +11,10 @@ from cedent.report.writer import Report
 from cedent.vocabulary import FAMILIES, word
 
 
-def parameters(values: dict[str, float]) -> str:
-    return ", ".join(f"{key} {figures.number(value, 4)}" for key, value in values.items())
+def parameters(values: dict[str, float], fitted: bool = True) -> str:
+    return ", ".join(
+        f"{key} {figures.number(value, 4) if fitted else figures.given(value)}" for key, value in values.items()
+    )
 
 
 def _size(line: Line) -> str:
@@ -21,7 +23,7 @@ def _size(line: Line) -> str:
     terms = {"above": line.threshold, "after a deductible of": line.terms.deductible, "at most": line.terms.limit}
     extras = [f"{words} {figures.given(value)}" for words, value in terms.items() if 0 < value < np.inf]
     name = f"{word(line.family)}{', fitted' if line.fit else ''}"
-    return "; ".join([f"{name}: {parameters(line.params)}" if line.params else name, *extras])
+    return "; ".join([f"{name}: {parameters(line.params, bool(line.fit))}" if line.params else name, *extras])
 
 
 def assumptions(report: Report, lines: Sequence[Line]) -> None:
@@ -31,7 +33,10 @@ def assumptions(report: Report, lines: Sequence[Line]) -> None:
          "family": line.family, "threshold": line.threshold, "mean_claim": line.severity.mean, **line.params}
         for line in lines
     ])  # fmt: skip
-    counts = [word(n.family) + (f", size {figures.number(n.size)}" if n.contagion else "") for n in (line.frequency for line in lines)]
+    counts = [
+        word(n.family) + (f", size {figures.number(n.size)}" if n.contagion else "")
+        for n in (line.frequency for line in lines)
+    ]
     shown = stored[["line", "expected_claims"]].assign(number_of_claims=counts, size_of_a_claim=list(map(_size, lines)))
     caption = "The claims model." + (f" Claim sizes are in {report.unit}." if report.unit else "")
     report.table("lines", stored, caption, shown if lines[0].name else shown.drop(columns="line"))
@@ -55,7 +60,12 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
     own = fits[(fits.family == line.family) & (fits.method == (line.fit.method if line.fit else ""))]
     lead = f"{whose} {word(best.family, False)} has the lowest AIC of the sound fits"
     if own.empty:
-        report.text(f"{lead}.", "The report uses the past claims themselves." if line.family == "empirical" else "The report uses the parameters that were given.")
+        report.text(
+            f"{lead}.",
+            "The report uses the past claims themselves."
+            if line.family == "empirical"
+            else "The report uses the parameters that were given.",
+        )
         return
     used, name = own.iloc[0], word(line.family, False)
     gap = used.aic - best.aic
@@ -66,5 +76,9 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
         "The test is lenient, because the parameters come from the same claims.",
     )  # fmt: skip
     if used.ks_p < 0.05 or gap > 10:
-        other = f"the {word(best.family, False)} fits clearly better" if gap > 10 and best.family != line.family else "a goodness-of-fit test rejects it"
+        other = (
+            f"the {word(best.family, False)} fits clearly better"
+            if gap > 10 and best.family != line.family
+            else "a goodness-of-fit test rejects it"
+        )
         report.warning(f"{whose} {name} claim size is in doubt: {other}. The figures rest on it; try another family.")

@@ -24,7 +24,11 @@ def _table(block: Block) -> str:
 
     def row(cells: list[str], tag: str) -> str:
         pairs = zip(cells, view["numeric"], strict=True)
-        return "<tr>" + "".join(f"<{tag}{' class=n' * numeric}>{escape(cell)}</{tag}>" for cell, numeric in pairs) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f"<{tag}{' class=n' * numeric}>{escape(cell)}</{tag}>" for cell, numeric in pairs)
+            + "</tr>"
+        )
 
     body = "\n".join(row(cells, "td") for cells in view["rows"])
     return (

@@ -47,7 +47,13 @@ def notebook_blocks(notebook: Any) -> Iterator[Block]:
                 if MIME in data:
                     yield dict(data[MIME])
                 elif "image/png" in data:
-                    yield {"kind": "figure", "png": data["image/png"], "caption": "", "alt": "A chart from the notebook.", "lead": False}
+                    yield {
+                        "kind": "figure",
+                        "png": data["image/png"],
+                        "caption": "",
+                        "alt": "A chart from the notebook.",
+                        "lead": False,
+                    }
                 for message in re.findall(r"AccuracyWarning: (.*)", output.get("text", "")):
                     yield {"kind": "warning", "text": f"The numerical method fell short of its aim. {message}"}
 
@@ -96,7 +102,11 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     document.warnings = [block["text"] for block in front["warning"]]
     if headlines:
         columns = ["headline", "label", "format", "value"]
-        document.tables["headlines"] = {"caption": "The headline figures.", "columns": columns, "rows": list(headlines.values())}
+        document.tables["headlines"] = {
+            "caption": "The headline figures.",
+            "columns": columns,
+            "rows": list(headlines.values()),
+        }
     document.body = _numbered({name: content for name, content in sections.items() if content})
     return document
 

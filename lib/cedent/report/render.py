@@ -14,7 +14,7 @@ from cedent.report.document import Document
 
 TEMPLATES = Path(__file__).with_name("templates")
 _BREAK = "CEDENTBLOCKBREAK"
-_MOST_COLUMNS = 10
+_MOST_COLUMNS = 12
 
 
 @cache
@@ -31,12 +31,10 @@ def _pandoc(texts: tuple[str, ...], target: str) -> list[str]:
 
 def _with_markup(document: Document, target: str) -> list[Block]:
     converted = iter(_pandoc(tuple(block["text"] for block in document.body if block["kind"] == "markdown"), target))
-    return [block | {"markup": next(converted, "").strip()} if block["kind"] == "markdown" else block for block in document.body]
-
-
-def _subtitle(document: Document) -> str:
-    unit = document.meta["unit"]
-    return " · ".join(filter(None, [document.date, unit and f"Amounts in {unit}"]))
+    return [
+        block | {"markup": next(converted, "").strip()} if block["kind"] == "markdown" else block
+        for block in document.body
+    ]
 
 
 def html_page(template: str, **resources: Any) -> str:
@@ -44,14 +42,16 @@ def html_page(template: str, **resources: Any) -> str:
     import nbformat
     from nbconvert.exporters import TemplateExporter
 
-    exporter = TemplateExporter(template_file=template, template_paths=[str(TEMPLATES)], default_preprocessors=[], exclude_input=True)
+    exporter = TemplateExporter(
+        template_file=template, template_paths=[str(TEMPLATES)], default_preprocessors=[], exclude_input=True
+    )
     # The notebook's outputs are already in `resources`; copying and validating them again would only cost time.
     return exporter.from_notebook_node(nbformat.v4.new_notebook(), {"page": resources})[0]
 
 
 def write_html(document: Document, path: Path) -> None:
     body = [block | {"html": block.get("markup") or to_html(block)} for block in _with_markup(document, "html")]
-    page = html_page("report.html.j2", title=document.meta["title"], subtitle=_subtitle(document), body=body)
+    page = html_page("report.html.j2", title=document.meta["title"], subtitle=document.date, body=body)
     path.write_text(page, encoding="utf-8")
 
 
@@ -87,14 +87,22 @@ def write_pdf(document: Document, path: Path) -> None:
         body = []
         for i, block in enumerate(_with_markup(document, "typst")):
             if block["kind"] == "figure":
-                name, data = (f"{i}.png", base64.b64decode(block["png"])) if "png" in block else (f"{i}.svg", block["svg"].encode())
+                name, data = (
+                    (f"{i}.png", base64.b64decode(block["png"]))
+                    if "png" in block
+                    else (f"{i}.svg", block["svg"].encode())
+                )
                 Path(folder, name).write_bytes(data)
                 block = {key: block[key] for key in ("kind", "caption", "alt", "number")} | {"file": name}
             elif block["kind"] == "table":
                 view = block["view"]
-                block = {key: block[key] for key in ("kind", "caption", "number")} | {"note": view["note"], "total": view["total"], "parts": _parts(view)}
+                block = {key: block[key] for key in ("kind", "caption", "number")} | {
+                    "note": view["note"],
+                    "total": view["total"],
+                    "parts": _parts(view),
+                }
             body.append(block)
-        report = {"title": document.meta["title"], "subtitle": _subtitle(document), "body": body}
+        report = {"title": document.meta["title"], "subtitle": document.date, "body": body}
         Path(folder, "report.json").write_text(json.dumps(report), encoding="utf-8")
         main = Path(folder, "report.typ")
         main.write_bytes((TEMPLATES / "report.typ").read_bytes())

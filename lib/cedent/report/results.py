@@ -13,7 +13,10 @@ _SHEET_ROWS = 1_048_575
 
 
 def write_json(document: Document, path: Path, inputs: dict[str, str], versions: dict[str, str]) -> None:
-    tables = {name: [dict(zip(table["columns"], row, strict=True)) for row in table["rows"]] for name, table in document.tables.items()}
+    tables = {
+        name: [dict(zip(table["columns"], row, strict=True)) for row in table["rows"]]
+        for name, table in document.tables.items()
+    }
     results = {
         "format": FORMAT, "study": document.meta["study"], "title": document.meta["title"], "date": document.date,
         "params": document.meta["params"], "inputs": inputs, "versions": versions, "findings": document.findings,
@@ -25,7 +28,15 @@ def write_json(document: Document, path: Path, inputs: dict[str, str], versions:
 def read_json(folder: Path) -> dict[str, Any]:
     """A report folder's results."""
     path = folder / "results.json"
-    shapes = {"format": int, "study": str, "params": dict, "inputs": dict, "versions": dict, "warnings": list, "tables": dict}
+    shapes = {
+        "format": int,
+        "study": str,
+        "params": dict,
+        "inputs": dict,
+        "versions": dict,
+        "warnings": list,
+        "tables": dict,
+    }
     try:
         results = json.loads(path.read_text(encoding="utf-8-sig"))
         whole = all(isinstance(results[key], shape) for key, shape in shapes.items())
@@ -54,7 +65,9 @@ def write_workbook(document: Document, path: Path) -> None:
             while title.lower() in taken:
                 title = f"{stem[:26]} {len(taken)}"
             taken.add(title.lower())
-            cut = f" Only the first {_SHEET_ROWS:,} rows fit; results.json has them all." * (len(table["rows"]) > _SHEET_ROWS)
+            cut = f" Only the first {_SHEET_ROWS:,} rows fit; results.json has them all." * (
+                len(table["rows"]) > _SHEET_ROWS
+            )
             lines.append((f"sheet {title}", table["caption"] + cut))
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)

@@ -26,7 +26,13 @@ def plain_value(value: Any) -> Any:
 
 def tidy(frame: Any) -> pd.DataFrame:
     """A frame whose index, if it means anything, has become columns."""
-    frame = frame.to_frame() if isinstance(frame, pd.Series) else frame if isinstance(frame, pd.DataFrame) else pd.DataFrame(frame)
+    frame = (
+        frame.to_frame()
+        if isinstance(frame, pd.Series)
+        else frame
+        if isinstance(frame, pd.DataFrame)
+        else pd.DataFrame(frame)
+    )
     meaningful = any(frame.index.names) or not (pd.api.types.is_integer_dtype(frame.index) or frame.empty)
     return frame.reset_index() if meaningful else frame
 
@@ -45,6 +51,7 @@ def _cells(values: Sequence[Any], kind: str | None, divisor: float = 1.0) -> lis
     """One column, with the same number of decimals throughout unless its values differ too much for that."""
     numbers = [abs(v) / divisor for v in values if isinstance(v, int | float) and isfinite(v) and v]
     top, least = max(numbers, default=0), min(numbers, default=0)
+    usual = float(np.median(numbers or [0]))
     whole = all(abs(n - round(n)) < 1e-9 * n for n in numbers)
     decimals = 0 if whole else max(figures.decimals_for(top, 4 if kind == "amount" else 3), 0)
     if kind == "amount" and not whole:
@@ -61,7 +68,7 @@ def _cells(values: Sequence[Any], kind: str | None, divisor: float = 1.0) -> lis
         if kind == "text" or (kind is None and whole and 1800 < least <= top < 2200):
             return f"{value:.10g}"
         if kind == "percent":
-            return figures.fixed(100 * value, 0 if top >= 1 else 1 if top >= 0.1 else 2 if top >= 1e-3 else 4) + "%"
+            return figures.fixed(100 * value, 0 if usual >= 0.5 or abs(value) >= 10 else 1 if top >= 0.05 else 2) + "%"
         if kind == "p":
             return "< 0.001" if value < 0.001 else figures.fixed(value, 3)
         if kind in ("level", "given"):
@@ -73,13 +80,17 @@ def _cells(values: Sequence[Any], kind: str | None, divisor: float = 1.0) -> lis
     return [write(value) for value in values]
 
 
-def wide(frame: pd.DataFrame, rows: str | list[str], columns: str, values: str, kind: str | None = None) -> pd.DataFrame:
+def wide(
+    frame: pd.DataFrame, rows: str | list[str], columns: str, values: str, kind: str | None = None
+) -> pd.DataFrame:
     """A tidy frame spread out for reading: a column for each value of `columns`, in the order of appearance."""
     keys = [rows] if isinstance(rows, str) else rows
     spread = frame.pivot(index=keys, columns=columns, values=values)[frame[columns].unique()]
+    spread.columns = range(spread.shape[1])
     spread = frame[keys].drop_duplicates().merge(spread.reset_index(), on=keys)
     named = _kind(columns) in ("code", "level", "text")
     headings = _cells(frame[columns].drop_duplicates().tolist(), _kind(columns) if named else "given")
+    headings = [f"{text} " if text in keys else text for text in headings]
     spread.columns = [*keys, *headings]
     spread.attrs["formats"] = dict.fromkeys(headings, kind or _kind(values))
     return spread
@@ -88,16 +99,27 @@ def wide(frame: pd.DataFrame, rows: str | list[str], columns: str, values: str, 
 def view(frame: pd.DataFrame, unit: str, formats: Mapping[str, str] | None = None) -> dict[str, Any]:
     """Headings and cells as text. All of a table's amounts share one scale, which its note states."""
     shown, kinds = frame.head(MOST_ROWS), frame.attrs.get("formats", {}) | dict(formats or {})
-    columns = [(name, kinds.get(name) or _kind(name), shown.iloc[:, i].tolist()) for i, name in enumerate(shown.columns)]
-    amounts = [abs(v) for _, kind, values in columns if kind == "amount" for v in values if isinstance(v, int | float) and isfinite(v) and v]
-    divisor, scaled_unit = figures.scale_for(float(np.median(amounts)) if amounts else 0, unit)
+    columns = [
+        (name, kinds.get(name) or _kind(name), shown.iloc[:, i].tolist()) for i, name in enumerate(shown.columns)
+    ]
+    amounts = [
+        abs(v)
+        for _, kind, values in columns
+        if kind == "amount"
+        for v in values
+        if isinstance(v, int | float) and isfinite(v) and v
+    ]
+    divisor, scaled_unit = figures.scale_for(float(np.median(amounts)) if amounts else 0, unit, thousands=False)
     texts = [_cells(values, kind, divisor if kind == "amount" else 1) for _, kind, values in columns]
     notes = [f"Amounts in {scaled_unit if unit else 'millions'}."] if amounts and scaled_unit else []
     if len(frame) > MOST_ROWS:
         notes.append(f"The first {MOST_ROWS} of {len(frame):,} rows; the workbook has them all.")
     return {
-        "header": [_heading(name) for name, _, _ in columns],
-        "numeric": [kind not in ("text", "code") and (kind is not None or not any(isinstance(v, str | bool) for v in values)) for _, kind, values in columns],
+        "header": [str(name) if name in frame.attrs.get("formats", {}) else _heading(name) for name, _, _ in columns],
+        "numeric": [
+            kind not in ("text", "code") and (kind is not None or not any(isinstance(v, str | bool) for v in values))
+            for _, kind, values in columns
+        ],
         "rows": [list(row) for row in zip(*texts, strict=True)],
         "total": bool(len(shown) and shown.iloc[-1, 0] == "total"),
         "note": " ".join(notes),

@@ -61,7 +61,9 @@ class Report:
         frame = views.tidy(frame)
         shown = frame if show is None else views.tidy(show) if isinstance(show, pd.DataFrame) else frame[list(show)]
         view = views.view(shown, self.unit, formats) if len(shown) else None
-        self._add(kind="table", caption=caption or f"{views.word(name)}.", view=view, lead=lead, **self._stored(name, frame))
+        self._add(
+            kind="table", caption=caption or f"{views.word(name)}.", view=view, lead=lead, **self._stored(name, frame)
+        )
 
     def data(self, name: str, frame: Any) -> None:
         """Store a table in results.json and the workbook only."""
@@ -75,15 +77,28 @@ class Report:
     def figure(self, figure: Figure, caption: str, alt: str | None = None, lead: bool = False) -> None:
         """Show a matplotlib figure. Its alt text is the caption and the axes' labels unless given."""
         figure = getattr(figure, "figure", figure)
-        labels = dict.fromkeys(" ".join(label.split()) for axes in figure.axes for label in (axes.get_ylabel(), axes.get_xlabel()) if label)
-        self._add(kind="figure", svg=to_svg(figure), caption=caption, alt=alt or f"{caption} Axes: {'; '.join(labels)}.", lead=lead)
+        labels = dict.fromkeys(
+            " ".join(label.split()) for axes in figure.axes for label in (axes.get_ylabel(), axes.get_xlabel()) if label
+        )
+        self._add(
+            kind="figure",
+            svg=to_svg(figure),
+            caption=caption,
+            alt=alt or f"{caption} Axes: {'; '.join(labels)}.",
+            lead=lead,
+        )
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)
 
     def files(self) -> None:
         """Show how each file was read, and how many of its rows were used and left out."""
         rows = [
-            (note.file, note.read_as, note.rows_used, "; ".join(f"{count:,} {why}" for why, count in note.left_out.items()) or "none")
+            (
+                note.file,
+                note.read_as,
+                note.rows_used,
+                "; ".join(f"{count:,} {why}" for why, count in note.left_out.items()) or "none",
+            )
             for note in (self._source.notes if self._source else [])
         ]
         frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"])
@@ -94,13 +109,23 @@ class Report:
         if printed is not None:
             compared = published.compare(printed, self._tables)
             self.text(published.verdict(compared))
-            self.table("published", compared, "The published figures by group, and why ours differ.", published.summary(compared), published.FORMATS)
+            self.table(
+                "published",
+                compared,
+                "The published figures by group, and why ours differ.",
+                published.summary(compared),
+                published.FORMATS,
+            )
             self.show(published.examples(compared), "Selected figures side by side.", published.FORMATS)
 
     def _stored(self, name: str, frame: pd.DataFrame) -> dict[str, Any]:
         self._tables[name] = frame
         columns = [[views.plain_value(value) for value in frame.iloc[:, i].tolist()] for i in range(frame.shape[1])]
-        return {"name": name, "columns": list(map(str, frame.columns)), "rows": list(map(list, zip(*columns, strict=True)))}
+        return {
+            "name": name,
+            "columns": list(map(str, frame.columns)),
+            "rows": list(map(list, zip(*columns, strict=True))),
+        }
 
     def _add(self, **block: Any) -> None:
         self._pass_on(self._source.warnings if self._source and self.blocks else [])

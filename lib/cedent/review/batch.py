@@ -69,8 +69,15 @@ def _progress_display() -> Iterator[Callable[[str], kernel.Progress]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn(), TextColumn("{task.fields[step]}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as display:
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[step]}", markup=False),
+    )
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as display:
 
         def bar(name: str) -> kernel.Progress:
             task = display.add_task(name, total=1, step="Starting")
@@ -111,7 +118,13 @@ def run(
         except Exception as error:
             job.outcome = RunError(f"{job.params}: {type(error).__name__}: {error}")
         progress(1, "")
-        state = f"done in {time.monotonic() - started:.1f} s" if job.outcome == "done" else job.outcome if job.outcome == "unchanged" else "failed"
+        state = (
+            f"done in {time.monotonic() - started:.1f} s"
+            if job.outcome == "done"
+            else job.outcome
+            if job.outcome == "unchanged"
+            else "failed"
+        )
         if len(jobs) > 1 or state != "failed":
             print(f"{name}: {state}\n", end="", flush=True)
 

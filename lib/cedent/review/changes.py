@@ -53,7 +53,10 @@ def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = 
     if old == new:
         return
     if isinstance(before, dict) and isinstance(after, dict):
-        whole = any(before.get(key) != after.get(key) for key in ("family", "model")) or path[-1:] in (("premium",), ("weights",))
+        whole = any(before.get(key) != after.get(key) for key in ("family", "model")) or path[-1:] in (
+            ("premium",),
+            ("weights",),
+        )
         shared = [key for key in before if key in after]
         reordered = isinstance(old, list) and shared != [key for key in after if key in before]
         if not (whole and path) and not reordered:

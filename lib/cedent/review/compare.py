@@ -27,7 +27,9 @@ def _stored_files(folder: Path, results: dict[str, Any]) -> dict[str, Path]:
     files = {written: folder / RECORD / copy for written, copy in read_manifest(folder / RECORD)["files"].items()}
     for written, path in files.items():
         if not path.is_file() or sha256(path) != results["inputs"].get(written):
-            raise InputError(f"{path}: is not the file that the report was made from. Restore the folder, or run it again.")
+            raise InputError(
+                f"{path}: is not the file that the report was made from. Restore the folder, or run it again."
+            )
     return files
 
 
@@ -73,7 +75,9 @@ def _run(step: Step) -> Step:
 def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = False, jobs: int | None = None) -> None:
     old, new = read_json(old_folder), read_json(new_folder)
     if old["study"] != new["study"]:
-        raise InputError(f"{old_folder} is the study '{old['study']}' and {new_folder} is '{new['study']}'. Compare two of one study.")
+        raise InputError(
+            f"{old_folder} is the study '{old['study']}' and {new_folder} is '{new['study']}'. Compare two of one study."
+        )
     if any(folder.resolve().is_relative_to(target.resolve()) for folder in (old_folder, new_folder)):
         raise InputError(f"{target}: holds a report being compared, which would be replaced. Choose another --out.")
     folders.claim(target)

@@ -48,16 +48,13 @@ def as_text(value: Any) -> str:
 def _provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], notebook: str) -> list[Block]:
     def shown(value: Any) -> Any:
         if isinstance(value, dict):
-            return {key: shown(inner) for key, inner in value.items() if inner not in ([], {}, "") and (key, inner) not in (("threshold", 0), ("deductible", 0))}
-        return [shown(item) for item in value] if isinstance(value, list) else base_name(value) if value in hashes else value
+            return {key: shown(inner) for key, inner in value.items() if inner not in ([], {}, "")}
+        if isinstance(value, list):
+            return [item["name"] if isinstance(item, dict) and "name" in item else shown(item) for item in value]
+        return base_name(value) if value in hashes else value
 
-    rows = []
-    for key, value in shown(meta["params"]).items():
-        if isinstance(value, list) and isinstance(value[0], dict) and "name" in value[0]:
-            names = [item["name"] for item in value]
-            rows.append([key, "; ".join(names[:40]) + f"; and {len(names) - 40} more" * (len(names) > 40)])
-        elif key not in ("title", "study"):
-            rows.append([key, as_text(value)[:600]])
+    values = {key: as_text(value) for key, value in shown(meta["params"]).items() if key not in ("title", "study")}
+    rows = [[key, text if len(text) < 600 else f"{text[:600]}…"] for key, text in values.items()]
     files = [[base_name(written), digest] for written, digest in hashes.items()]
     software = ", ".join(f"{name.replace('_', ' ')} {number}" for name, number in versions().items())
     text = (
@@ -86,7 +83,9 @@ def build(folder: Path, formats: Collection[str], home: Path | None, progress: k
     manifest = read_manifest(record)
     parameters = {"params": str(record / RECORD_PARAMETERS), "overrides": manifest["overrides"]}
     try:
-        notebook = kernel.execute(read_notebook(record / NOTEBOOK), manifest["notebook"], parameters, home or record, progress)
+        notebook = kernel.execute(
+            read_notebook(record / NOTEBOOK), manifest["notebook"], parameters, home or record, progress
+        )
     except (InputError, RunError) as error:
         # A study knows the key at fault, but not the file that it stands in.
         named = any(base_name(path) in str(error) for path in (manifest["label"], *manifest["files"]))
@@ -95,7 +94,9 @@ def build(folder: Path, formats: Collection[str], home: Path | None, progress: k
     blocks = list(notebook_blocks(notebook))
     meta = next((block for block in blocks if block["kind"] == "meta"), None)
     if meta is None:
-        raise InputError(f"{manifest['label']}: {manifest['notebook']} writes no report. Add `report = Report(p)` to it.")
+        raise InputError(
+            f"{manifest['label']}: {manifest['notebook']} writes no report. Add `report = Report(p)` to it."
+        )
     hashes = {written: sha256(record / copy) for written, copy in manifest["files"].items()}
     document = assemble([*blocks, *_provenance(meta, manifest, hashes, sha256(record / NOTEBOOK))], str(date.today()))
     write_formats(document, folder, formats, hashes)
@@ -133,15 +134,22 @@ def claim(target: Path) -> None:
         if aside.is_dir() and not target.exists():
             aside.rename(target)
     except OSError as error:
-        raise InputError(f"{target.parent}: cannot be written to ({error.strerror}). Choose another with --out.") from None
+        raise InputError(
+            f"{target.parent}: cannot be written to ({error.strerror}). Choose another with --out."
+        ) from None
     is_report = (target / FILES["json"]).is_file() or (target / RECORD / RECORD_PARAMETERS).is_file()
     if target.exists() and not is_report and (target.is_file() or any(target.iterdir())):
-        raise InputError(f"{target}: exists and is not a report, so it is not replaced. Move it, or choose another --out.")
+        raise InputError(
+            f"{target}: exists and is not a report, so it is not replaced. Move it, or choose another --out."
+        )
 
 
 def publish(built: Path, target: Path) -> None:
     """Swap the new folder in. The slow copy comes first, so that the swap itself is two renames."""
-    aside, near = target.with_name(f".{target.name}.previous"), target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}")
+    aside, near = (
+        target.with_name(f".{target.name}.previous"),
+        target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}"),
+    )
     try:
         shutil.move(built, near)
         if kernel.stopping.is_set():
@@ -151,7 +159,9 @@ def publish(built: Path, target: Path) -> None:
             os.rename(target, aside)
         os.rename(near, target)
     except OSError as error:
-        raise RunError(f"{target}: cannot be replaced ({error.strerror}). Close any of its files that are open.") from None
+        raise RunError(
+            f"{target}: cannot be replaced ({error.strerror}). Close any of its files that are open."
+        ) from None
     finally:
         if aside.exists() and not target.exists():
             os.rename(aside, target)

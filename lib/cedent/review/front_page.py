@@ -22,9 +22,19 @@ def write(out: Path, failures: Sequence[str] = ()) -> Path:
     for folder in sorted(path for path in out.iterdir() if path.is_dir() and not path.name.startswith(".")):
         with suppress(InputError):
             results = read_json(folder)
-            links = [(_LABELS[name], f"{quote(folder.name)}/{file}") for name, file in FILES.items() if (folder / file).is_file()]
-            reports.append({key: results.get(key, "") for key in ("title", "date", "findings", "warnings")} | {"name": folder.name, "links": links})
+            links = [
+                (_LABELS[name], f"{quote(folder.name)}/{file}")
+                for name, file in FILES.items()
+                if (folder / file).is_file()
+            ]
+            reports.append(
+                {key: results.get(key, "") for key in ("title", "date", "findings", "warnings")}
+                | {"name": folder.name, "links": links}
+            )
     subtitle = f"{date.today()} · {count(len(reports), 'report')}"
     draft = out / f".index.{os.getpid()}.html"
-    draft.write_text(html_page("index.html.j2", title="Annual review", subtitle=subtitle, reports=reports, failures=failures), encoding="utf-8")
+    draft.write_text(
+        html_page("index.html.j2", title="Annual review", subtitle=subtitle, reports=reports, failures=failures),
+        encoding="utf-8",
+    )
     return draft.replace(out / "index.html")

@@ -24,7 +24,9 @@ from cedent.errors import InputError, RunError
 Progress = Callable[[float, str], None]
 
 # One thread keeps figures the same whatever --jobs is, and keeps jobs from fighting over cores.
-_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+_ENVIRONMENT = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 # The debugger and the completer are slow to load, and no one is there to use them.
 _LAUNCH = (
     "import gc, sys; del sys.path[0]; gc.set_threshold(100_000); sys.modules.update(debugpy=None, jedi=None); "
@@ -54,7 +56,15 @@ class _OwnKernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        argv = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--HistoryManager.enabled=False", "--log-level=ERROR"]
+        argv = [
+            sys.executable,
+            "-c",
+            _LAUNCH,
+            "-f",
+            "{connection_file}",
+            "--HistoryManager.enabled=False",
+            "--log-level=ERROR",
+        ]
         return KernelSpec(argv=argv, language="python", display_name="cedent")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
@@ -105,7 +115,13 @@ def execute(notebook: Any, name: str, parameters: dict[str, Any], folder: Path, 
             where = _describe(cells) if cells else "its start"
             if failure and failure["ename"] == "InputError":
                 raise InputError(failure["evalue"]) from None
-            why = "interrupted" if stopping.is_set() else f"{failure['ename']}: {failure['evalue']}" if failure else str(error)
+            why = (
+                "interrupted"
+                if stopping.is_set()
+                else f"{failure['ename']}: {failure['evalue']}"
+                if failure
+                else str(error)
+            )
             raise RunError(f"{name} failed at {where}: {why}") from None
         finally:
             if manager.has_kernel:

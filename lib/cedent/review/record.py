@@ -71,26 +71,57 @@ class Sources:
         for written, file in files.items():
             if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:
                 limit = f"{limits.FILE_BYTES // 2**30} GB"
-                raise InputError(f"{file if raw.source.stored else raw.source.name(written)}: is missing or over the limit of {limit}. Restore or shorten it.")
+                raise InputError(
+                    f"{file if raw.source.stored else raw.source.name(written)}: is missing or over the limit of {limit}. Restore or shorten it."
+                )
         if raw.source.stored is not None:
-            return cls(raw.source.label, path.read_bytes(), raw.overrides, files, notebook, str(params.read_manifest(path.parent).get("notebook")))
-        return cls(raw.source.label, raw.source.path.read_bytes(), raw.overrides, files, notebook, notebook.name, notebook.parent)
+            return cls(
+                raw.source.label,
+                path.read_bytes(),
+                raw.overrides,
+                files,
+                notebook,
+                str(params.read_manifest(path.parent).get("notebook")),
+            )
+        return cls(
+            raw.source.label,
+            raw.source.path.read_bytes(),
+            raw.overrides,
+            files,
+            notebook,
+            notebook.name,
+            notebook.parent,
+        )
 
     @cached_property
     def fingerprint(self) -> str:
         """Changes with the parameters, the data, the notebook or a version."""
-        parts = [self.parameters.hex(), self.overrides, {name: sha256(path) for name, path in self.files.items()}, sha256(self.notebook), versions()]
+        parts = [
+            self.parameters.hex(),
+            self.overrides,
+            {name: sha256(path) for name, path in self.files.items()},
+            sha256(self.notebook),
+            versions(),
+        ]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
     def write(self, record: Path) -> None:
         read_notebook(self.notebook)
         (record / "inputs").mkdir(parents=True)
-        stored = {written: f"inputs/{i}-{re.sub(r'[^A-Za-z0-9._-]', '_', base_name(written))[-80:]}" for i, written in enumerate(self.files, 1)}
+        stored = {
+            written: f"inputs/{i}-{re.sub(r'[^A-Za-z0-9._-]', '_', base_name(written))[-80:]}"
+            for i, written in enumerate(self.files, 1)
+        }
         for written, copy in stored.items():
             shutil.copyfile(self.files[written], record / copy)
         shutil.copyfile(self.notebook, record / NOTEBOOK)
         (record / params.RECORD_PARAMETERS).write_bytes(self.parameters)
-        manifest = {"format": params.RECORD_FORMAT, "label": self.label, "notebook": self.notebook_name, "files": stored}
+        manifest = {
+            "format": params.RECORD_FORMAT,
+            "label": self.label,
+            "notebook": self.notebook_name,
+            "files": stored,
+        }
         write_manifest(record, manifest | {"overrides": self.overrides, "fingerprint": self.fingerprint})
 
 

@@ -16,12 +16,23 @@ from cedent.review.batch import Job
 def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
     """A job for each combination, in a numbered folder beside the report's own, which is left alone."""
     if (count := prod(map(len, varied.values()))) > limits.ALTERNATIVES:
-        raise InputError(f"--vary: {count:,} combinations are over the limit of {limits.ALTERNATIVES}. Try fewer values.")
+        raise InputError(
+            f"--vary: {count:,} combinations are over the limit of {limits.ALTERNATIVES}. Try fewer values."
+        )
     jobs = []
     for number, values in enumerate(product(*varied.values()), 1):
         chosen = dict(zip(varied, values, strict=True))
-        name = f"{job.target.name} with " + ", ".join(f"{key}={folders.as_text(value)}" for key, value in chosen.items())
-        jobs.append(Job(job.params, job.target.with_name(f"{job.target.name}-variants") / str(number), job.overrides | chosen, name))
+        name = f"{job.target.name} with " + ", ".join(
+            f"{key}={folders.as_text(value)}" for key, value in chosen.items()
+        )
+        jobs.append(
+            Job(
+                job.params,
+                job.target.with_name(f"{job.target.name}-variants") / str(number),
+                job.overrides | chosen,
+                name,
+            )
+        )
     return jobs
 
 

@@ -41,7 +41,10 @@ def table_differences(name: str, stored: list[dict] | None, again: list[dict] | 
         return [f"{name}: the table is {'not in the stored report' if stored is None else 'no longer computed'}"]
     if len(stored) != len(again):
         return [f"{name}: {len(stored)} rows are stored, and {len(again)} recomputed"]
-    scales = {key: max(abs(row[key]) if isinstance(row[key], float) else 0 for row in again) for key in (again[0] if again else {})}
+    scales = {
+        key: max(abs(row[key]) if isinstance(row[key], float) else 0 for row in again)
+        for key in (again[0] if again else {})
+    }
     return [
         f"{name}[{_row_name(new, again)}].{key}: stored {value}, recomputed {new.get(key)}"
         for old, new in zip(stored, again, strict=True)
@@ -53,14 +56,32 @@ def table_differences(name: str, stored: list[dict] | None, again: list[dict] | 
 def verify(folder: Path, trust: bool = False) -> Verdict:
     stored = read_json(folder)
     again = batch.in_parallel(folders.recompute, [trusted_sources(folder, trust)])[0]
-    versions = [f"{name}: made with {number}, now {again['versions'].get(name)}" for name, number in stored["versions"].items() if again["versions"].get(name) != number]
-    differences = [f"the record's copy of {name} is not the file that the report was made from" for name, digest in stored["inputs"].items() if again["inputs"].get(name) != digest]
+    versions = [
+        f"{name}: made with {number}, now {again['versions'].get(name)}"
+        for name, number in stored["versions"].items()
+        if again["versions"].get(name) != number
+    ]
+    differences = [
+        f"the record's copy of {name} is not the file that the report was made from"
+        for name, digest in stored["inputs"].items()
+        if again["inputs"].get(name) != digest
+    ]
     # A later release may add tables and keys and reword sentences; the same one may not.
     for name in stored["tables"] if versions else again["tables"] | stored["tables"]:
         differences += table_differences(name, stored["tables"].get(name), again["tables"].get(name))
     now = folders.flattened(again["params"])
-    differences += [f"parameter {key}: stored {value}, in the record {now.get(key)}" for key, value in folders.flattened(stored["params"]).items() if now.get(key) != value]
+    differences += [
+        f"parameter {key}: stored {value}, in the record {now.get(key)}"
+        for key, value in folders.flattened(stored["params"]).items()
+        if now.get(key) != value
+    ]
     if not versions:
-        differences += [f"the {key} are not those that the record gives" for key in ("findings", "warnings") if stored.get(key) != again[key]]
-    figures = sum(isinstance(value, int | float) for rows in stored["tables"].values() for row in rows for value in row.values())
+        differences += [
+            f"the {key} are not those that the record gives"
+            for key in ("findings", "warnings")
+            if stored.get(key) != again[key]
+        ]
+    figures = sum(
+        isinstance(value, int | float) for rows in stored["tables"].values() for row in rows for value in row.values()
+    )
     return Verdict(figures, differences, versions)

@@ -33,13 +33,17 @@ def notebook_for(raw: Unchecked) -> Path:
     if named := raw.values.get("notebook"):
         if path := source.locate(str(named)):
             return path
-        raise source.error("notebook", f"there is no file {source.name(str(named))}. Paths are relative to the parameter file.")
+        raise source.error(
+            "notebook", f"there is no file {source.name(str(named))}. Paths are relative to the parameter file."
+        )
     # The workspace is the file's own folder, its parent, or the folder whose params/ holds it.
     parents = Path(os.path.normpath(source.path)).parents
     homes = [*parents[:2], *(folder.parent for folder in parents if folder.name == "params"), PACKAGED]
     notebooks = {path.stem: path for home in reversed(homes) for path in (home / "notebooks").glob("*.ipynb")}
     if study not in notebooks:
-        raise source.error("study", f"'{study}' is not a study, and has no notebook in notebooks/. {suggest(study, notebooks)}")
+        raise source.error(
+            "study", f"'{study}' is not a study, and has no notebook in notebooks/. {suggest(study, notebooks)}"
+        )
     return notebooks[study]
 
 
@@ -79,11 +83,17 @@ def init(folder: Path) -> tuple[list[Path], list[Path]]:
         for part in ("notebooks", "params", "data") for path in sorted((PACKAGED / part).rglob("*"))
         if path.is_file() and not any(name.startswith((".", "__")) for name in path.relative_to(PACKAGED).parts)
     }  # fmt: skip
-    files |= {Path("params", "schemas", f"{study}.json"): json.dumps(json_schema(study), indent=1).encode() for study in STUDIES}
+    files |= {
+        Path("params", "schemas", f"{study}.json"): json.dumps(json_schema(study), indent=1).encode()
+        for study in STUDIES
+    }
     for path, content in files.items():
         if path.suffix == ".yml":
             study = next(name for name in STUDIES if f"study: {name}".encode() in content)
-            files[path] = f"# yaml-language-server: $schema={'../' * (len(path.parts) - 2)}schemas/{study}.json\n".encode() + content
+            files[path] = (
+                f"# yaml-language-server: $schema={'../' * (len(path.parts) - 2)}schemas/{study}.json\n".encode()
+                + content
+            )
     files[Path("Makefile")] = _MAKEFILE.encode()
     written, kept = [], []
     try:

@@ -5,8 +5,23 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from cedent.inputs.schema.common import (
-    Block, Count, DataFile, Draws, Level, Name, NonNegative, Number, Parameters, Positive, Rate, Reading, Several,
-    Share, Some, Text, distinct,
+    Block,
+    Count,
+    DataFile,
+    Draws,
+    Level,
+    Name,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    Rate,
+    Reading,
+    Several,
+    Share,
+    Some,
+    Text,
+    distinct,
 )  # fmt: skip
 from cedent.inputs.schema.loss import NamedLoss
 
@@ -49,7 +64,9 @@ class Assets(Reading):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        given = [bool(part) for part in (self.file, self.correlations, self.prices, self.holdings or self.holdings_file)]
+        given = [
+            bool(part) for part in (self.file, self.correlations, self.prices, self.holdings or self.holdings_file)
+        ]
         if given not in ([True, True, False, False], [False, False, True, True]):
             raise ValueError("give either `file` and `correlations`, or `prices` and `holdings`.")
         if self.file and not self.periods_per_year:

@@ -53,7 +53,7 @@ def distinct(names: Iterable[Any], what: str) -> None:
 
 
 def _no_repeats(items: list) -> list:
-    distinct((getattr(item, "name", item) for item in items), "entry")
+    distinct((getattr(item, "name", str(item)) for item in items), "entry")
     return items
 
 

@@ -6,7 +6,18 @@ from pydantic import Field, model_validator
 
 from cedent.errors import suggest
 from cedent.inputs import limits
-from cedent.inputs.schema.common import Block, Count, DataFile, IndexFile, Name, NonNegative, Number, Positive, Reading, Text
+from cedent.inputs.schema.common import (
+    Block,
+    Count,
+    DataFile,
+    IndexFile,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Reading,
+    Text,
+)
 from cedent.vocabulary import FAMILIES
 
 Family = Literal[
@@ -66,7 +77,9 @@ class Size(Block):
             if value <= 0 and key != "mu":
                 raise ValueError(f"params.{key} is {value:g}, and must be above 0.")
         if missing := [key for key in wanted if key not in self.params]:
-            raise ValueError(f"{self.family} also needs params.{missing[0]}. Add it, or leave `params` out to fit them.")
+            raise ValueError(
+                f"{self.family} also needs params.{missing[0]}. Add it, or leave `params` out to fit them."
+            )
         if self.family == "lognormal" and abs(self.params["mu"]) + 1.5 * self.params["sigma"] ** 2 > 200:
             raise ValueError("mu and sigma are far too large. They describe the logarithm of a claim, not the claim.")
         return self

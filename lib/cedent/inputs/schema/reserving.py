@@ -5,7 +5,20 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cedent.inputs.schema.common import (
-    Block, Count, DataFile, Draws, IndexFile, Level, Name, Parameters, Positive, Rate, Several, Share, Some, Text,
+    Block,
+    Count,
+    DataFile,
+    Draws,
+    IndexFile,
+    Level,
+    Name,
+    Parameters,
+    Positive,
+    Rate,
+    Several,
+    Share,
+    Some,
+    Text,
 )  # fmt: skip
 from cedent.inputs.schema.loss import Size
 
@@ -62,7 +75,9 @@ class InflationModel(Block):
     def _own_keys(self) -> Self:
         wanted, given = _MODEL_KEYS[self.model], set(self.model_dump(exclude_none=True)) - {"model"}
         if given - set(wanted) or (self.model != "mean_reverting" and given != set(wanted)):
-            raise ValueError(f"the {self.model} model takes {', '.join(wanted)}; found {', '.join(sorted(given)) or 'none'}.")
+            raise ValueError(
+                f"the {self.model} model takes {', '.join(wanted)}; found {', '.join(sorted(given)) or 'none'}."
+            )
         if self.low is not None and self.high is not None and self.low > self.high:
             raise ValueError("`low` is above `high`. Swap them.")
         return self

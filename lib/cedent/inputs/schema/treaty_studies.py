@@ -5,8 +5,23 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from cedent.inputs.schema.common import (
-    Block, Count, DataFile, Draws, IndexFile, Level, Loading, Name, NonNegative, Number, Parameters, Positive,
-    RuinProbability, Several, Share, Some, Text,
+    Block,
+    Count,
+    DataFile,
+    Draws,
+    IndexFile,
+    Level,
+    Loading,
+    Name,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    RuinProbability,
+    Several,
+    Share,
+    Some,
+    Text,
 )  # fmt: skip
 from cedent.inputs.schema.loss import ClaimsFile, ExpectedClaims, Family, Loss, NamedLoss
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from cedent.loss.numerics import Array
 from cedent.studies.alm.insurer import POINTS, TAIL, Insurer
@@ -25,7 +25,7 @@ class Allocator:
         self.insurer, self.measure = insurer, measure
         self.gains = p.total * ((1 + insurer.unit_returns[:points]) * growth - 1)
         self.run_off, self.expected = insurer.run_off[:points], p.total * ((1 + p.expected) * growth - 1)
-        self.bounds = optimize.Bounds(p.low + 0 * p.values, p.high + 0 * p.values)
+        self.bounds = scipy.optimize.Bounds(p.low + 0 * p.values, p.high + 0 * p.values)
         self.today = p.values / p.total
         self.scale = max(float(self.gains.std(axis=0).mean()), 1e-3 * p.total)
         self._threshold: float | None = None
@@ -48,14 +48,19 @@ class Allocator:
 
     def _solve(self, objective: object, start: Array, constraints: list[dict]) -> Array:
         whole = {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like}
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             objective, start, jac=True, method="SLSQP", bounds=self.bounds, constraints=[whole, *constraints],
             options={"ftol": 1e-7, "maxiter": 60},
         )  # fmt: skip
         return np.clip(np.where(found.x < 1e-9, 0, found.x), self.bounds.lb, self.bounds.ub)
 
     def richest(self) -> Array:
-        return optimize.linprog(-self.expected / self.scale, A_eq=np.ones((1, len(self.today))), b_eq=[1], bounds=np.c_[self.bounds.lb, self.bounds.ub]).x
+        return scipy.optimize.linprog(
+            -self.expected / self.scale,
+            A_eq=np.ones((1, len(self.today))),
+            b_eq=[1],
+            bounds=np.c_[self.bounds.lb, self.bounds.ub],
+        ).x
 
     def safest(self) -> Array:
         room = self.bounds.ub - self.bounds.lb
@@ -64,7 +69,11 @@ class Allocator:
 
     def best(self, limit: float, start: Array) -> Array | None:
         """The shares with the highest expected result at a risk within the limit; None if none is found."""
-        within = {"type": "ineq", "fun": lambda w: (limit - self.risk(w)[0]) / self.scale, "jac": lambda w: -self.risk(w)[1] / self.scale}
+        within = {
+            "type": "ineq",
+            "fun": lambda w: (limit - self.risk(w)[0]) / self.scale,
+            "jac": lambda w: -self.risk(w)[1] / self.scale,
+        }
         found = self._solve(lambda w: (-self.expected @ w / self.scale, -self.expected / self.scale), start, [within])
         return found if self.risk(found)[0] <= limit + 1e-4 * self.scale and abs(found.sum() - 1) < 1e-6 else None
 
@@ -90,13 +99,19 @@ def frontier(
     low, high, now = (allocator.risk(weights)[0] for weights in (safest, richest, today))
     found = [("today", "today", today)]
     if now >= low - 1e-6 * allocator.scale:
-        same = richest if now >= high else allocator.best(now, safest if now <= low else np.clip(today, portfolio.low, portfolio.high))
+        same = (
+            richest
+            if now >= high
+            else allocator.best(now, safest if now <= low else np.clip(today, portfolio.low, portfolio.high))
+        )
         found += [] if same is None else [("same risk", "advice", same)]
     for name, shares in (named or {}).items():
         weights = portfolio.by_name(shares, 0)
         found.append((name, "named", weights / weights.sum()))
     curve = [safest]
-    for limit in low + (high - low) * np.linspace(0, 1, steps + 1)[1:-1] ** 2 if high > low + 1e-6 * allocator.scale else []:
+    for limit in (
+        low + (high - low) * np.linspace(0, 1, steps + 1)[1:-1] ** 2 if high > low + 1e-6 * allocator.scale else []
+    ):
         if (point := allocator.best(limit, curve[-1])) is not None:
             curve.append(point)
     found += [(f"frontier {i}", "frontier", weights) for i, weights in enumerate([*curve, richest], 1)]
@@ -108,7 +123,9 @@ def frontier(
         ],
         columns=["allocation", "kind", "risk", "expected_result", "gain", "gain_se", "within_bounds"],
     )  # fmt: skip
-    shares_table = [(name, asset, share) for name, _, w in found for asset, share in zip(portfolio.names, w, strict=True)]
+    shares_table = [
+        (name, asset, share) for name, _, w in found for asset, share in zip(portfolio.names, w, strict=True)
+    ]
     return Frontier(points, pd.DataFrame(shares_table, columns=["allocation", "asset", "share"]), measure)
 
 
@@ -119,12 +136,21 @@ def sensitivity(insurer: Insurer, found: Frontier) -> pd.DataFrame:
     Only the 12 assets that matter most are moved.
     """
     portfolio, advice, rows = insurer.portfolio, found.shares("same risk"), []
-    weight = portfolio.mean_error * (0.01 + np.maximum(advice, portfolio.values / portfolio.total)) if len(advice) else np.empty(0)
+    weight = (
+        portfolio.mean_error * (0.01 + np.maximum(advice, portfolio.values / portfolio.total))
+        if len(advice)
+        else np.empty(0)
+    )
     for i in sorted(np.argsort(-weight)[:_MOST_MOVED]):
         for sign in (-1, 1):
-            moved = Allocator(insurer, found.measure, sign * portfolio.mean_error * (np.arange(len(advice)) == i), 2 * POINTS)
+            moved = Allocator(
+                insurer, found.measure, sign * portfolio.mean_error * (np.arange(len(advice)) == i), 2 * POINTS
+            )
             best = moved.best(moved.risk(moved.today)[0], advice)
             if best is not None:
                 gains = [moved.result(weights) - moved.result(moved.today) for weights in (best, advice)]
-                rows += [(portfolio.names[i], sign, asset, share, *gains) for asset, share in zip(portfolio.names, best, strict=True)]
+                rows += [
+                    (portfolio.names[i], sign, asset, share, *gains)
+                    for asset, share in zip(portfolio.names, best, strict=True)
+                ]
     return pd.DataFrame(rows, columns=["moved", "standard_errors", "asset", "share", "gain", "advice_gain"])

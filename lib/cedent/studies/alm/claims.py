@@ -32,7 +32,10 @@ def retained_lines(
     for each in kept:
         if each.net[1].mean == inf:
             raise InputError(f"lines.{each.line.name}: its claims have no finite mean. Give it a `retention`.")
-    return kept + [RetainedLine(Line(name, Poisson(rate), Empirical([loss]), "event"), is_event=True) for name, rate, loss in events]
+    return kept + [
+        RetainedLine(Line(name, Poisson(rate), Empirical([loss]), "event"), is_event=True)
+        for name, rate, loss in events
+    ]
 
 
 def claims(lines: Sequence[RetainedLine]) -> pd.DataFrame:
@@ -51,11 +54,27 @@ def count_fits(lines: Sequence[Line]) -> pd.DataFrame:
     for line in lines:
         if line.counts is None or not line.counts["count"].any():
             continue
-        counts, weights = line.counts["count"].to_numpy(), (line.counts.exposure / line.counts.exposure.iloc[-1]).to_numpy()
+        counts, weights = (
+            line.counts["count"].to_numpy(),
+            (line.counts.exposure / line.counts.exposure.iloc[-1]).to_numpy(),
+        )
         for family in ("poisson", "negative_binomial"):
             fit = fit_frequency(counts, family, weights)
             if fit.family == family:
-                chances = [Frequency(fit.mean * w, fit.contagion / w).pmf(n) for n, w in zip(counts, weights, strict=True)]
+                chances = [
+                    Frequency(fit.mean * w, fit.contagion / w).pmf(n) for n, w in zip(counts, weights, strict=True)
+                ]
                 aic = 2 * (1 + bool(fit.contagion)) - 2 * np.log(np.maximum(chances, 1e-300)).sum()
-                rows.append((line.name, family, len(counts), fit.mean, fit.size, fit.variance**0.5, aic, family == line.frequency.family))
+                rows.append(
+                    (
+                        line.name,
+                        family,
+                        len(counts),
+                        fit.mean,
+                        fit.size,
+                        fit.variance**0.5,
+                        aic,
+                        family == line.frequency.family,
+                    )
+                )
     return pd.DataFrame(rows, columns=["line", "family", "years", "expected_claims", "size", "count_sd", "aic", "used"])

@@ -34,13 +34,21 @@ def contributions(insurer: Insurer) -> pd.DataFrame:
     means = np.array([total.mean for total in totals])
     by_line = (means - line_means_below(nets, curve.grid, outside)) / TAIL - means
     by_asset = portfolio.values * (portfolio.expected - weights @ insurer.unit_returns / weights.sum())
-    rows = [(each.line.name, "claims", total.variance, part) for each, total, part in zip(insurer.lines, totals, by_line, strict=True)]
+    rows = [
+        (each.line.name, "claims", total.variance, part)
+        for each, total, part in zip(insurer.lines, totals, by_line, strict=True)
+    ]
     variances = portfolio.values * (portfolio.covariance @ portfolio.values)
-    rows += [(name, "investments", variance, part) for name, variance, part in zip(portfolio.names, variances, by_asset, strict=True)]
+    rows += [
+        (name, "investments", variance, part)
+        for name, variance, part in zip(portfolio.names, variances, by_asset, strict=True)
+    ]
     if insurer.run_off_sd:
         rows.append(("reserve run-off", "run-off", insurer.run_off_sd**2, weights @ insurer.run_off / weights.sum()))
     shortfall = threshold + curve.stop_loss(threshold + gains).mean() / TAIL - insurer.income + insurer.mean
-    table = pd.DataFrame([*rows, ("total", "total", insurer.sd**2, shortfall)], columns=["source", "kind", "variance", "tvar"])
+    table = pd.DataFrame(
+        [*rows, ("total", "total", insurer.sd**2, shortfall)], columns=["source", "kind", "variance", "tvar"]
+    )
     shares = table.pop("variance") / insurer.sd**2 if 0 < insurer.sd < np.inf else np.nan
     return table.assign(tvar_share=table.tvar / shortfall, variance_share=shares)
 
@@ -69,7 +77,9 @@ def _usual_stresses(insurer: Insurer) -> list[Stress]:
     volatile = {name: -0.4 for name, sd in zip(portfolio.names, portfolio.log_sd, strict=True) if sd > VOLATILE}
     nets = [each.net for each in insurer.lines if not each.is_event]
     large = max(float(size.isf(min(TAIL / count.mean, 0.5))) for count, size in nets)
-    falls: list[Stress] = [(f"Assets with a volatility above {VOLATILE:.0%} fall 40%", volatile, 0, 0)] if volatile else []
+    falls: list[Stress] = (
+        [(f"Assets with a volatility above {VOLATILE:.0%} fall 40%", volatile, 0, 0)] if volatile else []
+    )
     return [*falls, ("Claims cost 10% more", {}, 0.1, 0), ("One more claim, of the 1-in-200-year size", {}, 0, large)]
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from cedent.loss import Aggregate
 from cedent.loss.lattice import Lattice
@@ -55,7 +56,7 @@ class ClaimsCurve:
                 if abs(beyond / tail - 1) < 1e-6:
                     return guess
         low, high = self._start - gains.max(), self.grid.end - gains.min()
-        return optimize.brentq(lambda t: self.sf(t + gains).mean() - tail, low, high, xtol=1e-11 * (high - low))
+        return scipy.optimize.brentq(lambda t: self.sf(t + gains).mean() - tail, low, high, xtol=1e-11 * (high - low))
 
 
 @dataclass(frozen=True)
@@ -121,11 +122,19 @@ class Insurer:
         rough = Aggregate(self.claims.lines, 1e-2)
         probes = rough.quantile([0.05, 0.5, 0.95, 1 - min(self.rarest, TAIL) / 2])
         # A heavy tail needs no more grid than any gain could make up for.
-        reach = probes[-1] + 2 * self.portfolio.total * np.ptp(np.r_[self.unit_returns.min(), self.unit_returns.max()]) + 12 * self.run_off_sd
-        upto = 1.05 * max(min(float(rough.quantile(1 - min(1e-7, self.rarest / 100))), reach), 1e-9 * self.portfolio.total)
-        width = max(probes[2] - probes[0], 1e-3 * upto)
+        reach = (
+            probes[-1]
+            + 2 * self.portfolio.total * np.ptp(np.r_[self.unit_returns.min(), self.unit_returns.max()])
+            + 12 * self.run_off_sd
+        )
+        upto = 1.05 * max(
+            min(float(rough.quantile(1 - min(1e-7, self.rarest / 100))), reach), 1e-9 * self.portfolio.total
+        )
+        width = max(probes[2] - probes[0], self.portfolio.sd, 0.01 * upto)
         # Gains smooth the claims' steps, so it is enough that the grid settles on that scale.
-        grid = self.claims.settle(upto, lambda g: np.r_[g.limited(probes), g.step / 300], lambda _: np.full(5, 3e-6 * width))[2]
+        grid = self.claims.settle(
+            upto, lambda g: np.r_[g.limited(probes), g.step / 300], lambda _: np.full(5, 3e-6 * width)
+        )[2]
         return ClaimsCurve(grid, self.claims.mean)
 
     def quantile(self, gains: Array, level: float) -> tuple[float, float]:

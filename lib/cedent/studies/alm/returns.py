@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from cedent.loss.numerics import Array, Numbers
+from cedent.vocabulary import plain
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ class Portfolio:
     @cached_property
     def covariance(self) -> Array:
         """Of the returns on one unit; not the log returns' correlations applied to values, as in eq. 3.15."""
-        return np.outer(1 + self.expected, 1 + self.expected) * np.expm1(np.outer(self.log_sd, self.log_sd) * self.correlation)
+        return np.outer(1 + self.expected, 1 + self.expected) * np.expm1(
+            np.outer(self.log_sd, self.log_sd) * self.correlation
+        )
 
     @property
     def mean(self) -> float:
@@ -60,8 +63,8 @@ class Portfolio:
 
     def by_name(self, given: Mapping[str, float], default: float) -> Array:
         """Values in the holdings' order, whatever the names' case and spacing."""
-        known = {" ".join(name.casefold().split()): value for name, value in given.items()}
-        return np.array([known.get(" ".join(name.casefold().split()), default) for name in self.names], float)
+        known = {plain(name): value for name, value in given.items()}
+        return np.array([known.get(plain(name), default) for name in self.names], float)
 
 
 def estimate(names: list[str], values: Array, log_returns: Array, spans: Array, periods_per_year: float) -> Portfolio:
@@ -83,7 +86,12 @@ def returns(portfolio: Portfolio) -> pd.DataFrame:
         "asset": [*p.names, "total"], "value": np.r_[p.values, p.total], "rate": np.r_[rate, p.mean / p.total],
         "rate_sd": np.r_[spread, p.sd / p.total], "rate_se": np.r_[error, p.gain_error(p.values) / p.total],
     })  # fmt: skip
-    return table.assign(share=table.value / p.total, mean=table.value * table.rate, sd=table.value * table.rate_sd, mean_se=table.value * table.rate_se)
+    return table.assign(
+        share=table.value / p.total,
+        mean=table.value * table.rate,
+        sd=table.value * table.rate_sd,
+        mean_se=table.value * table.rate_se,
+    )
 
 
 def return_models(portfolio: Portfolio, sampled: Array, levels: Sequence[float]) -> pd.DataFrame:
@@ -97,5 +105,8 @@ def return_models(portfolio: Portfolio, sampled: Array, levels: Sequence[float])
         "wilkinson": (p.mean, p.sd, (p.total + p.mean) * np.exp(variance**0.5 * z - variance / 2) - p.total),
         "additive": (*additive, additive[0] + additive[1] * z),
     }
-    frames = [pd.DataFrame({"model": name, "level": at, "mean": mean, "sd": sd, "value": values}) for name, (mean, sd, values) in models.items()]
+    frames = [
+        pd.DataFrame({"model": name, "level": at, "mean": mean, "sd": sd, "value": values})
+        for name, (mean, sd, values) in models.items()
+    ]
     return pd.concat(frames, ignore_index=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import inf, isnan, nan
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from cedent.errors import InputError
 from cedent.loss import Aggregate, Empirical, Line, Severity, Surplus
@@ -48,7 +48,9 @@ def premium(
         total = on_sample(line)
         value = BY_MOMENTS[method](quantile, total.mean, total.sd, total.skewness)
     if not value > 0:
-        raise InputError(f"premium: {method} gives no positive amount at {quantile}. Use `method: exact`, a higher level or an amount.")
+        raise InputError(
+            f"premium: {method} gives no positive amount at {quantile}. Use `method: exact`, a higher level or an amount."
+        )
     return float(value)
 
 
@@ -82,7 +84,11 @@ class Book:
 
     @property
     def treaties(self) -> list[str]:
-        return [t for t in TREATIES if t in (self.offered or TREATIES) and (t != "surplus" or self.line.sums_insured is not None)]
+        return [
+            t
+            for t in TREATIES
+            if t in (self.offered or TREATIES) and (t != "surplus" or self.line.sums_insured is not None)
+        ]
 
     @cached_property
     def gross(self) -> Aggregate:
@@ -127,7 +133,9 @@ class Book:
 
     def rough_need(self, treaty: str, retention: float, chance: float, capital: float) -> float:
         """The need to a tenth of a per cent or so, which is enough to find where to look."""
-        return self.need(treaty, retention, chance, max(self.accuracy, _ROUGH if capital > self.premium / 30 else _ROUGH / 10))
+        return self.need(
+            treaty, retention, chance, max(self.accuracy, _ROUGH if capital > self.premium / 30 else _ROUGH / 10)
+        )
 
     def gross_need(self, chance: float, treaty: str = "xl") -> float:
         return float(self.before(treaty).quantile(1 - chance)) - self.premium
@@ -175,7 +183,9 @@ class Book:
                 return np.zeros(1)
             if excess_need(top, grid.limited(top)) <= 0:
                 return np.array([top])
-            return np.array([optimize.brentq(lambda d: excess_need(d, grid.limited(d)), least, top, xtol=1e-10 * top)])
+            return np.array(
+                [scipy.optimize.brentq(lambda d: excess_need(d, grid.limited(d)), least, top, xtol=1e-10 * top)]
+            )
 
         return float(self.gross.settle(top, root, lambda value: self.accuracy * value)[0][0]) or nan
 
@@ -201,7 +211,7 @@ class Book:
             return simple[1]  # a loss-making line: ceding ever more only shrinks the loss
         if plain.status == "optimal" and peak == len(rungs) - 1 and result(1.02 * plain.parameter) < simple[0]:
             return simple[1]
-        found = optimize.minimize_scalar(lambda m: -result(m), bounds=bounds, options={"xatol": 2e-3 * bounds[0]})
+        found = scipy.optimize.minimize_scalar(lambda m: -result(m), bounds=bounds, options={"xatol": 2e-3 * bounds[0]})
         if -found.fun <= simple[0] + 1e-3 * abs(simple[0]):
             return simple[1]
         return Terms("optimal", float(found.x), capital / max(self.need("xl", found.x, chance), capital))

@@ -22,13 +22,19 @@ def gross_quantiles(book: Book, levels: Sequence[float], years: int = 10_000, se
         (frequency, severity), (exact, error) = total.lines[0], total.quantile_with_error(at)
         upto = 1.2 * max(exact[-1], total.mean)
         draws = classical.simulate(frequency, severity, years, stream(seed, "gross", basis), singly=300)
-        found = {name: (method(at, total.mean, total.sd, total.skewness), np.nan) for name, method in BY_MOMENTS.items()}
+        found = {
+            name: (method(at, total.mean, total.sd, total.skewness), np.nan) for name, method in BY_MOMENTS.items()
+        }
         found["panjer"] = classical.panjer(frequency, severity, upto).quantile(at), np.nan
         found["heckman_meyers"] = classical.heckman_meyers(frequency, severity, at, upto), np.nan
         found["simulation"], found["exact"] = sample_quantiles(draws, at), (exact, error)
         for method, (values, errors) in found.items():
             values = np.where(np.isfinite(values), values, np.nan)
-            columns = {"value": values, "error": errors, "against_exact": values / np.where(exact > 0, exact, np.nan) - 1}
+            columns = {
+                "value": values,
+                "error": errors,
+                "against_exact": values / np.where(exact > 0, exact, np.nan) - 1,
+            }
             frames.append(pd.DataFrame({"basis": basis, "method": method, "level": at, **columns}))
     return pd.concat(frames, ignore_index=True)
 
@@ -36,7 +42,9 @@ def gross_quantiles(book: Book, levels: Sequence[float], years: int = 10_000, se
 def premium_and_capital(book: Book, expense_ratio: float) -> pd.DataFrame:
     """One row a basis: moments, the loading, the chance of a loss, and the historical Solvency I margin."""
     rows = []
-    for basis, total in ({"fitted": book.gross} | ({} if book.line.claims is None else {"sample": book.sample})).items():
+    for basis, total in (
+        {"fitted": book.gross} | ({} if book.line.claims is None else {"sample": book.sample})
+    ).items():
         by_premium, by_claims = _PREMIUM_RATE * book.premium / (1 - expense_ratio), _CLAIMS_RATE * total.mean
         rows.append({
             "basis": basis, "premium": book.premium, "mean": total.mean, "sd": total.sd, "skewness": total.skewness,
@@ -50,4 +58,12 @@ def technical_result(book: Book, levels: Sequence[float]) -> pd.DataFrame:
     """The result when claims reach each level, and the mean result of the years beyond."""
     at = np.unique([*levels, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995])
     claims, tvar = book.gross.quantile(at), book.gross.tvar(at)
-    return pd.DataFrame({"level": at, "claims": claims, "result": book.premium - claims, "tvar": tvar, "result_beyond": book.premium - tvar})
+    return pd.DataFrame(
+        {
+            "level": at,
+            "claims": claims,
+            "result": book.premium - claims,
+            "tvar": tvar,
+            "result_beyond": book.premium - tvar,
+        }
+    )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from cedent.loss import Aggregate
 from cedent.loss.aggregate import rising_root
@@ -26,7 +26,9 @@ def _cover(book: Book, treaty: str, terms: Terms) -> tuple[Aggregate, float, flo
     """Under any treaty but a stop loss: claims and premium before the quota share, and the share then kept."""
     share = terms.parameter if treaty == "quota_share" else terms.share
     kind = "surplus" if treaty == "surplus" else "xl"
-    total = book.before(treaty) if treaty == "quota_share" or isnan(terms.parameter) else book.net(kind, terms.parameter)
+    total = (
+        book.before(treaty) if treaty == "quota_share" or isnan(terms.parameter) else book.net(kind, terms.parameter)
+    )
     return total, book.net_premium(kind, total.mean), 1.0 if isnan(share) else share
 
 
@@ -42,14 +44,16 @@ def _outcome(book: Book, treaty: str, terms: Terms, chance: float, capital: floa
     else:
         total, premium, share = _cover(book, treaty, terms)
         quantile, slack = total.quantile_with_error(1 - chance)
-        edge = premium + capital / share
-        ruin = reached = 1 - float(total.cdf(edge))
-        if exact and quantile <= edge + 2 * slack + 1e-6 * edge:
-            ruin = min(ruin, chance)  # at an atom, the last digit of the retention decides the side
+        # An exact optimum puts the quantile at premium + capital, so its chance is the accepted one, or less at an atom.
+        ruin = reached = (
+            chance if exact and terms.status == "optimal" else 1 - float(total.cdf(premium + capital / share))
+        )
         tvar, error = share * (float(total.tvar(1 - chance)) - premium), nan
         if exact and terms.status == "optimal" and treaty in ("xl", "surplus"):
             slope = (book.need(treaty, 1.01 * terms.parameter, chance) - capital) / (0.01 * terms.parameter)
-            error = book.net(treaty, terms.parameter, book.fine_accuracy(capital)).quantile_with_error(1 - chance)[1] / max(slope, 1e-12)
+            error = book.net(treaty, terms.parameter, book.fine_accuracy(capital)).quantile_with_error(1 - chance)[
+                1
+            ] / max(slope, 1e-12)
         elif exact and terms.status == "optimal" and treaty == "quota_share":
             error = share * slack / (quantile - premium)
         premium, mean, sd = share * premium, share * total.mean, share * total.sd
@@ -67,9 +71,22 @@ def optimal(book: Book, ruin_probabilities: Sequence[float], risk_capitals: Sequ
         found = {"exact": book.best(treaty, chance, capital)}
         found |= {name: terms for name, method in SHORTCUTS.items() if (terms := method(book, treaty, chance, capital))}
         for method, terms in found.items():
-            row = {"treaty": treaty, "method": method, "ruin_probability": chance, "risk_capital": capital, **vars(terms)}
+            row = {
+                "treaty": treaty,
+                "method": method,
+                "ruin_probability": chance,
+                "risk_capital": capital,
+                **vars(terms),
+            }
             row["basis"] = "sample" if treaty == "surplus" or book.line.family == "empirical" else "fitted"
-            rows.append(row | ({} if terms.status == "infeasible" else _outcome(book, treaty, terms, chance, capital, method == "exact")))
+            rows.append(
+                row
+                | (
+                    {}
+                    if terms.status == "infeasible"
+                    else _outcome(book, treaty, terms, chance, capital, method == "exact")
+                )
+            )
     table = pd.DataFrame(rows, columns=_COLUMNS)
     exact = table.expected_result.where(table.method == "exact")
     best = exact.groupby([table.treaty, table.ruin_probability, table.risk_capital]).transform("max")
@@ -88,7 +105,9 @@ def leading_case(book: Book, table: pd.DataFrame, ruin_probability: float, risk_
 
     A combination that is really one treaty is left out, and a surplus on another basis than the rest comes last.
     """
-    case = table[(table.method == "exact") & (table.ruin_probability == ruin_probability) & (table.risk_capital == risk_capital)]
+    case = table[
+        (table.method == "exact") & (table.ruin_probability == ruin_probability) & (table.risk_capital == risk_capital)
+    ]
     mixed, offered = case.treaty == "xl_quota_share", set(case.treaty)
     repeats = ((case.share == 1) & ("xl" in offered)) | (case.parameter.isna() & ("quota_share" in offered))
     case = case[~(mixed & repeats)].assign(break_even_loading=nan)
@@ -100,7 +119,9 @@ def leading_case(book: Book, table: pd.DataFrame, ruin_probability: float, risk_
         cost = rivals.cost.iloc[1]
         target = book.premium + risk_capital - cost
         if target > book.gross.mean and book.gross.stop_loss(target) > 0:
-            priority = optimize.brentq(lambda d: d + book.gross.stop_loss(d) - target, 0, target, xtol=1e-6 * target)
+            priority = scipy.optimize.brentq(
+                lambda d: d + book.gross.stop_loss(d) - target, 0, target, xtol=1e-6 * target
+            )
             recovery = float(book.gross.stop_loss(priority))
             rescale = book.sample.mean / book.gross.mean if book.price_on == "sample" else 1
             case.loc[0, "break_even_loading"] = (1 + cost / recovery) / rescale - 1
@@ -118,7 +139,9 @@ def frontier(book: Book, ruin_probability: float) -> pd.DataFrame:
         elif treaty == "stop_loss":
             priorities = np.linspace(min(gross.quantile(0.3), gross.mean), need + book.premium, 60)
             for priority, mean in zip(priorities, gross.limited(priorities), strict=True):
-                points.append((priority, priority - book.net_premium(treaty, mean), book.net_premium(treaty, mean) - mean))
+                points.append(
+                    (priority, priority - book.net_premium(treaty, mean), book.net_premium(treaty, mean) - mean)
+                )
         elif treaty != "xl_quota_share":
             for retention in book.rungs(treaty, ruin_probability):
                 mean = book.line.frequency.mean * book.retained(treaty, retention).mean
@@ -130,8 +153,12 @@ def frontier(book: Book, ruin_probability: float) -> pd.DataFrame:
         for parameter, capital, result in sorted(points, key=lambda point: point[1]) if len(points) > 1 else []:
             if result > best or treaty == "quota_share":
                 best = result
-                rows.append({"treaty": treaty, "parameter": parameter, "risk_capital": capital, "expected_result": result})
-    return pd.DataFrame(rows, columns=["treaty", "parameter", "risk_capital", "expected_result"]).assign(ruin_probability=ruin_probability)
+                rows.append(
+                    {"treaty": treaty, "parameter": parameter, "risk_capital": capital, "expected_result": result}
+                )
+    return pd.DataFrame(rows, columns=["treaty", "parameter", "risk_capital", "expected_result"]).assign(
+        ruin_probability=ruin_probability
+    )
 
 
 def lundberg(book: Book, table: pd.DataFrame) -> pd.DataFrame:
@@ -140,11 +167,15 @@ def lundberg(book: Book, table: pd.DataFrame) -> pd.DataFrame:
     for row in table[(table.method == "exact") & (table.status != "infeasible")].itertuples():
         terms = Terms(row.status, row.parameter, row.share)
         if row.treaty == "stop_loss" and row.status == "optimal":
-            coefficient = _stop_loss_coefficient(book.gross, row.parameter, row.net_premium) if row.expected_result > 0 else nan
+            coefficient = (
+                _stop_loss_coefficient(book.gross, row.parameter, row.net_premium) if row.expected_result > 0 else nan
+            )
         else:
             total, premium, share = _cover(book, row.treaty, terms)
             coefficient = total.adjustment_coefficient(premium) / share
-        rows.append((row.treaty, row.ruin_probability, row.risk_capital, coefficient, np.exp(-coefficient * row.risk_capital)))
+        rows.append(
+            (row.treaty, row.ruin_probability, row.risk_capital, coefficient, np.exp(-coefficient * row.risk_capital))
+        )
     return pd.DataFrame(rows, columns=["treaty", "ruin_probability", "risk_capital", "adjustment_coefficient", "bound"])
 
 

@@ -5,7 +5,7 @@ from math import log
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from cedent.errors import InputError
 from cedent.loss import Aggregate, Empirical, Line, Poisson
@@ -46,24 +46,32 @@ def individual_model(policies: pd.DataFrame, levels: Sequence[float]) -> pd.Data
     })  # fmt: skip
 
 
-def de_finetti(lines: Sequence[Line], loadings: Sequence[float], ruin_probability: float, risk_capital: float) -> pd.DataFrame:
+def de_finetti(
+    lines: Sequence[Line], loadings: Sequence[float], ruin_probability: float, risk_capital: float
+) -> pd.DataFrame:
     """Retained shares that earn what one common share (eq. 4.14) would, with the least variance.
 
     Each is proportional to the line's margin over its variance, up to 1; eq. 4.15 turns it into an XL retention.
     """
     totals = [Aggregate([(line.frequency, line.severity)]) for line in lines]
     bases = ["fitted" if np.isfinite(total.variance) else "sample" for total in totals]
-    totals = [total if basis == "fitted" else on_sample(line) for line, total, basis in zip(lines, totals, bases, strict=True)]
+    totals = [
+        total if basis == "fitted" else on_sample(line) for line, total, basis in zip(lines, totals, bases, strict=True)
+    ]
     mean, variance = np.array([(total.mean, total.variance) for total in totals]).T
     for line, spread in zip(lines, variance, strict=True):
         if not 0 < spread < np.inf:
-            raise InputError(f"lines.{line.name}: de Finetti's rule needs a finite variance above 0. Add `severity.limit`.")
+            raise InputError(
+                f"lines.{line.name}: de Finetti's rule needs a finite variance above 0. Add `severity.limit`."
+            )
     margin = np.asarray(loadings) * mean
     common = min(-2 * risk_capital * margin.sum() / (variance.sum() * log(ruin_probability)), 1)
     appeal = margin / variance
     factor = 2 / appeal.min()
     if common < 1:
-        factor = optimize.brentq(lambda f: np.minimum(f * appeal, 1) @ margin - common * margin.sum(), 0, factor, xtol=1e-15 * factor)
+        factor = scipy.optimize.brentq(
+            lambda f: np.minimum(f * appeal, 1) @ margin - common * margin.sum(), 0, factor, xtol=1e-15 * factor
+        )
     shares = np.minimum(factor * appeal, 1)
 
     def retention(total: Aggregate, share: float) -> float:

@@ -15,7 +15,9 @@ def normal_power(book: Book, treaty: str, chance: float, capital: float) -> Term
     """Eq. 4.20, on the model's claim size."""
 
     def need(total: Aggregate) -> float:
-        return normal_power_quantile(1 - chance, total.mean, total.sd, total.skewness) - book.net_premium(treaty, total.mean)
+        return normal_power_quantile(1 - chance, total.mean, total.sd, total.skewness) - book.net_premium(
+            treaty, total.mean
+        )
 
     if treaty not in ("quota_share", "xl", "surplus"):
         return None
@@ -30,7 +32,11 @@ def normal_power(book: Book, treaty: str, chance: float, capital: float) -> Term
 
 def cramer(book: Book, treaty: str, chance: float, capital: float) -> Terms | None:
     """Eq. 4.14 gives a retained share, and eq. 4.15 the retention that keeps that share of expected claims."""
-    if treaty not in ("quota_share", "xl", "surplus") or not 0 < book.sample.variance or not isfinite(book.sample.variance):
+    if (
+        treaty not in ("quota_share", "xl", "surplus")
+        or not book.sample.variance > 0
+        or not isfinite(book.sample.variance)
+    ):
         return None
     share = -2 * capital * (book.premium - book.sample.mean) / (book.sample.variance * log(chance))
     if not 0 < share < 1:

@@ -24,7 +24,10 @@ def _resampled(line: Line, rng: np.random.Generator) -> Line | None:
     if not line.fit:
         return replace(line, severity=Empirical(claims))
     try:
-        return replace(line, severity=fit_draws(Draws(claims, line.terms), line.family, line.fit.method, line.params, 1e-3).severity)
+        return replace(
+            line,
+            severity=fit_draws(Draws(claims, line.terms), line.family, line.fit.method, line.params, 1e-3).severity,
+        )
     except InputError:
         return None
 
@@ -61,7 +64,9 @@ def retention_intervals(book: Book, case: pd.DataFrame, resamples: int = 100, se
         if line and line.mean == inf:
             found.append([0.0] * len(rows))
         elif line:
-            again = replace(book, line=line, accuracy=float(np.clip(3e-3 * case.risk_capital[0] / book.premium, 3e-5, 1e-3)))
+            again = replace(
+                book, line=line, accuracy=float(np.clip(3e-3 * case.risk_capital[0] / book.premium, 3e-5, 1e-3))
+            )
             found.append([_optimum(again, r.treaty, r.ruin_probability, r.risk_capital, r.parameter) for r in rows])
     return pd.DataFrame(
         [

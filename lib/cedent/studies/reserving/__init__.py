@@ -5,7 +5,12 @@ from cedent.studies.reserving.cover import net_reserve, retained
 from cedent.studies.reserving.diagnostics import backtest, calendar_residuals, development, link_ratios, trends
 from cedent.studies.reserving.scenarios import leading, simulate
 from cedent.studies.reserving.summaries import (
-    by_development_year, cash_flows, margins, percentiles, risk_split, summary,
+    by_development_year,
+    cash_flows,
+    margins,
+    percentiles,
+    risk_split,
+    summary,
 )  # fmt: skip
 
 __all__ = [

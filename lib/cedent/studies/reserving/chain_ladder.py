@@ -48,10 +48,14 @@ def chain_ladder(triangle: Triangle) -> pd.DataFrame:
     """A row an origin and a row `total`. `no_se_because` says why a standard error is null."""
     count, reserves = len(triangle.origins), triangle.future.sum(axis=1)
     rows = []
-    for origin, picked in zip([*triangle.origins, "total"], [*np.eye(count, dtype=bool), np.ones(count, bool)], strict=True):
+    for origin, picked in zip(
+        [*triangle.origins, "total"], [*np.eye(count, dtype=bool), np.ones(count, bool)], strict=True
+    ):
         latest, reserve = triangle.latest[picked].sum(), reserves[picked].sum()
         rows.append((origin, latest, latest + reserve, reserve, *_errors(triangle, picked)))
-    return pd.DataFrame(rows, columns=["origin", "latest", "ultimate", "reserve", "mack_se", "one_year_se", "no_se_because"])
+    return pd.DataFrame(
+        rows, columns=["origin", "latest", "ultimate", "reserve", "mack_se", "one_year_se", "no_se_because"]
+    )
 
 
 def factors(triangle: Triangle) -> pd.DataFrame:
@@ -63,4 +67,6 @@ def factors(triangle: Triangle) -> pd.DataFrame:
     })  # fmt: skip
     onward = np.r_[np.cumprod(triangle.steps[::-1])[::-1], 1]
     count = len(table)
-    return table.assign(to_ultimate=onward[:count], reserve_effect=triangle.future.sum(axis=0)[:count] * onward[1 : count + 1])
+    return table.assign(
+        to_ultimate=onward[:count], reserve_effect=triangle.future.sum(axis=0)[:count] * onward[1 : count + 1]
+    )

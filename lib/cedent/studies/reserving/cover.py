@@ -19,7 +19,9 @@ def retained(severities: Mapping[str, Severity], multiples: Sequence[float]) -> 
     return pd.DataFrame(rows, columns=["severity", "retention_multiple", "share", "cv"])
 
 
-def net_reserve(runs: Sequence[Simulated], severities: Mapping[str, Severity], multiples: Sequence[float]) -> pd.DataFrame:
+def net_reserve(
+    runs: Sequence[Simulated], severities: Mapping[str, Severity], multiples: Sequence[float]
+) -> pd.DataFrame:
     """The mean reserve after cover, as if each payment settled whole claims in its year.
 
     At price level I a fixed retention M keeps E min(X, M/I) / E X, and an indexed one E min(X, M) / E X.
@@ -27,8 +29,13 @@ def net_reserve(runs: Sequence[Simulated], severities: Mapping[str, Severity], m
     rows, used = [], np.any([run.by_price_level != 0 for run in runs], axis=0)
     for (name, size), multiple in product(severities.items(), sorted(multiples)):
         retention = multiple * size.mean
-        shares = {"fixed": size.limited(retention / PRICE_LEVELS[used]) if used.any() else 0, "indexed": size.limited(retention)}
+        shares = {
+            "fixed": size.limited(retention / PRICE_LEVELS[used]) if used.any() else 0,
+            "indexed": size.limited(retention),
+        }
         for run, (clause, kept) in product(runs, shares.items()):
             gross, net = run.reserves.mean(), float(np.sum(run.by_price_level[used] * kept)) / size.mean
             rows.append((run.scenario.name, name, multiple, clause, net, gross - net, net / gross if gross else np.nan))
-    return pd.DataFrame(rows, columns=["scenario", "severity", "retention_multiple", "clause", "mean", "ceded", "share"])
+    return pd.DataFrame(
+        rows, columns=["scenario", "severity", "retention_multiple", "clause", "mean", "ceded", "share"]
+    )

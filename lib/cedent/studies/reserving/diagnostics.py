@@ -26,7 +26,9 @@ def link_ratios(triangle: Triangle) -> pd.DataFrame:
     ratios, start = triangle.link_ratios[rows, columns], triangle.amounts[rows, columns]
     measured = np.isfinite(triangle.link_ratios).sum(axis=0)[columns] > 1
     sigma = sigma_squares(triangle)[columns] ** 0.5
-    weight = np.sqrt(np.where(measured & (start > 0), start, np.nan)) / np.where(sigma > 1e-9 * triangle.scale**0.5, sigma, np.nan)
+    weight = np.sqrt(np.where(measured & (start > 0), start, np.nan)) / np.where(
+        sigma > 1e-9 * triangle.scale**0.5, sigma, np.nan
+    )
     return pd.DataFrame({
         "origin": np.array(triangle.origins)[rows], "development": np.array(triangle.ages)[columns],
         "year": triangle.calendar_years[0] + rows + columns + 1, "link_ratio": ratios,
@@ -64,9 +66,19 @@ def backtest(triangle: Triangle, diagonals: int) -> pd.DataFrame:
         if np.isnan(earlier).all():
             continue
         then = replace(triangle, amounts=earlier)
-        cells = (triangle.calendar[:, 1:] == period) & triangle.known[:, :-1] & triangle.known[:, 1:] & (then.volumes != 0)
+        cells = (
+            (triangle.calendar[:, 1:] == period) & triangle.known[:, :-1] & triangle.known[:, 1:] & (then.volumes != 0)
+        )
         if cells.any():
             predicted = (triangle.amounts[:, :-1] * (then.factors - 1))[cells].sum()
             actual = np.diff(triangle.amounts)[cells].sum()
-            rows.append((triangle.calendar_years[period], cells.sum(), predicted, actual, actual / predicted - 1 if predicted > 0 else np.nan))
+            rows.append(
+                (
+                    triangle.calendar_years[period],
+                    cells.sum(),
+                    predicted,
+                    actual,
+                    actual / predicted - 1 if predicted > 0 else np.nan,
+                )
+            )
     return pd.DataFrame(rows, columns=["year", "cells", "predicted", "actual", "difference"])

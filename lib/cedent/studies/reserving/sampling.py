@@ -20,7 +20,9 @@ class Resampler:
         for j in range(len(t.steps)):
             growth = self.choices[j] - 1
             for i in np.flatnonzero(t.reached <= j):
-                paid = amounts[i] * (growth[rng.integers(len(growth), size=draws, dtype=np.uint16)] if len(growth) > 1 else growth)
+                paid = amounts[i] * (
+                    growth[rng.integers(len(growth), size=draws, dtype=np.uint16)] if len(growth) > 1 else growth
+                )
                 amounts[i] += paid
                 payments[t.due[i, j]] += paid
         return payments
@@ -57,7 +59,9 @@ class Bootstrap:
     def __call__(self, rng: np.random.Generator, draws: int) -> Array:
         t, count = self.triangle, len(self.triangle.factors)
         picks = rng.integers(len(self.residuals), size=(self.sums.shape[1], draws), dtype=np.uint32)
-        below, above, amounts = np.split(self.sums @ self.residuals.take(picks) + self.centre[:, None], [count, 2 * count])
+        below, above, amounts = np.split(
+            self.sums @ self.residuals.take(picks) + self.centre[:, None], [count, 2 * count]
+        )
         growth = np.where(np.abs(t.volumes)[:, None] > 1e-12 * t.scale, ratio(above, below, t.scale) - 1, 0)
         signed, gross = np.zeros((2, t.horizon, draws))
         for j in range(len(t.steps)):

@@ -62,7 +62,9 @@ def leading(runs: Sequence[Simulated], name: str | None = None) -> Simulated:
     return max(runs, key=lambda run: (run.scenario.risks, run.scenario.inflation is not None))
 
 
-def price_levels(scenario: Scenario, rng: np.random.Generator, shocks: np.random.Generator, years: int, draws: int) -> Array:
+def price_levels(
+    scenario: Scenario, rng: np.random.Generator, shocks: np.random.Generator, years: int, draws: int
+) -> Array:
     """Prices at the time of each future year's payments, with today's at 1."""
     if scenario.inflation is None:
         return np.ones((years, 1))

@@ -19,7 +19,9 @@ def _discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
     years = np.arange(len(run.payments))
     if not rates:
         return np.full(len(years), np.nan)
-    return (1 + np.asarray(rates)[np.minimum(years, len(rates) - 1)]) ** -(years + (0.5 if run.scenario.mid_year else 1))
+    return (1 + np.asarray(rates)[np.minimum(years, len(rates) - 1)]) ** -(
+        years + (0.5 if run.scenario.mid_year else 1)
+    )
 
 
 def _shape_p_value(values: Array) -> float:
@@ -76,7 +78,10 @@ def margins(run: Simulated) -> pd.DataFrame:
         value, method = np.quantile(run.reserves, at), "simulation"
     else:
         total = chain_ladder(run.scenario.triangle).iloc[-1]
-        value, method = _lognormal(best, best * total.mack_se / total.reserve if total.reserve > 0 else np.nan, at), "mack"
+        value, method = (
+            _lognormal(best, best * total.mack_se / total.reserve if total.reserve > 0 else np.nan, at),
+            "mack",
+        )
     return pd.DataFrame({"level": at, "best_estimate": best, "value": value, "margin": value - best, "method": method})
 
 
@@ -96,7 +101,9 @@ def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
     steps = {"today's money" if scenario.inflation else "chain ladder": scenario.triangle.payments.sum()}
     stages = {}
     if scenario.inflation:
-        stages["inflation"] = replace(scenario, factors="fixed", inflation=replace(scenario.inflation, shock_probability=0))
+        stages["inflation"] = replace(
+            scenario, factors="fixed", inflation=replace(scenario.inflation, shock_probability=0)
+        )
         if scenario.inflation.has_shocks:
             stages["shocks"] = replace(scenario, factors="fixed")
     for name, stage in stages.items():

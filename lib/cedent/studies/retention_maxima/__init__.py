@@ -3,4 +3,13 @@
 from cedent.studies.retention_maxima.capital import Retained, capital, fluctuating, lundberg, retained_moments
 from cedent.studies.retention_maxima.rules import companies, k_curves, rule_of_thumb
 
-__all__ = ["Retained", "capital", "companies", "fluctuating", "k_curves", "lundberg", "retained_moments", "rule_of_thumb"]
+__all__ = [
+    "Retained",
+    "capital",
+    "companies",
+    "fluctuating",
+    "k_curves",
+    "lundberg",
+    "retained_moments",
+    "rule_of_thumb",
+]

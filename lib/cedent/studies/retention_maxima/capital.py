@@ -12,7 +12,7 @@ from cedent.loss import Aggregate, Empirical, Line, Surplus, approximations
 from cedent.loss.aggregate import rising_root
 from cedent.loss.frequency import Frequency
 from cedent.loss.numerics import Array
-from cedent.studies.retention_maxima.esscher import esscher, esscher_series
+from cedent.studies.retention_maxima.esscher import esscher, esscher_series, series_converges
 from cedent.studies.retention_maxima.matching import matched
 
 CELL = ["retention", "expected_claims", "ruin_probability"]
@@ -31,7 +31,9 @@ class Retained:
         self.benchmark = "exact" if self.line else "matched"
         if isinstance(source, Line):
             self.claims = {retention: self.at(retention) for retention in sorted(retentions or [])}
-            self.moments = {retention: np.array([claim.moment(k) for k in (1, 2, 3, 4)]) for retention, claim in self.claims.items()}
+            self.moments = {
+                retention: np.array([claim.moment(k) for k in (1, 2, 3, 4)]) for retention, claim in self.claims.items()
+            }
         else:
             self.moments = dict(zip(source.index, source.to_numpy(), strict=True))
             self.claims = {retention: matched(retention, moments) for retention, moments in self.moments.items()}
@@ -43,7 +45,9 @@ class Retained:
 
 def retained_moments(retained: Retained) -> pd.DataFrame:
     """The retained claim's first four raw moments."""
-    return pd.DataFrame([(at, *moments) for at, moments in retained.moments.items()], columns=["retention", "m1", "m2", "m3", "m4"])
+    return pd.DataFrame(
+        [(at, *moments) for at, moments in retained.moments.items()], columns=["retention", "m1", "m2", "m3", "m4"]
+    )
 
 
 def exact_capital(
@@ -56,23 +60,37 @@ def exact_capital(
     return quantiles - (1 + loading) * total.mean, errors
 
 
-def capital(retained: Retained, expected_claims: Sequence[float], chances: Sequence[float], loading: float = 0) -> pd.DataFrame:
-    """U and M/U by each method. `reliable` is false where an approximation has no solution or misses the benchmark."""
+def capital(
+    retained: Retained, expected_claims: Sequence[float], chances: Sequence[float], loading: float = 0
+) -> pd.DataFrame:
+    """U and M/U by each method.
+
+    `reliable` is false where an approximation has no solution or misses the benchmark, or the series' terms grow.
+    """
     rows = []
     for (retention, claim), count in product(retained.claims.items(), sorted(expected_claims)):
         m = retained.moments[retention]
         margin, sd, skewness = loading * count * m[0], (count * m[1]) ** 0.5, m[2] / m[1] ** 1.5 / count**0.5
-        for chance, benchmark, error in zip(chances, *exact_capital(claim, Frequency(count), chances, loading), strict=True):
-            excess = {name: approximations.BY_MOMENTS[name](1 - chance, 0, sd, skewness) for name in ("normal", "normal_power")}
+        for chance, benchmark, error in zip(
+            chances, *exact_capital(claim, Frequency(count), chances, loading), strict=True
+        ):
+            excess = {
+                name: approximations.BY_MOMENTS[name](1 - chance, 0, sd, skewness)
+                for name in ("normal", "normal_power")
+            }
             excess["esscher_series"] = esscher_series(m, count, chance)
             if retained.line:
                 excess["esscher"] = esscher(claim, count, chance)
-            found = {method: float(value) - margin for method, value in excess.items()} | {retained.benchmark: benchmark}
+            found = {method: float(value) - margin for method, value in excess.items()} | {
+                retained.benchmark: benchmark
+            }
             for method, value in found.items():
                 miss = (value - benchmark) / abs(benchmark) if benchmark else nan
                 own_error = error if method == retained.benchmark else nan
+                sound = method == retained.benchmark or abs(miss) <= TOLERANCE
+                sound = sound and (method != "esscher_series" or series_converges(m, count, excess[method]))
                 ratio = retention / value if value > 0 else nan
-                rows.append((method, retention, count, chance, value, ratio, miss, abs(miss) <= TOLERANCE, own_error))
+                rows.append((method, retention, count, chance, value, ratio, miss, sound, own_error))
     return pd.DataFrame(rows, columns=["method", *CELL, "capital", "ratio", "against_exact", "reliable", "error"])
 
 
@@ -81,7 +99,9 @@ def fluctuating(retained: Retained, table: pd.DataFrame, rate_cv: float, loading
     steady = table[table.method == retained.benchmark][[*CELL, "capital"]].rename(columns={"capital": "steady_capital"})
     steady["capital"] = nan
     for (retention, count), cells in steady.groupby(CELL[:2]):
-        found = exact_capital(retained.claims[retention], Frequency(count, rate_cv**2), cells.ruin_probability, loading, 3e-4)
+        found = exact_capital(
+            retained.claims[retention], Frequency(count, rate_cv**2), cells.ruin_probability, loading, 3e-4
+        )
         steady.loc[cells.index, "capital"] = found[0]
     return steady.assign(
         ratio=steady.retention / steady.capital.where(steady.capital > 0),
@@ -98,6 +118,12 @@ def lundberg(retained: Retained, chances: Sequence[float], loading: float) -> pd
     rows = []
     for retention, m in retained.moments.items():
         cubic = rising_root(partial(_cubic, m, loading), 2 * loading * m[0] / m[1]) if loading else nan
-        r = Aggregate([(Frequency(1), retained.claims[retention])]).adjustment_coefficient((1 + loading) * m[0]) if retained.line else cubic
+        r = (
+            Aggregate([(Frequency(1), retained.claims[retention])]).adjustment_coefficient((1 + loading) * m[0])
+            if retained.line
+            else cubic
+        )
         rows += [(retention, chance, r, -log(chance) / r, -log(chance) / cubic) for chance in chances]
-    return pd.DataFrame(rows, columns=["retention", "ruin_probability", "adjustment_coefficient", "capital", "cubic_capital"])
+    return pd.DataFrame(
+        rows, columns=["retention", "ruin_probability", "adjustment_coefficient", "capital", "cubic_capital"]
+    )

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from math import log, nan, pi, sqrt
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from cedent.loss import Empirical
+from cedent.loss.aggregate import rising_root
 from cedent.loss.numerics import Array
 
 Tail = Callable[[float], tuple[float, float, float, float]]  # h -> hx - K(h), w, c, x - mean
@@ -28,7 +30,7 @@ def _solve(tail: Tail, chance: float, guess: float, largest: float) -> float:
             break
         now = gap(h)
         if before is not None and now <= 0:
-            return tail(optimize.brentq(gap, before, h, xtol=1e-14 * h))[3]
+            return tail(scipy.optimize.brentq(gap, before, h, xtol=1e-14 * h))[3]
         before = h if now > 0 else None
     return nan
 
@@ -48,6 +50,17 @@ def esscher(claim: Empirical, count: float, chance: float) -> float:
     return unit * _solve(tail, chance, min(-special.ndtri(chance) / sqrt(count), 30 / x[-1]), 200 / x[-1])
 
 
+def series_converges(moments: Array, count: float, excess: float) -> bool:
+    """Whether the series' terms still shrink at the h that gives this excess over the mean."""
+    m2, m3, m4 = moments[1:]
+    h = (
+        rising_root(lambda h: count * h * (m2 + h * m3 / 2 + h * h * m4 / 6) - excess, excess / (count * m2))
+        if excess > 0
+        else nan
+    )
+    return bool(h * h * m4 / 8 < h * m3 / 3 < m2 / 2)
+
+
 def esscher_series(moments: Array, count: float, chance: float) -> float:
     """The same by the thesis's series, which stops at the fourth moment."""
     unit = sqrt(moments[1])
@@ -56,6 +69,11 @@ def esscher_series(moments: Array, count: float, chance: float) -> float:
     def tail(h: float) -> tuple[float, float, float, float]:
         t2, t3, t4 = h**2 / 2, h**3 * third / 3, h**4 * fourth / 8
         c = third / (6 * sqrt(count)) * (1 - h * (1.5 * third - fourth / third))
-        return count * (t2 + t3 + t4), sqrt(count * (2 * t2 + 3 * t3 + 4 * t4)), c, count * (2 * t2 + 1.5 * t3 + 4 * t4 / 3) / h
+        return (
+            count * (t2 + t3 + t4),
+            sqrt(count * (2 * t2 + 3 * t3 + 4 * t4)),
+            c,
+            count * (2 * t2 + 1.5 * t3 + 4 * t4 / 3) / h,
+        )
 
     return unit * _solve(tail, chance, min(-special.ndtri(chance) / sqrt(count), 30 / third), np.inf)

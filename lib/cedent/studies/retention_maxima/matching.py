@@ -1,7 +1,8 @@
 """Four moments on [0, M]: whether any claim can have them, and the least committal one that does."""
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from cedent.loss import Empirical
 from cedent.loss.numerics import Array
@@ -41,6 +42,8 @@ def matched(retention: float, moments: Array) -> Empirical:
             return Empirical(retention * points, weights)
         step = np.linalg.lstsq((powers - miss).T * weights @ (powers - miss), -miss, rcond=1e-15)[0]
         trials = (multipliers + step / 2**k for k in range(60))
-        multipliers = next((trial for trial in trials if special.logsumexp(width + powers @ trial) <= value + 1e-15), multipliers)
-    weights = optimize.nnls(np.vstack([(powers + 1).T, np.full(len(points), 1e3)]), np.r_[np.ones(4), 1e3])[0]
+        multipliers = next(
+            (trial for trial in trials if special.logsumexp(width + powers @ trial) <= value + 1e-15), multipliers
+        )
+    weights = scipy.optimize.nnls(np.vstack([(powers + 1).T, np.full(len(points), 1e3)]), np.r_[np.ones(4), 1e3])[0]
     return Empirical(retention * points[weights > 0], weights[weights > 0])

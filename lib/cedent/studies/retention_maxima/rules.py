@@ -18,22 +18,39 @@ def k_curves(table: pd.DataFrame) -> pd.DataFrame:
     for (method, chance, count), cells in table.groupby(["method", "ruin_probability", "expected_claims"], sort=False):
         small = cells.nsmallest(4, "retention")
         spread = small.ratio.max() / small.ratio.min() - 1
-        rows.append((method, chance, count, small.ratio.mean(skipna=False), spread, cells.ratio.min(), cells.ratio.max(), small.reliable.all()))
-    return pd.DataFrame(rows, columns=["method", "ruin_probability", "expected_claims", "k", "spread", "lowest", "highest", "reliable"])
+        rows.append(
+            (
+                method,
+                chance,
+                count,
+                small.ratio.mean(skipna=False),
+                spread,
+                cells.ratio.min(),
+                cells.ratio.max(),
+                small.reliable.all(),
+            )
+        )
+    return pd.DataFrame(
+        rows, columns=["method", "ruin_probability", "expected_claims", "k", "spread", "lowest", "highest", "reliable"]
+    )
 
 
 def rule_of_thumb(table: pd.DataFrame) -> pd.DataFrame:
     """For each band between neighbouring numbers of claims, the lowest M/U at either end."""
     counts, rows = np.unique(table.expected_claims), []
     bands = list(zip(counts, counts[1:], strict=False)) or [(counts[0], counts[0])]
-    for ((method, chance), cells), (low, high) in product(table.groupby(["method", "ruin_probability"], sort=False), bands):
+    for ((method, chance), cells), (low, high) in product(
+        table.groupby(["method", "ruin_probability"], sort=False), bands
+    ):
         band = cells[cells.expected_claims.between(low, high)]
         lowest = band.sort_values("ratio").iloc[0]
         rows.append((method, chance, low, high, lowest.ratio, lowest.reliable))
     return pd.DataFrame(rows, columns=["method", "ruin_probability", "claims_from", "claims_to", "ratio", "reliable"])
 
 
-def _largest(retained: Retained, capital: float, count: float, chance: float, loading: float, rate_cv: float) -> tuple[str, float]:
+def _largest(
+    retained: Retained, capital: float, count: float, chance: float, loading: float, rate_cv: float
+) -> tuple[str, float]:
     frequency = Frequency(count, rate_cv**2)
     if retained.line:
         assert retained.line.sums_insured is not None
@@ -57,11 +74,17 @@ def _largest(retained: Retained, capital: float, count: float, chance: float, lo
         return "at_least", float(points[-1])
     if needs[i] <= 0:
         return "interpolated", float(np.interp(capital, needs[i : i + 2], points[i : i + 2]))
-    return "interpolated", float(np.exp(np.interp(np.log(capital), np.log(needs[i : i + 2]), np.log(points[i : i + 2]))))
+    return "interpolated", float(
+        np.exp(np.interp(np.log(capital), np.log(needs[i : i + 2]), np.log(points[i : i + 2])))
+    )
 
 
 def companies(
-    retained: Retained, asking: Iterable[tuple[str, float, float]], chances: Sequence[float], loading: float = 0, rate_cv: float = 0
+    retained: Retained,
+    asking: Iterable[tuple[str, float, float]],
+    chances: Sequence[float],
+    loading: float = 0,
+    rate_cv: float = 0,
 ) -> pd.DataFrame:
     """The largest retention for each (name, capital, expected claims), with a steady and a fluctuating claim rate.
 

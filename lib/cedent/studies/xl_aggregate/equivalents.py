@@ -22,7 +22,10 @@ def excess_claims(lines: Sequence[Line], retentions: Sequence[float]) -> pd.Data
     """The year's claims above each retention."""
     totals = [(line, retention, ceded(line, retention)) for line in lines for retention in sorted(retentions)]
     return pd.DataFrame(
-        [(line.name, at, line.frequency.mean * line.severity.sf(at), s.mean, s.sd, s.skewness) for line, at, s in totals],
+        [
+            (line.name, at, line.frequency.mean * line.severity.sf(at), s.mean, s.sd, s.skewness)
+            for line, at, s in totals
+        ],
         columns=["line", "retention", "claims", "mean", "sd", "skewness"],
     )
 
@@ -53,7 +56,10 @@ def equivalents(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFr
             deductible, reinsurer, cedent, error = np.full((4, len(mean)), np.nan)
             if (real := (mean > _NEGLIGIBLE * net_mean[i + 1 :]) & (kept > 0)).any():
                 a, square, error[real] = _deductibles(excess, kept[real])
-                deductible[real], cedent[real] = a, retained_sd(line.frequency, line.severity, lower, a, kept[real], square)
+                deductible[real], cedent[real] = (
+                    a,
+                    retained_sd(line.frequency, line.severity, lower, a, kept[real], square),
+                )
                 reinsurer[real] = np.inf
                 if np.isfinite(excess.variance):
                     # S² = min(S, a)² + 2a (S - a)+ + (S - a)+², so the grid is not needed past a.
@@ -66,24 +72,39 @@ def equivalents(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFr
             }))  # fmt: skip
     table = pd.concat(frames, ignore_index=True)
     return table.assign(
-        reinsurer_sd_ratio=table.reinsurer_sd_aggregate / table.reinsurer_sd_xl, cedent_sd_ratio=table.cedent_sd_aggregate / table.cedent_sd_xl
+        reinsurer_sd_ratio=table.reinsurer_sd_aggregate / table.reinsurer_sd_xl,
+        cedent_sd_ratio=table.cedent_sd_aggregate / table.cedent_sd_xl,
     )
 
 
 def tails(lines: Sequence[Line], pairs: pd.DataFrame, level: float = 0.995) -> pd.DataFrame:
     """`pairs` with both sides' quantile and TVaR under both contracts; they exist also without a variance."""
-    names = [f"{side}_{measure}_{deal}" for side in ("cedent", "reinsurer") for deal in ("xl", "aggregate") for measure in ("quantile", "tvar")]
+    names = [
+        f"{side}_{measure}_{deal}"
+        for side in ("cedent", "reinsurer")
+        for deal in ("xl", "aggregate")
+        for measure in ("quantile", "tvar")
+    ]
     figures = np.full((len(pairs), len(names) + 1), np.nan)
     for line in lines:
         own = (pairs.line == line.name).to_numpy()
         plain = {}
         for at in {*pairs.lower[own], *pairs.upper[own]}:
-            sides = Aggregate([(line.frequency, line.severity.capped(at))], 1e-4), Aggregate(ceded(line, at).lines, 1e-4)
+            sides = (
+                Aggregate([(line.frequency, line.severity.capped(at))], 1e-4),
+                Aggregate(ceded(line, at).lines, 1e-4),
+            )
             plain[at] = [figure for side in sides for figure in (side.quantile(level), side.tvar(level))]
         figures[np.ix_(own, [0, 1, 4, 5])] = [plain[upper] for upper in pairs.upper[own]]
         for lower, group in pairs[own].dropna(subset="aggregate_deductible").groupby("lower"):
-            a, rows, (quantile, tvar) = group.aggregate_deductible.to_numpy(), pairs.index.get_indexer(group.index), plain[lower][2:]
-            figures[np.ix_(rows, [2, 3, 8])] = np.transpose(retained_tail(line.frequency, line.severity, lower, a, level))
+            a, rows, (quantile, tvar) = (
+                group.aggregate_deductible.to_numpy(),
+                pairs.index.get_indexer(group.index),
+                plain[lower][2:],
+            )
+            figures[np.ix_(rows, [2, 3, 8])] = np.transpose(
+                retained_tail(line.frequency, line.severity, lower, a, level)
+            )
             figures[rows, 6] = np.maximum(quantile - a, 0)
             figures[rows, 7] = np.where(quantile > a, tvar - a, group.ceded_mean / (1 - level))
     return pairs.assign(**dict(zip([*names, "tail_error"], figures.T, strict=True)))

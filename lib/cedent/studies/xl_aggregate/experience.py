@@ -45,7 +45,10 @@ def burning_cost(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataF
             corners = np.unique(np.r_[0, excess[lower]])[::-1]
             recoveries = np.maximum(excess[lower] - corners[:, None], 0).mean(axis=1)
             deductible = float(np.interp(excess[upper].mean(), recoveries, corners))
-            sds = [side.std(ddof=1) if count > 1 else np.nan for side in _sides(excess[0], excess[lower], excess[upper], deductible)]
+            sds = [
+                side.std(ddof=1) if count > 1 else np.nan
+                for side in _sides(excess[0], excess[lower], excess[upper], deductible)
+            ]
             rows.append((line.name, lower, upper, excess[upper].mean(), deductible, *sds, count))
     return pd.DataFrame(rows, columns=[*PAIR, "ceded_mean", "aggregate_deductible", *_SDS, "years"])
 
@@ -57,7 +60,10 @@ def simulated(lines: Sequence[Line], pairs: pd.DataFrame, years: int = 10_000, s
     """
     rows = []
     for line in lines:
-        rng, own = stream(seed, "years", line.name), pairs[(pairs.line == line.name) & pairs.aggregate_deductible.notna()]
+        rng, own = (
+            stream(seed, "years", line.name),
+            pairs[(pairs.line == line.name) & pairs.aggregate_deductible.notna()],
+        )
         count = min(years, int(_MOST_CLAIMS * max(years / 1e5, 1) / line.frequency.mean))
         if count < 100:
             continue
@@ -78,4 +84,6 @@ def simulated(lines: Sequence[Line], pairs: pd.DataFrame, years: int = 10_000, s
                 if np.isfinite(getattr(pair, name)) and (sd := side.std(ddof=1)):
                     row |= {name: sd, f"{name}_se": ((side - side.mean()) ** 2).std() / (2 * sd * count**0.5)}
             rows.append(row)
-    return pd.DataFrame(rows, columns=[*PAIR, "years", *(f"{name}{end}" for name in ["ceded_mean", *_SDS] for end in ("", "_se"))])
+    return pd.DataFrame(
+        rows, columns=[*PAIR, "years", *(f"{name}{end}" for name in ["ceded_mean", *_SDS] for end in ("", "_se"))]
+    )

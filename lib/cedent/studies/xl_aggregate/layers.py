@@ -9,7 +9,16 @@ import pandas as pd
 
 from cedent.loss import Aggregate, Layer, Line
 
-_COLUMNS = ["line", "layer", "ceded_mean", "reinsurer_sd", "pure_premium", "rate_on_line", "attach_probability", "exhaust_probability"]
+_COLUMNS = [
+    "line",
+    "layer",
+    "ceded_mean",
+    "reinsurer_sd",
+    "pure_premium",
+    "rate_on_line",
+    "attach_probability",
+    "exhaust_probability",
+]
 
 
 def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
@@ -19,12 +28,18 @@ def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
         total = Aggregate([(line.frequency, layer.per_claim.ceded(line.severity))], accuracy=2e-6)
         start, cover = layer.annual.priority, layer.annual.limit
         below = [float(total.limited(start, k)) for k in (1, 2)]
-        above = [float(total.limited(start + cover, k)) for k in (1, 2)] if cover < inf else [total.mean, total.variance + total.mean**2]
+        above = (
+            [float(total.limited(start + cover, k)) for k in (1, 2)]
+            if cover < inf
+            else [total.mean, total.variance + total.mean**2]
+        )
         mean = max(above[0] - below[0], 0)
         sd = inf if above[1] == inf else max(above[1] - below[1] - 2 * start * mean - mean**2, 0) ** 0.5
         restored = 0.0
         if layer.reinstatements:
-            restored = (float(total.limited(start + min(layer.reinstatements * layer.limit, cover))) - below[0]) / layer.limit
+            restored = (
+                float(total.limited(start + min(layer.reinstatements * layer.limit, cover))) - below[0]
+            ) / layer.limit
         premium = mean / (1 + layer.reinstatement_rate * restored)
         chances = Aggregate(total.lines, accuracy=1e-4)
         exhausted = float(chances.at_least(start + cover)) if cover < inf else 0.0
