@@ -53,7 +53,8 @@ def test_windows_paths(tmp_path, path):
     ("risk_capital: .nan", "not a number"),
     ("risk_capital: [1", "not valid YAML"),
     ("risk_capital: 1\nsimulations: 1e9", "less than or equal to 20000000"),
-    ("risk_capital: 1\nlines: [{name: a, loading: 1, severity: {family: paretto}}]", "lines.a.severity.family.*Did you mean 'pareto'"),
+    ("risk_capital: 1\nlines: [{name: a, loading: 1, severity: {family: "
+     "paretto}}]", "lines.a.severity.family.*Did you mean 'pareto'"),
     ("risk_capital: 1\nlines: [{name: a, loading: 1, severity: {famly: pareto}}]", "Did you mean 'family'"),
     ("a: &a [*a]", "aliases"),
     ("a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 10)), "aliases"),

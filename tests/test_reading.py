@@ -147,7 +147,8 @@ def test_subtotals_and_a_row_of_units_are_left_out(tmp_path):
 
 
 @pytest.mark.parametrize(("content", "message"), [
-    ("year,amount\n2020,ten\n2020,5\n20x1,1e\n", r"3 mistakes.*row 2, column 'amount': 'ten'.*row 4.*'1e'.*row 4, column 'year'"),
+    ("year,amount\n2020,ten\n2020,5\n20x1,1e\n", r"3 mistakes.*row 2, column 'amount': 'ten'.*row 4.*'1e'.*row 4, "
+                                                 r"column 'year'"),
     ("year,amonut\n2020,5\n", "no column 'amount'. Did you mean 'amonut'"),
     ("year,amount\n", "no rows"),
     ("", "is empty"),

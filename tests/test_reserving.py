@@ -159,3 +159,15 @@ def test_trends_against_scipy_and_a_perfect_backtest(motor):
 def test_a_degenerate_triangle_gets_a_report_without_a_margin(small, rows):
     (small.parent / "t.csv").write_text(f"origin,1,2,3\n{rows}")
     assert "No margin" in run_cells(small, {"triangle.cumulative": True, "simulations": 200}).findings
+
+
+def test_the_bootstrap_against_the_analytic_over_dispersed_poisson_error(motor):
+    means, paid = (np.diff(cells, axis=1, prepend=0).ravel() for cells in (motor.fitted, motor.amounts))
+    design = np.hstack([np.repeat(np.eye(18), 18, axis=0), np.tile(np.eye(18), (18, 1))[:, 1:]])
+    past = motor.known.ravel()
+    dispersion = np.sum((paid - means)[past] ** 2 / means[past]) / (past.sum() - 35)
+    gradient, information = means[~past] @ design[~past], design[past].T * means[past] @ design[past]
+    variance = dispersion * (means[~past].sum() + gradient @ np.linalg.solve(information, gradient))
+    assert study.simulate(Scenario("s", motor, "bootstrap"), 50_000).reserves.std() == pytest.approx(
+        variance**0.5, rel=0.02
+    )

@@ -32,12 +32,42 @@ def without_the_last_year(path):
 
 # The parameter file, the data file and how last year's differed, quicker settings, and this year's assumption.
 YEARS = {
-    "reinsurance": ("reinsurance", "published/komelj_claims.csv", lambda path: scale(path, "amount", 0.95), ["resamples=0", "risk_capital=1e5", "ruin_probability=1%"], "reinsurer_loading=0.3"),
-    "reserving": ("reserving", "published/motor_paid_triangle.csv", without_the_last_year, ["simulations=2000"], "scenarios.all together.shocks.size=0.08"),
-    "xl_aggregate": ("examples/xl_aggregate_claims", "synthetic/large_claims.csv", lambda path: scale(path, "amount", 1.1), [], "sd_loading=0.2"),
-    "retention_maxima": ("examples/retention_maxima_claims", "synthetic/fire_claims.csv", lambda path: scale(path, "amount", 0.9), [], "loading=0.02"),
-    "alm": ("examples/alm_raw_data", "synthetic/motor_counts.csv", lambda path: scale(path, "count", 0.9), ["simulations=500"], "lines.motor.retention=200000"),
-}  # fmt: skip
+    "reinsurance": (
+        "reinsurance",
+        "published/komelj_claims.csv",
+        lambda path: scale(path, "amount", 0.95),
+        ["resamples=0", "risk_capital=1e5", "ruin_probability=1%"],
+        "reinsurer_loading=0.3",
+    ),
+    "reserving": (
+        "reserving",
+        "published/motor_paid_triangle.csv",
+        without_the_last_year,
+        ["simulations=2000"],
+        "scenarios.all together.shocks.size=0.08",
+    ),
+    "xl_aggregate": (
+        "examples/xl_aggregate_claims",
+        "synthetic/large_claims.csv",
+        lambda path: scale(path, "amount", 1.1),
+        [],
+        "sd_loading=0.2",
+    ),
+    "retention_maxima": (
+        "examples/retention_maxima_claims",
+        "synthetic/fire_claims.csv",
+        lambda path: scale(path, "amount", 0.9),
+        [],
+        "loading=0.02",
+    ),
+    "alm": (
+        "examples/alm_raw_data",
+        "synthetic/motor_counts.csv",
+        lambda path: scale(path, "count", 0.9),
+        ["simulations=500"],
+        "lines.motor.retention=200000",
+    ),
+}
 
 
 @pytest.mark.parametrize("study", YEARS)
@@ -189,7 +219,10 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_killed_worker(small):
     work, marker = small.parent / "work", small.parent / "worker"
     (work / "notebooks").mkdir(parents=True)
     notebook = nbformat.read(ROOT / "notebooks/reserving.ipynb", 4)
-    stall = f"import os, time\nif not os.path.exists({str(marker)!r}):\n    open({str(marker)!r}, 'w').write(str(os.getppid()))\n    time.sleep(300)"
+    stall = (
+        f"import os, time\nif not os.path.exists({str(marker)!r}):\n    open({str(marker)!r}, "
+        "'w').write(str(os.getppid()))\n    time.sleep(300)"
+    )
     notebook.cells.insert(2, nbformat.v4.new_code_cell(stall))
     nbformat.write(notebook, work / "notebooks/reserving.ipynb")
     shutil.copy(small.parent / "t.csv", work)

@@ -49,7 +49,8 @@ def _parameter_files(named: list[Path] | None) -> list[Path]:
             files += sorted(path.parent.glob(path.name)) if "*" in path.name else [path]
     if not files:
         raise InputError(
-            f"{(named or ['params'])[0]}: holds no parameter files. Name one, or start a workspace with `cedent init DIR`."
+            f"{named[0] if named else 'params'}: holds no parameter files. Name one, "
+            "or start a workspace with `cedent init DIR`."
         )
     return list(dict.fromkeys(files))
 
@@ -144,7 +145,8 @@ def check(files: Files = None, settings: Settings = None) -> None:
         print(f"{path}: ok")
         for note in raw.source.notes:
             print(
-                f"  {note.file}: {note.rows_used:,} rows used, {sum(note.left_out.values()):,} left out ({note.read_as})"
+                f"  {note.file}: {note.rows_used:,} rows used, {sum(note.left_out.values()):,} left out "
+                f"({note.read_as})"
             )
         for warning in raw.source.warnings:
             print(f"  Warning: {warning}")

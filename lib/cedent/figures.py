@@ -89,4 +89,4 @@ def listing(items: Iterable[object], most: int = 6) -> str:
 
 
 def count(n: float, noun: str) -> str:
-    return f"{n:,.0f} {noun}{'' if n == 1 else 's'}"
+    return f"{given(n)} {noun}{'' if n == 1 else 's'}"

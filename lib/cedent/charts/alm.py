@@ -9,6 +9,8 @@ from cedent.charts.style import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, SKY, ca
 from cedent.studies.alm.allocation import Frontier
 from cedent.vocabulary import word
 
+__all__ = ["advice", "contributions", "frontier", "result"]
+
 
 def result(curve: pd.DataFrame, percentiles: pd.DataFrame, mean: float, unit: str = "") -> Figure:
     """Next year's result, with its bad years marked."""

@@ -13,6 +13,8 @@ from cedent.loss.numerics import Array
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.vocabulary import word
 
+__all__ = ["development", "distribution", "fan", "histograms", "link_ratios", "residuals", "risk_split", "scenarios"]
+
 
 def _histogram(axes: Axes, reserves: Array, bins: int) -> None:
     counts, edges = np.histogram(reserves, bins, range=tuple(np.quantile(reserves, [0.001, 0.998])))

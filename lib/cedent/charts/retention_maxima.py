@@ -9,6 +9,8 @@ from cedent.figures import given, level
 from cedent.studies.retention_maxima.capital import TOLERANCE
 from cedent.vocabulary import word
 
+__all__ = ["errors", "k_curves", "ratios"]
+
 _CLAIMS = "Expected claims a year"
 
 

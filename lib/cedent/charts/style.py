@@ -5,7 +5,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 import numpy as np
@@ -29,12 +29,12 @@ COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":"] * 2
 WIDTH = 6.7
 
-matplotlib.rcParams.update({  # type: ignore[arg-type]
+matplotlib.rcParams.update({
     "font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"], "font.size": 8,
     "axes.titlesize": 8.5, "axes.titlelocation": "left", "axes.titleweight": "bold", "axes.titley": 1.0,
     "axes.spines.top": False, "axes.spines.right": False, "axes.edgecolor": "#999999", "axes.axisbelow": True,
     "axes.grid": True, "grid.color": "#e8e8e8", "lines.linewidth": 1.5, "lines.markersize": 4,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS), "legend.frameon": False, "legend.fontsize": 7.5,
+    "axes.prop_cycle": f"cycler(color={COLOURS})", "legend.frameon": False, "legend.fontsize": 7.5,
     "xtick.color": "#444444", "ytick.color": "#444444", "svg.fonttype": "none", "svg.hashsalt": "cedent",
 })  # fmt: skip
 
@@ -99,11 +99,12 @@ def name_rows(axes: Any, names: Iterable[object]) -> None:
 
 def legend(figure: Figure, columns: int = 4) -> None:
     """One legend above the chart, where it can hide nothing."""
-    entries = {
-        artist.get_label(): artist
-        for axes in figure.axes for artist in (*axes.lines, *axes.collections, *axes.containers, *axes.patches)
-        if not re.match("_(child|nolegend|container)|$", artist.get_label() or "")
-    }  # fmt: skip
+    entries: dict[str, Any] = {
+        str(artist.get_label()): artist
+        for axes in cast(Any, figure.axes)
+        for artist in (*axes.lines, *axes.collections, *axes.containers, *axes.patches)
+        if not re.match("_(child|nolegend|container)|$", str(artist.get_label() or ""))
+    }
     names = [short(name, 45) for name in entries]
     columns = min(columns, max(int(125 / (max(map(len, names), default=1) + 6)), 1))
     figure.legend(list(entries.values()), names, loc="outside upper center", ncols=columns)

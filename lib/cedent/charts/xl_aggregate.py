@@ -36,7 +36,7 @@ def both_sides(lead: pd.DataFrame, unit: str = "") -> Figure:
 
 
 def ratios(pairs: pd.DataFrame, unit: str = "") -> Figure:
-    """The thesis's ratio of standard deviations, and ours beside it; the first three lines and eight lower retentions."""
+    """Each side's ratio of standard deviations, for the first three lines and eight lower retentions."""
     names = pairs.line.unique()[:3]
     figure, grid = canvas(len(names), 4.3, 2, squeeze=False, sharex=True, sharey="row")
     for column, name in zip(grid.T, names, strict=True):

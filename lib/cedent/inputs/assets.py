@@ -1,7 +1,8 @@
 """Holdings with their return estimates or price histories to a portfolio."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -29,19 +30,25 @@ def portfolio(p: Alm) -> Portfolio:
     ]:
         raise p.source.error(
             "assets",
-            f"'{wild[0]}' would move by over 300% a year. Give returns as fractions (0.02, or 2%), and check `periods_per_year`.",
+            f"'{wild[0]}' would move by over 300% a year. Give returns as fractions (0.02, or 2%), "
+            "and check `periods_per_year`.",
         )
-    named = {
+    named: dict[str, Any] = {
         "assets.expected_returns": p.assets.expected_returns,
         "assets.standard_errors": p.assets.standard_errors,
         "bounds": p.bounds,
     }
     named |= {f"allocations.{allocation.name}.weights": allocation.weights for allocation in p.allocations}
     named |= {f"stresses.{stress.name}.assets": stress.assets for stress in p.stresses}
-    refuse(p.source.label, [
-        f"{key}: there is no asset '{name}'. {suggest(name, names)}"
-        for key, given in named.items() for name in given if plain(name) not in map(plain, names)  # type: ignore[attr-defined]
-    ])  # fmt: skip
+    refuse(
+        p.source.label,
+        [
+            f"{key}: there is no asset '{name}'. {suggest(name, names)}"
+            for key, given in named.items()
+            for name in given
+            if plain(name) not in map(plain, names)
+        ],
+    )
     wanted = held.by_name(p.assets.expected_returns, np.nan)
     errors = held.by_name(p.assets.standard_errors, np.nan)
     low = held.by_name({name: bounds.min for name, bounds in p.bounds.items()}, 0)
@@ -106,8 +113,8 @@ def _from_estimates(p: Alm) -> Portfolio:
 def _correlations(p: Alm, spec: DataFile, names: list[str], other: str) -> Array:
     known = set(map(plain, names))
 
-    def is_header(row: object) -> bool:
-        return sum(plain(cell) in known for cell in list(row)[1:]) > 0  # type: ignore[call-overload]
+    def is_header(row: Sequence[Any]) -> bool:
+        return sum(plain(cell) in known for cell in row[1:]) > 0
 
     try:
         table = open_table(p.source, "assets.correlations", spec, [], is_header, names)
@@ -178,12 +185,14 @@ def _from_prices(p: Alm) -> Portfolio:
     spans, returns = np.diff(periods[whole][order]), np.diff(np.log(prices[whole][order]), axis=0)
     if gaps := int((spans > 1).sum()):
         p.source.warn(
-            f"{base_name(assets.prices.file)} has {gaps} gap{'s' * (gaps > 1)} in its prices, of {int((spans - 1).sum())} "
+            f"{base_name(assets.prices.file)} has {gaps} gap{'s' * (gaps > 1)} in its prices, "
+            f"of {int((spans - 1).sum())} "
             "periods in all. The return across a gap counts as that of several periods."
         )
     if (jump := np.abs(returns).max(axis=0)).max() > np.log(4):
         p.source.warn(
-            f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. Check for a split or a typing error."
+            f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. "
+            "Check for a split or a typing error."
         )
     return estimate(names, values, returns, spans, per_year)
 
@@ -235,7 +244,8 @@ def _periods(p: Alm, table: Table, clock: int | None) -> tuple[Array, float]:
     if given and implied and not 0.8 < given / implied < 1.25:
         raise p.source.error(
             "assets.periods_per_year",
-            f"is {given:g}, but the dates in {table.label} give about {implied:.0f} a year. Correct it, or leave it out.",
+            f"is {given:g}, but the dates in {table.label} give about {implied:.0f} a year. Correct it, "
+            "or leave it out.",
         )
     return periods, float(given or implied or 0)
 

@@ -1,6 +1,7 @@
 """The reserving study's scenarios and claim sizes, from their keys and the index file."""
 
 import numpy as np
+import pandas as pd
 
 from cedent.errors import InputError, suggest
 from cedent.inputs import series
@@ -44,11 +45,11 @@ def scenarios(p: Reserving, triangle: Triangle) -> list[Scenario]:
     return built
 
 
-def _default_scenarios(index: object) -> list[ScenarioKeys]:
+def _default_scenarios(index: pd.Series | None) -> list[ScenarioKeys]:
     bootstrap = [ScenarioKeys(name="bootstrap", factors="bootstrap")]
     if index is None:
         return bootstrap
-    levels = np.asarray(index)
+    levels = index.to_numpy()
     rates = np.clip(levels[1:] / levels[:-1] - 1, -0.5, 0.9)
     steady = InflationModel(model="constant", rate=rates.mean())
     varying = InflationModel(model="normal", mean=rates.mean(), sd=min(rates.std(ddof=min(1, len(rates) - 1)), 0.5))

@@ -105,8 +105,10 @@ def read_block(
             and not enough_to_fit(claims.amount.to_numpy(), terms_of(size))
         ):
             raise InputError(
-                f"{source.name(block.claims.file)}: has too few claims to fit: {len(claims)} above the threshold, where at "
-                f"least {FEWEST_CLAIMS} of more than one size are needed. Add claims, lower `{prefix}severity.threshold` "
+                f"{source.name(block.claims.file)}: has too few claims to fit: {len(claims)} above the threshold, "
+                "where at "
+                f"least {FEWEST_CLAIMS} of more than one size are needed. Add claims, "
+                f"lower `{prefix}severity.threshold` "
                 "or give `params`."
             )
         if span:
@@ -158,16 +160,19 @@ def _line(p: Parameters, block: Loss, name: str, prefix: str) -> Line:
         family, params = fit.family, fit.params
         if fit.status == "boundary":
             source.warn(
-                f"{subject} {family} fit ran to the edge of its parameters, so a simpler family suits these claims better."
+                f"{subject} {family} fit ran to the edge of its parameters, "
+                "so a simpler family suits these claims better."
             )
         if not 0.75 < (ratio := fit.severity.mean / data["claims"].mean()) < 1 / 0.75:
             off = "is infinite" if ratio == inf else f"is {ratio:.0%} of the past claims' mean"
             source.warn(
-                f"{subject} fitted {word(family, False)} has a mean claim that {off}. Check the fit before relying on the figures."
+                f"{subject} fitted {word(family, False)} has a mean claim that {off}. "
+                "Check the fit before relying on the figures."
             )
         if len(data["claims"]) < 30:
             source.warn(
-                f"{subject} claim size is fitted to only {len(data['claims'])} claims, so every figure is a rough guide."
+                f"{subject} claim size is fitted to only {len(data['claims'])} claims, "
+                "so every figure is a rough guide."
             )
     law = families.family(family, params)
     if not law.sf(terms.deductible) > 0:
@@ -196,7 +201,8 @@ def _frequency(
             and counts["count"].median() + frequency.mean > 20
         ):
             source.warn(
-                f"{subject} claims data have {empty} of {len(counts)} years with no claim, which count as 0. Check the years."
+                f"{subject} claims data have {empty} of {len(counts)} years with no claim, which count as 0. "
+                "Check the years."
             )
     mean = frequency.mean if spec.mean is None else spec.mean * scale
     contagion = (

@@ -112,9 +112,11 @@ def moments(p: RetentionMaxima) -> pd.DataFrame | None:
     once(table, frame.retention, "retention")
     impossible: Array = np.array([not possible_moments(row[0], row[1:]) for row in frame.to_numpy()])
     table.fault(
-        impossible, "retention",
-        "has moments that no claim between 0 and that retention can have. Check that they are raw moments, all in one unit.",
-    )  # fmt: skip
+        impossible,
+        "retention",
+        "has moments that no claim between 0 and that retention can have. Check that they are raw moments, "
+        "all in one unit.",
+    )
     table.done()
     frame = frame.set_index("retention").sort_index()
     if absent := sorted(set(p.retentions or []) - set(frame.index)):

@@ -186,13 +186,15 @@ class Table:
             if mark is None:
                 cell = cells[doubtful].strip()
                 raise InputError(
-                    f"{self.label}: row {self.row_numbers[doubtful % len(self)]}: '{cell}' is {number(cell, '.'):.12g} with "
+                    f"{self.label}: row {self.row_numbers[doubtful % len(self)]}: "
+                    f"'{cell}' is {number(cell, '.'):.12g} with "
                     f"a decimal point and {number(cell, ','):.12g} with a decimal comma, and nothing in the file says "
                     f"which. Add `decimal: point` or `decimal: comma` under `{self.key}`."
                 )
             if mark == "." and "," in cells[doubtful]:
                 self.source.warn(
-                    f"In {base_name(self.spec.file)}, '{cells[doubtful].strip()}' was read as {number(cells[doubtful], '.'):.12g}. "
+                    f"In {base_name(self.spec.file)}, '{cells[doubtful].strip()}' was read as "
+                    f"{number(cells[doubtful], '.'):.12g}. "
                     "If its comma is a decimal mark, set decimal: comma."
                 )
         self.decimal = mark
@@ -222,7 +224,7 @@ class Table:
         return [" ".join(cell.split()) if isinstance(cell, str) else plain(cell) for cell in cells]
 
     def dates(self, column: str | int, years_only: bool = False) -> Array:
-        """Days, read in the one order that suits the whole column. Orders that agree on what matters are not in doubt."""
+        """Days, in the one order that suits the whole column. Two orders may suit if they give the same result."""
         codes, distinct = pd.factorize(np.array(self.columns[self.place(column)], object))
         readings = dates.readings(list(distinct), self.spec.date_order)
         (order, first), *others = readings.items()
@@ -230,8 +232,10 @@ class Table:
             for cell, one, two in zip(distinct, first, days, strict=True):
                 if one and two and (one.year != two.year if years_only else one != two):
                     raise InputError(
-                        f"{self.label}: column '{self.headers[self.place(column)]}': '{cell}' is {one} or {two}, and no "
-                        f"date in the file says which. Add `date_order: {order}` or `date_order: {other}` under `{self.key}`."
+                        f"{self.label}: column '{self.headers[self.place(column)]}': "
+                        f"'{cell}' is {one} or {two}, and no "
+                        f"date in the file says which. Add `date_order: {order}` or `date_order: "
+                        f"{other}` under `{self.key}`."
                     )
         if not others:
             self.read_as.append(f"dates {order.replace('_', ' ')}")
@@ -280,7 +284,7 @@ class Table:
         values = numbers(self.columns[self.place(amount)], self.decimal or ".")
         values[np.isinf(values)] = np.nan
         block = 0
-        for i in np.flatnonzero(mentions | total) if mentions.sum() <= 2000 else []:
+        for i in np.flatnonzero(mentions | total).tolist() if mentions.sum() <= 2000 else []:
             total[i] |= i - block > 1 and totals.adds_up(values[i], values[block:i], rounded=mentions.sum() < 100)
             block = i + 1 if total[i] else block
         for i in (len(self) - 1, 0):

@@ -9,8 +9,10 @@ from cedent.loss.numerics import Array
 from cedent.vocabulary import plain
 
 _WORDS = (
-    r"(?:(?:grand|sub|zwischen|gesamt|del|total)[ -]?)?(?:totals?|totale[ns]?|totalt|totaal|totaux|sum|summa|summe|somme|"
-    r"suma|somma|gesamt|gesamtergebnis|insgesamt|yhteensä|skupaj|vsota|ukupno|i ?alt|razem|celkem|spolu|összesen|итого|合計|Σ)"
+    r"(?:(?:grand|sub|zwischen|gesamt|del|total)[ "
+    r"-]?)?(?:totals?|totale[ns]?|totalt|totaal|totaux|sum|summa|summe|somme|"
+    r"suma|somma|gesamt|gesamtergebnis|insgesamt|yhteensä|skupaj|vsota|ukupno|i "
+    r"?alt|razem|celkem|spolu|összesen|итого|合計|Σ)"
 )
 _QUALIFIER = r"(?:\(?\d{4}(?:\s?[-–]\s?\d{2,4})?\)?|claims?|paid|amounts?|assets|portfolio|all years|général|general)"
 _WHOLE = re.compile(rf"(?:{_QUALIFIER} )?{_WORDS}(?: {_QUALIFIER})*\W*|all(?: years)?", re.IGNORECASE)

@@ -31,7 +31,7 @@ def _heads_ages(row: Sequence[Any]) -> bool:
     cells = [cell for cell in row if not is_blank(cell)]
     ages = sorted(age for cell in cells if not np.isnan(age := _age(cell)))
     steps = set(np.diff(ages))
-    return (
+    return bool(
         len(ages) >= max(2, len(cells) - 4)
         and len(steps) > 0
         and 0 < min(steps) <= 12
@@ -52,7 +52,8 @@ def triangle(p: Reserving) -> Triangle:
             if "header row of the kind" not in str(error):
                 raise
             raise InputError(
-                f"{p.source.name(spec.file)}: has no header row of development ages, such as 0, 1, 2. Add one or, for a "
+                f"{p.source.name(spec.file)}: has no header row of development ages, such as 0, 1, 2. "
+                "Add one or, for a "
                 "file with a row a cell, name its columns with `origin`, `development` and `amount` under `triangle`."
             ) from None
         cells = _wide_cells(table, spec)
@@ -127,7 +128,8 @@ def _wide_cells(table: Table, spec: TriangleFile) -> pd.DataFrame:
         table.read_as.append(f"columns not used: {', '.join(ignored)}")
         if not all(totals.says_total(name) or name == "(no name)" for name in ignored):
             table.source.warn(
-                f"In {base_name(spec.file)}, these columns are no development ages and were not used: {', '.join(ignored)}."
+                f"In {base_name(spec.file)}, these columns are no development ages and were not used: "
+                f"{', '.join(ignored)}."
             )
     table.settle_decimal(list(ages))
     table.drop_totals(min(ages), [origin])
@@ -161,7 +163,8 @@ def _laid_out(table: Table, cells: pd.DataFrame) -> tuple[Array, list[Any], list
     ages = list(range(present[0], present[-1] + 1, step))
     if max(len(origins), len(ages)) > limits.TRIANGLE_SIDE:
         raise InputError(
-            f"{table.label}: is {len(origins)} by {len(ages)}; the limit is {limits.TRIANGLE_SIDE} each way. Group the periods."
+            f"{table.label}: is {len(origins)} by {len(ages)}; the limit is {limits.TRIANGLE_SIDE} each way. "
+            "Group the periods."
         )
     if min(len(origins), len(ages)) < 2:
         raise InputError(f"{table.label}: needs at least two origins and two development ages. Add the earlier years.")
@@ -208,7 +211,8 @@ def _cumulative(table: Table, spec: TriangleFile, amounts: Array, origins: list[
         return amounts
     if falls <= rises / 5 and rises > 2:
         table.source.warn(
-            f"{name} is said to be incremental but looks cumulative: {rises} of its {falls + rises} changes along a row "
+            f"{name} is said to be incremental but looks cumulative: "
+            f"{rises} of its {falls + rises} changes along a row "
             "are rises. If it is cumulative, set cumulative: true; the reserve is otherwise far too high."
         )
     calendar = _calendar(amounts)
@@ -217,7 +221,8 @@ def _cumulative(table: Table, spec: TriangleFile, amounts: Array, origins: list[
     if holes.any() and spec.blanks != "zero" and not spec.development:
         row, column = np.argwhere(holes)[0]
         raise InputError(
-            f"{table.label}: origin {origins[row]}, age {ages[column]} is blank, so the later totals are unknown. Fill it "
+            f"{table.label}: origin {origins[row]}, age {ages[column]} is blank, so the later totals are unknown. "
+            "Fill it "
             "in or, if a blank means no payment, add `blanks: zero` under `triangle`."
         )
     if holes.any() and spec.blanks != "zero":

@@ -170,13 +170,13 @@ class Aggregate:
             left = left & ~group
         return values.reshape(np.shape(x))[()]
 
-    def _solve(self, levels: Array, origin: float, sharpen: bool, beyond: float = 0.0) -> bool:
+    def _solve(self, levels: Array, origin: float, sharpen: bool, upto: float = 0.0, size: int = COARSEST) -> bool:
         """Settle the highest level, and any other that the same grid serves. Returns whether to keep sharpening."""
-        upto, coarse = (beyond, None) if beyond else self._reach(levels[-1], sharpen)
+        upto, coarse = (upto, None) if upto else self._reach(levels[-1], sharpen)
         readings, unsettled = [], np.ones(len(levels), bool)
-        for grid in self._grids(upto, sharpen, coarse):
+        for grid in self._grids(upto, sharpen, coarse, size):
             values = grid.quantile(levels)
-            if np.isinf(values[-1]) and not beyond:
+            if np.isinf(values[-1]) and (coarse or size > COARSEST):
                 return self._solve(levels, origin, sharpen, grid.start + 2 * (grid.end - grid.start))
             readings.append(values)
             if len(readings) < 3:
@@ -193,8 +193,11 @@ class Aggregate:
             unsettled &= ~settled
             if not unsettled.any():
                 return sharpen
-            if not unsettled[-1] and values[unsettled].max() - grid.start < (upto - grid.start) / 3:
-                return sharpen
+            # Low levels that are still far from settled do better on a shorter grid of their own.
+            far = (errors > 4 * self.accuracy * np.abs(values - origin))[unsettled].any()
+            reach = values[unsettled].max() + 8 * grid.step
+            if far and not unsettled[-1] and reach - grid.start < (upto - grid.start) / 3:
+                return self._solve(levels[unsettled], origin, sharpen, reach, 4 * COARSEST)
         self._known |= {(levels[i], origin): (values[i], errors[i]) for i in np.flatnonzero(unsettled)}
         if not np.isfinite(values[unsettled]).all():
             raise ArithmeticError(f"The quantile at {levels[-1]} lies beyond what the grid can resolve.")
@@ -212,10 +215,8 @@ class Aggregate:
         for _ in range(200):
             grid = next(self._grids(upto, sharpen))
             # On so coarse a grid, sharpening can overshoot a very high level long before the tail reaches it.
-            found = (
-                float((next(self._grids(upto, False)) if grid.rings(np.array([level])) else grid).quantile(level))
-                - grid.start
-            )
+            sound = next(self._grids(upto, False)) if grid.rings(np.array([level])) else grid
+            found = float(sound.quantile(level)) - grid.start
             span = grid.end - grid.start
             if found > 0.95 * span:
                 upto = grid.start + 2 * span
@@ -225,12 +226,14 @@ class Aggregate:
                 break
         return upto, grid
 
-    def _grids(self, upto: float, sharpen: bool, coarse: Lattice | None = None) -> Iterator[Lattice]:
+    def _grids(
+        self, upto: float, sharpen: bool, coarse: Lattice | None = None, size: int = COARSEST
+    ) -> Iterator[Lattice]:
         """Ever finer grids over one window, with the atoms on grid points."""
         if coarse is None:
             floor, least_width = self._floor(0, inf)
             upto = max(upto, floor + least_width)
-            size, width = COARSEST, upto - floor
+            width = upto - floor
             # Too coarse a grid would spread very many claims far outside their narrow window.
             while size < 2**17 and upto - self._floor(width / (0.2 * size), width)[0] > 1.5 * width:
                 size *= 2
@@ -250,7 +253,7 @@ class Aggregate:
     @cached_property
     def _common_step(self) -> float:
         steps = [x.atom_step for _, x in self._live if x.atoms[0].any()]
-        return common_step(np.array(steps)) if steps and min(steps) else 0.0
+        return common_step(np.array(steps)) if steps and all(steps) else 0.0
 
     @cached_property
     def _discrete(self) -> bool:

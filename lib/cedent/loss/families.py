@@ -76,7 +76,11 @@ class Burr(Family):
     def limited(self, x: Array, k: int) -> Array | None:
         base, order = self._log_base(x), k / self.power
         if k == 1 and self.power == 1:
+            if abs(self.shape - 1) > 1e-9:
+                return np.expm1((1 - self.shape) * base) * (self.scale / (1 - self.shape))
             return self.scale * base * sp.exprel((1 - self.shape) * base)
+        if k == 2 and self.power == 1 and self.shape < 3 and base.min() > 0.01:  # nearer 0 the two terms cancel
+            return 2 * self.scale**2 * base * (sp.exprel((2 - self.shape) * base) - sp.exprel((1 - self.shape) * base))
         if self.shape < order + 1e-3:
             return None
         # Each form of the incomplete beta keeps its digits on one side only.

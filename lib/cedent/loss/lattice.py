@@ -51,25 +51,26 @@ class Lattice:
         total = spread + jumps[np.searchsorted(self.atom_values, x, side="right")]
         return np.insert(x, place, np.repeat(self.atom_values, 2)), np.insert(total, place, sides)
 
+    @cached_property
+    def _highest(self) -> Array:
+        return np.maximum.accumulate(self.knots[1])
+
     def cdf(self, x: Numbers) -> Numbers:
         return np.clip(np.interp(np.asarray(x) * (1 + 1e-14), *self.knots, left=0), 0, 1)
 
     def quantile(self, levels: Numbers) -> Numbers:
         """Infinite for a level that the grid does not reach."""
-        x, total = self.knots
-        total = np.maximum.accumulate(total)
+        x, total = self.knots[0], self._highest
         after = np.searchsorted(total, levels)
-        high = np.clip(after, 1, len(x) - 1)
+        high = np.minimum(np.maximum(after, 1), len(x) - 1)
         rise = np.maximum(total[high] - total[high - 1], 1e-300)
-        along = np.clip((levels - total[high - 1]) / rise, 0, 1)
+        along = np.minimum(np.maximum((levels - total[high - 1]) / rise, 0), 1)
         return np.where(after == len(x), np.inf, x[high - 1] + along * (x[high] - x[high - 1]))
 
     def rings(self, levels: Array) -> bool:
         """Whether negative masses make the distribution function cross a level more than once."""
-        total = self.knots[1]
-        first = np.searchsorted(np.maximum.accumulate(total), levels)
-        last = np.searchsorted(np.minimum.accumulate(total[::-1])[::-1], levels)
-        return bool((first != last).any())
+        total, firsts = self.knots[1], np.searchsorted(self._highest, levels)
+        return any(total[first:].min(initial=1) < level for first, level in zip(firsts, levels, strict=True))
 
     def local_error(self, levels: Array, quantiles: Array) -> Array:
         """What a finer grid may not reveal: ragged masses near a quantile, wrap-around and rounding."""
@@ -130,14 +131,17 @@ def survival_on_grid(severity: Severity, step: float, size: int, sharpen: bool =
     again with second differences of the masses, so that a coarse grid is right to the second moment.
     """
     cells = int(min(size, np.ceil(severity.largest / step) + 2))
-    survival = np.diff(severity.limited(step * np.arange(cells + 1))) / step
+    survival = np.diff(severity.limited(step * np.arange(cells + 1.0))) / step
     if sharpen and cells > 2:
-        added = survival @ (2.0 * np.arange(cells) + 1) - severity.limited(step * cells, 2) / step**2
-        moved = np.maximum(-np.diff(survival, prepend=1) - atoms_on_grid(severity, step, cells), 0)
-        moved[1] += moved[0]
-        moved[0] = 0
-        if moved.sum() > 1e-12:
-            survival += np.diff(moved, append=0) * np.clip(added / 2 / moved.sum(), 0, 0.125)
+        added = survival @ np.arange(1.0, 2 * cells, 2) - severity.limited(step * cells, 2) / step**2
+        moved = np.zeros(cells + 1)
+        moved[0], moved[1:-1] = 1 - survival[0], survival[:-1] - survival[1:]
+        if len(severity.atoms[0]):
+            moved[:-1] -= atoms_on_grid(severity, step, cells)
+        np.maximum(moved, 0, out=moved)
+        moved[:2] = 0, moved[0] + moved[1]
+        if (total := moved.sum()) > 1e-12:
+            survival += (moved[1:] - moved[:-1]) * min(max(added / 2 / total, 0), 0.125)
     return survival
 
 

@@ -103,8 +103,10 @@ class Parametric(Severity):
         return self.threshold + self.law.isf(tail)
 
     def limited(self, x: Numbers, k: int = 1) -> Numbers:
-        over = np.maximum(np.atleast_1d(np.asarray(x, float)) - self.threshold, 0)
-        orders = range(1, k + 1) if self.threshold else [k]
+        x = np.asarray(x, float)
+        if not self.threshold and x.min(initial=0) >= 0:
+            return self._limited_draw(np.atleast_1d(x), k).reshape(x.shape)[()]
+        over, orders = np.maximum(np.atleast_1d(x) - self.threshold, 0), range(1, k + 1)
         total = sum(comb(k, j) * self.threshold ** (k - j) * self._limited_draw(over, j) for j in orders)
         return (np.minimum(x, self.threshold) ** k + np.reshape(total, np.shape(x)))[()]
 
@@ -133,7 +135,7 @@ class Parametric(Severity):
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         return self.threshold + self.law.draw(rng, count)
 
-    @property
+    @cached_property
     def atoms(self) -> tuple[Array, Array]:
         floor = 1 - float(self.law.sf(0.0))
         return (np.array([self.threshold]), np.array([floor])) if floor > 1e-15 else (np.empty(0), np.empty(0))
@@ -143,15 +145,21 @@ class Parametric(Severity):
         return self.law.decay
 
 
-def parametric(family: str, threshold: float = 0.0, **params: float) -> Severity:
-    """A claim of `threshold` plus a draw, as in `parametric("pareto", shape=1.7, scale=1000)`."""
+def checked_family(family: str, params: dict[str, float]) -> families.Family:
     if family not in FAMILIES:
         raise InputError(f"'{family}' is not a family. {suggest(family, FAMILIES)}")
     if set(params) != set(FAMILIES[family]):
         raise InputError(f"The {family} family takes {', '.join(FAMILIES[family])}.")
-    if threshold < 0 or not all(np.isfinite(value) and (value > 0 or key == "mu") for key, value in params.items()):
-        raise InputError(f"The {family} family needs positive parameters and a threshold of at least 0.")
-    return Parametric(families.family(family, params), threshold)
+    if not all(np.isfinite(value) and (value > 0 or key == "mu") for key, value in params.items()):
+        raise InputError(f"The {family} family needs finite parameters, all but mu above 0.")
+    return families.family(family, params)
+
+
+def parametric(family: str, threshold: float = 0.0, **params: float) -> Severity:
+    """A claim of `threshold` plus a draw, as in `parametric("pareto", shape=1.7, scale=1000)`."""
+    if not 0 <= threshold < inf:
+        raise InputError(f"A threshold must be at least 0, unlike {threshold}.")
+    return Parametric(checked_family(family, params), threshold)
 
 
 class Empirical(Severity):

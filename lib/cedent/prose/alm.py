@@ -44,20 +44,24 @@ def inputs(report: Report, insurer: Insurer) -> None:
     assumptions(report, [each.line for each in i.lines if not each.is_event])
     caps = {each.retention for each in i.lines if not each.is_event}
     events = [
-        f"{each.line.name} ({report.amount(each.line.severity.mean, True)}, {figures.given(each.line.frequency.mean)} a year)"
+        f"{each.line.name} ({report.amount(each.line.severity.mean, True)}, "
+        f"{figures.given(each.line.frequency.mean)} a year)"
         for each in i.lines
         if each.is_event
     ]
     report.text(
-        f"The premium is {report.amount(i.premium, True)}, expenses are {report.amount(i.expenses, True)}, and capital is {report.amount(i.capital, True)}.",
-        f"The solvency ratio is capital over the written premium of {report.amount(i.written_premium, True)}; it is not the Solvency II ratio.",
+        f"The premium is {report.amount(i.premium, True)}, expenses are {report.amount(i.expenses, True)}, "
+        f"and capital is {report.amount(i.capital, True)}.",
+        f"The solvency ratio is capital over the written premium of {report.amount(i.written_premium, True)}; "
+        "it is not the Solvency II ratio.",
         "No claim is capped by reinsurance."
         if caps == {inf}
         else f"Reinsurance caps each claim at {report.amount(min(caps), True)}."
         if len(caps) == 1
         else "Reinsurance caps each claim at its line's retention, where it has one.",
         f"Catastrophes come on top: {listing(events)}." if events else "",
-        f"Old reserves add a loss with mean {report.amount(i.run_off_mean, True)} and standard deviation {report.amount(i.run_off_sd, True)}."
+        f"Old reserves add a loss with mean {report.amount(i.run_off_mean, True)} and standard deviation "
+        f"{report.amount(i.run_off_sd, True)}."
         if i.run_off_sd or i.run_off_mean
         else "",
         "Lines, investments and old reserves are taken to be independent of each other.",
@@ -85,7 +89,8 @@ def claims(report: Report, table: pd.DataFrame) -> None:
     )
     if len(wild := table.line[:-1][np.isinf(table.sd[:-1])]):
         report.warning(
-            f"The claims of {listing(wild)} have no finite variance. Percentiles are still exact; standard deviations and their shares do not exist."
+            f"The claims of {listing(wild)} have no finite variance. Percentiles are still exact; "
+            "standard deviations and their shares do not exist."
         )
 
 
@@ -99,13 +104,16 @@ def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
     )
     total = table.iloc[-1]
     report.text(
-        f"The portfolio is expected to return {percent(total.rate)}, with a standard error of {figures.number(100 * total.rate_se, 2)} points.",
-        f"A mean return is hard to estimate, and these rest on {figures.number(insurer.portfolio.years_observed, 2)} years of history unless they were set by hand.",
+        f"The portfolio is expected to return {percent(total.rate)}, with a standard error of "
+        f"{figures.number(100 * total.rate_se, 2)} points.",
+        f"A mean return is hard to estimate, and these rest on {figures.number(insurer.portfolio.years_observed, 2)} "
+        "years of history unless they were set by hand.",
     )
     if len(high := table.iloc[:-1].query("rate > 0.15")):
         named = listing(f"{row.asset} ({percent(row.rate)})" for row in high.itertuples())
         report.warning(
-            f"The figures assume high yearly returns from {named}. If these only repeat a good past, the result is too high; set assets.expected_returns."
+            f"The figures assume high yearly returns from {named}. If these only repeat a good past, "
+            "the result is too high; set assets.expected_returns."
         )
 
 
@@ -116,13 +124,15 @@ def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> 
     report.table(
         "percentiles",
         table,
-        "Each figure falls below the value shown with that chance. Each column stands alone: low claims go with a high result.",
+        "Each figure falls below the value shown with that chance. Each column stands alone: "
+        "low claims go with a high result.",
         shown,
     )
     report.data("solvency", solvency)
     row = solvency.iloc[0]
     report.text(
-        f"The year ends in a loss in {one_in(row.loss_probability)}, and all the capital is lost in {one_in(row.ruin_probability)}."
+        f"The year ends in a loss in {one_in(row.loss_probability)}, and all the capital is lost in "
+        f"{one_in(row.ruin_probability)}."
     )
 
 
@@ -159,7 +169,8 @@ def frontier(report: Report, found: Frontier) -> None:
     report.table(
         "frontier",
         found.points,
-        f"Risk is the loss in a 1-in-200 year, as {word(found.measure)}; below 0 it is a profit. Gain is over today's allocation.",
+        f"Risk is the loss in a 1-in-200 year, as {word(found.measure)}; below 0 it is a profit. "
+        "Gain is over today's allocation.",
         shown,
     )
     report.data("allocations", found.weights)
@@ -174,7 +185,8 @@ def sensitivity(report: Report, found: Frontier, moved: pd.DataFrame) -> None:
     report.text(
         f"Moving one mean by a standard error reallocates up to {shifted.max():.0%} of the portfolio"
         + (f", most of all that of {shifted.idxmax()[0]}." if shifted.max() > 0.005 else "."),
-        f"The gain from the advised allocation then runs from {report.amount(moved.advice_gain.min())} to {report.amount(moved.advice_gain.max())}.",
+        f"The gain from the advised allocation then runs from {report.amount(moved.advice_gain.min())} to "
+        f"{report.amount(moved.advice_gain.max())}.",
     )
 
 
@@ -194,8 +206,10 @@ def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.Dat
     errors = table[table.quantity == "result"].groupby("method").error.max()
     gap = abs(parts.tvar.iloc[:-1].sum() / parts.tvar.iloc[-1] - 1)
     report.text(
-        f"The exact result's percentiles have a numerical error of at most {report.amount(errors['exact'])}, and the simulation's a standard error of up to {report.amount(errors['simulation'])}.",
-        f"The claims' percentiles are accurate to {percent(insurer.claims.error, 1)}. The contributions differ from their separately computed total by {percent(gap, 1)}.",
+        f"The exact result's percentiles have a numerical error of at most {report.amount(errors['exact'])}, "
+        f"and the simulation's a standard error of up to {report.amount(errors['simulation'])}.",
+        f"The claims' percentiles are accurate to {percent(insurer.claims.error, 1)}. "
+        f"The contributions differ from their separately computed total by {percent(gap, 1)}.",
     )
     report.table(
         "return_models",
@@ -224,7 +238,8 @@ def _allocation(report: Report, insurer: Insurer, found: Frontier) -> None:
     )
     firm = best.gain > 2 * best.gain_se
     report.finding(
-        f"Another allocation might earn {report.amount(best.gain)} more with no more risk, if the assumed returns hold.",
+        f"Another allocation might earn {report.amount(best.gain)} more with no more risk, "
+        "if the assumed returns hold.",
         f"It holds more {more}, and less {less}. The gain's standard error is {report.amount(best.gain_se)}:",
         "the gain is more than twice that, but the best-looking allocation is always flattered by luck in the history."
         if firm
@@ -238,12 +253,15 @@ def findings(
     result, ratio, row = _exact(table, "result"), _exact(table, "solvency_ratio"), solvency.iloc[0]
     report.finding(
         f"Next year's expected result is {report.amount(insurer.mean)}.",
-        f"Insurance gives {report.amount(insurer.mean - insurer.portfolio.mean)} and investments {report.amount(insurer.portfolio.mean)}.",
-        f"The solvency ratio, capital over written premium, would go from {_ratio(row.today)} to {_ratio(row.expected)}.",
+        f"Insurance gives {report.amount(insurer.mean - insurer.portfolio.mean)} and investments "
+        f"{report.amount(insurer.portfolio.mean)}.",
+        f"The solvency ratio, capital over written premium, would go from {_ratio(row.today)} to "
+        f"{_ratio(row.expected)}.",
     )
     report.finding(
         f"In 1 year in 200 the result is {report.amount(result[TAIL])} or worse.",
-        f"The solvency ratio is then at most {_ratio(ratio[TAIL])}. In 1 year in 20 the result is {report.amount(result[0.05])} or worse, and the ratio at most {_ratio(ratio[0.05])}.",
+        f"The solvency ratio is then at most {_ratio(ratio[TAIL])}. In 1 year in 20 the result is "
+        f"{report.amount(result[0.05])} or worse, and the ratio at most {_ratio(ratio[0.05])}.",
         f"The ratio ends below {level(row.floor)} in {one_in(row.floor_probability)}.",
     )
     sources = parts[parts.kind != "total"]
@@ -255,7 +273,8 @@ def findings(
     ]
     report.finding(
         f"{word(kinds.index[0])} drive{'s' * (kinds.index[0] == 'run-off')} the bad years.",
-        f"Of the shortfall in the worst 0.5% of years, {listing(f'{share:.0%} comes from {kind}' for kind, share in kinds.items())}.",
+        "Of the shortfall in the worst 0.5% of years, "
+        f"{listing(f'{share:.0%} comes from {kind}' for kind, share in kinds.items())}.",
         f"The largest single source{'s are' if len(top) > 1 else ' is'} {listing(top)}." if top else "",
     )
     _allocation(report, insurer, found)

@@ -28,11 +28,21 @@ def _size(line: Line) -> str:
 
 def assumptions(report: Report, lines: Sequence[Line]) -> None:
     """The table `lines`: each line's count and claim size."""
-    stored = pd.DataFrame([
-        {"line": line.name, "frequency": line.frequency.family, "expected_claims": line.frequency.mean, "size": line.frequency.size,
-         "family": line.family, "threshold": line.threshold, "mean_claim": line.severity.mean, **line.params}
-        for line in lines
-    ])  # fmt: skip
+    stored = pd.DataFrame(
+        [
+            {
+                "line": line.name,
+                "frequency": line.frequency.family,
+                "expected_claims": line.frequency.mean,
+                "size": line.frequency.size,
+                "family": line.family,
+                "threshold": line.threshold,
+                "mean_claim": line.severity.mean,
+                **line.params,
+            }
+            for line in lines
+        ]
+    )
     counts = [
         word(n.family) + (f", size {figures.number(n.size)}" if n.contagion else "")
         for n in (line.frequency for line in lines)
@@ -70,11 +80,17 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
     used, name = own.iloc[0], word(line.family, False)
     gap = used.aic - best.aic
     report.text(
-        f"{lead}, and is the one used." if best.family == line.family else f"{lead}. The report uses the {name}, "
-        + ("which fits about as well." if gap < 2 else f"whose AIC is {figures.number(gap, 2)} higher; above 10 is a clearly worse fit."),
+        f"{lead}, and is the one used."
+        if best.family == line.family
+        else f"{lead}. The report uses the {name}, "
+        + (
+            "which fits about as well."
+            if gap < 2
+            else f"whose AIC is {figures.number(gap, 2)} higher; above 10 is a clearly worse fit."
+        ),
         f"The Kolmogorov-Smirnov test {'rejects' if used.ks_p < 0.05 else 'does not reject'} it at the 5% level.",
         "The test is lenient, because the parameters come from the same claims.",
-    )  # fmt: skip
+    )
     if used.ks_p < 0.05 or gap > 10:
         other = (
             f"the {word(best.family, False)} fits clearly better"

@@ -74,7 +74,8 @@ def inputs(report: Report, book: Book) -> None:
     assumptions(report, [line])
     own = book.stop_loss_loading
     report.text(
-        f"The {len(line.claims):,} claims used average {report.amount(line.claims.mean())}, and the largest is {report.amount(line.claims.max())}."
+        f"The {len(line.claims):,} claims used average {report.amount(line.claims.mean())}, "
+        f"and the largest is {report.amount(line.claims.max())}."
         if line.claims is not None
         else "",
         f"The premium left for claims is {report.amount(book.premium)} a year.",
@@ -117,8 +118,10 @@ def gross(report: Report, book: Book, quantiles: pd.DataFrame) -> None:
     )
     top = exact[exact.level == exact.level.max()].set_index("basis")
     report.text(
-        f"A year's claims average {report.amount(book.gross.mean)}, and exceed {report.amount(top.value['fitted'])} in {one_in(1 - exact.level.max())}.",
-        f"Drawing from the past claims alone gives {report.amount(top.value['sample'])} for that year, but allows no claim larger than those seen."
+        f"A year's claims average {report.amount(book.gross.mean)}, and exceed {report.amount(top.value['fitted'])} "
+        f"in {one_in(1 - exact.level.max())}.",
+        f"Drawing from the past claims alone gives {report.amount(top.value['sample'])} for that year, "
+        "but allows no claim larger than those seen."
         if "sample" in top.index
         else "",
     )
@@ -130,22 +133,28 @@ def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
     report.table("premium", summary, "Annual claims and the result without reinsurance.", shown[columns])
     row = summary.iloc[0]
     report.text(
-        f"The premium is {percent(abs(row.loading), 3)} {'above' if row.loading >= 0 else 'below'} expected claims, and the line makes a loss in {one_in(row.loss_probability)}.",
+        f"The premium is {percent(abs(row.loading), 3)} {'above' if row.loading >= 0 else 'below'} expected claims, "
+        f"and the line makes a loss in {one_in(row.loss_probability)}.",
         "The model's tail is so heavy that the standard deviation is infinite; quantiles and TVaR still exist."
         if row.sd == inf
         else "",
-        "The Solvency I margin is historical, shown for reference: the higher of 18% of gross premium and 26% of claims.",
+        "The Solvency I margin is historical, shown for reference: the higher of 18% of gross premium and 26% "
+        "of claims.",
     )
     if row.loading <= 0:
         report.warning(
-            "The premium does not cover expected claims. Reinsurance can limit the loss of a bad year, but cannot make this line profitable."
+            "The premium does not cover expected claims. Reinsurance can limit the loss of a bad year, "
+            "but cannot make this line profitable."
         )
 
 
 def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
     columns = ["treaty", "terms", "reinsurance_premium", "cost", "expected_result", "full_loss_probability", "tvar"]
     first = case.iloc[0]
-    caption = f"The best terms of each treaty, for risk capital of {report.amount(first.risk_capital, True)} and a {level(first.ruin_probability)} chance of ruin."
+    caption = (
+        f"The best terms of each treaty, for risk capital of {report.amount(first.risk_capital, True)} and a "
+        f"{level(first.ruin_probability)} chance of ruin."
+    )
     report.table(
         "optimal",
         table,
@@ -156,7 +165,8 @@ def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
     report.data("decision", case)
     if not case.comparable.all():
         report.text(
-            "The surplus is worked out on the past claims, which alone carry sums insured, and the others on the model. Its result is not comparable with theirs."
+            "The surplus is worked out on the past claims, which alone carry sums insured, "
+            "and the others on the model. Its result is not comparable with theirs."
         )
     exact = _with_terms(report, table[table.method == "exact"])
     if len(exact) > exact.treaty.nunique():
@@ -182,10 +192,12 @@ def shortcuts(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
     unsafe = quick[quick.true_ruin_probability > 1.05 * first.ruin_probability]
     dear = quick.cost_against_exact.max()
     report.text(
-        f"{len(unsafe)} of the {len(quick)} shortcut answers would leave the chance of ruin above the accepted {level(first.ruin_probability)}, at worst {percent(unsafe.true_ruin_probability.max())}."
-        if len(unsafe) else "No shortcut leaves the chance of ruin noticeably above the accepted level.",
+        f"{len(unsafe)} of the {len(quick)} shortcut answers would leave the chance of ruin above the accepted "
+        f"{level(first.ruin_probability)}, at worst {percent(unsafe.true_ruin_probability.max())}."
+        if len(unsafe)
+        else "No shortcut leaves the chance of ruin noticeably above the accepted level.",
         f"The most cautious gives up {report.amount(dear)} of expected result a year." if dear > 0 else "",
-    )  # fmt: skip
+    )
 
 
 def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
@@ -203,7 +215,8 @@ def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
     )
     if own.bound.isna().any():
         report.text(
-            "A dash means that no bound exists: the retained claims have a heavy tail, or the net premium has no margin."
+            "A dash means that no bound exists: the retained claims have a heavy tail, "
+            "or the net premium has no margin."
         )
 
 
@@ -220,7 +233,10 @@ def intervals(report: Report, table: pd.DataFrame) -> None:
          "No cover needed": row.no_cover_share, "No cover is enough": row.infeasible_share}
         for row in table.itertuples()
     ])  # fmt: skip
-    caption = f"The best terms on {figures.count(table.resamples.max(), 'resample')} of the claims. The last two columns are shares of the resamples."
+    caption = (
+        f"The best terms on {figures.count(table.resamples.max(), 'resample')} of the claims. "
+        "The last two columns are shares of the resamples."
+    )
     report.table(
         "retention_intervals",
         table,
@@ -236,8 +252,10 @@ def individual(report: Report, table: pd.DataFrame) -> None:
     )
     row = table.iloc[-1]
     report.text(
-        f"Both have a mean of {report.amount(row['mean'])}. The standard deviation is {report.amount(row.individual_sd)} policy by policy, and",
-        f"{report.amount(row.collective_sd)} in the collective model, which lets a policy claim twice. Sums are taken in steps of {report.amount(row.step)}.",
+        f"Both have a mean of {report.amount(row['mean'])}. The standard deviation is "
+        f"{report.amount(row.individual_sd)} policy by policy, and",
+        f"{report.amount(row.collective_sd)} in the collective model, which lets a policy claim twice. "
+        f"Sums are taken in steps of {report.amount(row.step)}.",
     )
 
 
@@ -305,7 +323,8 @@ def _certainty(report: Report, book: Book, lead: Any, table: pd.DataFrame) -> No
         verdict = "The terms are well determined." if spread < 1.25 else "The terms are uncertain."
         report.finding(
             verdict,
-            f"{sample} the best {term} lies between {_parameter(report, row.treaty, row.low)} and {_parameter(report, row.treaty, row.high)} in 9 cases of 10.",
+            f"{sample} the best {term} lies between {_parameter(report, row.treaty, row.low)} and "
+            f"{_parameter(report, row.treaty, row.high)} in 9 cases of 10.",
         )
         return
     ends = [f"no cover is needed in {row.no_cover_share:.0%} of cases"] * bool(row.no_cover_share)
@@ -320,7 +339,10 @@ def findings(report: Report, book: Book, case: pd.DataFrame, ranges: pd.DataFram
     options = case[case.comparable & (case.status == "optimal")]
     lead = (options if len(options) else case).iloc[0]
     chance, capital, bare = lead.ruin_probability, lead.risk_capital, book.premium - book.gross.mean
-    rule = f"at most a {level(chance)} chance of losing more than the risk capital of {report.amount(capital, True)} in a year"
+    rule = (
+        f"at most a {level(chance)} chance of losing more than the risk capital of {report.amount(capital, True)} "
+        "in a year"
+    )
     gross_ruin, need = 1 - float(book.gross.cdf(book.premium + capital)), book.gross_need(chance)
     if need <= capital:
         lead = case[case.comparable].iloc[0]
@@ -337,7 +359,8 @@ def findings(report: Report, book: Book, case: pd.DataFrame, ranges: pd.DataFram
     elif options.empty:
         report.finding(
             "No treaty on offer is enough.",
-            f"No terms give {rule}: cover costs more premium than the risk that it removes. Add capital, or allow a quota share.",
+            f"No terms give {rule}: cover costs more premium than the risk that it removes. Add capital, "
+            "or allow a quota share.",
         )
     else:
         report.finding(
@@ -347,7 +370,9 @@ def findings(report: Report, book: Book, case: pd.DataFrame, ranges: pd.DataFram
             f"It costs {report.amount(lead.cost)} a year on average."
             if lead.cost >= 0
             else f"It gains {report.amount(-lead.cost)} a year on average.",
-            f"That is the reinsurance premium of {report.amount(lead.reinsurance_premium)} less the expected recoveries. The expected result goes from {report.amount(bare)} to {report.amount(lead.expected_result)}.",
+            f"That is the reinsurance premium of {report.amount(lead.reinsurance_premium)} less the expected "
+            f"recoveries. The expected result goes from {report.amount(bare)} to "
+            f"{report.amount(lead.expected_result)}.",
             f"Without cover, the capital is lost in {one_in(gross_ruin)}.",
         )
         _alternative(report, book, options)
@@ -355,7 +380,8 @@ def findings(report: Report, book: Book, case: pd.DataFrame, ranges: pd.DataFram
         _certainty(report, book, lead, ranges)
     if book.gross.sd == inf:
         report.warning(
-            "The claim size has so heavy a tail that its variance is infinite. The results rest on claims larger than any seen so far."
+            "The claim size has so heavy a tail that its variance is infinite. "
+            "The results rest on claims larger than any seen so far."
         )
     best = {row.treaty: row for row in case.itertuples()}
     report.headline(
@@ -383,11 +409,13 @@ def _alternative(report: Report, book: Book, options: pd.DataFrame) -> None:
         report.finding(
             f"Next best is {_treaty(report, second)}.",
             f"It costs {report.amount(second.cost)} a year.",
-            f"It becomes the better buy if the stop loss is quoted at a margin above {percent(lead.break_even_loading)}, where {level(margin)} is assumed."
+            "It becomes the better buy if the stop loss is quoted at a margin above "
+            f"{percent(lead.break_even_loading)}, where {level(margin)} is assumed."
             if isfinite(lead.break_even_loading)
             else "",
         )
     if lead.treaty == "stop_loss":
         report.warning(
-            f"Under this stop loss no year loses more than the risk capital, but all of it is lost in {one_in(lead.full_loss_probability)}. If that is too often, buy other cover."
+            "Under this stop loss no year loses more than the risk capital, "
+            f"but all of it is lost in {one_in(lead.full_loss_probability)}. If that is too often, buy other cover."
         )

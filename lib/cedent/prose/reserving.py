@@ -58,9 +58,11 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
     }
     found = [figures.count(n, name) for name, n in oddities.items() if n]
     report.text(
-        f"The triangle has the origins {t.origins[0]} to {t.origins[-1]} and the development ages {t.ages[0]} to {t.ages[-1]}.",
+        f"The triangle has the origins {t.origins[0]} to {t.origins[-1]} and the development ages {t.ages[0]} to "
+        f"{t.ages[-1]}.",
         f"So far {report.amount(t.latest.sum())} has been paid.",
-        f"It has {listing(found)}. A blank is missing and a zero is zero: each factor uses the origins that have both of its cells."
+        f"It has {listing(found)}. A blank is missing and a zero is zero: "
+        "each factor uses the origins that have both of its cells."
         if found
         else "",
         f"A tail factor of {figures.given(t.tail)} covers development past the last age."
@@ -73,13 +75,15 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
     open_ = t.reached < len(t.ages) - 1
     if len(idle := [origin for origin, paid in zip(t.origins, (t.latest != 0) | ~open_, strict=True) if not paid]):
         report.warning(
-            f"Nothing is paid on origin {listing(idle)}, so the chain ladder reserves nothing for it. Any claims there need another estimate."
+            f"Nothing is paid on origin {listing(idle)}, so the chain ladder reserves nothing for it. "
+            "Any claims there need another estimate."
         )
     behind = open_ & (np.arange(len(t.origins)) + t.reached < t.now) & (t.latest != 0)
     if behind.any():
         late = listing(np.array(t.origins)[behind])
         report.warning(
-            f"The latest amount of origin {late} is blank. It is developed from its last known one, so its reserve may include payments already made."
+            f"The latest amount of origin {late} is blank. It is developed from its last known one, "
+            "so its reserve may include payments already made."
         )
     if not t.is_yearly:
         report.warning(
@@ -101,12 +105,16 @@ def factors(report: Report, table: pd.DataFrame, trends: pd.DataFrame) -> None:
     drifting = trends.development[trends.p_value < 0.05]
     if len(trends):
         report.text(
-            f"Of {figures.count(len(trends), 'column')} tested, {len(drifting)} drift{'s' * (len(drifting) == 1)} at the 5% level (from age {listing(drifting, 9)}), where chance alone would give {figures.number(0.05 * len(trends), 1)}."
-            if len(drifting) else f"No column of the {len(trends)} tested drifts at the 5% level."
-        )  # fmt: skip
+            f"Of {figures.count(len(trends), 'column')} tested, {len(drifting)} drift{'s' * (len(drifting) == 1)} at "
+            f"the 5% level (from age {listing(drifting, 9)}), where chance alone would give "
+            f"{figures.number(0.05 * len(trends), 1)}."
+            if len(drifting)
+            else f"No column of the {len(trends)} tested drifts at the 5% level."
+        )
     if table.undefined.any():
         report.warning(
-            f"The factor from age {listing(table.development[table.undefined])} has no amounts behind it (a zero denominator) and is taken as 1. The reserve may be too low."
+            f"The factor from age {listing(table.development[table.undefined])} has no amounts behind it (a zero "
+            "denominator) and is taken as 1. The reserve may be too low."
         )
 
 
@@ -119,7 +127,8 @@ def chain_ladder(report: Report, table: pd.DataFrame) -> None:
     total, causes = table.iloc[-1], table.no_se_because.dropna().unique()
     report.text(
         f"The plain chain ladder gives a reserve of {report.amount(total.reserve)}.",
-        f"Its standard error is {report.amount(total.mack_se)} until all is paid, and {report.amount(total.one_year_se)} over the next year."
+        f"Its standard error is {report.amount(total.mack_se)} until all is paid, "
+        f"and {report.amount(total.one_year_se)} over the next year."
         if isfinite(total.mack_se)
         else "",
         f"A dash marks a standard error that cannot be had, because {listing(causes)}." if len(causes) else "",
@@ -136,7 +145,8 @@ def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) 
     low, high = summary.loc[summary["mean"].idxmin()], summary.loc[summary["mean"].idxmax()]
     if len(summary) > 1 and high["mean"] > low["mean"]:
         report.text(
-            f"The mean runs from {report.amount(low['mean'])} ({low.scenario}) to {report.amount(high['mean'])} ({high.scenario})."
+            f"The mean runs from {report.amount(low['mean'])} ({low.scenario}) to {report.amount(high['mean'])} "
+            f"({high.scenario})."
         )
 
 
@@ -158,8 +168,10 @@ def cash_flows(report: Report, flows: pd.DataFrame) -> None:
     if total > 0:
         years = int((flows.payment.cumsum() >= total / 2).argmax()) + 1
         report.text(
-            f"Next year's payments are expected to be {report.amount(flows.payment.iloc[0])}, and half of the reserve is paid within {figures.count(years, 'year')}.",
-            f"Discounted, the best estimate of {report.amount(total)} is worth {report.amount(flows.present_value.sum())} today."
+            f"Next year's payments are expected to be {report.amount(flows.payment.iloc[0])}, "
+            f"and half of the reserve is paid within {figures.count(years, 'year')}.",
+            f"Discounted, the best estimate of {report.amount(total)} is worth "
+            f"{report.amount(flows.present_value.sum())} today."
             if flows.present_value.notna().any()
             else "",
         )
@@ -201,8 +213,10 @@ def shapes(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> 
     )
     miss = (random.normal - random.value).abs().max()
     report.text(
-        f"With {random.draws.max():,} draws, the standard error of a 99th percentile is at most {report.amount(random.error.max())}.",
-        f"A normal curve would miss it by up to {report.amount(miss)}. With many draws the χ² tests detect even small departures.",
+        f"With {random.draws.max():,} draws, the standard error of a 99th percentile is at most "
+        f"{report.amount(random.error.max())}.",
+        f"A normal curve would miss it by up to {report.amount(miss)}. With many draws the χ² tests detect even "
+        "small departures.",
     )
 
 
@@ -215,7 +229,8 @@ def backtest(report: Report, table: pd.DataFrame) -> None:
         )
         if miss > 0.1:
             report.warning(
-                f"Over the last {figures.count(len(table), 'year')}, payments were {percent(miss)} above what the chain ladder predicted. The reserve may be too low."
+                f"Over the last {figures.count(len(table), 'year')}, payments were {percent(miss)} above what the "
+                "chain ladder predicted. The reserve may be too low."
             )
 
 
@@ -236,8 +251,10 @@ def thesis_method(report: Report, table: pd.DataFrame, summary: pd.DataFrame) ->
         columns={"mean": "Mean the thesis's way"}
     )
     report.text(
-        "Naziropoulou's simulated reserves come out if a payment is inflated by the number of its development year, in place of the years until it is paid.",
-        "A payment at age 10 that falls due next year then gets ten years of inflation. The table shows both ways; the rest of this report uses only the right one.",
+        "Naziropoulou's simulated reserves come out if a payment is inflated by the number of its development year, "
+        "in place of the years until it is paid.",
+        "A payment at age 10 that falls due next year then gets ten years of inflation. The table shows both ways; "
+        "the rest of this report uses only the right one.",
     )
     columns = ["scenario", "Right mean", "Mean the thesis's way", "overstatement"]
     report.table(
@@ -253,9 +270,13 @@ def _thin_factors(report: Report, table: pd.DataFrame, reserve: float) -> None:
     thin = table[(table.ratios == 1) & (table.reserve_effect.abs() > 0.01 * abs(reserve))]
     for row in thin.tail(2).itertuples() if reserve > 0 else []:
         name = "The last factor" if row.Index == len(table) - 1 else f"The factor from age {row.development}"
-        effect = f"Were it 1, the plain chain ladder reserve would be {report.amount(abs(row.reserve_effect))} {'lower' if row.reserve_effect > 0 else 'higher'}"
+        effect = (
+            f"Were it 1, the plain chain ladder reserve would be {report.amount(abs(row.reserve_effect))} "
+            f"{'lower' if row.reserve_effect > 0 else 'higher'}"
+        )
         report.warning(
-            f"{name}, {figures.fixed(row.factor, 3)}, rests on a single link ratio. {effect}, or {percent(abs(row.reserve_effect) / reserve)}."
+            f"{name}, {figures.fixed(row.factor, 3)}, rests on a single link ratio. {effect}, "
+            f"or {percent(abs(row.reserve_effect) / reserve)}."
         )
 
 
@@ -303,7 +324,8 @@ def findings(
     scenario, best, plain = lead.scenario, margins.best_estimate[0], ladder.iloc[-1]
     report.finding(
         f"The best estimate of the reserve is {report.amount(best)}.",
-        f"That is the expected total of future payments, undiscounted and before reinsurance, in the scenario '{scenario.name}'.",
+        "That is the expected total of future payments, undiscounted and before reinsurance, "
+        f"in the scenario '{scenario.name}'.",
         f"The plain chain ladder, which carries past inflation forward, gives {report.amount(plain.reserve)}."
         if scenario.inflation
         else "",
@@ -326,8 +348,10 @@ def findings(
         shares = 1 - own.share[own.retention_multiple == row.retention_multiple]
         report.finding(
             f"Excess of loss cover takes off {report.amount(best * (1 - row.share))}.",
-            f"That is with a fixed retention of {figures.given(row.retention_multiple)} times the mean claim, and the claim size '{row.severity}'.",
-            f"Across the {len(shares)} claim sizes tried it takes off {percent(shares.min())} to {percent(shares.max())}."
+            f"That is with a fixed retention of {figures.given(row.retention_multiple)} times the mean claim, "
+            f"and the claim size '{row.severity}'.",
+            f"Across the {len(shares)} claim sizes tried it takes off {percent(shares.min())} to "
+            f"{percent(shares.max())}."
             if len(shares) > 1
             else "",
         )
@@ -336,17 +360,20 @@ def findings(
     top = spread[spread.level == 0.99].sort_values("value").iloc[-1]
     if top.value > 1.02 * margins.value.iloc[-1] > 0:
         report.warning(
-            f"The scenario '{top.scenario}' gives a higher 99th percentile than the leading one: {report.amount(top.value)}."
+            f"The scenario '{top.scenario}' gives a higher 99th percentile than the leading one: "
+            f"{report.amount(top.value)}."
         )
     if scenario.factors == "bootstrap" and not Bootstrap(scenario.triangle).possible:
         report.warning("The triangle has too few cells for a bootstrap, so the scenario's development does not vary.")
     elif lead.varies and abs(lead.reserves.mean() - best) > 0.05 * abs(best):
         report.warning(
-            f"The simulated mean, {report.amount(lead.reserves.mean())}, is far from the best estimate: a few small or erratic cells drive the simulation. Treat the margins with caution."
+            f"The simulated mean, {report.amount(lead.reserves.mean())}, is far from the best estimate: "
+            "a few small or erratic cells drive the simulation. Treat the margins with caution."
         )
     if best < 0:
         report.warning(
-            "The reserve is negative, because the triangle's amounts fall with age. Check that it holds cumulative payments."
+            "The reserve is negative, because the triangle's amounts fall with age. "
+            "Check that it holds cumulative payments."
         )
     report.headline("best_estimate", best, "Best estimate")
     for row in margins.itertuples():

@@ -32,7 +32,8 @@ def inputs(report: Report, retained: Retained, moments: pd.DataFrame, loading: f
         {"Mean kept claim": "amount"},
     )
     report.text(
-        "Under a surplus treaty the insurer keeps all of a risk insured for up to the retention, and of a larger risk the share that the retention is of its sum insured.",
+        "Under a surplus treaty the insurer keeps all of a risk insured for up to the retention, "
+        "and of a larger risk the share that the retention is of its sum insured.",
         f"The premium is {level(loading)} above expected claims."
         if loading
         else "The premium is taken to equal expected claims, with no margin, which is cautious.",
@@ -40,17 +41,22 @@ def inputs(report: Report, retained: Retained, moments: pd.DataFrame, loading: f
     )
     if not retained.line:
         report.warning(
-            "Only four moments of the claims are known. The figures come from a distribution that matches them; with few claims a year, the true one could give noticeably different figures."
+            "Only four moments of the claims are known. The figures come from a distribution that matches them; "
+            "with few claims a year, the true one could give noticeably different figures."
         )
 
 
 def capital(report: Report, table: pd.DataFrame, benchmark: str, chance: float) -> None:
     own = table[(table.method == benchmark) & (table.ruin_probability == chance)]
     basis = "exactly" if benchmark == "exact" else "from the matched distribution"
-    caption = f"The capital that is lost with a chance of {level(chance)}, {basis}, by retention (rows) and expected claims a year (columns). The workbook has every chance and method."
+    caption = (
+        f"The capital that is lost with a chance of {level(chance)}, {basis}, "
+        "by retention (rows) and expected claims a year (columns). The workbook has every chance and method."
+    )
     report.table("capital", table, caption, wide(own, "retention", "expected_claims", "capital"))
     report.text(
-        "Where the capital is not above 0, the premium alone meets that year's claims, and no share of capital is given."
+        "Where the capital is not above 0, the premium alone meets that year's claims, "
+        "and no share of capital is given."
         if (own.capital <= 0).any()
         else ""
     )
@@ -61,7 +67,8 @@ def curves(report: Report, table: pd.DataFrame, benchmark: str, chance: float) -
     own = table[(table.method == benchmark) & (table.ruin_probability == chance)].dropna(subset="k")
     if len(own) and (widest := (own.highest / own.lowest).max()) > 1:
         report.text(
-            f"At a given number of claims, the share differs by up to {percent(own.spread.max())} among the retentions behind k, and by a factor of up to {figures.number(widest, 2)} over all retentions.",
+            f"At a given number of claims, the share differs by up to {percent(own.spread.max())} among the "
+            f"retentions behind k, and by a factor of up to {figures.number(widest, 2)} over all retentions.",
             "So k is a guide for retentions like those, and no law."
             if widest > 1.2
             else "So the retention is close to a fixed share of capital.",
@@ -101,7 +108,10 @@ def companies(report: Report, table: pd.DataFrame, retained: Retained) -> None:
 
 def fluctuating(report: Report, table: pd.DataFrame, rate_cv: float, chance: float) -> None:
     own = table[table.ruin_probability == chance]
-    caption = f"How much more capital is needed at a {level(chance)} chance when the claim rate fluctuates by {level(rate_cv)}, by retention and expected claims."
+    caption = (
+        f"How much more capital is needed at a {level(chance)} chance when the claim rate fluctuates by "
+        f"{level(rate_cv)}, by retention and expected claims."
+    )
     report.table("fluctuating", table, caption, wide(own, "retention", "expected_claims", "increase"))
     if own.increase.notna().any():
         worst = own.loc[own.increase.idxmax()]
@@ -114,7 +124,8 @@ def lundberg(report: Report, table: pd.DataFrame, loading: float) -> None:
     if not loading:
         report.data("lundberg", table)
         report.text(
-            "At a loading of 0 the adjustment coefficient does not exist: with no margin, any capital is lost sooner or later. Set lundberg_loading above 0 to see this check."
+            "At a loading of 0 the adjustment coefficient does not exist: with no margin, "
+            "any capital is lost sooner or later. Set lundberg_loading above 0 to see this check."
         )
         return
     spread = wide(table, ["retention", "adjustment_coefficient"], "ruin_probability", "capital")
@@ -143,11 +154,14 @@ def checks(report: Report, table: pd.DataFrame, benchmark: str) -> None:
     shown = pd.DataFrame(rows, columns=["method", "cells", "flagged", "with_no_solution", "sound_from"])
     report.show(
         shown,
-        f"Cells where an approximation misses by more than {level(TOLERANCE)}, or the series does not converge. The workbook marks each in the column 'reliable'.",
+        f"Cells where an approximation misses by more than {level(TOLERANCE)}, or the series does not converge. "
+        "The workbook marks each in the column 'reliable'.",
     )
     report.text(
-        f"No figure in the findings rests on these approximations. They use the {'exact distribution' if benchmark == 'exact' else word(benchmark, False)},",
-        f"whose estimated numerical error is at most {percent((firm.error / firm.capital.abs()).max(), 1)} of the capital.",
+        "No figure in the findings rests on these approximations. They use the "
+        f"{'exact distribution' if benchmark == 'exact' else word(benchmark, False)},",
+        f"whose estimated numerical error is at most {percent((firm.error / firm.capital.abs()).max(), 1)} of the "
+        "capital.",
     )
 
 
@@ -160,7 +174,8 @@ def _company(report: Report, row: Any, smallest: float) -> None:
     )
     report.finding(
         f"{row.company} may keep {answer}{'' if row.status == 'no_cover_needed' else ' per risk'}.",
-        f"That is with capital of {report.amount(row.capital, True)}, {given(row.expected_claims)} expected claims a year, and a {level(row.ruin_probability)} chance of losing the capital in a year.",
+        f"That is with capital of {report.amount(row.capital, True)}, {given(row.expected_claims)} expected claims a "
+        f"year, and a {level(row.ruin_probability)} chance of losing the capital in a year.",
         f"If the claim rate fluctuates from year to year, it is {varying}." if varying != answer else "",
     )
 
@@ -189,8 +204,11 @@ def findings(
         points = own.iloc[sorted({0, len(own) // 2, len(own) - 1})]
         small = sorted(retained.moments)[:4]
         report.finding(
-            f"With {figures.count(middle.expected_claims, 'claim') if middle.expected_claims >= 1 else given(middle.expected_claims) + ' claims'} a year, keep about {percent(middle.k)} of the capital per risk.",
-            f"At a {level(chance)} chance of losing the capital, the share is {listing(f'{percent(row.k)} with {given(row.expected_claims)}' for row in points.itertuples())} claims a year."
+            f"With {figures.count(middle.expected_claims, 'claim')} a year, "
+            f"keep about {percent(middle.k)} of the capital per risk.",
+            f"At a {level(chance)} chance of losing the capital, the share is "
+            f"{listing(f'{percent(row.k)} with {given(row.expected_claims)}' for row in points.itertuples())} "
+            "claims a year."
             if len(points) > 1
             else f"That is at a {level(chance)} chance of losing the capital.",
             f"This holds for retentions of {report.amount(small[0], True)}"
@@ -226,7 +244,8 @@ def findings(
     ):
         large = varying.expected_claims[(varying.ruin_probability == chance) & (varying.increase > 0.25)].min()
         report.warning(
-            f"These shares assume a steady claim rate. If it fluctuates, an insurer with {given(large)} or more claims a year can need over 25% more capital, and at worst {percent(worst)} more."
+            f"These shares assume a steady claim rate. If it fluctuates, an insurer with {given(large)} or more "
+            f"claims a year can need over 25% more capital, and at worst {percent(worst)} more."
         )
     for row in every.iloc[sorted({0, len(every) // 2, len(every) - 1})].itertuples():
         report.headline(

@@ -37,7 +37,8 @@ def inputs(report: Report, lines: Sequence[Line]) -> None:
     report.files()
     assumptions(report, lines)
     report.text(
-        "Only claims above a line's threshold count. Smaller ones are kept in full under both contracts, and are left out of every figure."
+        "Only claims above a line's threshold count. Smaller ones are kept in full under both contracts, "
+        "and are left out of every figure."
     )
 
 
@@ -62,7 +63,10 @@ def excess(report: Report, table: pd.DataFrame, lead: pd.DataFrame) -> None:
 def deductibles(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
     lower = lead.lower.iloc[0]
     own = pairs[(pairs.lower == lower) & pairs.line.isin(lead.line[:8])]
-    caption = f"The aggregate deductible that makes a retention of {report.amount(lower, True)} recover as much as each higher one. The workbook has all {len(pairs):,} comparisons."
+    caption = (
+        f"The aggregate deductible that makes a retention of {report.amount(lower, True)} recover as much as "
+        f"each higher one. The workbook has all {len(pairs):,} comparisons."
+    )
     report.table("equivalents", pairs, caption, wide(own, "upper", "line", "aggregate_deductible"))
     report.text(
         "A dash means that practically no claim reaches that retention, so there is nothing to match."
@@ -80,7 +84,10 @@ def _moves(ratios: pd.Series, whose: str) -> str:
     parts += [
         f"lowers {'it' if up else whose + ' standard deviation'} in {down}, by up to {percent(1 - ratios.min())}"
     ] * bool(down)
-    return f"Of {figures.count(len(ratios), 'comparison')}, the deductible {', and '.join(parts) or f'changes {whose} standard deviation in none'}."
+    return (
+        f"Of {figures.count(len(ratios), 'comparison')}, the deductible "
+        f"{', and '.join(parts) or f'changes {whose} standard deviation in none'}."
+    )
 
 
 def reinsurer(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
@@ -112,7 +119,8 @@ def prices(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
         )
     if lead.advantage.isna().any():
         report.text(
-            "A dash means that there is no price: the reinsurer's variance is infinite, or no claim reaches the retention."
+            "A dash means that there is no price: the reinsurer's variance is infinite, "
+            "or no claim reaches the retention."
         )
 
 
@@ -132,7 +140,8 @@ def burning_cost(report: Report, table: pd.DataFrame, pairs: pd.DataFrame, lead:
         dict.fromkeys(columns, "amount"),
     )
     report.text(
-        "Where no observed claim passed the higher retention, the deductible shown is the least that would have recovered nothing."
+        "Where no observed claim passed the higher retention, the deductible shown is the least that would have "
+        "recovered nothing."
         if (both[columns[0]] == 0).any()
         else ""
     )
@@ -166,13 +175,21 @@ def checks(report: Report, pairs: pd.DataFrame, simulated: pd.DataFrame, lead: p
     ).dropna()
     error = (pairs.deductible_error / pairs.aggregate_deductible).max()
     report.text(
-        f"Over all comparisons, our simulated standard deviation is within {figures.number(gaps.max(), 2)} standard errors of the exact one, in {both.years.min():,} years or more."
-        " The reinsurer's is far harder to simulate, since a few very large claims decide it and its standard error alike." if len(gaps) else "",
-        f"The deductibles' estimated numerical error is at most {percent(error, 1)}, and that of our bad year and TVaR at most {percent(pairs.tail_error.max(), 1)}." if isfinite(error) else "",
-    )  # fmt: skip
+        f"Over all comparisons, our simulated standard deviation is within {figures.number(gaps.max(), 2)} standard "
+        f"errors of the exact one, in {both.years.min():,} years or more."
+        " The reinsurer's is far harder to simulate, since a few very large claims decide it and its standard "
+        "error alike."
+        if len(gaps)
+        else "",
+        f"The deductibles' estimated numerical error is at most {percent(error, 1)}, "
+        f"and that of our bad year and TVaR at most {percent(pairs.tail_error.max(), 1)}."
+        if isfinite(error)
+        else "",
+    )
     if pairs.tail_error.max() > 5e-3:
         report.warning(
-            f"Our bad year and TVaR with the deductible are accurate only to about {percent(pairs.tail_error.max(), 1)}."
+            "Our bad year and TVaR with the deductible are accurate only to about "
+            f"{percent(pairs.tail_error.max(), 1)}."
         )
 
 
@@ -196,7 +213,8 @@ def _advice(report: Report, lead: pd.DataFrame, loading: float, cost_of_capital:
         )
     report.finding(
         lead_text,
-        f"Both recover the same on average. The choice weighs the price, at a loading of {level(loading)} of the reinsurer's standard deviation, against capital that costs {level(cost_of_capital)} a year.",
+        f"Both recover the same on average. The choice weighs the price, at a loading of {level(loading)} of the "
+        f"reinsurer's standard deviation, against capital that costs {level(cost_of_capital)} a year.",
     )
 
 
@@ -220,43 +238,52 @@ def findings(report: Report, lead: pd.DataFrame, loading: float, cost_of_capital
     )
     report.finding(
         f"The deductible makes our own result {steadier}.",
-        f"{where} our standard deviation goes from {report.amount(big.cedent_sd_xl)} to {report.amount(big.cedent_sd_aggregate)}, and our claims in {one_in(1 - at)}",
-        f"from {report.amount(big.cedent_quantile_xl)} to {report.amount(big.cedent_quantile_aggregate)}. The matching deductible is {report.amount(big.aggregate_deductible)} a year.",
+        f"{where} our standard deviation goes from {report.amount(big.cedent_sd_xl)} to "
+        f"{report.amount(big.cedent_sd_aggregate)}, and our claims in {one_in(1 - at)}",
+        f"from {report.amount(big.cedent_quantile_xl)} to {report.amount(big.cedent_quantile_aggregate)}. "
+        f"The matching deductible is {report.amount(big.aggregate_deductible)} a year.",
     )
     if isfinite(big.reinsurer_sd_xl):
         report.finding(
             f"The reinsurer's result becomes {'less steady' if big.reinsurer_sd_ratio > 1 else 'steadier'}.",
-            f"{'On that line its' if len(lead) > 1 else 'Its'} standard deviation goes from {report.amount(big.reinsurer_sd_xl)} to {report.amount(big.reinsurer_sd_aggregate)}.",
+            f"{'On that line its' if len(lead) > 1 else 'Its'} standard deviation goes from "
+            f"{report.amount(big.reinsurer_sd_xl)} to {report.amount(big.reinsurer_sd_aggregate)}.",
             "Judging by the reinsurer's side alone would therefore point to the contract that is less steady for us."
             if (big.reinsurer_sd_ratio > 1) == (big.cedent_sd_ratio < 1)
             else "",
         )
     else:
         tvar = (
-            f", and its TVaR from {report.amount(big.reinsurer_tvar_xl)} to {report.amount(big.reinsurer_tvar_aggregate)}"
+            f", and its TVaR from {report.amount(big.reinsurer_tvar_xl)} to "
+            f"{report.amount(big.reinsurer_tvar_aggregate)}"
             if isfinite(big.reinsurer_tvar_xl)
             else ""
         )
         report.finding(
             "The reinsurer's side has no variance to compare.",
-            f"Its payment in {one_in(1 - at)} goes from {report.amount(big.reinsurer_quantile_xl)} to {report.amount(big.reinsurer_quantile_aggregate)}{tvar}.",
+            f"Its payment in {one_in(1 - at)} goes from {report.amount(big.reinsurer_quantile_xl)} to "
+            f"{report.amount(big.reinsurer_quantile_aggregate)}{tvar}.",
         )
     priced = real.dropna(subset="advantage")
     if len(priced):
         extra, freed = priced.extra_premium.sum(), priced.capital_freed.sum()
         report.finding(
-            f"The deductible costs {report.amount(abs(extra))} {'more' if extra >= 0 else 'less'} a year, and {'frees' if freed >= 0 else 'ties up'} {report.amount(abs(freed))} of capital.",
-            f"That is on a premium of {report.amount(priced.premium_xl.sum())} for the plain contract{'s' * (len(priced) > 1)}.",
+            f"The deductible costs {report.amount(abs(extra))} {'more' if extra >= 0 else 'less'} a year, "
+            f"and {'frees' if freed >= 0 else 'ties up'} {report.amount(abs(freed))} of capital.",
+            f"That is on a premium of {report.amount(priced.premium_xl.sum())} for the plain "
+            f"contract{'s' * (len(priced) > 1)}.",
             f"The capital is worth {report.amount(abs(cost_of_capital * freed))} a year"
             + (f", adding up {len(priced)} lines with no credit for diversification." if len(priced) > 1 else "."),
         )
     if len(wild := real.line[np.isinf(real.reinsurer_sd_xl)]):
         report.warning(
-            f"The claim size of {listing(wild)} has no finite variance. The reinsurer's side is compared by quantile and TVaR, and has no standard-deviation price."
+            f"The claim size of {listing(wild)} has no finite variance. The reinsurer's side is compared by quantile "
+            "and TVaR, and has no standard-deviation price."
         )
     if len(real) < len(lead):
         report.warning(
-            f"On {listing(lead.line[lead.aggregate_deductible.isna()])}, practically no claim reaches the higher retention, so nothing is compared."
+            f"On {listing(lead.line[lead.aggregate_deductible.isna()])}, practically no claim reaches the higher "
+            "retention, so nothing is compared."
         )
     every = " (all lines)" if len(lead) > 1 else ""
     for column, label in (

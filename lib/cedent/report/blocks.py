@@ -33,7 +33,8 @@ def _table(block: Block) -> str:
     body = "\n".join(row(cells, "td") for cells in view["rows"])
     return (
         f"<figure><figcaption>{_caption(block, 'Table', view['note'])}</figcaption><div class=scroll tabindex=0>"
-        f"<table{' class=total' * view['total']}><thead>{row(view['header'], 'th')}</thead><tbody>{body}</tbody></table></div></figure>"
+        f"<table{' class=total' * view['total']}><thead>{row(view['header'], 'th')}</thead>"
+        f"<tbody>{body}</tbody></table></div></figure>"
     )
 
 

@@ -60,7 +60,10 @@ def verdict(compared: pd.DataFrame) -> str:
         if open_
         else "The table gives the reason for each difference."
     )
-    return f"Of {figures.count(len(compared), 'published figure')}, {close:,} agree with ours within 1%. {rest} The workbook lists them all."
+    return (
+        f"Of {figures.count(len(compared), 'published figure')}, {close:,} agree with ours within 1%. "
+        f"{rest} The workbook lists them all."
+    )
 
 
 def summary(compared: pd.DataFrame) -> pd.DataFrame:

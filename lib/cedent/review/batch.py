@@ -15,7 +15,8 @@ from cedent.inputs.params import read_manifest
 from cedent.review import folders, kernel
 from cedent.review.record import RECORD, Sources
 
-T, R = TypeVar("T"), TypeVar("R")
+T = TypeVar("T")
+R = TypeVar("R")
 _QUIET_SECONDS = 10
 
 

@@ -48,7 +48,7 @@ def _by_name(value: Any) -> Any:
 
 
 def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = ()) -> Iterator[Change]:
-    """In the order of the new parameters. A block whose family or model changes is one change, as its keys go together."""
+    """In the order of the new parameters. A block whose family or model changes is one change."""
     before, after = _by_name(old), _by_name(new)
     if old == new:
         return

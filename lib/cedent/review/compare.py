@@ -76,7 +76,8 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
     old, new = read_json(old_folder), read_json(new_folder)
     if old["study"] != new["study"]:
         raise InputError(
-            f"{old_folder} is the study '{old['study']}' and {new_folder} is '{new['study']}'. Compare two of one study."
+            f"{old_folder} is the study '{old['study']}' and {new_folder} is '{new['study']}'. "
+            "Compare two of one study."
         )
     if any(folder.resolve().is_relative_to(target.resolve()) for folder in (old_folder, new_folder)):
         raise InputError(f"{target}: holds a report being compared, which would be replaced. Choose another --out.")

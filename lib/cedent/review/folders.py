@@ -63,10 +63,19 @@ def _provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], n
         "'cedent verify' recomputes its figures from them."
     )
     return [
-        heading("Provenance"), {"kind": "text", "text": text},
-        text_table("The parameters, defaults included. Lists of named entries are in full in results.json.", ["Key", "Value"], rows),
-        text_table("Fingerprints of the notebook and the input files.", ["File", "SHA-256"], [[manifest["notebook"], notebook], *files[:40]]),
-    ]  # fmt: skip
+        heading("Provenance"),
+        {"kind": "text", "text": text},
+        text_table(
+            "The parameters, defaults included. Lists of named entries are in full in results.json.",
+            ["Key", "Value"],
+            rows,
+        ),
+        text_table(
+            "Fingerprints of the notebook and the input files.",
+            ["File", "SHA-256"],
+            [[manifest["notebook"], notebook], *files[:40]],
+        ),
+    ]
 
 
 def write_formats(document: Document, folder: Path, formats: Collection[str], inputs: dict[str, str]) -> None:

@@ -108,9 +108,18 @@ def execute(notebook: Any, name: str, parameters: dict[str, Any], folder: Path, 
         manager.folder = folder
         try:
             return papermill.execute_notebook(
-                notebook, None, parameters, kernel_name="python3", language="python", progress_bar=False,
-                request_save_on_cell_execute=False, km=manager, on_cell_start=on_cell, on_cell_error=on_error, start_timeout=120,
-            )  # fmt: skip
+                notebook,
+                None,
+                parameters,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                km=manager,
+                on_cell_start=on_cell,
+                on_cell_error=on_error,
+                start_timeout=120,
+            )
         except (papermill.PapermillExecutionError, DeadKernelError, RuntimeError) as error:
             where = _describe(cells) if cells else "its start"
             if failure and failure["ename"] == "InputError":

@@ -61,7 +61,8 @@ def comparison(
     report = _start("comparison", f"What moved: {new.get('title', new['study'])}", new)
     if old["params"].get("unit") != new["params"].get("unit"):
         report.warning(
-            f"The unit was '{old['params'].get('unit')}' and is now '{report.unit}'. Amounts are compared as they stand."
+            f"The unit was '{old['params'].get('unit')}' and is now '{report.unit}'. "
+            "Amounts are compared as they stand."
         )
     heads = pd.DataFrame(
         [
@@ -146,10 +147,16 @@ def _changed_inputs(report: Report, old: Results, new: Results, found: Sequence[
 
 def _moves(report: Report, heads: pd.DataFrame, moved: pd.DataFrame, parts: dict[str, list], order: list[str]) -> None:
     report.blocks.append(heading("Before and after", 3))
-    shown = pd.DataFrame([
-        {"figure": row.label} | {end: _write(getattr(row, end), row.format, report.unit, end == "change") for end in ("before", "after", "change")}
-        for row in heads.itertuples()
-    ])  # fmt: skip
+    shown = pd.DataFrame(
+        [
+            {"figure": row.label}
+            | {
+                end: _write(getattr(row, end), row.format, report.unit, end == "change")
+                for end in ("before", "after", "change")
+            }
+            for row in heads.itertuples()
+        ]
+    )
     report.table(
         "headlines", heads, "The headline figures.", shown, dict.fromkeys(("before", "after", "change"), "number")
     )
@@ -161,7 +168,8 @@ def _moves(report: Report, heads: pd.DataFrame, moved: pd.DataFrame, parts: dict
     report.text(
         f"The old report was rerun with one more change at a time, in this order: {'; '.join(order) or 'none'}.",
         "Each step is the difference between two such runs, so the steps sum to the whole move. Where changes act on",
-        "each other, another order would share the same total differently. A change that cannot be run on its own is shown with the next.",
+        "each other, another order would share the same total differently. "
+        "A change that cannot be run on its own is shown with the next.",
     )
     for i, row in enumerate(moved.head(_MOST_CHARTS).itertuples()):
         steps, moves = zip(*parts[row.headline], strict=True)
@@ -190,13 +198,15 @@ def _run_off(report: Report, old: Results, new: Results) -> None:
         return
     total = table.iloc[-1]
     report.finding(
-        f"The old reserve has run off at a {'gain' if total.run_off_result >= 0 else 'loss'} of {report.amount(abs(total.run_off_result))}.",
+        f"The old reserve has run off at a {'gain' if total.run_off_result >= 0 else 'loss'} of "
+        f"{report.amount(abs(total.run_off_result))}.",
         f"On the old origins {report.amount(total.actual)} was paid, against {report.amount(total.expected)} expected.",
         "Both are on the plain chain ladder.",
     )
     report.blocks.append(heading("Actual against expected, and the run-off result", 3))
     report.text(
-        "The run-off result is the old reserve, less what has been paid since, less what is still reserved for the same origins. A positive result is a gain."
+        "The run-off result is the old reserve, less what has been paid since, "
+        "less what is still reserved for the same origins. A positive result is a gain."
     )
     columns = ["origin", "old_reserve", "expected", "actual", "new_reserve", "run_off_result"]
     report.table(

@@ -72,7 +72,8 @@ class Sources:
             if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:
                 limit = f"{limits.FILE_BYTES // 2**30} GB"
                 raise InputError(
-                    f"{file if raw.source.stored else raw.source.name(written)}: is missing or over the limit of {limit}. Restore or shorten it."
+                    f"{file if raw.source.stored else raw.source.name(written)}: "
+                    f"is missing or over the limit of {limit}. Restore or shorten it."
                 )
         if raw.source.stored is not None:
             return cls(

@@ -1,6 +1,6 @@
 """The highest expected result for each level of risk, and how far that rests on estimated means."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,7 +46,7 @@ class Allocator:
             self._last = weights.tobytes(), value - self.insurer.income, -(stress @ self.gains) / stress.sum()
         return self._last[1:]
 
-    def _solve(self, objective: object, start: Array, constraints: list[dict]) -> Array:
+    def _solve(self, objective: Callable[[Array], tuple], start: Array, constraints: list[dict]) -> Array:
         whole = {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like}
         found = scipy.optimize.minimize(
             objective, start, jac=True, method="SLSQP", bounds=self.bounds, constraints=[whole, *constraints],
@@ -117,12 +117,19 @@ def frontier(
     found += [(f"frontier {i}", "frontier", weights) for i, weights in enumerate([*curve, richest], 1)]
     points = pd.DataFrame(
         [
-            (name, kind, allocator.risk(w)[0], allocator.result(w), allocator.result(w) - allocator.result(today),
-             portfolio.gain_error(portfolio.total * (w - today)), bool(((w >= portfolio.low - 1e-6) & (w <= portfolio.high + 1e-6)).all()))
+            (
+                name,
+                kind,
+                allocator.risk(w)[0],
+                allocator.result(w),
+                allocator.result(w) - allocator.result(today),
+                portfolio.gain_error(portfolio.total * (w - today)),
+                bool(((w >= portfolio.low - 1e-6) & (w <= portfolio.high + 1e-6)).all()),
+            )
             for name, kind, w in found
         ],
         columns=["allocation", "kind", "risk", "expected_result", "gain", "gain_se", "within_bounds"],
-    )  # fmt: skip
+    )
     shares_table = [
         (name, asset, share) for name, _, w in found for asset, share in zip(portfolio.names, w, strict=True)
     ]

@@ -1,6 +1,7 @@
 """Percentiles of claims, results and the solvency ratio."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ def percentiles(insurer: Insurer, levels: Sequence[float], years: int = 20_000) 
     for each in insurer.lines:
         simulated -= classical.simulate(*each.net, years, stream(insurer.seed, "claims", each.line.name), singly=10)
     sd = (total.variance + insurer.run_off_sd**2) ** 0.5
-    technical = {
+    technical: dict[str, Any] = {
         "exact": np.array([insurer.quantile(-insurer.run_off, level) for level in at]).T,
         "normal_power": (
             insurer.income
@@ -32,7 +33,7 @@ def percentiles(insurer: Insurer, levels: Sequence[float], years: int = 20_000) 
             np.nan,
         ),
     }
-    result = {
+    result: dict[str, Any] = {
         "exact": np.array([insurer.quantile(insurer.gains, level) for level in at]).T,
         "normal": (approximations.normal(at, insurer.mean, insurer.sd), np.nan),
         "simulation": sample_quantiles(simulated, at),
@@ -59,12 +60,19 @@ def percentiles(insurer: Insurer, levels: Sequence[float], years: int = 20_000) 
 
 def solvency(insurer: Insurer, floor: float) -> pd.DataFrame:
     """One row: the ratio today and as expected, and the chances of a loss, of breaching the floor and of ruin."""
-    return pd.DataFrame([{
-        "today": insurer.ratio(0), "expected": insurer.ratio(insurer.mean), "expected_result": insurer.mean, "floor": floor,
-        "loss_probability": insurer.chance_below(0),
-        "floor_probability": insurer.chance_below(floor * insurer.written_premium - insurer.capital),
-        "ruin_probability": insurer.chance_below(-insurer.capital),
-    }])  # fmt: skip
+    return pd.DataFrame(
+        [
+            {
+                "today": insurer.ratio(0),
+                "expected": insurer.ratio(insurer.mean),
+                "expected_result": insurer.mean,
+                "floor": floor,
+                "loss_probability": insurer.chance_below(0),
+                "floor_probability": insurer.chance_below(floor * insurer.written_premium - insurer.capital),
+                "ruin_probability": insurer.chance_below(-insurer.capital),
+            }
+        ]
+    )
 
 
 def result_curve(insurer: Insurer) -> pd.DataFrame:

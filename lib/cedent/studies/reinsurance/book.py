@@ -49,7 +49,8 @@ def premium(
         value = BY_MOMENTS[method](quantile, total.mean, total.sd, total.skewness)
     if not value > 0:
         raise InputError(
-            f"premium: {method} gives no positive amount at {quantile}. Use `method: exact`, a higher level or an amount."
+            f"premium: {method} gives no positive amount at {quantile}. Use `method: exact`, "
+            "a higher level or an amount."
         )
     return float(value)
 

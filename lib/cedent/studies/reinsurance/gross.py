@@ -22,7 +22,7 @@ def gross_quantiles(book: Book, levels: Sequence[float], years: int = 10_000, se
         (frequency, severity), (exact, error) = total.lines[0], total.quantile_with_error(at)
         upto = 1.2 * max(exact[-1], total.mean)
         draws = classical.simulate(frequency, severity, years, stream(seed, "gross", basis), singly=300)
-        found = {
+        found: dict[str, tuple] = {
             name: (method(at, total.mean, total.sd, total.skewness), np.nan) for name, method in BY_MOMENTS.items()
         }
         found["panjer"] = classical.panjer(frequency, severity, upto).quantile(at), np.nan

@@ -44,7 +44,7 @@ def _outcome(book: Book, treaty: str, terms: Terms, chance: float, capital: floa
     else:
         total, premium, share = _cover(book, treaty, terms)
         quantile, slack = total.quantile_with_error(1 - chance)
-        # An exact optimum puts the quantile at premium + capital, so its chance is the accepted one, or less at an atom.
+        # An exact optimum has the accepted chance by construction (or less, at an atom).
         ruin = reached = (
             chance if exact and terms.status == "optimal" else 1 - float(total.cdf(premium + capital / share))
         )

@@ -39,11 +39,17 @@ def individual_model(policies: pd.DataFrame, levels: Sequence[float]) -> pd.Data
         classes.index.get_level_values(0).to_numpy(), (classes.expected / classes["count"]).to_numpy(),
         classes["count"].to_numpy(), int(upto / step) + 2,
     )  # fmt: skip
-    return pd.DataFrame({
-        "level": at, "individual": step * np.searchsorted(np.cumsum(masses), at - 1e-12), "collective": collective.quantile(at),
-        "mean": collective.mean, "individual_sd": (counts @ (sums**2 * chances * (1 - chances))) ** 0.5,
-        "collective_sd": collective.sd, "step": step,
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "level": at,
+            "individual": step * np.searchsorted(np.cumsum(masses), at - 1e-12),
+            "collective": collective.quantile(at),
+            "mean": collective.mean,
+            "individual_sd": (counts @ (sums**2 * chances * (1 - chances))) ** 0.5,
+            "collective_sd": collective.sd,
+            "step": step,
+        }
+    )
 
 
 def de_finetti(

@@ -14,10 +14,14 @@ def development(triangle: Triangle) -> pd.DataFrame:
     """Every cell, as paid or as projected."""
     projected = np.arange(len(triangle.ages)) > triangle.reached[:, None]
     rows, columns = np.nonzero(triangle.known | projected)
-    return pd.DataFrame({
-        "origin": np.array(triangle.origins)[rows], "development": np.array(triangle.ages)[columns],
-        "amount": np.where(projected, triangle.fitted, triangle.amounts)[rows, columns], "projected": projected[rows, columns],
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "origin": np.array(triangle.origins)[rows],
+            "development": np.array(triangle.ages)[columns],
+            "amount": np.where(projected, triangle.fitted, triangle.amounts)[rows, columns],
+            "projected": projected[rows, columns],
+        }
+    )
 
 
 def link_ratios(triangle: Triangle) -> pd.DataFrame:

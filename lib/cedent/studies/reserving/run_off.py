@@ -17,7 +17,7 @@ def run_off(old: pd.DataFrame, old_cells: pd.DataFrame, new: pd.DataFrame, new_c
         old.set_index("origin"),
         new.set_index("origin"),
     )
-    rows = []
+    rows: list[tuple] = []
     for origin in reached_then.index.intersection(reached_now.index):
         was, has = before.loc[origin], after.loc[origin]
         expected = projection.get((origin, reached_now[origin]), was.ultimate) - was.latest

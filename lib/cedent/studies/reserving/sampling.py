@@ -37,7 +37,7 @@ class Bootstrap:
     def __init__(self, triangle: Triangle) -> None:
         t = self.triangle = triangle
         columns = np.arange(len(t.ages))
-        past = (columns <= t.reached[:, None]) & t.known.any(axis=1)[:, None]
+        past = (columns <= t.reached[:, None]) & np.any(t.known, axis=1, keepdims=True)
         fitted, actual = np.diff(t.fitted, axis=1, prepend=0), np.diff(t.amounts, axis=1, prepend=0)
         measured = past & ~np.isnan(actual) & (np.abs(fitted) > 1e-12 * t.scale)
         measured[:, 1:] &= ~t.excluded

@@ -13,6 +13,7 @@ from cedent.studies.reserving.triangle import Triangle
 _LOG_STEP, _LOG_REACH = 1e-3, 10
 PRICE_LEVELS = np.exp(_LOG_STEP * np.arange(-_LOG_REACH / _LOG_STEP, _LOG_REACH / _LOG_STEP + 1))
 _KEPT_PATHS = 20_000
+_SAMPLERS: dict[str, type[Resampler | Bootstrap]] = {"resampled": Resampler, "bootstrap": Bootstrap}
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,7 @@ def price_levels(
 def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_level: bool = True) -> Simulated:
     """Draw the scenario's reserve. Its streams depend on the seed and its name alone."""
     triangle = scenario.triangle
-    sampler = {"resampled": Resampler, "bootstrap": Bootstrap}.get(scenario.factors)
-    develop = sampler(triangle) if sampler else None
+    develop = _SAMPLERS[scenario.factors](triangle) if scenario.factors != "fixed" else None
     factor_rng, rate_rng, shock_rng = (stream(seed, scenario.name, part) for part in ("factors", "rates", "shocks"))
     draws = draws if scenario.risks else 1
     block = int(np.clip(1e6 / triangle.amounts.size, 500, 4000))

@@ -36,15 +36,21 @@ def summary(runs: Sequence[Simulated], discount: Sequence[float] | None = None) 
     for run in runs:
         scenario, x = run.scenario, run.reserves
         sd = x.std(ddof=1) if run.varies else 0.0
-        rows.append({
-            "scenario": scenario.name, "mean": x.mean(), "sd": sd,
-            "skewness": np.mean(((x - x.mean()) / sd) ** 2 * (x - x.mean())) / sd if sd else np.nan, "mean_se": sd / len(x) ** 0.5,
-            "best_estimate": run.expected_payments.sum(),
-            "in_todays_money": scenario.triangle.payments.sum() if scenario.inflation else np.nan,
-            "present_value": run.expected_payments @ _discount_factors(run, discount),
-            "normal_p": _shape_p_value(x) if sd else np.nan,
-            "lognormal_p": _shape_p_value(np.log(x)) if sd and x.min() > 0 else np.nan, "draws": len(x),
-        })  # fmt: skip
+        rows.append(
+            {
+                "scenario": scenario.name,
+                "mean": x.mean(),
+                "sd": sd,
+                "skewness": np.mean(((x - x.mean()) / sd) ** 2 * (x - x.mean())) / sd if sd else np.nan,
+                "mean_se": sd / len(x) ** 0.5,
+                "best_estimate": run.expected_payments.sum(),
+                "in_todays_money": scenario.triangle.payments.sum() if scenario.inflation else np.nan,
+                "present_value": run.expected_payments @ _discount_factors(run, discount),
+                "normal_p": _shape_p_value(x) if sd else np.nan,
+                "lognormal_p": _shape_p_value(np.log(x)) if sd and x.min() > 0 else np.nan,
+                "draws": len(x),
+            }
+        )
     return pd.DataFrame(rows)
 
 
@@ -61,10 +67,19 @@ def percentiles(runs: Sequence[Simulated], levels: Sequence[float]) -> pd.DataFr
     for run in runs:
         mean, sd = run.reserves.mean(), run.reserves.std()
         value, error = sample_quantiles(run.reserves, at)
-        frames.append(pd.DataFrame({
-            "scenario": run.scenario.name, "level": at, "value": value, "uplift": value / mean - 1 if mean > 0 else np.nan,
-            "error": error, "normal": mean + sd * special.ndtri(at), "lognormal": _lognormal(mean, sd, at),
-        }))  # fmt: skip
+        frames.append(
+            pd.DataFrame(
+                {
+                    "scenario": run.scenario.name,
+                    "level": at,
+                    "value": value,
+                    "uplift": value / mean - 1 if mean > 0 else np.nan,
+                    "error": error,
+                    "normal": mean + sd * special.ndtri(at),
+                    "lognormal": _lognormal(mean, sd, at),
+                }
+            )
+        )
     return pd.concat(frames, ignore_index=True)
 
 

@@ -65,11 +65,23 @@ def equivalents(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFr
                     # S² = min(S, a)² + 2a (S - a)+ + (S - a)+², so the grid is not needed past a.
                     variance = excess.variance + excess.mean**2 - square - 2 * a * mean[real] - mean[real] ** 2
                     reinsurer[real] = np.sqrt(np.maximum(variance, 0))
-            frames.append(pd.DataFrame({
-                "line": line.name, "lower": lower, "upper": points[i + 1 :], "ceded_mean": mean, "cedent_mean": net_mean[i + 1 :],
-                "aggregate_deductible": deductible, "reinsurer_sd_xl": ceded_sd[i + 1 :], "reinsurer_sd_aggregate": reinsurer,
-                "cedent_sd_xl": net_sd[i + 1 :], "cedent_sd_aggregate": cedent, "deductible_error": error,
-            }))  # fmt: skip
+            frames.append(
+                pd.DataFrame(
+                    {
+                        "line": line.name,
+                        "lower": lower,
+                        "upper": points[i + 1 :],
+                        "ceded_mean": mean,
+                        "cedent_mean": net_mean[i + 1 :],
+                        "aggregate_deductible": deductible,
+                        "reinsurer_sd_xl": ceded_sd[i + 1 :],
+                        "reinsurer_sd_aggregate": reinsurer,
+                        "cedent_sd_xl": net_sd[i + 1 :],
+                        "cedent_sd_aggregate": cedent,
+                        "deductible_error": error,
+                    }
+                )
+            )
     table = pd.concat(frames, ignore_index=True)
     return table.assign(
         reinsurer_sd_ratio=table.reinsurer_sd_aggregate / table.reinsurer_sd_xl,
@@ -111,7 +123,7 @@ def tails(lines: Sequence[Line], pairs: pd.DataFrame, level: float = 0.995) -> p
 
 
 def priced(pairs: pd.DataFrame, sd_loading: float, cost_of_capital: float) -> pd.DataFrame:
-    """`pairs` with each contract's premium, and `advantage`: what the deductible saves in capital cost, less its extra price."""
+    """`pairs` with both premiums, and `advantage`: the capital cost that the deductible saves, less its price."""
     extra = sd_loading * (pairs.reinsurer_sd_aggregate - pairs.reinsurer_sd_xl)
     freed = pairs.cedent_quantile_xl - pairs.cedent_quantile_aggregate
     return pairs.assign(

@@ -22,7 +22,7 @@ _COLUMNS = [
 
 
 def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
-    """Each layer on each line. The pure premium, with the reinstatement premiums it brings, equals the mean recovery."""
+    """Each layer on each line. The pure premium and its reinstatement premiums sum to the mean recovery."""
     rows = []
     for line, (name, layer) in product(lines, terms.items()):
         total = Aggregate([(line.frequency, layer.per_claim.ceded(line.severity))], accuracy=2e-6)

@@ -1,0 +1,79 @@
+"""Print docs/parameters.md from the schema: `make docs`."""
+
+from typing import Any
+
+from cedent.inputs.schema import STUDIES, Parameters
+from cedent.inputs.schema.common import Reading
+from cedent.inputs.schema.loss import Loss
+from cedent.vocabulary import FAMILIES
+
+INTRO = """\
+# Parameters
+
+Generated from the schema by `make docs`. Paths are relative to the parameter file, and an unknown key is an error.
+A number may be written `1500000`, `1.5e6`, `1_500_000`, `1 500 000` or `0.5%`, and one value will do for a list.
+"""
+_TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false"}
+
+
+def kind(node: dict[str, Any]) -> str:
+    if "$ref" in node:
+        name = node["$ref"].rsplit("/", 1)[-1]
+        return f"[{name}](#{name.lower()})"
+    if "anyOf" in node:
+        return kind(node["anyOf"][0])
+    if "enum" in node:
+        return ", ".join(f"`{choice}`".replace("|", "\\|") for choice in node["enum"])
+    if node["type"] == "array":
+        return f"list of {kind(node['items'])}"
+    if node["type"] == "object":
+        return f"mapping to {kind(node['additionalProperties'])}"
+    return _TYPES.get(node["type"], node["type"])
+
+
+def meaning(node: dict[str, Any], blocks: dict[str, Any]) -> str:
+    """Pydantic leaves out a key's description where it repeats that of its block."""
+    return node.get("description") or blocks[node.get("anyOf", [node])[0]["$ref"].rsplit("/", 1)[-1]]["description"]
+
+
+def section(title: str, schema: dict[str, Any], shared: dict[str, Any], blocks: dict[str, Any]) -> str:
+    """A table of a block's keys, less those of any shared group that it has in full."""
+    keys, notes = dict(schema["properties"]), [schema.get("description", "").strip()]
+    for name, model in shared.items():
+        if set(model.model_fields) <= set(keys) and name != title.lstrip("# "):
+            keys = {key: node for key, node in keys.items() if key not in model.model_fields}
+            notes.append(f"It also takes the [{name.lower()}](#{name.lower().replace(' ', '-')}).")
+    rows = []
+    for key, node in keys.items():
+        default = node.get("default")
+        shown = (
+            "required"
+            if key in schema.get("required", [])
+            else ""
+            if default in (None, [], "") or isinstance(default, dict)
+            else f"`{default}`"
+        )
+        rows.append(f"| `{key}` | {kind(node)} | {shown} | {meaning(node, blocks)} |")
+    head = "| key | value | default | meaning |\n| --- | --- | --- | --- |"
+    return "\n\n".join(filter(None, [title, " ".join(notes).strip(), "\n".join([head, *rows])]))
+
+
+def page() -> str:
+    shared: dict[str, Any] = {"Common keys": Parameters, "Loss keys": Loss, "Reading keys": Reading}
+    schemas = {name: model.model_json_schema() for name, model in (shared | STUDIES).items()}
+    blocks = {name: block for schema in schemas.values() for name, block in schema.get("$defs", {}).items()}
+    families = "\n".join(f"| `{name}` | {', '.join(keys)} |" for name, keys in FAMILIES.items())
+    return "\n\n".join(
+        [
+            INTRO.strip(),
+            *(section(f"## {name}", schema, shared, blocks) for name, schema in schemas.items()),
+            "## Families\n\n[The loss engine](methods/engine.md) defines them.\n\n| family | params |\n| --- | --- |\n"
+            + families,
+            "## Blocks",
+            *(section(f"### {name}", block, shared, blocks) for name, block in sorted(blocks.items())),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    print(page())

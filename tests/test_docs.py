@@ -1,0 +1,191 @@
+"""The manual's commands and examples run, and its references match the code."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+import zipfile
+from importlib import import_module
+
+import nbformat
+import pytest
+import yaml
+from pypdf import PdfReader
+from python_calamine import CalamineWorkbook
+
+from cedent.inputs import limits
+from conftest import ROOT, cedent, results, run_cells
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def text(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
+
+
+def test_the_annual_review_as_written(tmp_path, monkeypatch):
+    here = tmp_path
+    for line in "".join(blocks("annual-review.md", "sh")).splitlines():
+        command, *arguments = shlex.split(line)
+        if command == "cd":
+            here /= arguments[0]
+        else:
+            cedent(*arguments, cwd=here)
+    for folder in ("2026/reserving-comparison", "xl_aggregate-alternatives", "xl_aggregate-variants/2"):
+        assert (here / "reports" / folder / "report.pdf").exists()
+    monkeypatch.chdir(here)
+    space = {}
+    exec(blocks("results.md", "python")[0], space)
+    assert space["reserve"] == pytest.approx(282_510, rel=1e-4)
+    (here / "params/mine.yml").write_text(blocks("your-data.md", "yaml")[0])
+    assert "283,000" in run_cells(here / "params/mine.yml").findings
+    papermill = shlex.split(blocks("notebooks.md", "sh")[0])
+    subprocess.run(
+        [sys.executable, "-m", *papermill],
+        check=True,
+        capture_output=True,
+        env=os.environ | {"PATH": os.path.dirname(sys.executable)},
+    )
+
+
+def test_the_notebook_edits_reach_the_pdf_and_the_workbook(tmp_path):
+    severity, layers, schema, growth = blocks("notebooks.md", "python")
+    cedent("init", tmp_path)
+    notebook = nbformat.read(tmp_path / "notebooks/reinsurance.ipynb", 4)
+    for cell in notebook.cells:
+        cell.source = re.sub(r"p = inputs\.load\(.*", schema, cell.source) + ("\n" + severity) * (
+            "inputs.line(p)" in cell.source
+        )
+    plain = "import matplotlib.pyplot as plt\nplt.plot([1, 2]);"
+    notebook.cells += [nbformat.v4.new_code_cell(source) for source in (layers, growth, plain)]
+    nbformat.write(notebook, tmp_path / "notebooks/growth.ipynb")
+    params = (
+        (tmp_path / "params/reinsurance.yml")
+        .read_text()
+        .replace("study: reinsurance\n", blocks("notebooks.md", "yaml")[0])
+    )
+    (tmp_path / "params/growth.yml").write_text(params)
+    cedent("run", "params/growth.yml", cwd=tmp_path)
+    folder = tmp_path / "reports/growth"
+    pdf = " ".join(" ".join(page.extract_text() for page in PdfReader(folder / "report.pdf").pages).split())
+    for expected in (
+        "Lognormal: mu 6.2, sigma 1.6",
+        "Limited layers above",
+        "capital needed under each limit",
+        "would be 1,060 million SIT",
+    ):
+        assert expected in pdf
+    assert {"layers", "growth"} <= set(CalamineWorkbook.from_path(folder / "results.xlsx").sheet_names)
+    assert results(folder)["params"]["growth"] == 0.1 and "image/png" in (folder / "report.html").read_text(
+        encoding="utf-8"
+    )
+    assert (
+        "Did you mean 'growth'"
+        in cedent("run", "params/growth.yml", "--set", "grwoth=1", cwd=tmp_path, status=2).stderr
+    )
+    assert "come out again" in cedent("verify", folder, cwd=tmp_path).stdout
+
+
+def test_a_study_of_ones_own_reads_its_own_file(tmp_path):
+    from cedent import inputs
+
+    class Costs(inputs.Parameters):
+        costs: inputs.DataFile
+
+    (tmp_path / "c.csv").write_text("Unit;Cost\na;1,5\nb;2\nTotal;3,5\n")
+    (tmp_path / "p.yml").write_text("study: costs\ncosts: c.csv\n")
+    p = inputs.load(tmp_path / "p.yml", {}, Costs)
+    assert inputs.table(p, p.costs, numbers=["cost"], texts=["unit"]).to_dict("list") == {
+        "unit": ["a", "b"],
+        "cost": [1.5, 2],
+    }
+
+
+def test_the_engine_example():
+    space = {}
+    exec(blocks("methods/engine.md", "python")[0], space)
+    assert space["net"].error < 1e-5
+
+
+def test_the_parameter_reference_is_current():
+    made = subprocess.run(
+        [sys.executable, ROOT / "scripts/parameter_reference.py"], capture_output=True, check=True, encoding="utf-8"
+    )
+    assert made.stdout == text("parameters.md"), "run `make docs`"
+
+
+def test_the_listed_names_are_the_exported_ones():
+    listed = re.findall(r"(?m)^\| `(cedent[\w.]*)` \| (.*) \|$", text("api.md"))
+    assert len(listed) == 20
+    for module, names in listed:
+        assert set(re.findall(r"\w+", names)) == set(import_module(module).__all__)
+        assert all(hasattr(import_module(module), name) for name in re.findall(r"\w+", names))
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_call_only_public_names(path):
+    code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    homes = {
+        "study": f"studies.{path.stem}",
+        "chart": f"charts.{path.stem}",
+        "say": f"prose.{path.stem}",
+        "inputs": "inputs",
+    }
+    for alias, name in re.findall(r"(?<![\w.])(study|chart|say|inputs)\.(\w+)", code):
+        assert name in import_module(f"cedent.{homes[alias]}").__all__
+
+
+def test_links_lead_somewhere_and_the_stated_limits_are_the_real_ones():
+    for page in PAGES:
+        for link in re.findall(r'\]\(([^)#]+)|src="([^"]+)', page.read_text(encoding="utf-8")):
+            assert (page.parent / "".join(link)).exists(), (page, link)
+    side = limits.TRIANGLE_SIDE
+    for stated in (
+        f"{limits.ROWS / 1e6:g} million rows",
+        f"{side} by {side}",
+        f"| {limits.DRAWS / 1e6:g} million |",
+        f"| {limits.LINES:,} |",
+    ):
+        assert stated in text("limits.md")
+
+
+def test_the_environment_files_agree_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == [project["requires-python"].replace(">=", "python="), "pip"]
+    assert pip == {"pip": ["--constraint constraints.txt", "--editable .[lab]"]}
+
+    def name(requirement):
+        return re.match(r"[\w.-]+", requirement)[0].lower().replace("_", "-")
+
+    pinned = (ROOT / "constraints.txt").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in pinned)
+    needed = [
+        *project["dependencies"],
+        *(item for extra in project["optional-dependencies"].values() for item in extra),
+    ]
+    assert set(map(name, needed)) - {"cedent"} <= set(map(name, pinned))
+
+
+def test_the_wheel_carries_a_workspace_that_runs(tmp_path, monkeypatch):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    (tmp_path / "site/cedent/workspace/data/from_the_wheel.txt").touch()
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    work = tmp_path / "årlig översyn"
+    cedent("init", work)
+    assert (work / "data/from_the_wheel.txt").exists() and cedent("check", cwd=work).stdout.count(": ok") == 5
+    cedent("run", "params/examples/xl_aggregate_claims.yml", cwd=work)
+    assert (work / "reports/xl_aggregate_claims/report.pdf").exists()
