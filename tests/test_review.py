@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from cedent.review.changes import changes
-from cedent.review.pages import attribution
+from cedent.review.comparison_page import attribution
 from conftest import ROOT, cedent, results
 
 
@@ -92,10 +92,13 @@ def test_two_years(tmp_path, study):
     tables, moves = results(tmp_path / "why")["tables"], defaultdict(dict)
     for row in tables["attribution"]:
         moves[row["headline"]][row["step"]] = row["change"]
+    changed = (
+        assumption.split("=")[0].removeprefix("lines.").removeprefix("scenarios.").replace(".", " ").replace("_", " ")
+    )
     for row in tables["headlines"]:
-        assert list(moves[row["headline"]]) == ["New data", assumption.split("=")[0]]
+        assert list(moves[row["headline"]]) == ["New data", changed]
         assert sum(moves[row["headline"]].values()) == pytest.approx(row["after"] - row["before"])
-    assert all(any(steps[step] for steps in moves.values()) for step in ("New data", assumption.split("=")[0]))
+    assert all(any(steps[step] for steps in moves.values()) for step in ("New data", changed))
     assert (tmp_path / "why/report.pdf").exists() and (tmp_path / "why/report.html").exists()
     if study == "reserving":
         young, total = tables["run_off"][-2:]

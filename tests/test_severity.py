@@ -18,7 +18,7 @@ from cedent.loss import (
     fit_severity,
     parametric,
 )
-from cedent.loss.goodness import likelihood_ratios
+from cedent.loss.goodness import goodness, likelihood_ratios
 
 LAWS = [
     ("pareto", {"shape": 3.5, "scale": 20}, stats.lomax(3.5, scale=20)),
@@ -127,3 +127,12 @@ def test_steady_counts_fall_back_to_poisson_or_fit_a_binomial():
     assert fit_frequency([10, 11, 10, 9], "negative_binomial") == Poisson(10)
     counts = np.random.default_rng(6).binomial(20, 0.6, 3000)
     assert fit_frequency(counts, "binomial").size == pytest.approx(20, abs=1)
+
+
+def test_the_chi_square_test_rejects_a_true_model_about_as_often_as_it_says():
+    rng = np.random.default_rng(7)
+    samples = (np.sort(rng.lognormal(0, 1, 500)) for _ in range(600))
+    p_values = np.array(
+        [goodness(claims, fit_severity(claims, "lognormal").severity, 2)["chi_square_p"] for claims in samples]
+    )
+    assert 0.025 < np.mean(p_values < 0.05) < 0.08

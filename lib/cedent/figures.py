@@ -40,8 +40,8 @@ def given(value: float) -> str:
 def percent(value: float, digits: int = 2) -> str:
     if not isfinite(value):
         return fixed(value, 0)
-    if 0 < abs(value) < 1e-6:
-        return "under 0.0001%"
+    if 0 < value < 1e-6:
+        return "0.0001%"  # only error bounds are this small
     rounded = round(100 * value, decimals_for(100 * value, digits))
     return fixed(100 * value, max(decimals_for(rounded, digits), 0)) + "%"
 
@@ -76,7 +76,7 @@ def amount(value: float, unit: str = "", exact: bool = False) -> str:
     """An amount in a sentence: three significant digits unless the user gave it."""
     if not isfinite(value):
         return "an amount that cannot be computed" if isnan(value) else "an infinite amount"
-    divisor, name = scale_for(value, unit)
+    divisor, name = scale_for(value, unit) if value else (1, "")
     return f"{(given if exact else number)(value / divisor)} {name}".strip()
 
 

@@ -32,7 +32,7 @@ def fit(line: Line, fits: pd.DataFrame, unit: str = "", panels: int = 4) -> Figu
     )
     x, beyond = claims[ranks], 1 - (ranks + 0.5) / len(claims)
     smooth = np.geomspace(x[0], x[-1], 120)
-    figure, grid = canvas(2, 2.3 * panels / 2 + 0.1, panels // 2, squeeze=False)
+    figure, grid = canvas(2, {2: 2.3, 4: 4.1}[panels], panels // 2, squeeze=False)
     axes, dots = grid.ravel(), {"color": GREY, "marker": "o", "ls": "", "ms": 2.2}
     axes[0].plot(x, 1 - beyond, label="Past claims", **dots)
     axes[1].plot(x, beyond, **dots)

@@ -52,7 +52,8 @@ def short(name: object, width: int = 38) -> str:
 def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> None:
     """Name an axis and write its ticks as amounts, percentages, years or plain numbers. Call it after plotting."""
     low, high = sorted(axis.get_view_interval())
-    divisor, name = figures.scale_for(max(abs(low), abs(high)) / 2, unit) if kind == "amount" else (1.0, "")
+    size = (low * high) ** 0.5 if axis.get_scale() == "log" else max(abs(low), abs(high)) / 2
+    divisor, name = figures.scale_for(size, unit) if kind == "amount" else (1.0, "")
     if axis.get_scale() == "log":
         decades = np.log10(high / low)
         axis.set_major_locator(

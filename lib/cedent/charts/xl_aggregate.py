@@ -38,7 +38,7 @@ def both_sides(lead: pd.DataFrame, unit: str = "") -> Figure:
 def ratios(pairs: pd.DataFrame, unit: str = "") -> Figure:
     """Each side's ratio of standard deviations, for the first three lines and eight lower retentions."""
     names = pairs.line.unique()[:3]
-    figure, grid = canvas(len(names), 4.3, 2, squeeze=False, sharex=True, sharey="row")
+    figure, grid = canvas(len(names), 3.7, 2, squeeze=False, sharex=True, sharey="row")
     for column, name in zip(grid.T, names, strict=True):
         for axes, side in zip(column, ("reinsurer", "cedent"), strict=True):
             for i, (lower, part) in enumerate(list(pairs[pairs.line == name].groupby("lower"))[:8]):

@@ -6,13 +6,12 @@ from functools import cached_property, partial
 from math import inf, nan
 
 import numpy as np
-import scipy
 from scipy import special
 
 from cedent.errors import InputError
 from cedent.loss.frequency import Frequency
 from cedent.loss.lattice import TILT, USABLE, Compound, Lattice, compound
-from cedent.loss.numerics import Array, Numbers, common_step
+from cedent.loss.numerics import Array, Numbers, common_step, rising_root
 from cedent.loss.severity import Severity
 from cedent.loss.treaties import ExcessOfLoss, PerClaim, StopLoss
 
@@ -304,19 +303,6 @@ class Aggregate:
 def _change(readings: list[Array]) -> Array:
     """An error estimate from three grids; two alone can agree by chance."""
     return 1.5 * np.maximum(np.abs(readings[-1] - readings[-2]), np.abs(readings[-2] - readings[-3]) / 4)
-
-
-def rising_root(function: Callable[[float], float], guess: float) -> float:
-    """The positive root of a function that rises through 0, or NaN if there is none."""
-    low = high = guess
-    for _ in range(200):
-        if function(low) > 0:
-            low, high = low / 2, low
-        elif function(high) < 0:
-            low, high = high, high * 2
-        else:
-            return low if low == high else float(scipy.optimize.brentq(function, low, high, xtol=1e-14 * low))
-    return nan
 
 
 class AfterStopLoss:

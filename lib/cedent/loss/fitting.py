@@ -257,6 +257,17 @@ def fit_severities(
                 row |= goodness(draws.claims, fit.severity, len(fit.params))
             rows.append(row)
     parameters = dict.fromkeys(key for keys in FAMILIES.values() for key in keys)
-    measures = ["neg_log_likelihood", "aic", "ks", "ks_p", "chi_square", "chi_square_df", "chi_square_p", "rms", "evc"]
+    measures = [
+        "neg_log_likelihood",
+        "aic",
+        "ks",
+        "ks_p",
+        "chi_square",
+        "chi_square_df",
+        "chi_square_p",
+        "chi_square_thesis",
+        "rms",
+        "evc",
+    ]
     table = pd.DataFrame(rows, columns=["family", "method", "status", *parameters, *measures, "mean_claim"])
     return table.sort_values("aic", kind="stable", ignore_index=True)

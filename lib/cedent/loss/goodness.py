@@ -22,6 +22,12 @@ def chi_square(observed: Array, expected: Array, parameters: int) -> tuple[float
     return statistic, freedom, float(special.chdtrc(freedom, statistic)) if freedom > 0 else nan
 
 
+def _in_classes(claims: Array, severity: Severity, edges: Array, parameters: int) -> tuple[float, int, float]:
+    edges = np.unique(edges[edges < severity.largest])
+    observed = np.diff(np.r_[0, np.searchsorted(claims, edges, "right"), len(claims)])
+    return chi_square(observed, -len(claims) * np.diff(np.r_[1, severity.sf(edges), 0]), parameters)
+
+
 def goodness(claims: Array, severity: Severity, parameters: int) -> dict[str, float]:
     """Kolmogorov-Smirnov, chi-square, RMS and EVC for sorted claims. Large samples are read at 20,000 ranks."""
     count = len(claims)
@@ -35,13 +41,12 @@ def goodness(claims: Array, severity: Severity, parameters: int) -> dict[str, fl
         sample_limited = (np.cumsum(np.minimum(claims, severity.largest))[ranks] + x * (count - 1 - ranks)) / count
         evc = float(np.abs(1 - sample_limited / severity.limited(x)).max())
         classes = int(np.clip(count // 10, 2, 50))
-        edges = np.unique(claims[np.arange(1, classes) * count // classes - 1])
-        edges = edges[edges < min(claims[-1], severity.largest)]
-        observed = np.diff(np.r_[0, np.searchsorted(claims, edges, "right"), count])
-        statistic, freedom, p = chi_square(observed, -count * np.diff(np.r_[1, severity.sf(edges), 0]), parameters)
+        statistic, freedom, p = _in_classes(claims, severity, severity.isf(np.arange(1, classes) / classes), parameters)
+        # The thesis cuts its classes at the claims themselves, which rejects a true model up to three times too often.
+        thesis = _in_classes(claims, severity, claims[np.arange(1, classes) * count // classes - 1], parameters)[0]
         return {
             "ks": ks, "ks_p": float(special.kolmogorov(ks * count**0.5)),
-            "chi_square": statistic, "chi_square_df": freedom, "chi_square_p": p,
+            "chi_square": statistic, "chi_square_df": freedom, "chi_square_p": p, "chi_square_thesis": thesis,
             "rms": float(np.mean((upto - model) ** 2) ** 0.5), "evc": evc, "mean_claim": severity.mean,
         }  # fmt: skip
 

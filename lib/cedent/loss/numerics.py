@@ -2,9 +2,11 @@
 
 import hashlib
 from collections.abc import Callable
+from math import nan
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -33,6 +35,19 @@ def common_step(values: Array) -> float:
             return step if np.abs(values - step * np.round(values / step)).max() < 1e-12 * top else 0.0
         step = float(rest.min())
     return 0.0
+
+
+def rising_root(function: Callable[[float], float], guess: float) -> float:
+    """The positive root of a function that rises through 0, or NaN if there is none."""
+    low = high = guess
+    for _ in range(200):
+        if function(low) > 0:
+            low, high = low / 2, low
+        elif function(high) < 0:
+            low, high = high, high * 2
+        else:
+            return low if low == high else float(scipy.optimize.brentq(function, low, high, xtol=1e-14 * low))
+    return nan
 
 
 def stream(seed: int, *names: str) -> np.random.Generator:

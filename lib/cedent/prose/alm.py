@@ -184,7 +184,7 @@ def sensitivity(report: Report, found: Frontier, moved: pd.DataFrame) -> None:
     shifted = (moved.share - moved.asset.map(advice)).abs().groupby([moved.moved, moved.standard_errors]).sum() / 2
     report.text(
         f"Moving one mean by a standard error reallocates up to {shifted.max():.0%} of the portfolio"
-        + (f", most of all that of {shifted.idxmax()[0]}." if shifted.max() > 0.005 else "."),
+        + (f"; the mean of {shifted.idxmax()[0]} matters most." if shifted.max() > 0.005 else "."),
         f"The gain from the advised allocation then runs from {report.amount(moved.advice_gain.min())} to "
         f"{report.amount(moved.advice_gain.max())}.",
     )
@@ -209,7 +209,7 @@ def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.Dat
         f"The exact result's percentiles have a numerical error of at most {report.amount(errors['exact'])}, "
         f"and the simulation's a standard error of up to {report.amount(errors['simulation'])}.",
         f"The claims' percentiles are accurate to {percent(insurer.claims.error, 1)}. "
-        f"The contributions differ from their separately computed total by {percent(gap, 1)}.",
+        f"The contributions differ from their separately computed total by at most {percent(gap, 1)}.",
     )
     report.table(
         "return_models",

@@ -47,25 +47,26 @@ def _treaty(report: Report, row: Any) -> str:
     )
 
 
-def _terms_cell(row: Any, divisor: float) -> str:
-    if row.status != "optimal":
-        return word(row.status)
-    if row.treaty == "quota_share":
-        return percent(row.parameter, 3)
-    retention = "" if isnan(row.parameter) else figures.number(row.parameter / divisor, 4)
-    return retention if isnan(row.share) else f"{retention or 'No XL'}; {percent(row.share, 3)}"
-
-
 def _with_terms(report: Report, table: pd.DataFrame) -> pd.DataFrame:
-    divisor = figures.scale_for(table.risk_capital.median(), report.unit, thousands=False)[0]
-    suffix = " million" * (divisor > 1)
-    cells = [_terms_cell(row, divisor) for row in table.itertuples()]
-    return table.assign(
-        terms=[
-            cell + suffix if cell[-1].isdigit() else cell.replace(";", f"{suffix};" if cell[0].isdigit() else ";")
-            for cell in cells
-        ]
-    )
+    """With a column of terms in words. They carry their own unit wherever the table's amounts may be in millions."""
+    size = table[["risk_capital", "net_premium", "reinsurance_premium"]].abs().max().max()
+    scaled = figures.scale_for(size, report.unit, thousands=False)[0] > 1
+
+    def cell(row: Any) -> str:
+        if row.status != "optimal":
+            return word(row.status)
+        if row.treaty == "quota_share":
+            return percent(row.parameter, 3)
+        retention = (
+            "No XL"
+            if isnan(row.parameter)
+            else report.amount(row.parameter)
+            if scaled
+            else figures.number(row.parameter, 4)
+        )
+        return retention if isnan(row.share) else f"{retention}, keep {percent(row.share, 3)}"
+
+    return table.assign(terms=[cell(row) for row in table.itertuples()])
 
 
 def inputs(report: Report, book: Book) -> None:
@@ -260,9 +261,10 @@ def individual(report: Report, table: pd.DataFrame) -> None:
 
 
 def several_lines(report: Report, table: pd.DataFrame) -> None:
-    columns = ["line", "mean", "sd", "loading", "share", "retention"]
+    retentions = ["No cover needed" if isnan(value) else report.amount(value) for value in table.retention]
+    shown = table[["line", "mean", "sd", "loading", "share"]].assign(retention=retentions)
     report.table(
-        "de_finetti", table, "Each line's retained share, and the excess of loss retention that keeps as much.", columns
+        "de_finetti", table, "Each line's retained share, and the excess of loss retention that keeps as much.", shown
     )
     sampled, common = table.line[table.basis == "sample"], table.common_share.iloc[0]
     report.text(

@@ -224,6 +224,11 @@ def findings(
         "For a cautious rule, use the table below.",
         "It gives the lowest share found for each size of insurer, over all the retentions tried.",
     )
+    if (own.k > 1).any() or (bands.ratio > 1).any():
+        report.warning(
+            "A share above 100% means that one total loss could exceed the capital. "
+            "The rule allows it only because such a loss is rare in these data."
+        )
     bands = bands.assign(band=[f"{given(row.claims_from)}–{given(row.claims_to)}" for row in bands.itertuples()])
     shown = bands.pivot(index="ruin_probability", columns="band", values="ratio")[bands.band.unique()].sort_index(
         ascending=False

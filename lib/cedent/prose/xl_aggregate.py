@@ -285,12 +285,12 @@ def findings(report: Report, lead: pd.DataFrame, loading: float, cost_of_capital
             f"On {listing(lead.line[lead.aggregate_deductible.isna()])}, practically no claim reaches the higher "
             "retention, so nothing is compared."
         )
-    every = " (all lines)" if len(lead) > 1 else ""
+    every = ", all lines" if len(lead) > 1 else ""
     for column, label in (
+        ("advantage", "Advantage of the deductible"),
         ("aggregate_deductible", "Matching deductible"),
         ("ceded_mean", "Expected recovery"),
         ("capital_freed", "Capital freed"),
         ("extra_premium", "Extra premium"),
-        ("advantage", "Advantage of the deductible"),
     ):
         report.headline(column, real[column].sum(skipna=False), label + every)

@@ -124,6 +124,6 @@ def _numbered(sections: dict[str, list[Block]]) -> list[Block]:
                 counts[block["kind"]] += 1
                 block = block | {"number": counts[block["kind"]]}
             body.append(block)
-        if number == 1:
+        if number == 1 and len(sections) > 2:
             body.append({"kind": "contents"})
     return body

@@ -20,6 +20,7 @@ _BY_KIND = {
         "reinsurance_premium": "", "best_estimate": "", "present_value": "", "technical_result": "",
         "investment_return": "", "pure_premium": "", "aggregate_deductible": "", "extra_premium": "",
         "capital_freed": "", "advantage": "", "risk": "", "mean_claim": "", "run_off": "Reserve run-off",
+        "run_off_result": "Run-off result",
         "mack_se": "Mack's standard error", "one_year_se": "One-year standard error",
         "mean_se": "Standard error of mean", "in_todays_money": "In today's money",
         "reserve_effect": "Reserve that rests on it", "solvency_i_margin": "Solvency I margin",

@@ -57,7 +57,7 @@ def write_html(document: Document, path: Path) -> None:
 
 def _breakable(text: str) -> str:
     """Let a very long word, such as a hash, wrap inside its cell."""
-    return re.sub(r"\S{25,}", lambda long: re.sub(r"(.{8})", "\\1\u200b", long[0]), text)
+    return re.sub(r"\S{25,}", lambda long: re.sub(r"([^._/]{16}|[._/])", "\\1\u200b", long[0]), text)
 
 
 def _parts(view: Block) -> list[Block]:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +18,7 @@ from cedent.review.record import RECORD, Sources
 
 T = TypeVar("T")
 R = TypeVar("R")
-_QUIET_SECONDS = 10
+_QUIET_SECONDS = 15
 
 
 @dataclass
@@ -50,23 +51,28 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T], jobs: int | None = N
 
 
 @contextmanager
-def _progress_display() -> Iterator[Callable[[str], kernel.Progress]]:
-    """Bars on a terminal; elsewhere a line for each step of a report that is taking long."""
-    if not sys.stderr.isatty():
+def _progress_lines() -> Iterator[Callable[[str], kernel.Progress]]:
+    """For a log: now and then, a line for each report that is still running."""
+    states: dict[str, tuple[float, str]] = {}
+    finished = threading.Event()
 
-        def lines(name: str) -> kernel.Progress:
-            spoken = time.monotonic()
+    def speak() -> None:
+        while not finished.wait(_QUIET_SECONDS):
+            print(
+                "".join(f"{name}: {share:.0%}, {step}\n" for name, (share, step) in list(states.items()) if share < 1),
+                end="",
+                flush=True,
+            )
 
-            def report(share: float, step: str) -> None:
-                nonlocal spoken
-                if share < 1 and time.monotonic() - spoken > _QUIET_SECONDS:
-                    spoken = time.monotonic()
-                    print(f"{name}: {share:.0%}, {step}", flush=True)
+    threading.Thread(target=speak, daemon=True).start()
+    try:
+        yield lambda name: lambda share, step: states.update({name: (share, step)})
+    finally:
+        finished.set()
 
-            return report
 
-        yield lines
-        return
+@contextmanager
+def _progress_bars() -> Iterator[Callable[[str], kernel.Progress]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -129,5 +135,5 @@ def run(
         if len(jobs) > 1 or state != "failed":
             print(f"{name}: {state}\n", end="", flush=True)
 
-    with _progress_display() as display:
+    with (_progress_bars if sys.stderr.isatty() else _progress_lines)() as display:
         in_parallel(one, jobs, workers)

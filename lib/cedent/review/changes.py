@@ -26,6 +26,12 @@ class Change:
     def key(self) -> str:
         return ".".join(self.path)
 
+    @property
+    def label(self) -> str:
+        """The key in words; a named entry needs no list before it."""
+        steps = self.path[1:] if self.path[0] in ("lines", "scenarios") and len(self.path) > 2 else self.path
+        return " ".join(steps).replace("_", " ")
+
     def applied(self, values: dict[str, Any]) -> dict[str, Any]:
         holder = values = deepcopy(values)
         for step in self.path[:-1]:

@@ -9,7 +9,7 @@ import yaml
 from cedent.errors import InputError
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
 from cedent.report.results import read_json
-from cedent.review import batch, folders, pages
+from cedent.review import batch, comparison_page, folders
 from cedent.review.changes import Change, changes
 from cedent.review.record import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
 
@@ -53,7 +53,7 @@ def _steps(old_folder: Path, new_folder: Path, old: dict, new: dict, found: list
         steps.append(Step("New data", state(old_files | new_files)))
     for change in (change for change in found if change.kind == "assumption"):
         values = change.applied(values)
-        steps.append(Step(change.key, state(old_files | new_files)))
+        steps.append(Step(change.label, state(old_files | new_files)))
     if steps and new["versions"] == versions():
         steps[-1] = Step(steps[-1].name, None, new)  # the last change arrives at the new report itself
     else:
@@ -86,7 +86,7 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
         raise InputError(f"{target}: is a study's report, so a comparison does not replace it. Choose another --out.")
     found = list(changes(old["params"], new["params"], new["inputs"]))
     steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, found, trust), jobs)
-    document = pages.comparison(old, new, found, [(step.name, step.results) for step in steps])
+    document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps])
     with folders.scratch() as folder:
         folders.write_formats(document, folder, folders.FILES, {})
         folders.publish(folder, target)

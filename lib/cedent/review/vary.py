@@ -42,7 +42,7 @@ def page_folder(job: Job) -> Path:
 
 def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Collection[str]) -> None:
     """Write the page if any alternative ran. Those that failed are listed on it."""
-    from cedent.review import pages
+    from cedent.review import alternatives_page
 
     failed = [f"{run.name} could not be run. {run.outcome}" for run in runs if isinstance(run.outcome, Exception)]
     done = [
@@ -52,5 +52,7 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
     if done:
         folders.claim(page_folder(job))
         with folders.scratch() as folder:
-            folders.write_formats(pages.alternatives(done, failed, runs[0].target.parent.name), folder, formats, {})
+            folders.write_formats(
+                alternatives_page.alternatives(done, failed, runs[0].target.parent.name), folder, formats, {}
+            )
             folders.publish(folder, page_folder(job))

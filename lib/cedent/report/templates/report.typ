@@ -56,20 +56,20 @@
     block(width: 100%, fill: rgb("#fdf3e0"), stroke: (left: 2pt + rgb("#e69f00")), inset: (x: 6pt, y: 4pt), spacing: 0.5em,
       sans(7.5pt)[*Warning.* #item.text])
   } else if item.kind == "figure" {
-    let body = block(width: 17cm, breakable: false, above: 1.1em, below: 1.2em, {
-      image(item.file, width: 100%, alt: item.alt)
-      block(above: 0.4em, align(left, caption("Figure", item)))
-    })
-    // A chart that would leave a large gap behind moves on to the next page, and the text fills the gap.
+    // A chart that nearly fits shrinks a little, so as not to leave a large gap at the foot of the page.
     let anchor = label("figure-" + str(i))
     block(height: 0pt, spacing: 0pt, [#metadata(none)#anchor])
     context {
-      let room = 27.7cm - locate(anchor).position().y
-      if room > 4cm and room < measure(body).height + 0.4cm { place(bottom, float: true, body) } else { body }
+      let room = 27.7cm - locate(anchor).position().y - 1.6cm
+      let fits = room / measure(image(item.file, width: 17cm)).height
+      block(breakable: false, above: 1.1em, below: 1.2em, {
+        image(item.file, width: 17cm * if 0.72 < fits and fits < 1 { fits } else { 1 }, alt: item.alt)
+        block(above: 0.4em, caption("Figure", item))
+      })
     }
   } else if item.kind == "table" {
     for (n, part) in item.parts.enumerate() {
-      block(breakable: part.rows.len() > 9 or part.rows.flatten().join("").len() > 900, above: 1.2em, below: 1.2em, {
+      block(breakable: part.rows.len() > 6 or part.rows.flatten().join("").len() > 900, above: 1.2em, below: 1.2em, {
         block(below: 0.5em, sticky: true, caption("Table", item, note: if n == 0 { item.note } else { "Continued." }))
         cells(part, item.total)
       })

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 
 from cedent.loss import Aggregate
-from cedent.loss.aggregate import rising_root
+from cedent.loss.numerics import rising_root
 from cedent.loss.treaties import PerClaim
 from cedent.studies.reinsurance.book import Book, Terms
 from cedent.studies.reinsurance.shortcuts import SHORTCUTS

@@ -9,9 +9,8 @@ import scipy
 
 from cedent.errors import InputError
 from cedent.loss import Aggregate, Empirical, Line, Poisson
-from cedent.loss.aggregate import rising_root
 from cedent.loss.classical import waldmann
-from cedent.loss.numerics import common_step
+from cedent.loss.numerics import common_step, rising_root
 from cedent.studies.reinsurance.book import on_sample
 
 _MOST_STEPS = 20_000

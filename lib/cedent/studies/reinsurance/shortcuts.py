@@ -5,8 +5,8 @@ from math import isfinite, isnan, log
 from scipy import special
 
 from cedent.loss import Aggregate
-from cedent.loss.aggregate import rising_root
 from cedent.loss.approximations import normal_power as normal_power_quantile
+from cedent.loss.numerics import rising_root
 from cedent.loss.retention import largest_feasible
 from cedent.studies.reinsurance.book import INFEASIBLE, NO_COVER, Book, Terms
 

@@ -18,7 +18,8 @@ _COLUMNS = ["treaty", "parameter", "low", "median", "high", "no_cover_share", "i
 
 def _resampled(line: Line, rng: np.random.Generator) -> Line | None:
     assert line.claims is not None
-    picks = np.sort(rng.integers(len(line.claims), size=len(line.claims)))
+    count = len(line.claims)
+    picks = np.repeat(np.arange(count), np.bincount(rng.integers(count, size=count), minlength=count))
     claims = line.claims[picks]
     line = replace(line, claims=claims, sums_insured=None if line.sums_insured is None else line.sums_insured[picks])
     if not line.fit:

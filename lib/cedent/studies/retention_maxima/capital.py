@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cedent.loss import Aggregate, Empirical, Line, Surplus, approximations
-from cedent.loss.aggregate import rising_root
 from cedent.loss.frequency import Frequency
-from cedent.loss.numerics import Array
+from cedent.loss.numerics import Array, rising_root
 from cedent.studies.retention_maxima.esscher import esscher, esscher_series, series_converges
 from cedent.studies.retention_maxima.matching import matched
 

@@ -9,8 +9,7 @@ import scipy
 from scipy import special
 
 from cedent.loss import Empirical
-from cedent.loss.aggregate import rising_root
-from cedent.loss.numerics import Array
+from cedent.loss.numerics import Array, rising_root
 
 Tail = Callable[[float], tuple[float, float, float, float]]  # h -> hx - K(h), w, c, x - mean
 

@@ -1,0 +1,34 @@
+"""Headline figures, for the pages that set reports against each other."""
+
+from math import isfinite, nan
+from typing import Any
+
+from cedent import figures
+from cedent.inputs.schema import Parameters
+from cedent.report.writer import Report
+
+Results = dict[str, Any]
+MOST_CHARTS = 3
+
+
+def headlines(results: Results) -> dict[str, dict[str, Any]]:
+    rows = results["tables"].get("headlines", [])
+    return {row["headline"]: row | {"value": nan if row["value"] is None else row["value"]} for row in rows}
+
+
+def value_of(results: Results, name: str) -> float:
+    return headlines(results).get(name, {}).get("value", nan)
+
+
+def written(value: float, kind: str, unit: str, move: bool = False) -> str:
+    if not isfinite(value):
+        return figures.MISSING
+    sign = "+" if move and value > 0 else ""
+    if kind == "percent":
+        return sign + (f"{figures.number(100 * value)} points" if move else figures.percent(value, 3))
+    divisor, name = figures.scale_for(value, unit) if kind == "amount" and value else (1, "")
+    return f"{sign}{figures.number(value / divisor, 3 if move else 4)} {name}".strip()
+
+
+def start_page(study: str, title: str, results: Results) -> Report:
+    return Report(Parameters(study=study, title=title[:500], unit=results["params"].get("unit", "")))
