@@ -171,3 +171,20 @@ def test_the_acceptance_cases_hold(prefix):
         env=os.environ | {"CEDENT": f'"{sys.executable}" -m cedent'},
     )
     assert done.returncode == 0, done.stdout
+
+
+def test_a_missed_accuracy_becomes_one_warning_on_page_1(small):
+    rough = (
+        "from cedent.loss import *\nfor n in (1, 2): aggregate(Poisson(n), Empirical([1, 3.14159265358]), "
+        "accuracy=1e-10).quantile(0.9)"
+    )
+    with_cell(small, rough)
+    cedent("run", small, "--format", "json", cwd=small.parent)
+    assert sum("not to 1e-10" in warning for warning in results(small.parent / "reports/small")["warnings"]) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_file_name_in_a_legacy_encoding(small):
+    named = small.rename(small.with_name(os.fsdecode(b"sk\xe5ne.yml")))
+    cedent("run", named, cwd=small.parent)
+    assert "sk%E5ne/report.html" in (small.parent / "reports/index.html").read_text(encoding="utf-8")

@@ -14,7 +14,7 @@ from cedent.inputs import limits, yaml_file
 from cedent.inputs.encoding import decode
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import STUDIES, Parameters
-from cedent.inputs.source import Source
+from cedent.inputs.source import Source, readable
 from cedent.inputs.yaml_file import Place
 
 MANIFEST = "record.json"
@@ -41,7 +41,7 @@ def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Uncheck
     path = Path(params)
     if not path.exists() and path.parts[:1] == ("..",) and Path(*path.parts[1:]).exists():
         path = Path(*path.parts[1:])  # a notebook's default, seen from the workspace and not from notebooks/
-    source, overrides = Source(path.absolute(), str(path)), dict(overrides or {})
+    source, overrides = Source(path.absolute(), readable(path)), dict(overrides or {})
     if path.name == RECORD_PARAMETERS and (path.parent / MANIFEST).is_file():
         manifest = read_manifest(path.parent)
         source.label = manifest["label"]

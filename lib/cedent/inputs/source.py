@@ -50,6 +50,11 @@ class Source:
         return InputError(f"{self.label}: {key}: {message}" if key else f"{self.label}: {message}")
 
 
+def readable(path: str | Path) -> str:
+    """A path as text that can be stored, also when its bytes are not in the system's encoding."""
+    return str(path).encode(errors="surrogateescape").decode(errors="replace")
+
+
 def base_name(written: str) -> str:
     """A file's name without its folders, which a report does not show."""
     return written.replace("\\", "/").rsplit("/", 1)[-1]

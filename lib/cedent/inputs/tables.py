@@ -115,7 +115,8 @@ class Table:
                     self.left_out["repeated header"] += 1
         for i in np.flatnonzero(keep)[:1]:
             row = [cells[i] for cells in self.columns]
-            if any(map(is_unit, row)) and all(is_unit(cell) or is_blank(cell) for cell in row):
+            wordy = all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in row)
+            if wordy and (row[0] == "" or any(map(is_unit, row))):
                 keep[i] = False
                 self.left_out["row of units"] += 1
         for i in np.flatnonzero(keep)[::-1][:20]:

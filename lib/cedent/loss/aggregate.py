@@ -200,7 +200,7 @@ class Aggregate:
         self._known |= {(levels[i], origin): (values[i], errors[i]) for i in np.flatnonzero(unsettled)}
         if not np.isfinite(values[unsettled]).all():
             raise ArithmeticError(f"The quantile at {levels[-1]} lies beyond what the grid can resolve.")
-        message = f"A quantile is accurate to {self.error:.1g} only, not to {self.accuracy:g}."
+        message = f"A quantile is accurate to {self.error:.2g} only, not to {self.accuracy:.2g}."
         warnings.warn(message, AccuracyWarning, stacklevel=4)
         return sharpen
 

@@ -27,7 +27,7 @@ __all__ = [
     "several_lines",
     "shortcuts",
 ]
-_TERM = {"quota_share": "retained share", "stop_loss": "priority"}
+_TERM = {"quota_share": "retained share", "stop_loss": "level"}
 
 
 def _parameter(report: Report, treaty: str, value: float) -> str:

@@ -34,6 +34,7 @@ def text_table(caption: str, header: list[str], rows: list[list[str]]) -> Block:
 
 def notebook_blocks(notebook: Any) -> Iterator[Block]:
     """Headings, Markdown and what the code put in the report. Prints and reprs stay in the notebook."""
+    shortfalls: list[str] = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             first, *rest = _HEADING.split(cell.source)
@@ -54,13 +55,16 @@ def notebook_blocks(notebook: Any) -> Iterator[Block]:
                         "alt": "A chart from the notebook.",
                         "lead": False,
                     }
-                for message in re.findall(r"AccuracyWarning: (.*)", output.get("text", "")):
-                    yield {"kind": "warning", "text": f"The numerical method fell short of its aim. {message}"}
+                shortfalls += re.findall(r"AccuracyWarning: (.*)", output.get("text", ""))
+    if shortfalls:
+        worst = max(shortfalls, key=lambda text: float([*re.findall(r"accurate to (\S+)", text), "inf"][0]))
+        yield {"kind": "warning", "text": f"The numerical method fell short of its aim. {worst}"}
 
 
 def _steps(blocks: Iterable[Block]) -> Iterator[tuple[str, list[Block]]]:
     """Each run of blocks from one heading to the next, with the section that it is in."""
-    section, step = "", []  # type: ignore[var-annotated]
+    section = ""
+    step: list[Block] = []
     for block in blocks:
         if block["kind"] == "heading":
             yield section, step

@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from cedent.errors import InputError
 from cedent.figures import count
+from cedent.inputs.source import readable
 from cedent.report.render import html_page
 from cedent.report.results import read_json
 from cedent.review.folders import FILES
@@ -23,18 +24,20 @@ def write(out: Path, failures: Sequence[str] = ()) -> Path:
         with suppress(InputError):
             results = read_json(folder)
             links = [
-                (_LABELS[name], f"{quote(folder.name)}/{file}")
+                (_LABELS[name], f"{quote(os.fsencode(folder.name))}/{file}")
                 for name, file in FILES.items()
                 if (folder / file).is_file()
             ]
             reports.append(
                 {key: results.get(key, "") for key in ("title", "date", "findings", "warnings")}
-                | {"name": folder.name, "links": links}
+                | {"name": readable(folder.name), "links": links}
             )
     subtitle = f"{date.today()} · {count(len(reports), 'report')}"
     draft = out / f".index.{os.getpid()}.html"
     draft.write_text(
-        html_page("index.html.j2", title="Annual review", subtitle=subtitle, reports=reports, failures=failures),
+        html_page(
+            "index.html.j2", title="Annual review", subtitle=subtitle, reports=reports, failures=map(readable, failures)
+        ),
         encoding="utf-8",
     )
     return draft.replace(out / "index.html")
