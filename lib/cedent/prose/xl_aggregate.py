@@ -65,7 +65,7 @@ def deductibles(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None
     own = pairs[(pairs.lower == lower) & pairs.line.isin(lead.line[:8])]
     caption = (
         f"The aggregate deductible that makes a retention of {report.amount(lower, True)} recover as much as "
-        f"each higher one. The workbook has all {len(pairs):,} comparisons."
+        f"each higher one. The workbook has every pair."
     )
     report.table("equivalents", pairs, caption, wide(own, "upper", "line", "aggregate_deductible"))
     report.text(
@@ -79,6 +79,12 @@ def _moves(ratios: pd.Series, whose: str) -> str:
     ratios = ratios.dropna()
     if ratios.empty:
         return ""
+    if len(ratios) == 1:
+        change = ratios.iloc[0] - 1
+        return (
+            f"The deductible {'raises' if change > 0 else 'lowers'} {whose} standard deviation by "
+            f"{percent(abs(change))}."
+        )
     up, down = int((ratios > 1 + 1e-4).sum()), int((ratios < 1 - 1e-4).sum())
     parts = [f"raises {whose} standard deviation in {up}, by up to {percent(ratios.max() - 1)}"] * bool(up)
     parts += [

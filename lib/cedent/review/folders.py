@@ -54,7 +54,9 @@ def _provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], n
         return base_name(value) if value in hashes else value
 
     values = {key: as_text(value) for key, value in shown(meta["params"]).items() if key not in ("title", "study")}
-    rows = [[key, text if len(text) < 600 else f"{text[:600]}…"] for key, text in values.items()]
+    single = {key: text for key, text in values.items() if len(text) < 30 and not {";", " "} & set(text)}
+    rows = [[key, text if len(text) < 600 else f"{text[:600]}…"] for key, text in values.items() if key not in single]
+    rows.append(["others", "; ".join(f"{key} {text}" for key, text in single.items())])
     files = [[base_name(written), digest] for written, digest in hashes.items()]
     software = ", ".join(f"{name.replace('_', ' ')} {number}" for name, number in versions().items())
     text = (
