@@ -11,9 +11,9 @@ from cedent.inputs import limits
 from cedent.inputs.numbers import is_blank, numbers
 from cedent.inputs.schema import Alm, DataFile
 from cedent.inputs.schema.common import Reading
-from cedent.inputs.series import FILL, once
+from cedent.inputs.series import once
 from cedent.inputs.source import base_name
-from cedent.inputs.tables import Table, open_table
+from cedent.inputs.tables import FILL, Table, open_table
 from cedent.loss.numerics import Array
 from cedent.studies.alm.returns import Portfolio, estimate
 from cedent.vocabulary import plain
@@ -116,14 +116,8 @@ def _correlations(p: Alm, spec: DataFile, names: list[str], other: str) -> Array
     def is_header(row: Sequence[Any]) -> bool:
         return sum(plain(cell) in known for cell in row[1:]) > 0
 
-    try:
-        table = open_table(p.source, "assets.correlations", spec, [], is_header, names)
-    except InputError as error:
-        if "header row of the kind" not in str(error):
-            raise
-        raise InputError(
-            f"{p.source.name(spec.file)}: its header names none of the assets in {other}. Use the same names."
-        ) from None
+    no_header = f"its header names none of the assets in {other}. Use the same names."
+    table = open_table(p.source, "assets.correlations", spec, [], is_header, names, no_header)
     rows = table.texts(0)
     for side, found in (("column", [str(name).strip() for name in table.headers[1:]]), ("row", rows)):
         absent = [name for name in names if plain(name) not in map(plain, found)]

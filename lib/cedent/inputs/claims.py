@@ -13,7 +13,7 @@ from cedent.inputs.schema import Parameters, RetentionMaxima
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Counts, Loss, Size
 from cedent.inputs.source import Source, base_name
-from cedent.inputs.tables import open_table
+from cedent.inputs.tables import FILL, open_table
 from cedent.loss import families
 from cedent.loss.fitting import FEWEST_CLAIMS, Terms, enough_to_fit, fit_severity
 from cedent.loss.frequency import Frequency, Poisson, fit_frequency
@@ -55,7 +55,7 @@ def read_claims(
     if spec.sum_insured:
         claims["sum_insured"] = insured = table.numbers(spec.sum_insured)
         lacking = ~(insured > 0) & (claims.amount.to_numpy() > 0)
-        table.fault(lacking, spec.sum_insured, "is not a sum insured above 0. Fill it in, or remove the row.")
+        table.fault(lacking, spec.sum_insured, f"is not a sum insured above 0. {FILL}")
     span = None
     if clock:
         claims["year"] = years = table.years(clock)

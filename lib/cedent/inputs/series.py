@@ -12,11 +12,10 @@ from cedent.inputs.schema import DataFile, Parameters, Reinsurance, RetentionMax
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import CountsFile
 from cedent.inputs.source import Source
-from cedent.inputs.tables import Table, open_table
+from cedent.inputs.tables import FILL, Table, open_table
 from cedent.loss.numerics import Array
 from cedent.studies.retention_maxima.matching import possible_moments
 
-FILL = "Fill it in, or remove the row."
 _YEAR_WORDS = ("year", "år", "jahr", "année", "vuosi", "leto", "rok", "jaar", "anno", "año", "date")
 
 

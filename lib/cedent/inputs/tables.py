@@ -17,6 +17,7 @@ from cedent.inputs.source import FileNote, Source, base_name
 from cedent.loss.numerics import Array
 from cedent.vocabulary import plain
 
+FILL = "Fill it in, or remove the row."
 _HEADER_WITHIN = 100
 _MARKS = {".": "point", ",": "comma"}
 
@@ -27,9 +28,12 @@ def _filled(row: Sequence[Any]) -> list[Any]:
 
 def open_table(
     source: Source, key: str, spec: DataFile, wanted: Sequence[str],
-    is_header: Callable[[Sequence[Any]], bool] | None = None, expected: Sequence[str] = (),
+    is_header: Callable[[Sequence[Any]], bool] | None = None, expected: Sequence[str] = (), no_header: str = "",
 ) -> "Table":  # fmt: skip
-    """Find the table that has the `wanted` columns, or whose header passes `is_header`. `key` names the file's key."""
+    """Find the table that has the `wanted` columns, or whose header passes `is_header`. `key` names the file's key.
+
+    `no_header` says what is wrong, and the mend, when no row passes.
+    """
     path, label = source.locate(spec.file), source.name(spec.file)
     if path is None:
         raise source.error(key, f"there is no file {label}. Paths are relative to the parameter file.")
@@ -61,7 +65,8 @@ def open_table(
             for name in absent
         ],
     )
-    raise InputError(f"{label}: has no header row of the kind that `{key}` needs. Put one above the data.")
+    no_header = no_header or f"has no header row of the kind that `{key}` needs. Put one above the data."
+    raise InputError(f"{label}: {no_header}")
 
 
 class Table:
@@ -215,7 +220,7 @@ class Table:
             )
         return np.where(np.isinf(values), np.nan, values)
 
-    def positive(self, column: str | int, blank: str | None = "Fill it in, or remove the row.") -> Array:
+    def positive(self, column: str | int, blank: str | None = FILL) -> Array:
         values = self.numbers(column, blank)
         self.fault(values <= 0, column, "is not above 0. Correct it, or remove the row.")
         return values

@@ -46,16 +46,12 @@ def triangle(p: Reserving) -> Triangle:
         table = open_table(p.source, "triangle", spec, [spec.origin, spec.development, spec.amount])
         cells = _long_cells(table, spec.origin, spec.development, spec.amount)
     else:
-        try:
-            table = open_table(p.source, "triangle", spec, [spec.origin] if spec.origin else [], _heads_ages)
-        except InputError as error:
-            if "header row of the kind" not in str(error):
-                raise
-            raise InputError(
-                f"{p.source.name(spec.file)}: has no header row of development ages, such as 0, 1, 2. "
-                "Add one or, for a "
-                "file with a row a cell, name its columns with `origin`, `development` and `amount` under `triangle`."
-            ) from None
+        no_header = (
+            "has no header row of development ages, such as 0, 1, 2. Add one or, for a file with a row a cell, "
+            "name its columns with `origin`, `development` and `amount` under `triangle`."
+        )
+        wanted = [spec.origin] if spec.origin else []
+        table = open_table(p.source, "triangle", spec, wanted, _heads_ages, no_header=no_header)
         cells = _wide_cells(table, spec)
     table.check()
     amounts, origins, ages = _laid_out(table, cells.dropna())

@@ -80,8 +80,7 @@ class Aggregate:
         levels = np.atleast_1d(np.asarray(level, float)).ravel()
         if not ((levels > 0) & (levels < 1)).all():
             raise InputError(f"A level must lie between 0 and 1, unlike {level}.")
-        nothing = np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
-        self._known |= {(p, origin): (0.0, 0.0) for p in levels[levels <= nothing]}
+        self._known |= {(p, origin): (0.0, 0.0) for p in levels[levels <= self._chance_of_nothing]}
         sharpen = True
         while len(wanted := np.unique([p for p in levels if (p, origin) not in self._known])):
             sharpen = self._solve(wanted, origin, sharpen)
@@ -164,8 +163,7 @@ class Aggregate:
             if top > 0 and self._live:
                 values[group] = self.settle(top, partial(read, at=at), tolerance)[0]
             else:
-                nothing = np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
-                values[group] = read(Lattice(0, 1, np.zeros(2), np.zeros(1), np.array([nothing])), at)
+                values[group] = read(Lattice(0, 1, np.zeros(2), np.zeros(1), np.array([self._chance_of_nothing])), at)
             left = left & ~group
         return values.reshape(np.shape(x))[()]
 
@@ -274,6 +272,10 @@ class Aggregate:
         if all(len(x.atoms[1]) < 20 and x.atoms[1].sum() > 1 - 1e-9 for _, x in self._live):
             return min(self._unit, 1.5 * step * sum(n.mean for n, _ in self._live) ** 0.5)
         return 0.0
+
+    @cached_property
+    def _chance_of_nothing(self) -> float:
+        return np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
 
     @cached_property
     def _typical(self) -> float:
