@@ -22,6 +22,7 @@ bench: .venv/.reports
 
 docs: .venv/.reports
 	$(BIN)/python scripts/parameter_reference.py > docs/parameters.md
+	$(BIN)/python scripts/list_notebooks.py
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'cedent needs Python 3.11 or later: make PYTHON=python3.11')"

@@ -141,10 +141,6 @@ def test_a_strangers_notebook_runs_only_when_trusted_and_a_record_reaches_no_oth
     assert "damaged" in cedent("verify", folder, "--trust", status=2).stderr
 
 
-def test_a_report_folder_of_format_1_still_opens_and_verifies():
-    assert "come out again" in cedent("verify", ROOT / "tests/format_1", "--trust").stdout
-
-
 def test_init_keeps_a_users_file(tmp_path):
     (tmp_path / "params").mkdir()
     (tmp_path / "params/alm.yml").write_text("mine")

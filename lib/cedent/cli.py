@@ -115,6 +115,8 @@ def run(
         batch.run(work, formats, jobs or workers, skip_unchanged, build)
     for job, group in zip(reports.values(), groups, strict=True) if varied else []:
         varying.write_page(job, group, varied, formats)
+    if old := sorted({job.old_notebook.name for job in work if job.old_notebook}):
+        print(f"Out of date, and never edited: {', '.join(old)}. In the workspace, run: cedent init --update")
     failures = [job.outcome for job in work if isinstance(job.outcome, Exception)]
     if len(failures) < len(work):
         print(f"Open {front_page.write(out, [str(failure) for failure in failures])}")
@@ -154,10 +156,25 @@ def check(files: Files = None, settings: Settings = None) -> None:
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def init(
+    folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="With --update, by default here.")] = None,
+    update: Annotated[bool, typer.Option("--update", help="Also renew the notebooks that were never edited.")] = False,
+) -> None:
     """Start a workspace with notebooks, parameters and data. Files already there are kept."""
     from cedent.review import workspace
 
+    if folder is None and not (update and Path("notebooks").is_dir()):
+        raise InputError("init: name the workspace's folder, as in `cedent init review`.")
+    folder = folder or Path()
+    if update and (folder / "notebooks").is_dir():
+        renewed, edited = workspace.update(folder)
+        for path in renewed:
+            print(f"Updated {path}; the old one is in {folder / 'replaced'}.")
+        for path in edited:
+            print(f"Kept {path}, which has been edited. To see today's, run `cedent init` into a new folder.")
+        if not renewed:
+            print("No unedited notebook is out of date.")
+        return
     written, kept = workspace.init(folder)
     print(
         f"Wrote {len(written)} files"

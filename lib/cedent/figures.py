@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from math import floor, inf, isfinite, isnan, log10
+from math import ceil, floor, inf, isfinite, isnan, log10
 
 MISSING = "–"
 _SCALED = re.compile(
@@ -27,6 +27,12 @@ def number(value: float, digits: int = 3) -> str:
     if decimals > 8 or decimals < -13:
         return f"{value:.{digits - 1}e}".replace("-", "−")
     return fixed(round(value, decimals) if isfinite(value) else value, max(decimals, 0))
+
+
+def round_up(value: float, digits: int = 3) -> float:
+    """The least figure of so many significant digits that is not below a positive value."""
+    decimals = decimals_for(value, digits)
+    return round(ceil(value * 10.0**decimals - 1e-9) / 10.0**decimals, decimals)
 
 
 def given(value: float) -> str:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "load": "params", "line": "claims", "lines": "claims", "table": "series",
+    "load": "params", "line": "lines_of_business", "lines": "lines_of_business", "table": "series",
     "triangle": "triangles", "scenarios": "assumptions", "cover_severities": "assumptions", "portfolio": "assets",
     "policies": "series", "moments": "series", "published": "series",
     "Parameters": "schema", "DataFile": "schema", "Number": "schema", "Reinsurance": "schema", "Reserving": "schema",

@@ -1,7 +1,7 @@
 """Reading all that a parameter file names, without computing."""
 
 from cedent.errors import InputError
-from cedent.inputs import assets, assumptions, claims, series, triangles
+from cedent.inputs import assets, assumptions, claims, lines_of_business, series, triangles
 from cedent.inputs.schema import Alm, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.inputs.schema.loss import Loss
 
@@ -17,7 +17,7 @@ def read_everything(p: Parameters) -> None:
     if isinstance(p, Reserving):
         steps += [(lambda: assumptions.scenarios(p, triangles.triangle(p)),), (assumptions.cover_severities, p)]
     if isinstance(p, RetentionMaxima):
-        steps.append((series.moments if p.moments else claims.line, p))
+        steps.append((series.moments if p.moments else lines_of_business.line, p))
     if isinstance(p, Alm):
         steps.append((assets.portfolio, p))
     faults = []

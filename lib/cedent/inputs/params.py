@@ -5,21 +5,20 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from cedent.errors import InputError, refuse, suggest
-from cedent.inputs import limits, yaml_file
+from cedent.inputs import defaults, limits, yaml_file
 from cedent.inputs.encoding import decode
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import STUDIES, Parameters
-from cedent.inputs.source import Source, readable
+from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
 
 MANIFEST = "record.json"
 RECORD_PARAMETERS = "parameters.yml"
-RECORD_FORMAT = 1
 
 
 @dataclass
@@ -46,6 +45,7 @@ def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Uncheck
         manifest = read_manifest(path.parent)
         source.label = manifest["label"]
         source.stored = {written: source.path.parent / copy for written, copy in manifest["files"].items()}
+        source.record_format, source.defaults = manifest["format"], defaults.of_record(manifest)
         overrides = manifest["overrides"] | overrides
     try:
         if path.stat().st_size > limits.PARAMETER_BYTES:
@@ -80,7 +80,8 @@ def read_manifest(record: Path) -> dict[str, Any]:
         inside = all(
             (record / copy).resolve().parent == record.resolve() / "inputs" for copy in manifest["files"].values()
         )
-        if inside and isinstance(manifest["overrides"], dict) and isinstance(manifest["label"], str):
+        pins = all(isinstance(block, dict) for block in defaults.of_record(manifest).values())
+        if inside and pins and isinstance(manifest["overrides"], dict) and isinstance(manifest["label"], str):
             return manifest
     except InputError:
         raise
@@ -99,7 +100,7 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
     schema = own if own and (schema is None or issubclass(own, schema)) else schema
     assert schema is not None
     try:
-        parameters = schema.model_validate(raw.values)
+        parameters = schema.model_validate(raw.values, context=raw.source.defaults)
     except ValidationError as error:
         refuse(raw.source.label, _faults(error, raw, schema))
         raise
@@ -156,14 +157,9 @@ def _where(raw: Unchecked, place: Place) -> str:
 
 
 def _keys_at(schema: type[BaseModel], place: Place) -> list[str]:
-    def model_in(annotation: Any) -> Any:
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            return annotation
-        return next(filter(None, map(model_in, get_args(annotation))), None)
-
     for step in place:
         if step in schema.model_fields:
-            schema = model_in(schema.model_fields[str(step)].annotation) or schema
+            schema = next(defaults.blocks_in(schema.model_fields[str(step)].annotation), schema)
     return list(schema.model_fields)
 
 

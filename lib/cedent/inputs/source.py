@@ -6,6 +6,8 @@ from pathlib import Path
 
 from cedent.errors import InputError
 
+RECORD_FORMAT = 2
+
 
 @dataclass
 class FileNote:
@@ -24,6 +26,8 @@ class Source:
     path: Path
     label: str
     stored: dict[str, Path] | None = None
+    record_format: int = RECORD_FORMAT
+    defaults: dict[str, dict] | None = None  # those that a record pins
     notes: list[FileNote] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -4,6 +4,7 @@ Modules write `scipy.optimize.x` in full: scipy then loads it on first use, whic
 """
 
 from cedent.loss.aggregate import Aggregate, aggregate
+from cedent.loss.experience import layer_costs, tail_band, year_backtest
 from cedent.loss.fitting import fit_severities, fit_severity
 from cedent.loss.frequency import Binomial, NegativeBinomial, Poisson, fit_frequency
 from cedent.loss.line import Line
@@ -13,5 +14,5 @@ from cedent.loss.treaties import ExcessOfLoss, Layer, QuotaShare, StopLoss, Surp
 __all__ = [
     "Aggregate", "Binomial", "Empirical", "ExcessOfLoss", "Layer", "Line", "NegativeBinomial", "Poisson",
     "QuotaShare", "Severity", "StopLoss", "Surplus", "aggregate", "fit_frequency", "fit_severities",
-    "fit_severity", "parametric",
+    "fit_severity", "layer_costs", "parametric", "tail_band", "year_backtest",
 ]  # fmt: skip

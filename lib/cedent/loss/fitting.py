@@ -11,8 +11,9 @@ import scipy
 from cedent.errors import InputError, suggest
 from cedent.loss import families
 from cedent.loss.goodness import goodness
-from cedent.loss.numerics import Array, Numbers
-from cedent.loss.severity import Banded, Parametric, Severity
+from cedent.loss.numerics import Array, Numbers, narrow_bins
+from cedent.loss.severity import Severity
+from cedent.loss.terms import Terms
 from cedent.vocabulary import FAMILIES, FIT_METHODS
 
 FEWEST_CLAIMS = 5
@@ -22,21 +23,6 @@ _BOUNDS = {
     ("pareto", "shape"): (1e-2, 1e3), ("burr", "shape"): (1e-2, 1e3), ("burr", "power"): (2e-2, 1e2),
     ("transformed_gamma", "shape"): (1e-2, 1e3), ("transformed_gamma", "power"): (2e-2, 1e2),
 }  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Terms:
-    """How a draw becomes a claim in the file: threshold + (draw - deductible, if positive), at most `limit`."""
-
-    threshold: float = 0.0
-    deductible: float = 0.0
-    limit: float = inf
-
-    def severity(self, law: families.Family) -> Severity:
-        if not self.deductible:
-            return Parametric(law, self.threshold).capped(self.limit)
-        band = (self.deductible, self.deductible + self.limit - self.threshold, 1)
-        return Banded(Parametric(law), [band], given=float(law.sf(self.deductible)), floor=self.threshold)
 
 
 @dataclass(frozen=True)
@@ -70,21 +56,24 @@ class Draws:
     """The draws behind a sample of claims, sorted. A large sample is searched in narrow bins, for speed."""
 
     def __init__(self, claims: Numbers, terms: Terms) -> None:
-        claims = np.sort(np.asarray(claims, float))
-        self.terms, self.claims = terms, claims[claims > terms.threshold]
-        self.all = self.claims[self.claims < terms.limit] - terms.threshold + terms.deductible
-        self.censored = len(self.claims) - len(self.all)
+        claims = np.asarray(claims, float)
         if not enough_to_fit(claims, terms):
             raise InputError(f"A fit needs at least {FEWEST_CLAIMS} claims above the threshold, not all the same.")
-        self.x, self.weights = self.all, np.full(len(self.all), 1 / len(self.claims))
-        if len(self.all) > 20_000:
-            starts = np.unique(np.searchsorted(self.all, np.geomspace(self.all[0], self.all[-1], 8192)))
-            counts = np.diff(starts, append=len(self.all))
-            self.x, self.weights = np.add.reduceat(self.all, starts) / counts, counts / len(self.claims)
+        order = np.argsort(claims, kind="stable")
+        order = order[claims[order] > terms.threshold]
+        self.claims, self.terms = claims[order], terms.of(order)
+        self.deductibles = np.broadcast_to(self.terms.deductible, self.claims.shape)
+        self.is_censored = self.claims >= self.terms.limit
+        self.observed = np.minimum(self.claims, self.terms.limit) - terms.threshold + self.deductibles
+        self.all = np.sort(self.observed[~self.is_censored])
+        self.x, counts = narrow_bins(self.all, np.ones(len(self.all)))
+        self.weights = counts / len(self.claims)
+        self._censored = np.unique(self.observed[self.is_censored], return_counts=True)
+        self._truncated = np.unique(self.deductibles[self.deductibles > 0], return_counts=True)
 
     @property
     def is_cut(self) -> bool:
-        return bool(self.censored or self.terms.deductible)
+        return bool(len(self._censored[0]) or len(self._truncated[0]))
 
     def mean(self, values: Array) -> float:
         return float(self.weights @ values / self.weights.sum())
@@ -92,11 +81,9 @@ class Draws:
     def cost(self, law: families.Family, exact: bool = False) -> float:
         """The negative log-likelihood per claim."""
         total = law.logpdf(self.all).sum() / len(self.claims) if exact else self.weights @ law.logpdf(self.x)
-        if self.censored:
-            top = self.terms.limit - self.terms.threshold + self.terms.deductible
-            total += self.censored / len(self.claims) * np.log(law.sf(top))
-        if self.terms.deductible:
-            total -= np.log(law.sf(self.terms.deductible))
+        for sign, (amounts, counts) in ((1, self._censored), (-1, self._truncated)):
+            if len(amounts):
+                total += sign * (counts / len(self.claims)) @ np.log(law.sf(amounts))
         return float(-total) if np.isfinite(total) else inf
 
 
@@ -224,21 +211,50 @@ def fit_draws(draws: Draws, name: str, method: str, start: dict | None = None, t
     return Fit(name, method, status, draws.terms, {key: float(value) for key, value in params.items()}, cost)
 
 
+def best_fit(draws: Draws, method: str, finite_mean: bool = True) -> Fit:
+    """The sound fit with the lowest AIC; with `finite_mean`, among those whose claims have a mean."""
+    fits = (fit_draws(draws, name, method) for name in FAMILIES)
+    sound = [fit for fit in fits if fit.status == "ok" and not (finite_mean and fit.severity.mean == inf)]
+    if not sound:
+        raise InputError(f"No family can be fitted to these claims by {method}.")
+    return min(sound, key=lambda fit: fit.aic)
+
+
+def likely_laws(draws: Draws, fit: Fit) -> list[families.Family]:
+    """Equally likely laws whose parameters have the fit's mean and covariance, from the likelihood's curvature.
+
+    They are drawn in towards the fit as far as is needed to keep its mean finite. Empty where there is no curvature.
+    """
+    space, step = _Coordinates(fit.family, fit.params), 1e-3
+    moves = step * np.eye(len(space.origin))
+
+    def cost(move: Array) -> float:
+        return len(draws.claims) * draws.cost(space.law(space.origin + move))
+
+    with np.errstate(all="ignore"):
+        bends = [[cost(a + b) - cost(a - b) - cost(b - a) + cost(-a - b) for a in moves] for b in moves]
+        curvatures, directions = np.linalg.eigh(np.nan_to_num(bends, posinf=0, neginf=0) / (2 * step) ** 2)
+        if curvatures.max() <= 0:
+            return []
+        reaches = np.sqrt(len(moves) / np.maximum(curvatures, len(moves)))  # at most a factor e along a flat ridge
+        laws = []
+        for move in np.r_[(directions * reaches).T, -(directions * reaches).T]:
+            candidates = (space.law(space.origin + move * 0.8**k) for k in range(60))
+            usable = (law for law in candidates if not draws.terms.severity(law).mean > 4 * fit.severity.mean)
+            laws.append(next(usable, space.law(space.origin)))
+    return laws
+
+
 def fit_severity(
     claims: Numbers, family: str = "auto", method: str = "ml",
     threshold: float = 0.0, deductible: float = 0.0, limit: float = inf,
 ) -> Fit:  # fmt: skip
-    """Fit a family to the claims above the threshold. `auto` takes the sound fit with the lowest AIC."""
+    """Fit a family to the claims above the threshold. `auto` takes the lowest AIC among sound fits with a mean."""
     for word, choices in ((family, (*FAMILIES, "auto")), (method, FIT_METHODS)):
         if word not in choices:
             raise InputError(f"'{word}' is not known. {suggest(word, choices)}")
     draws = Draws(claims, Terms(threshold, deductible, limit))
-    if family != "auto":
-        return fit_draws(draws, family, method)
-    sound = [fit for name in FAMILIES if (fit := fit_draws(draws, name, method)).status == "ok"]
-    if not sound:
-        raise InputError(f"No family can be fitted to these claims by {method}.")
-    return min(sound, key=lambda fit: fit.aic)
+    return best_fit(draws, method) if family == "auto" else fit_draws(draws, family, method)
 
 
 def fit_severities(

@@ -70,6 +70,13 @@ class Frequency:
         """The count of the claims that each fall in a class with probability `share`."""
         return Frequency(self.mean * share, self.contagion)
 
+    def with_uncertain_level(self, variance: float) -> "Frequency":
+        """The count when its mean is itself random, with this squared coefficient of variation."""
+        contagion = self.contagion + variance * (1 + self.contagion)
+        if contagion < 0:
+            contagion = -1 / np.ceil(-1 / contagion - 1e-9)  # a binomial needs a whole number of risks
+        return Frequency(self.mean, float(contagion))
+
     def others(self) -> "Frequency":
         """The number of other claims in the year, as seen from one claim."""
         grown = 1 + self.contagion

@@ -62,3 +62,27 @@ def sample_quantiles(draws: Array, levels: Numbers) -> tuple[Array, Array]:
     spread = 2 * np.sqrt(levels * (1 - levels) / len(draws))
     low, value, high = np.quantile(draws, np.clip([levels - spread, levels, levels + spread], 0, 1))
     return value, (high - low) / 4
+
+
+def narrow_bins(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Sorted positive values as they are or, past 20,000 of them, in narrow bins that keep their mean."""
+    if len(values) <= 20_000:
+        return values, weights
+    starts = np.unique(np.searchsorted(values, np.geomspace(values[0], values[-1], 8192)))
+    totals = np.add.reduceat(weights, starts)
+    return np.add.reduceat(values * weights, starts) / totals, totals
+
+
+def gauss_nodes(values: Array, weights: Array, count: int) -> tuple[Array, Array]:
+    """At most `count` points with a distribution's first 2·count - 1 moments (Golub and Welsch 1969)."""
+    previous, current = np.zeros_like(values), np.sqrt(weights / weights.sum())
+    diagonal, beside = [], [0.0]
+    for _ in range(count):
+        diagonal.append(current @ (values * current))
+        rest = (values - diagonal[-1]) * current - beside[-1] * previous
+        if len(diagonal) == count or (norm := float(np.linalg.norm(rest))) < 1e-5 * np.ptp(values):
+            break
+        beside.append(norm)
+        previous, current = current, rest / norm
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside[1:], -1))
+    return np.clip(nodes, values.min(), values.max()), vectors[0] ** 2

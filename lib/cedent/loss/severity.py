@@ -12,7 +12,7 @@ from cedent.loss.numerics import Array, Numbers, common_step, panel_integrals
 from cedent.vocabulary import FAMILIES
 
 Band = tuple[float, float, float]  # the part of a claim between two amounts, and the share of it that counts
-_TAILS = np.r_[1 - np.geomspace(1e-12, 0.05, 12), np.linspace(0.9, 0.1, 9), np.geomspace(0.03, 1e-18, 30)]
+TAILS = np.r_[1 - np.geomspace(1e-12, 0.05, 12), np.linspace(0.9, 0.1, 9), np.geomspace(0.03, 1e-18, 30)]
 
 
 class Severity:
@@ -84,7 +84,7 @@ class Severity:
         if t >= self.decay:
             return inf
         top = self.largest if self.largest < inf else 8 * float(self.isf(1e-18))
-        knots = np.unique(np.minimum(np.r_[self.isf(_TAILS), self.atoms[0], np.linspace(0, top, 200)], top))
+        knots = np.unique(np.minimum(np.r_[self.isf(TAILS), self.atoms[0], np.linspace(0, top, 200)], top))
         with np.errstate(divide="ignore", over="ignore"):
             return float(t * panel_integrals(lambda x: np.exp(t * x + np.log(self.sf(x))), knots).sum())
 
@@ -113,7 +113,7 @@ class Parametric(Severity):
     @cached_property
     def _knots(self) -> Array:
         with np.errstate(over="ignore"):
-            return self.law.isf(_TAILS)
+            return self.law.isf(TAILS)
 
     def _limited_draw(self, x: Array, k: int) -> Array:
         closed = self.law.limited(x, k)
@@ -276,13 +276,13 @@ class Banded(Severity):
         # Each gap between the bands collapses to one amount.
         tops = [1.0] + [self.base.sf(high) / self.given if high < inf else 0.0 for _, high, _ in self.bands]
         bottoms = [self.base.sf(low) / self.given for low, _, _ in self.bands] + [0.0]
-        values, weights = list(self._starts), list(np.subtract(tops, bottoms))
-        for value, weight in zip(*self.base.atoms, strict=True):
-            if any(low < value <= high for low, high, _ in self.bands):
-                values.append(self.floor + through(self.bands, value))
-                weights.append(weight / self.given)
-        kept = np.array(weights) > 1e-15
-        return np.array(values)[kept], np.array(weights)[kept]
+        own, chances = self.base.atoms
+        inside = np.zeros(len(own), bool)
+        for low, high, _ in self.bands:
+            inside |= (own > low) & (own <= high)
+        values = np.r_[self._starts, self.floor + through(self.bands, own[inside])]
+        weights = np.r_[np.subtract(tops, bottoms), chances[inside] / self.given]
+        return values[weights > 1e-15], weights[weights > 1e-15]
 
     @property
     def largest(self) -> float:

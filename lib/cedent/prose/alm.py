@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level, listing, one_in, percent
+from cedent.prose.experience import past_years, tail
 from cedent.prose.lines import assumptions
 from cedent.report.views import wide
 from cedent.report.writer import Report
@@ -22,6 +23,8 @@ __all__ = [
     "findings",
     "frontier",
     "inputs",
+    "past_years",
+    "tail",
     "percentiles",
     "returns",
     "sensitivity",

@@ -20,10 +20,32 @@ def parameters(values: dict[str, float], fitted: bool = True) -> str:
 def _size(line: Line) -> str:
     if line.family == "empirical":
         return "As past claims"
-    terms = {"above": line.threshold, "after a deductible of": line.terms.deductible, "at most": line.terms.limit}
-    extras = [f"{words} {figures.given(value)}" for words, value in terms.items() if 0 < value < np.inf]
+    if line.splice:
+        index = figures.number(line.params["tail_index"], 2)
+        start = figures.number(line.params["splice_at"])
+        return f"Past claims up to {start}, then a Pareto tail of index {index}" + _terms(line)
     name = f"{word(line.family)}{', fitted' if line.fit else ''}"
-    return "; ".join([f"{name}: {parameters(line.params, bool(line.fit))}" if line.params else name, *extras])
+    return (f"{name}: {parameters(line.params, bool(line.fit))}" if line.params else name) + _terms(line)
+
+
+def _terms(line: Line) -> str:
+    if line.terms.by_claim:
+        return "; each claim under its own policy's terms"
+    terms = {"above": line.threshold, "after a deductible of": line.terms.deductible, "at most": line.terms.limit}
+    return "".join(f"; {words} {figures.given(value)}" for words, value in terms.items() if 0 < value < np.inf)
+
+
+def _count(line: Line) -> str:
+    count = line.frequency
+    if line.model.count_family == "auto" and count.contagion > 0:
+        return f"A drifting level; next year's within about {figures.percent(count.contagion**0.5)}"
+    return word(count.family) + (f", size {figures.number(count.size)}" if count.contagion else "")
+
+
+def _stored_parameters(line: Line) -> dict[str, float]:
+    """A spliced line keeps the named families' columns too, empty, for programs that read them."""
+    named = {key: np.nan for keys in FAMILIES.values() for key in keys} if line.splice else {}
+    return line.params | named
 
 
 def assumptions(report: Report, lines: Sequence[Line]) -> None:
@@ -38,15 +60,12 @@ def assumptions(report: Report, lines: Sequence[Line]) -> None:
                 "family": line.family,
                 "threshold": line.threshold,
                 "mean_claim": line.severity.mean,
-                **line.params,
+                **_stored_parameters(line),
             }
             for line in lines
         ]
     )
-    counts = [
-        word(n.family) + (f", size {figures.number(n.size)}" if n.contagion else "")
-        for n in (line.frequency for line in lines)
-    ]
+    counts = [_count(line) for line in lines]
     shown = stored[["line", "expected_claims"]].assign(number_of_claims=counts, size_of_a_claim=list(map(_size, lines)))
     caption = "The claims model." + (f" Claim sizes are in {report.unit}." if report.unit else "")
     report.table("lines", stored, caption, shown if lines[0].name else shown.drop(columns="line"))
@@ -69,6 +88,9 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
     best, whose = sound.iloc[0], f"On line '{line.name}', the" if line.name else "The"
     own = fits[(fits.family == line.family) & (fits.method == (line.fit.method if line.fit else ""))]
     lead = f"{whose} {word(best.family, False)} has the lowest AIC of the sound fits"
+    if line.splice:
+        report.text(f"{lead}. AIC follows the many small claims, so the report uses the spliced model in its place.")
+        return
     if own.empty:
         report.text(
             f"{lead}.",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level, one_in, percent
+from cedent.prose.experience import past_years, tail
 from cedent.prose.lines import assumptions, fit_verdict, fit_view
 from cedent.report.views import wide
 from cedent.report.writer import Report
@@ -20,6 +21,8 @@ __all__ = [
     "gross",
     "individual",
     "inputs",
+    "past_years",
+    "tail",
     "intervals",
     "lundberg",
     "optimal",
@@ -382,7 +385,7 @@ def findings(report: Report, book: Book, case: pd.DataFrame, ranges: pd.DataFram
         _certainty(report, book, lead, ranges)
     if book.gross.sd == inf:
         report.warning(
-            "The claim size has so heavy a tail that its variance is infinite. "
+            "The claim size has so heavy a tail that its variance may be infinite. "
             "The results rest on claims larger than any seen so far."
         )
     best = {row.treaty: row for row in case.itertuples()}

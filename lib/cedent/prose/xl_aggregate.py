@@ -9,6 +9,7 @@ import pandas as pd
 from cedent import figures
 from cedent.figures import level, listing, one_in, percent
 from cedent.loss import Line
+from cedent.prose.experience import past_years, tail
 from cedent.prose.lines import assumptions, fit_verdict, fit_view
 from cedent.report.views import wide
 from cedent.report.writer import Report
@@ -22,6 +23,8 @@ __all__ = [
     "findings",
     "fits",
     "inputs",
+    "past_years",
+    "tail",
     "layers",
     "prices",
     "reinsurer",

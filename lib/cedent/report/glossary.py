@@ -37,6 +37,7 @@ _BY_KIND = {
         "premium_aggregate": "Premium, deductible", "cost_against_exact": "Result given up",
         "gain_se": "Standard error of gain", "fluctuating_retention": "Retention when the rate fluctuates",
         "lower": "Lower retention", "upper": "Higher retention", "risk_capital": "",
+        "limit": "", "burning_cost": "", "burning_cost_se": "Its standard error", "model_cost": "Cost on the model",
         "cubic_capital": "Capital by the cubic",
     },
     "level": {

@@ -40,11 +40,12 @@ class Report:
         """A finding for page 1: a statement in bold, and the sentences behind it."""
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)))
 
-    def warning(self, text: str) -> None:
-        """A warning, which stands among the findings wherever it is raised."""
+    def warning(self, text: str, at_stake: float | None = None) -> None:
+        """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`."""
         if text not in self._warned:
             self._warned.add(text)
-            self._add(kind="warning", text=text)
+            stake = None if at_stake is None else views.plain_value(abs(float(at_stake)))
+            self._add(kind="warning", text=text, at_stake=stake)
 
     def headline(self, name: str, value: float, label: str, kind: str = "amount") -> None:
         """A figure that `compare` and `--vary` follow. `kind` is amount, percent or number."""

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from cedent.errors import InputError, RunError
 from cedent.inputs.params import read_manifest
-from cedent.review import folders, kernel
+from cedent.review import folders, kernel, releases
 from cedent.review.record import RECORD, Sources
 
 T = TypeVar("T")
@@ -30,6 +30,7 @@ class Job:
     overrides: dict[str, Any] = field(default_factory=dict)
     name: str = ""
     outcome: str | Exception = ""
+    old_notebook: Path | None = None  # its notebook, if that is an unedited copy from an earlier release
 
 
 def cores() -> int:
@@ -111,6 +112,8 @@ def run(
         progress = display(name)
         try:
             sources = Sources.of(job.params, job.overrides)
+            if sources.home and releases.out_of_date(sources.notebook):
+                job.old_notebook = sources.notebook
             folders.claim(job.target)
             if skip_unchanged and _is_current(job.target, sources, formats):
                 job.outcome = "unchanged"

@@ -73,3 +73,17 @@ def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = 
             return
     is_file = isinstance(new, str) and new in files and isinstance(old, str)
     yield Change(path, old, new, "presentation" if path[0] in _PRESENTATION else "data" if is_file else "assumption")
+
+
+def with_new_defaults(then: Any, now: Any, new: Any) -> Any:
+    """The old parameters with the new report's defaults, except where the new report names the old value.
+
+    `then` and `now` are the old parameter file as read with the old and the new defaults, and `new` is the new file.
+    """
+    if isinstance(then, dict) and isinstance(now, dict):
+        other = new if isinstance(new, dict) else {}
+        merged = {key: with_new_defaults(then.get(key), now.get(key), other.get(key)) for key in then | now}
+        return {key: value for key, value in merged.items() if value is not None}
+    if then and isinstance(then, list) and isinstance(_by_name(then), dict):
+        return list(with_new_defaults(_by_name(then), _by_name(now), _by_name(new)).values())
+    return then if new == then else now

@@ -7,10 +7,12 @@ from typing import Any
 import yaml
 
 from cedent.errors import InputError
+from cedent.inputs import params
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
+from cedent.inputs.schema import STUDIES
 from cedent.report.results import read_json
 from cedent.review import batch, comparison_page, folders
-from cedent.review.changes import Change, changes
+from cedent.review.changes import Change, changes, with_new_defaults
 from cedent.review.record import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
 
 
@@ -33,18 +35,39 @@ def _stored_files(folder: Path, results: dict[str, Any]) -> dict[str, Path]:
     return files
 
 
-def _steps(old_folder: Path, new_folder: Path, old: dict, new: dict, found: list[Change], trust: bool) -> list[Step]:
+def _parameters(folder: Path, results: dict[str, Any], defaults_of: Path) -> dict[str, Any]:
+    """A report's parameters in today's schema, with the defaults that a report was made with."""
+    if results["study"] not in STUDIES:
+        return results["params"]
+    raw = params.read(folder / RECORD / RECORD_PARAMETERS)
+    raw.source.defaults = params.read(defaults_of / RECORD / RECORD_PARAMETERS).source.defaults
+    return params.checked(raw).model_dump(mode="json", exclude_none=True)
+
+
+def _changes(old_folder: Path, new_folder: Path, old: dict, new: dict) -> tuple[dict[str, Any], list[Change]]:
+    """The old parameters under the new method, and all the changes. A default that has moved is one of method."""
+    then, now = (_parameters(old_folder, old, folder) for folder in (old_folder, new_folder))
+    latest = _parameters(new_folder, new, new_folder)
+    upgraded = with_new_defaults(then, now, latest)
+    of_method = [replace(change, kind="method") for change in changes(then, upgraded, ())]
+    return upgraded, [*of_method, *changes(upgraded, latest, new["inputs"])]
+
+
+def _steps(
+    old_folder: Path, new_folder: Path, old: dict, new: dict, start: dict, found: list[Change], trust: bool
+) -> list[Step]:
     """Method first, then data, then each assumption. All run on the new report's notebook."""
     base = trusted_sources(new_folder, trust)
     old_files, new_files = _stored_files(old_folder, old), _stored_files(new_folder, new)
-    values = {key: value for key, value in old["params"].items() if key != "published"}
+    values = {key: value for key, value in start.items() if key != "published"}
 
     def state(files: dict[str, Path]) -> Sources:
         text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False)
         return replace(base, label=RECORD_PARAMETERS, parameters=text.encode(), overrides={}, files=files)
 
     steps = []
-    if old["versions"] != versions() or sha256(old_folder / RECORD / NOTEBOOK) != sha256(base.notebook):
+    new_notebook = sha256(old_folder / RECORD / NOTEBOOK) != sha256(base.notebook)
+    if old["versions"] != versions() or new_notebook or any(change.kind == "method" for change in found):
         steps.append(Step("Method and software", state(old_files)))
     data = [change for change in found if change.kind == "data"]
     if data or any(new["inputs"].get(name, digest) != digest for name, digest in old["inputs"].items()):
@@ -84,8 +107,8 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
     folders.claim(target)
     if (target / RECORD).exists():
         raise InputError(f"{target}: is a study's report, so a comparison does not replace it. Choose another --out.")
-    found = list(changes(old["params"], new["params"], new["inputs"]))
-    steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, found, trust), jobs)
+    start, found = _changes(old_folder, new_folder, old, new)
+    steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, start, found, trust), jobs)
     document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps])
     with folders.scratch() as folder:
         folders.write_formats(document, folder, folders.FILES, {})

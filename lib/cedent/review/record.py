@@ -15,9 +15,11 @@ import nbformat
 
 from cedent import __version__
 from cedent.errors import InputError
-from cedent.inputs import limits, params
+from cedent.inputs import defaults, limits, params
+from cedent.inputs.defaults import Defaults
 from cedent.inputs.schema import STUDIES
 from cedent.inputs.source import base_name
+from cedent.review import releases
 from cedent.review.workspace import PACKAGED, notebook_for
 
 RECORD, NOTEBOOK = "record", "notebook.ipynb"
@@ -59,6 +61,8 @@ class Sources:
     files: dict[str, Path]
     notebook: Path
     notebook_name: str
+    defaults: Defaults
+    record_format: int
     home: Path | None = None  # where the notebook runs, so that it finds what stands beside it
 
     @classmethod
@@ -75,23 +79,17 @@ class Sources:
                     f"{file if raw.source.stored else raw.source.name(written)}: "
                     f"is missing or over the limit of {limit}. Restore or shorten it."
                 )
-        if raw.source.stored is not None:
-            return cls(
-                raw.source.label,
-                path.read_bytes(),
-                raw.overrides,
-                files,
-                notebook,
-                str(params.read_manifest(path.parent).get("notebook")),
-            )
+        source, is_stored = raw.source, raw.source.stored is not None
         return cls(
-            raw.source.label,
-            raw.source.path.read_bytes(),
-            raw.overrides,
-            files,
-            notebook,
-            notebook.name,
-            notebook.parent,
+            label=source.label,
+            parameters=source.path.read_bytes(),
+            overrides=raw.overrides,
+            files=files,
+            notebook=notebook,
+            notebook_name=str(params.read_manifest(path.parent).get("notebook")) if is_stored else notebook.name,
+            defaults=source.defaults or defaults.current(raw.values["study"]),
+            record_format=source.record_format,
+            home=None if is_stored else notebook.parent,
         )
 
     @cached_property
@@ -100,6 +98,7 @@ class Sources:
         parts = [
             self.parameters.hex(),
             self.overrides,
+            self.defaults,
             {name: sha256(path) for name, path in self.files.items()},
             sha256(self.notebook),
             versions(),
@@ -118,10 +117,11 @@ class Sources:
         shutil.copyfile(self.notebook, record / NOTEBOOK)
         (record / params.RECORD_PARAMETERS).write_bytes(self.parameters)
         manifest = {
-            "format": params.RECORD_FORMAT,
+            "format": self.record_format,
             "label": self.label,
             "notebook": self.notebook_name,
             "files": stored,
+            "defaults": self.defaults,
         }
         write_manifest(record, manifest | {"overrides": self.overrides, "fingerprint": self.fingerprint})
 
@@ -146,7 +146,7 @@ def trusted_sources(folder: Path, trust: bool) -> Sources:
                 return sources
         except InputError:
             continue
-    if not trust:
+    if not (trust or releases.has_shipped_code(sources.notebook)):
         raise InputError(
             f"{sources.notebook}: its code is not that of a packaged notebook, or of one in notebooks/ here. Run this "
             "from the workspace that made the report, or read the notebook and add --trust."

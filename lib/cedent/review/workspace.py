@@ -2,11 +2,14 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 
+from cedent import __version__
 from cedent.errors import InputError, suggest
 from cedent.inputs.params import Unchecked
 from cedent.inputs.schema import STUDIES
+from cedent.review import releases
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the workspace; a checkout is one.
@@ -76,8 +79,7 @@ def json_schema(study: str) -> dict:
     return schema
 
 
-def init(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Copy the packaged workspace. Returns the files written, and those left as they were."""
+def _packaged_files() -> dict[Path, bytes]:
     files = {
         path.relative_to(PACKAGED): path.read_bytes()
         for part in ("notebooks", "params", "data") for path in sorted((PACKAGED / part).rglob("*"))
@@ -95,9 +97,14 @@ def init(folder: Path) -> tuple[list[Path], list[Path]]:
                 + content
             )
     files[Path("Makefile")] = _MAKEFILE.encode()
+    return files
+
+
+def init(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the packaged workspace. Returns the files written, and those left as they were."""
     written, kept = [], []
     try:
-        for path, content in files.items():
+        for path, content in _packaged_files().items():
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             if os.path.lexists(folder / path):
                 kept.append(path)
@@ -107,3 +114,31 @@ def init(folder: Path) -> tuple[list[Path], list[Path]]:
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be written ({error.strerror}). Choose another folder.") from None
     return written, kept
+
+
+def update(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Renew the editor's schemas and the notebooks that were never edited. Returns those notebooks, and the edited.
+
+    What is replaced is first copied to `replaced/`, since an unedited notebook may hold saved outputs.
+    """
+    renewed, edited = [], []
+    for path, content in _packaged_files().items():
+        own, is_notebook = folder / path, path.suffix == ".ipynb"
+        if not own.is_file() or not (is_notebook or path.parent.name == "schemas") or own.read_bytes() == content:
+            continue
+        if is_notebook and not releases.out_of_date(own):
+            if releases.hashes(own)["whole"] != releases.hashes(PACKAGED / path)["whole"]:
+                edited.append(path)
+            continue
+        copy = folder / "replaced" / f"before-{__version__}" / path
+        while copy.exists():
+            copy = copy.with_stem(f"{copy.stem}+")
+        try:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(own, copy)
+            own.write_bytes(content)
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot be written ({error.strerror}). Check its rights.") from None
+        if is_notebook:
+            renewed.append(path)
+    return renewed, edited

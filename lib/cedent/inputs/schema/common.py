@@ -7,7 +7,16 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    model_validator,
+)
 
 from cedent.inputs import limits
 from cedent.inputs.source import Source
@@ -96,6 +105,23 @@ class Block(BaseModel):
     """A group of keys. An unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_pinned_defaults(cls, values: Any, info: ValidationInfo) -> Any:
+        """A stored report is read with the defaults of its time, which come as the context."""
+        if not (info.context and isinstance(values, dict)):
+            return values
+        pinned = {
+            key: value for base in cls.__mro__[::-1] for key, value in info.context.get(base.__name__, {}).items()
+        }
+        missing: dict[str, Any] = {}
+        for key, field in cls.model_fields.items():
+            if key in pinned and pinned[key] != field.default:
+                missing[key] = pinned[key]
+            elif isinstance(field.default, Block):
+                missing[key] = {}
+        return missing | values
 
 
 class Reading(Block):

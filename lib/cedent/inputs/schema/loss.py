@@ -21,7 +21,7 @@ from cedent.inputs.schema.common import (
 from cedent.vocabulary import FAMILIES
 
 Family = Literal[
-    "auto", "empirical", "pareto", "burr", "lognormal", "normal", "exponential", "gamma", "weibull",
+    "spliced", "auto", "empirical", "pareto", "burr", "lognormal", "normal", "exponential", "gamma", "weibull",
     "transformed_gamma", "loggamma", "inverse_gaussian",
 ]  # fmt: skip
 ExpectedClaims = Annotated[Positive, Field(le=limits.EXPECTED_CLAIMS)]
@@ -49,14 +49,20 @@ class ClaimsFile(DataFile):
 class Size(Block):
     """The size of one claim."""
 
-    family: Family = "auto"
-    """`auto` takes the sound fit with the lowest AIC; `empirical` takes the sample itself."""
+    family: Family = "spliced"
+    """`spliced` is the past claims with a Pareto tail, `auto` the lowest AIC, and `empirical` the claims alone."""
+    splice_at: Positive | None = None
+    """For `spliced`: the claim size where the tail starts; chosen from the claims if left out."""
+    finite_mean: bool = True
+    """For `auto`: skip a fit whose claims have no mean."""
+    uncertainty: bool | None = None
+    """The line's `uncertainty`, for the claim size alone."""
     params: dict[str, Number] | None = None
     """The family's parameters; fitted to the claims if left out."""
     threshold: NonNegative = 0
     """A claim is this plus a draw. Claims at or below it are left out."""
     method: Literal["ml", "moments", "quantiles", "least_squares"] = "ml"
-    """How to fit the family."""
+    """How to fit the family. With no `family`, any but `ml` implies `auto`."""
     deductible: NonNegative = 0
     """The policyholder's deductible, already taken off the amounts. The family then describes the loss before it."""
     limit: Positive | None = None
@@ -66,6 +72,12 @@ class Size(Block):
     def _consistent(self) -> Self:
         if self.limit is not None and self.limit <= self.threshold:
             raise ValueError("`limit` must be above `threshold`.")
+        if self.family == "spliced" and self.method != "ml":
+            if "family" in self.model_fields_set:
+                raise ValueError("`spliced` is fitted by likelihood only. Remove `method`, or name another family.")
+            self.family = "auto"
+        if self.splice_at is not None and (self.family != "spliced" or self.splice_at < self.threshold):
+            raise ValueError("`splice_at` needs `family: spliced`, and must not be below `threshold`.")
         if self.params is None:
             return self
         if self.family not in FAMILIES:
@@ -119,21 +131,27 @@ class Exposure(Reading):
 class Counts(Block):
     """The number of claims above the threshold in a year."""
 
-    family: Literal["poisson", "negative_binomial", "binomial"] = "poisson"
-    """The negative binomial has variance mean + mean²/size."""
+    family: Literal["auto", "poisson", "negative_binomial", "binomial"] = "auto"
+    """`auto` lets the level drift and the years scatter; with a `mean` it is the Poisson."""
+    uncertainty: bool | None = None
+    """The line's `uncertainty`, for the count alone."""
     mean: ExpectedClaims | None = None
     """Expected claims a year, or per unit of `exposure` if that is given; fitted to the yearly counts if left out."""
     size: Positive | None = None
-    """The negative binomial's size, or the binomial's number of risks; fitted if left out."""
+    """A binomial's number of risks, or a negative binomial's size (variance mean + mean²/size); else fitted."""
     exposure: Exposure | None = None
     """Mean and size grow in proportion to it."""
     counts: CountsFile | None = None
     """Yearly counts to fit to, in place of those in the claims file."""
 
+    @property
+    def has_size(self) -> bool:
+        return self.family in ("negative_binomial", "binomial")
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.size is not None and self.family == "poisson":
-            raise ValueError("poisson has no `size`. Remove it, or set `family: negative_binomial`.")
+        if self.size is not None and not self.has_size:
+            raise ValueError(f"{self.family} has no `size`. Remove it, or set `family: negative_binomial`.")
         if self.family == "binomial" and self.size is not None and (self.size % 1 or self.size < (self.mean or 0)):
             raise ValueError("a binomial's `size` is a whole number of risks, and at least `mean`.")
         return self
@@ -148,6 +166,8 @@ class Loss(Block):
     """The size of one claim."""
     frequency: Counts = Counts.model_construct()
     """The number of claims in a year."""
+    uncertainty: bool | None = None
+    """Whether next year allows for error in what was fitted. By default only `spliced` and `auto` counts do."""
 
     @model_validator(mode="after")
     def _enough(self) -> Self:
@@ -156,7 +176,7 @@ class Loss(Block):
             raise ValueError("give `claims` to fit to, or `severity: {family, params}`.")
         if self.index and not dated:
             raise ValueError("`index` needs `claims.year` or `claims.date`.")
-        unknown = "mean" if counts.mean is None else "size" if counts.family != "poisson" and not counts.size else ""
+        unknown = "mean" if counts.mean is None else "size" if counts.has_size and not counts.size else ""
         if unknown and not (dated or counts.counts):
             raise ValueError(f"give `frequency.{unknown}`, or `claims.year` or `claims.date` to fit it from.")
         return self

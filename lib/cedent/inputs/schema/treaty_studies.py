@@ -198,8 +198,8 @@ class XlAggregate(Parameters):
         pair = self.decision
         if pair and not (pair.lower < pair.upper and {pair.lower, pair.upper} <= set(self.retentions)):
             raise ValueError("`decision` needs a lower and an upper retention from `retentions`.")
-        if {"auto", "empirical"} & set(self.families):
-            raise ValueError("`families` takes named families only, not auto or empirical.")
+        if {"spliced", "auto", "empirical"} & set(self.families):
+            raise ValueError("`families` takes named families only, not spliced, auto or empirical.")
         return self
 
 

@@ -21,7 +21,7 @@ class RetainedLine:
 
     @property
     def net(self) -> Compound:
-        return self.line.frequency, self.line.severity.capped(self.retention)
+        return self.line.predictive_frequency, self.line.severity.capped(self.retention)
 
 
 def retained_lines(
@@ -74,7 +74,7 @@ def count_fits(lines: Sequence[Line]) -> pd.DataFrame:
                         fit.size,
                         fit.variance**0.5,
                         aic,
-                        family == line.frequency.family,
+                        family == line.frequency.family and line.model.count_family != "auto",
                     )
                 )
     return pd.DataFrame(rows, columns=["line", "family", "years", "expected_claims", "size", "count_sd", "aic", "used"])

@@ -29,7 +29,7 @@ def _require_mean(line: Line) -> None:
 
 def on_sample(line: Line) -> Aggregate:
     """Annual claims drawn from the sample itself, or from the model where there is none."""
-    return Aggregate([(line.frequency, line.severity if line.claims is None else Empirical(line.claims))])
+    return Aggregate([(line.predictive_frequency, line.severity if line.claims is None else Empirical(line.claims))])
 
 
 def premium(
@@ -43,7 +43,7 @@ def premium(
     if loading is not None:
         return (1 + loading) * line.mean
     if method == "exact":
-        value = Aggregate([(line.frequency, line.severity)]).quantile(quantile)
+        value = line.next_year().quantile(quantile)
     else:
         total = on_sample(line)
         value = BY_MOMENTS[method](quantile, total.mean, total.sd, total.skewness)
@@ -93,7 +93,7 @@ class Book:
 
     @cached_property
     def gross(self) -> Aggregate:
-        return Aggregate([(self.line.frequency, self.line.severity)], self.accuracy)
+        return self.line.next_year(self.accuracy)
 
     @cached_property
     def sample(self) -> Aggregate:
@@ -121,7 +121,7 @@ class Book:
         if key not in self._nets:
             if len(self._nets) * (1 if self.line.claims is None else len(self.line.claims)) > 2e7:
                 self._nets.clear()
-            self._nets[key] = Aggregate([(self.line.frequency, self.retained(treaty, retention))], key[2])
+            self._nets[key] = Aggregate([(self.line.predictive_frequency, self.retained(treaty, retention))], key[2])
         return self._nets[key]
 
     def net_premium(self, treaty: str, net_mean: float) -> float:

@@ -95,7 +95,7 @@ def optimal(book: Book, ruin_probabilities: Sequence[float], risk_capitals: Sequ
 
 def evaluate(book: Book, treaty: PerClaim, ruin_probability: float) -> dict[str, float]:
     """What any per-claim treaty, such as a limited layer, earns and what capital it needs."""
-    net = Aggregate([(book.line.frequency, treaty.net(book.line.severity))])
+    net = Aggregate([(book.line.predictive_frequency, treaty.net(book.line.severity))])
     premium = book.net_premium("xl", net.mean)
     return {"expected_result": premium - net.mean, "capital": float(net.quantile(1 - ruin_probability)) - premium}
 

@@ -58,7 +58,7 @@ def de_finetti(
 
     Each is proportional to the line's margin over its variance, up to 1; eq. 4.15 turns it into an XL retention.
     """
-    totals = [Aggregate([(line.frequency, line.severity)]) for line in lines]
+    totals = [line.next_year() for line in lines]
     bases = ["fitted" if np.isfinite(total.variance) else "sample" for total in totals]
     totals = [
         total if basis == "fitted" else on_sample(line) for line, total, basis in zip(lines, totals, bases, strict=True)

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import InputError
-from cedent.loss import Empirical, Line
-from cedent.loss.fitting import Draws, fit_draws
+from cedent.loss import Line
 from cedent.loss.numerics import stream
 from cedent.loss.retention import largest_feasible
 from cedent.studies.reinsurance.book import Book
@@ -20,15 +19,8 @@ def _resampled(line: Line, rng: np.random.Generator) -> Line | None:
     assert line.claims is not None
     count = len(line.claims)
     picks = np.repeat(np.arange(count), np.bincount(rng.integers(count, size=count), minlength=count))
-    claims = line.claims[picks]
-    line = replace(line, claims=claims, sums_insured=None if line.sums_insured is None else line.sums_insured[picks])
-    if not line.fit:
-        return replace(line, severity=Empirical(claims))
     try:
-        return replace(
-            line,
-            severity=fit_draws(Draws(claims, line.terms), line.family, line.fit.method, line.params, 1e-3).severity,
-        )
+        return line.refitted(picks)
     except InputError:
         return None
 
@@ -57,7 +49,7 @@ def retention_intervals(book: Book, case: pd.DataFrame, resamples: int = 100, se
     Empty where the claim size was given and not estimated. An infinite end means that no cover is needed.
     """
     rows = list(case[(case.status != "infeasible") & (case.treaty != "xl_quota_share")].itertuples())
-    if not resamples or not (book.line.fit or book.line.family == "empirical"):
+    if not resamples or not book.line.is_estimated:
         return pd.DataFrame(columns=_COLUMNS)
     rng, found = stream(seed, "resamples"), []
     for _ in range(resamples):

@@ -15,7 +15,7 @@ _NEGLIGIBLE = 1e-8
 
 
 def ceded(line: Line, retention: float) -> Aggregate:
-    return Aggregate([(line.frequency, ExcessOfLoss(retention).ceded(line.severity))])
+    return Aggregate([(line.predictive_frequency, ExcessOfLoss(retention).ceded(line.severity))])
 
 
 def excess_claims(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFrame:
@@ -48,7 +48,9 @@ def equivalents(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFr
     """Both sides' standard deviations for each pair. Null where no claim reaches `upper`, or a variance is infinite."""
     points, frames = np.sort(np.asarray(retentions, float)), []
     for line in lines:
-        plain = [(ceded(line, at), aggregate(line.frequency, line.severity, ExcessOfLoss(at))) for at in points]
+        plain = [
+            (ceded(line, at), aggregate(line.predictive_frequency, line.severity, ExcessOfLoss(at))) for at in points
+        ]
         ceded_mean, ceded_sd, net_mean, net_sd = np.array([(a.mean, a.sd, b.mean, b.sd) for a, b in plain]).T
         for i, lower in enumerate(points[:-1]):
             excess, mean = plain[i][0], ceded_mean[i + 1 :]
@@ -58,7 +60,7 @@ def equivalents(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFr
                 a, square, error[real] = _deductibles(excess, kept[real])
                 deductible[real], cedent[real] = (
                     a,
-                    retained_sd(line.frequency, line.severity, lower, a, kept[real], square),
+                    retained_sd(line.predictive_frequency, line.severity, lower, a, kept[real], square),
                 )
                 reinsurer[real] = np.inf
                 if np.isfinite(excess.variance):
@@ -103,7 +105,7 @@ def tails(lines: Sequence[Line], pairs: pd.DataFrame, level: float = 0.995) -> p
         plain = {}
         for at in {*pairs.lower[own], *pairs.upper[own]}:
             sides = (
-                Aggregate([(line.frequency, line.severity.capped(at))], 1e-4),
+                Aggregate([(line.predictive_frequency, line.severity.capped(at))], 1e-4),
                 Aggregate(ceded(line, at).lines, 1e-4),
             )
             plain[at] = [figure for side in sides for figure in (side.quantile(level), side.tvar(level))]
@@ -115,7 +117,7 @@ def tails(lines: Sequence[Line], pairs: pd.DataFrame, level: float = 0.995) -> p
                 plain[lower][2:],
             )
             figures[np.ix_(rows, [2, 3, 8])] = np.transpose(
-                retained_tail(line.frequency, line.severity, lower, a, level)
+                retained_tail(line.predictive_frequency, line.severity, lower, a, level)
             )
             figures[rows, 6] = np.maximum(quantile - a, 0)
             figures[rows, 7] = np.where(quantile > a, tvar - a, group.ceded_mean / (1 - level))

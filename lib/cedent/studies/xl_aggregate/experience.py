@@ -70,7 +70,7 @@ def simulated(lines: Sequence[Line], pairs: pd.DataFrame, years: int = 10_000, s
         excess = {at: np.zeros(count) for at in {0, *own.lower, *own.upper}}
         block = max(int(2e6 / max(line.frequency.mean, 1)), 1)
         for first in range(0, count, block):
-            counts = line.frequency.draw(rng, min(block, count - first))
+            counts = line.predictive_frequency.draw(rng, min(block, count - first))
             year, claims = np.repeat(np.arange(len(counts)), counts), line.severity.draw(rng, counts.sum())
             for at, totals in excess.items():
                 totals[first : first + block] = np.bincount(year, np.maximum(claims - at, 0), len(counts))

@@ -25,7 +25,7 @@ def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
     """Each layer on each line. The pure premium and its reinstatement premiums sum to the mean recovery."""
     rows = []
     for line, (name, layer) in product(lines, terms.items()):
-        total = Aggregate([(line.frequency, layer.per_claim.ceded(line.severity))], accuracy=2e-6)
+        total = Aggregate([(line.predictive_frequency, layer.per_claim.ceded(line.severity))], accuracy=2e-6)
         start, cover = layer.annual.priority, layer.annual.limit
         below = [float(total.limited(start, k)) for k in (1, 2)]
         above = (

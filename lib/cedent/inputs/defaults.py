@@ -1,0 +1,49 @@
+"""The defaults that a stored report was made with, so that a later change of default leaves its figures alone.
+
+They are held by block: {"Size": {"family": "spliced", ...}, ...}.
+"""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from cedent.inputs.schema import STUDIES
+
+Defaults = dict[str, dict[str, Any]]
+
+# Records of format 1 hold no defaults. These are the ones of their time that differ from today's.
+FORMAT_1: Defaults = {
+    "Size": {"family": "auto", "finite_mean": False},
+    "Counts": {"family": "poisson"},
+}
+
+
+def blocks_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The blocks of keys that a type names, also inside lists, mappings and unions."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from blocks_in(inner)
+
+
+def current(study: str) -> Defaults:
+    """Today's defaults for every block that a study can have; for a user's own study, for those of all five."""
+    found: Defaults = {}
+    waiting: list[type[BaseModel]] = [STUDIES[study]] if study in STUDIES else list(STUDIES.values())
+    while waiting:
+        block = waiting.pop()
+        if block.__name__ in found:
+            continue
+        fields = block.model_fields
+        found[block.__name__] = {
+            key: field.default
+            for key, field in fields.items()
+            if isinstance(field.default, str | int | float | list) and field.default not in ("", [])
+        }
+        waiting += [inner for field in fields.values() for inner in blocks_in(field.annotation)]
+    return {name: values for name, values in sorted(found.items()) if values}
+
+
+def of_record(manifest: dict[str, Any]) -> Defaults:
+    return FORMAT_1 if manifest["format"] == 1 else manifest["defaults"]

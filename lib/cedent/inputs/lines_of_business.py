@@ -1,0 +1,151 @@
+"""A loss block to a line of business, fitted where it needs to be."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cedent.errors import InputError
+from cedent.figures import number, percent
+from cedent.inputs import limits
+from cedent.inputs.claims import read_block, read_claims, terms_of
+from cedent.inputs.schema import RetentionMaxima
+from cedent.inputs.schema.loss import Counts, Loss
+from cedent.inputs.source import Source
+from cedent.loss import Empirical, Line, Poisson, families, fit_frequency
+from cedent.loss.frequency import Frequency
+from cedent.loss.model import Model
+from cedent.loss.tail import HEAVIEST
+from cedent.vocabulary import word
+
+_FEW_CLAIMS = 30
+_SIGNS = {"negative_binomial": 1, "binomial": -1}
+
+
+def line(p: Any) -> Line:
+    """The line of business that the top-level loss block describes."""
+    if not isinstance(p, RetentionMaxima):
+        return build_line(p.source, p)
+    assert p.claims
+    claims, _ = read_claims(p.source, "", p.claims, p.index, 0)
+    amounts, insured = claims.amount.to_numpy(), claims.sum_insured.to_numpy()
+    return Line("", Poisson(1), Empirical(amounts), "empirical", claims=amounts, sums_insured=insured)
+
+
+def lines(p: Any) -> list[Line]:
+    """The lines of business under `lines`."""
+    return [build_line(p.source, block, block.name) for block in p.lines]
+
+
+def _model(block: Loss) -> Model:
+    size, counts = block.severity, block.frequency
+
+    def uncertain(own: bool | None, by_default: bool) -> bool:
+        return next(choice for choice in (own, block.uncertainty, by_default) if choice is not None)
+
+    return Model(
+        size_family=size.family,
+        method=size.method,
+        splice_at=size.splice_at,
+        finite_mean=size.finite_mean,
+        uncertain_size=uncertain(size.uncertainty, size.family == "spliced"),
+        count_family=counts.family,
+        uncertain_count=uncertain(counts.uncertainty, counts.family == "auto"),
+    )
+
+
+def build_line(source: Source, block: Loss, name: str = "") -> Line:
+    prefix, subject = (f"lines.{name}.", f"Line '{name}': the") if name else ("", "The")
+    claims, span, counts, exposure = read_block(source, block, prefix)
+    model, terms = _model(block), terms_of(block.severity, claims)
+    frequency = _frequency(source, prefix, subject, block.frequency, model, counts, exposure)
+    data: dict[str, Any] = {"terms": terms, "counts": counts, "span": span, "model": model}
+    if claims is not None:
+        data["claims"] = np.minimum(claims.amount.to_numpy(), terms.limit)
+        for field, column in (("years", "year"), ("sums_insured", "sum_insured")):
+            data[field] = claims[column].to_numpy() if column in claims else None
+    if params := block.severity.params:
+        law = families.family(model.size_family, params)
+        if not law.sf(np.max(terms.deductible)) > 0:
+            raise source.error(
+                f"{prefix}severity", "no claim can exceed the deductible. Check `params` and `deductible`."
+            )
+        size: dict[str, Any] = {"severity": terms.severity(law), "family": model.size_family, "params": params}
+    else:
+        try:
+            size = model.fit_size(data["claims"], terms)
+        except InputError as error:
+            mend = "" if model.splice_at else " Choose another `family` or `method`."
+            raise source.error(f"{prefix}severity", f"{error}{mend}") from None
+    built = Line(name, frequency, **size, **data)
+    for doubt in _size_doubts(built):
+        source.warn(f"{subject} {doubt}")
+    return built
+
+
+def _size_doubts(line: Line) -> list[str]:
+    doubts = []
+    if line.family == "normal" and (negative := 1 - families.family("normal", line.params).sf(0.0)) > 0.001:
+        doubts.append(f"normal claim size is negative in {negative:.1%} of cases, which count as 0.")
+    if line.claims is None or not (line.fit or line.splice):
+        return doubts
+    if line.fit and line.fit.status == "boundary":
+        doubts.append(
+            f"{line.family} fit ran to the edge of its parameters, so a simpler family suits these claims better."
+        )
+    if line.fit and not 0.75 < (ratio := line.severity.mean / line.claims.mean()) < 1 / 0.75:
+        off = "is infinite" if ratio == inf else f"is {ratio:.0%} of the past claims' mean"
+        doubts.append(
+            f"fitted {word(line.family, False)} has a mean claim that {off}. "
+            "Check the fit before relying on the figures."
+        )
+    if line.splice and line.severity.largest == inf:
+        posterior, at_top = line.splice.posterior, int((line.claims == line.claims.max()).sum())
+        if posterior.chance_at_bound > 0.2:
+            doubts.append(
+                f"largest claims may have no finite mean. The tail index is held to at most {HEAVIEST:g}, a bound that "
+                f"binds with a chance of {percent(posterior.chance_at_bound)}, so unlimited cover may cost more than "
+                "shown. Set severity.limit to the largest possible claim."
+            )
+        if at_top >= max(4, 0.1 * posterior.count):
+            doubts.append(
+                f"{at_top:,} largest claims are all {number(line.claims.max(), 4)}, as if that were a policy limit, "
+                "yet the model allows larger ones. If it is a limit, set severity.limit."
+            )
+    if len(line.claims) < _FEW_CLAIMS:
+        doubts.append(f"claim size is fitted to only {len(line.claims)} claims, so every figure is a rough guide.")
+    return doubts
+
+
+def _frequency(
+    source: Source, prefix: str, subject: str, spec: Counts, model: Model, counts: pd.DataFrame | None, exposure: float
+) -> Frequency:
+    scale, sign = exposure if spec.exposure else 1.0, _SIGNS.get(spec.family, 0)
+    mean, contagion = (spec.mean or 0) * scale, 0.0
+    if spec.size:
+        contagion = sign / (max(round(spec.size * scale), 1) if sign < 0 else spec.size * scale)
+    elif sign and counts is not None:
+        contagion = fit_frequency(counts["count"], spec.family, counts.exposure, exposure).contagion
+        if not contagion:
+            source.warn(
+                f"{subject} yearly claim counts vary {'no more' if sign > 0 else 'no less'} than Poisson counts do, "
+                f"so the Poisson is used in place of the {spec.family.replace('_', ' ')}."
+            )
+    fitted = spec.mean is None and counts is not None
+    if counts is not None and fitted:
+        mean = fit_frequency(counts["count"], "poisson", counts.exposure, exposure).mean
+        if (empty := int((counts["count"] == 0).sum())) and counts["count"].median() + mean > 20:
+            source.warn(
+                f"{subject} claims data have {empty} of {len(counts)} years with no claim, which count as 0. "
+                "Check the years."
+            )
+    if mean > limits.EXPECTED_CLAIMS or contagion * mean < -1 - 1e-12:
+        raise source.error(
+            f"{prefix}frequency", f"{mean:,.0f} expected claims is above the limit or the binomial's size. Lower it."
+        )
+    if not fitted:
+        return Frequency(mean, contagion)
+    if spec.family == "auto":
+        return model.fit_count(counts, exposure)
+    return model.with_count_error(Frequency(mean, contagion), counts, exposure)

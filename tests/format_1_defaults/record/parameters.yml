@@ -1,0 +1,8 @@
+study: reinsurance
+title: Synthetic claims, with the defaults of the time
+claims: {file: claims.csv, amount: amount, year: year}
+premium: {loading: 0.2}
+reinsurer_loading: 0.3
+risk_capital: 150
+resamples: 5
+simulations: 200

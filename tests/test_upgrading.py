@@ -1,0 +1,73 @@
+"""What an earlier release stored keeps working: report folders, parameter files and workspaces."""
+
+import json
+import shutil
+
+import nbformat
+import pytest
+
+from cedent import __version__, inputs
+from cedent.review import releases
+from conftest import ROOT, cedent, results
+
+OLD = ROOT / "tests/format_1_defaults"
+
+
+@pytest.mark.parametrize("folder", sorted((ROOT / "tests").glob("format_*")), ids=lambda path: path.name)
+def test_a_stored_report_verifies_from_anywhere_without_trust(folder, tmp_path):
+    assert "come out again" in cedent("verify", folder, cwd=tmp_path).stdout
+
+
+def test_this_versions_notebooks_are_listed():
+    own = {path.stem: releases.hashes(path) for path in (ROOT / "notebooks").glob("*.ipynb")}
+    assert releases.shipped()[__version__] == own, "run `make docs`"
+
+
+@pytest.fixture
+def old_workspace(tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    shutil.copy(OLD / "record/notebook.ipynb", tmp_path / "notebooks/reinsurance.ipynb")
+    shutil.copy(OLD / "record/inputs/1-claims.csv", tmp_path / "claims.csv")
+    for name in "ab":
+        shutil.copy(OLD / "record/parameters.yml", tmp_path / f"{name}.yml")
+    return tmp_path
+
+
+def test_an_old_workspace_runs_says_so_once_and_updates_without_loss(old_workspace):
+    said = cedent("run", "a.yml", "b.yml", "--format", "json", "--set", "resamples=0", cwd=old_workspace).stdout
+    assert said.count("cedent init --update") == 1
+    edited = nbformat.read(ROOT / "tests/format_1/record/notebook.ipynb", 4)
+    edited.cells.append(nbformat.v4.new_markdown_cell("My opinion"))
+    nbformat.write(edited, old_workspace / "notebooks/reserving.ipynb")
+    said = cedent("init", "--update", cwd=old_workspace).stdout
+    assert "Updated notebooks/reinsurance.ipynb" in said and "Kept notebooks/reserving.ipynb" in said
+    assert "My opinion" in (old_workspace / "notebooks/reserving.ipynb").read_text(encoding="utf-8")
+    assert not releases.out_of_date(old_workspace / "notebooks/reinsurance.ipynb")
+    kept = next((old_workspace / "replaced").rglob("reinsurance.ipynb"))
+    assert kept.read_bytes() == (OLD / "record/notebook.ipynb").read_bytes()
+
+
+def test_a_new_default_run_has_every_old_column_and_its_change_of_method_is_a_step(old_workspace):
+    shutil.rmtree(old_workspace / "notebooks")
+    cedent("run", "a.yml", "--format", "json", "--set", "reinsurer_loading=0.35", cwd=old_workspace)
+    new = old_workspace / "reports/a"
+    for name, rows in results(OLD)["tables"].items():
+        assert set(rows[0]) <= set(results(new)["tables"][name][0]), name
+    cedent("compare", OLD, new, "--out", old_workspace / "why")
+    tables = results(old_workspace / "why")["tables"]
+    moves = {row["step"]: row["change"] for row in tables["attribution"] if row["headline"] == "expected_claims"}
+    assert list(moves) == ["Method and software", "reinsurer loading"]
+    assert moves["Method and software"] and not moves["reinsurer loading"]
+    assert {row["kind"] for row in tables["changed_parameters"] if row["key"] in ("severity", "frequency")} == {
+        "method"
+    }
+
+
+def test_a_record_is_read_with_the_defaults_that_it_pins(small):
+    cedent("run", small, "--format", "json", "--set", "simulations=200", cwd=small.parent)
+    record = small.parent / "reports/small/record"
+    manifest = json.loads((record / "record.json").read_text())
+    assert manifest["defaults"]["Reserving"]["backtest"] == 3
+    manifest["defaults"]["Reserving"]["backtest"] = 1
+    (record / "record.json").write_text(json.dumps(manifest))
+    assert inputs.load(record / "parameters.yml").backtest == 1
