@@ -6,12 +6,12 @@ unit: thousand SEK
 
 triangle: {file: ../data/published/motor_paid_triangle.csv, cumulative: true}
 index: {file: ../data/published/swedish_indices.csv, column: cpi}
-# tail: 1.02                                   # development past the last age
+# tail: fitted                                 # or a factor; 1 says that nothing is paid past the last age
 # exclude: [{origin: 1987, development: 16}]   # link ratios to leave out
 discount: 3%                                   # illustrative; or spot rates: [2%, 2.5%, 3%]
 
 simulations: 100000
-decision: all together                         # the scenario that page 1 leads with
+# decision: bootstrap                          # page 1 leads with the calibrated scenario unless you name another
 scenarios:
   - {name: CPI 2%, inflation: {model: constant, rate: 2%}}
   - {name: wages 3%, index: wages, inflation: {model: constant, rate: 3%}}
@@ -28,8 +28,9 @@ scenarios:
   - {name: resampled, factors: resampled}      # no `inflation`: the triangle as paid
   - {name: bootstrap, factors: bootstrap}
   - {name: all together, factors: resampled, inflation: *narrow, shocks: *shocks}
+  - {name: calibrated, factors: calibrated, inflation: *narrow, shocks: *shocks}    # with model error
 
-# Excess of loss. Page 1 leads with the first claim size and the middle retention.
+# Excess of loss. Page 1 gives the middle retention.
 reinsurance:
   retention_multiples: [1, 2, 5]               # in mean claims
   severities:

@@ -15,7 +15,7 @@ import yaml
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
-from cedent.inputs import limits
+from cedent import limits
 from conftest import ROOT, cedent, results, run_cells
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 import xlwt
 
-from cedent import InputError, inputs
-from cedent.inputs import limits
+from cedent import InputError, inputs, limits
 from conftest import TRIANGLE, write_params
 
 
@@ -220,6 +219,7 @@ def test_indexation_comes_before_the_threshold_and_an_empty_year_counts(tmp_path
         "claims": {"file": "c.csv", "amount": "amount", "year": "year"},
         "index": "i.csv",
         "severity": {"family": "empirical", "threshold": 100},
+        "frequency": {"family": "poisson"},
     }
     params = write_params(tmp_path, study="reinsurance", premium=1, reinsurer_loading=0, risk_capital=1, **keys)
     line = inputs.line(inputs.load(params))

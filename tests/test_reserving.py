@@ -158,7 +158,10 @@ def test_trends_against_scipy_and_a_perfect_backtest(motor):
 )
 def test_a_degenerate_triangle_gets_a_report_without_a_margin(small, rows):
     (small.parent / "t.csv").write_text(f"origin,1,2,3\n{rows}")
-    assert "No margin" in run_cells(small, {"triangle.cumulative": True, "simulations": 200}).findings
+    assert (
+        "No margin"
+        in run_cells(small, {"triangle.cumulative": True, "simulations": 200, "decision": "bootstrap"}).findings
+    )
 
 
 def test_the_bootstrap_against_the_analytic_over_dispersed_poisson_error(motor):

@@ -44,7 +44,7 @@ YEARS = {
         "published/motor_paid_triangle.csv",
         without_the_last_year,
         ["simulations=2000"],
-        "scenarios.all together.shocks.size=0.08",
+        "scenarios.calibrated.shocks.size=0.08",
     ),
     "xl_aggregate": (
         "examples/xl_aggregate_claims",

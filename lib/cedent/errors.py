@@ -16,13 +16,14 @@ class RunError(RuntimeError):
     """A run failed for a reason other than its input."""
 
 
-def refuse(file: str, faults: list[str], most: int = 20) -> None:
+def refuse(file: str, faults: list[str], most: int = 20, advice: str = "") -> None:
     """Raise one error for all of a file's faults, if it has any."""
     if len(faults) == 1:
-        raise InputError(f"{file}: {faults[0]}")
+        raise InputError(f"{file}: {faults[0]} {advice}".rstrip())
     if faults:
         more = [f"and {len(faults) - most:,} more"] if len(faults) > most else []
-        raise InputError("\n  - ".join([f"{file} has {len(faults):,} mistakes:", *faults[:most], *more]))
+        listed = "\n  - ".join([f"{file} has {len(faults):,} mistakes:", *faults[:most], *more])
+        raise InputError(f"{listed}\n{advice}".rstrip())
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

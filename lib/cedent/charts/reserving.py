@@ -7,13 +7,36 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cedent.charts.basic import waterfall
-from cedent.charts.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, canvas, label_axis, legend, name_rows
+from cedent.charts.style import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    canvas,
+    label_axis,
+    legend,
+    name_rows,
+)
 from cedent.figures import level
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.vocabulary import word
 
-__all__ = ["development", "distribution", "fan", "histograms", "link_ratios", "residuals", "risk_split", "scenarios"]
+__all__ = [
+    "development",
+    "distribution",
+    "fan",
+    "histograms",
+    "link_ratios",
+    "methods",
+    "residuals",
+    "risk_split",
+    "scenarios",
+]
 
 
 def _histogram(axes: Axes, reserves: Array, bins: int) -> None:
@@ -30,8 +53,9 @@ def distribution(run: Simulated, margins: pd.DataFrame, unit: str = "") -> Figur
     figure, axes = canvas(height=2.4)
     _histogram(axes, run.reserves, 60)
     axes.axvline(margins.best_estimate[0], color="black", label="Best estimate")
+    wording = "Enough in {} of cases" if run.scenario.is_calibrated else "{} of this range"
     for row, colour, dash in zip(margins.itertuples(), (GREEN, ORANGE, RED), (":", "-.", "--"), strict=True):
-        axes.axvline(row.value, color=colour, ls=dash, label=f"Enough in {level(row.level)} of cases")
+        axes.axvline(row.value, color=colour, ls=dash, label=wording.format(level(row.level)))
     label_axis(axes.xaxis, "Future payments in all", "amount", unit)
     label_axis(axes.yaxis, "Share of simulations", "percent")
     legend(figure)
@@ -85,6 +109,22 @@ def link_ratios(ratios: pd.DataFrame, factors: pd.DataFrame) -> Figure:
     return figure
 
 
+def methods(table: pd.DataFrame, unit: str = "") -> Figure:
+    """Each method's loss ratio by origin or, with no premiums, its ultimate."""
+    table = table[table.origin != "total"]
+    column = "loss_ratio" if table.loss_ratio.notna().any() else "ultimate"
+    figure, axes = canvas(height=2.7)
+    for i, (method, own) in enumerate(table.groupby("method", sort=False)):
+        axes.plot(range(len(own)), own[column], color=COLOURS[i], ls=DASHES[i], marker="o", ms=2, label=word(method))
+    origins = table.origin.unique()
+    places = range(0, len(origins), -(-len(origins) // 5))
+    axes.set_xticks(places, [str(origins[place]) for place in places])
+    axes.set_xlabel("Origin")
+    label_axis(axes.yaxis, word(column), "percent" if column == "loss_ratio" else "amount", unit)
+    legend(figure, 3)
+    return figure
+
+
 def fan(flows: pd.DataFrame, unit: str = "") -> Figure:
     """Future payments by year."""
     figure, axes = canvas(height=2.3)
@@ -92,7 +132,7 @@ def fan(flows: pd.DataFrame, unit: str = "") -> Figure:
         axes.fill_between(flows.year, flows.p05, flows.p95, color=SKY, alpha=0.3, lw=0, label="9 cases in 10")
         axes.fill_between(flows.year, flows.p25, flows.p75, color=SKY, alpha=0.7, lw=0, label="The middle half")
     axes.plot(flows.year, flows.payment, color=BLUE, marker="o", ms=2.5, label="Best estimate")
-    label_axis(axes.xaxis, "Year of payment" if flows.year[0] > 1 else "Periods ahead", "year")
+    label_axis(axes.xaxis, "Year in which the twelve months end", "year")
     label_axis(axes.yaxis, "Payments", "amount", unit)
     legend(figure)
     return figure

@@ -1,20 +1,22 @@
 """Holdings with their return estimates or price histories to a portfolio."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from cedent import limits
 from cedent.errors import InputError, refuse, suggest
-from cedent.inputs import limits
-from cedent.inputs.numbers import is_blank, numbers
+from cedent.inputs.correlations import correlation_matrix
+from cedent.inputs.files import finish, open_table, typed
 from cedent.inputs.schema import Alm, DataFile
 from cedent.inputs.schema.common import Reading
-from cedent.inputs.series import once
 from cedent.inputs.source import base_name
-from cedent.inputs.tables import FILL, Table, open_table
 from cedent.loss.numerics import Array
+from cedent.reading.cells import Table
+from cedent.reading.columns import FILL, Columns
+from cedent.reading.numbers import numbers
 from cedent.studies.alm.returns import Portfolio, estimate
 from cedent.vocabulary import plain
 
@@ -67,18 +69,18 @@ def portfolio(p: Alm) -> Portfolio:
     )  # fmt: skip
 
 
-def _spec(p: Alm, file: DataFile | str) -> DataFile:
-    """A file under `assets`, which inherits the reading keys set there."""
-    inherited = p.assets.model_dump(include=set(Reading.model_fields), exclude_none=True)
+def _spec(p: Alm, file: DataFile | str, is_main: bool = True) -> DataFile:
+    """A file under `assets`, which inherits the reading keys set there; `where` and `range` only if `is_main`."""
+    keys = set(Reading.model_fields) - (set() if is_main else {"where", "range"})
+    inherited = p.assets.model_dump(include=keys, exclude_none=True)
     return DataFile(**inherited | ({"file": file} if isinstance(file, str) else file.model_dump(exclude_none=True)))
 
 
-def _holdings(table: Table) -> tuple[list[str], Array]:
-    table.drop_totals("value", ["asset"])
-    names, values = table.texts("asset"), table.numbers("value", FILL)
-    table.fault(np.array([not name for name in names]), "asset", f"is not allowed. {FILL}")
-    table.fault(values < 0, "value", "is negative. Short positions are not modelled; remove the row.")
-    once(table, [plain(name) for name in names], "asset")
+def _holdings(columns: Columns) -> tuple[list[str], Array]:
+    names, values = columns.texts("asset"), columns.numbers("value", FILL)
+    columns.fault(np.array([not name for name in names]), "asset", f"is not allowed. {FILL}")
+    columns.fault(values < 0, "value", "is negative. Short positions are not modelled; remove the row.")
+    columns.once("asset", [plain(name) for name in names], others=["value"])
     return names, values
 
 
@@ -90,12 +92,13 @@ def _check_size(p: Alm, names: Iterable[str], values: Array) -> None:
 def _from_estimates(p: Alm) -> Portfolio:
     assets = p.assets
     assert assets.file and assets.correlations and assets.periods_per_year
-    table = open_table(p.source, "assets", _spec(p, assets.file), ["asset", "value", "mean", "sd"])
-    table.settle_decimal(["mean", "sd", "value"])
-    names, values = _holdings(table)
-    mean, sd = table.numbers("mean", FILL), table.numbers("sd", FILL)
-    table.fault(sd < 0, "sd", "is negative. Correct it.")
-    table.done()
+    spec = _spec(p, assets.file)
+    table = open_table(p.source, "assets", spec, ["asset", "value", "mean", "sd"])
+    columns = typed(table, ["value", "mean", "sd"], ["asset"])
+    names, values = _holdings(columns)
+    mean, sd = columns.numbers("mean", FILL), columns.numbers("sd", FILL)
+    columns.fault(sd < 0, "sd", "is negative. Correct it.")
+    finish(p.source, spec, columns)
     _check_size(p, names, values)
     years = assets.observations / assets.periods_per_year if assets.observations else _ASSUMED_YEARS
     if not assets.observations and len(assets.standard_errors) < len(names):
@@ -104,52 +107,12 @@ def _from_estimates(p: Alm) -> Portfolio:
             f"{_ASSUMED_YEARS} years. Set assets.observations."
         )
     yearly_sd = sd * assets.periods_per_year**0.5
-    correlation = _correlations(p, _spec(p, assets.correlations), names, table.label)
+    correlation = correlation_matrix(
+        p.source, "assets.correlations", _spec(p, assets.correlations, False), names, table.label
+    )
     return Portfolio(
         names, values, mean * assets.periods_per_year, yearly_sd, correlation, yearly_sd / years**0.5, years
     )
-
-
-def _correlations(p: Alm, spec: DataFile, names: list[str], other: str) -> Array:
-    known = set(map(plain, names))
-
-    def is_header(row: Sequence[Any]) -> bool:
-        return sum(plain(cell) in known for cell in row[1:]) > 0
-
-    no_header = f"its header names none of the assets in {other}. Use the same names."
-    table = open_table(p.source, "assets.correlations", spec, [], is_header, names, no_header)
-    rows = table.texts(0)
-    for side, found in (("column", [str(name).strip() for name in table.headers[1:]]), ("row", rows)):
-        absent = [name for name in names if plain(name) not in map(plain, found)]
-        table.faults += [f"has no {side} for '{name}', which {other} holds. {suggest(name, found)}" for name in absent]
-    once(table, [plain(name) for name in rows], 0)
-    table.check()
-    table.settle_decimal(names)
-    order = [list(map(plain, rows)).index(plain(name)) for name in names]
-    matrix = np.column_stack([table.numbers(name)[order] for name in names])
-    table.check()
-    matrix = np.where(np.isnan(matrix), matrix.T, matrix)  # half a matrix will do
-    for i, j in zip(*np.triu_indices(len(names)), strict=True):
-        pair, value = f"'{names[i]}' with '{names[j]}'", matrix[i, j]
-        if not abs(value) <= 1 or (i == j and abs(value - 1) > 1e-9):
-            table.faults.append(
-                f"{pair} is {'blank' if np.isnan(value) else value}. It must be {1 if i == j else 'between -1 and 1'}."
-            )
-        elif abs(value - matrix[j, i]) > 1e-9:
-            table.faults.append(
-                f"is not symmetric: {pair} is {value:g} one way and {matrix[j, i]:g} the other. Make them equal."
-            )
-    table.check()
-    roots, vectors = np.linalg.eigh(matrix)
-    if roots[0] < -1e-8:
-        worst = ", ".join(f"'{names[i]}'" for i in np.argsort(-np.abs(vectors[:, 0]))[:3])
-        table.faults.append(
-            f"is not positive semi-definite (eigenvalue {roots[0]:.3g}): some mix of assets would have a negative "
-            f"variance. The correlations among {worst} contradict each other most; estimate them from one period."
-        )
-    table.keep(np.isin(np.arange(len(table)), order), "not held")
-    table.done()
-    return matrix
 
 
 def _from_prices(p: Alm) -> Portfolio:
@@ -157,24 +120,24 @@ def _from_prices(p: Alm) -> Portfolio:
     assert assets.prices
     names, values = list(assets.holdings or {}), np.array(list((assets.holdings or {}).values()))
     if assets.holdings_file:
-        holdings = open_table(p.source, "assets.holdings", _spec(p, assets.holdings_file), ["asset", "value"])
+        spec = _spec(p, assets.holdings_file, False)
+        holdings = typed(open_table(p.source, "assets.holdings", spec, ["asset", "value"]), ["value"], ["asset"])
         names, values = _holdings(holdings)
-        holdings.done()
+        finish(p.source, spec, holdings)
     _check_size(p, names, values)
-    table = open_table(p.source, "assets.prices", _spec(p, assets.prices), names)
+    spec = _spec(p, assets.prices)
+    table = open_table(p.source, "assets.prices", spec, names)
     clock = _clock(table, names)
-    table.drop_totals(None, [0 if clock is None else clock])
-    table.settle_decimal(names)
-    prices = np.column_stack([table.positive(name, None) for name in names])
-    periods, per_year = _periods(p, table, clock)
-    table.check()
+    columns = typed(table, names, [0 if clock is None else clock], summed=False)
+    prices = np.column_stack([columns.positive(name, None) for name in names])
+    periods, per_year = _periods(p, columns, clock)
+    columns.check()
     whole = ~np.isnan(prices).any(axis=1)
     if whole.sum() < 4:
         raise InputError(
             f"{table.label}: only {whole.sum()} rows have a price for every holding. At least 4 are needed."
         )
-    table.keep(whole, "a price is missing")
-    table.done()
+    finish(p.source, spec, columns, {"a price is missing": (~whole).sum()})
     order = np.argsort(periods[whole])
     spans, returns = np.diff(periods[whole][order]), np.diff(np.log(prices[whole][order]), axis=0)
     if gaps := int((spans > 1).sum()):
@@ -197,40 +160,25 @@ def _clock(table: Table, names: list[str]) -> int | None:
     for word in ("date", "datum", "day", "week", "month", "year", "period"):
         if table.has(word) and table.place(word) not in held:
             return table.place(word)
-    values = numbers(table.columns[0][:200], table.decimal or ".")
+    values = numbers(table.columns[0].distinct[:200], "," if table.request.decimal in (",", "comma") else ".")
     is_price = (values[np.isfinite(values)] % 1 > 0).any() and np.isfinite(values).mean() > 0.9
     return None if 0 in held or is_price else 0
 
 
-def _periods(p: Alm, table: Table, clock: int | None) -> tuple[Array, float]:
+def _periods(p: Alm, columns: Columns, clock: int | None) -> tuple[Array, float]:
     """Each row's number in time, and the periods in a year."""
-    given, implied = p.assets.periods_per_year, None
+    table, given, implied = columns.table, p.assets.periods_per_year, None
     if clock is None:
         periods = np.arange(len(table), dtype=float)
-        table.read_as.append("no dates, so oldest first")
+        columns.notes.append("no dates, so oldest first")
+    elif (counted := _period_numbers(columns, clock)) is not None:
+        periods = counted
     else:
-        cells = table.columns[clock]
-        periods = numbers(cells, ".")
-        counted = (
-            np.isfinite(periods).mean() > 0.5
-            and np.nanmedian(periods[np.isfinite(periods)]) < 10_000
-            or periods.min() in (0, 1)
-        )
-        if counted:
-            table.fault(
-                ~np.isfinite(periods) | np.array([is_blank(cell) for cell in cells]),
-                clock,
-                "is not a period number. Correct it.",
-            )
-            once(table, periods, clock)
-            table.check()
-            periods = np.round(periods / np.median(np.diff(np.sort(periods)))) if len(periods) > 1 else periods
-        else:
-            days = table.dates(clock)
-            table.check()
-            once(table, days, clock)
-            table.check()
-            periods, implied = _dated_periods(days)
+        days = columns.dates(clock)
+        columns.check()
+        columns.once(clock, days)
+        columns.check()
+        periods, implied = _dated_periods(days)
     if not (given or implied):
         raise p.source.error(
             "assets", "add `periods_per_year`: 260 for daily prices, 52 for weekly and 12 for monthly ones."
@@ -242,6 +190,19 @@ def _periods(p: Alm, table: Table, clock: int | None) -> tuple[Array, float]:
             "or leave it out.",
         )
     return periods, float(given or implied or 0)
+
+
+def _period_numbers(columns: Columns, clock: int) -> Array | None:
+    """The column as periods a step apart, unless it holds dates."""
+    cells = columns.table.column(clock)
+    periods = numbers(cells.distinct, ".")[cells.codes]
+    known = np.isfinite(periods)
+    if not ((known.mean() > 0.5 and np.median(periods[known]) < 10_000) or periods.min() in (0, 1)):
+        return None
+    columns.fault(~known, clock, "is not a period number. Correct it.")
+    columns.once(clock, periods)
+    columns.check()
+    return np.round(periods / np.median(np.diff(np.sort(periods)))) if len(periods) > 1 else periods
 
 
 def _dated_periods(days: Array) -> tuple[Array, float]:

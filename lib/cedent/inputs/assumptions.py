@@ -1,5 +1,7 @@
 """The reserving study's scenarios and claim sizes, from their keys and the index file."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,55 +11,85 @@ from cedent.inputs.claims import terms_of
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import InflationModel, ScenarioKeys
 from cedent.loss import Severity, families, parametric
+from cedent.studies.reserving.calibrated import Calibration
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
 from cedent.studies.reserving.scenarios import Scenario
 from cedent.studies.reserving.triangle import Triangle
 
+_CELLS_AT_FULL_DRAWS = 300
+
 
 def scenarios(p: Reserving, triangle: Triangle) -> list[Scenario]:
     """The scenarios, each with the triangle that it develops: as paid, or in today's money."""
-    indices, built = {}, []
-    if p.index:
-        defaults = [] if p.scenarios and not p.index.column else [None]
-        for column in dict.fromkeys(defaults + [keys.index for keys in p.scenarios if keys.inflation]):
-            spec = p.index.model_copy(update={"column": column or p.index.column})
-            indices[column] = series.price_index(p.source, "index", spec, triangle.calendar_years).loc[
-                : triangle.last_year
-            ]
-    for keys in p.scenarios or _default_scenarios(indices.get(None)):
-        if not keys.inflation:
-            built.append(Scenario(keys.name, triangle, keys.factors, mid_year=p.timing == "mid_year"))
-            continue
-        index, params = indices[keys.index], keys.inflation.model_dump(exclude_none=True, exclude={"model"})
-        if keys.inflation.model == "mean_reverting":
-            try:
-                params = fit_mean_reversion(index, params)
-            except InputError as error:
-                raise p.source.error(f"scenarios.{keys.name}.inflation", str(error)) from None
-        shocks = (keys.shocks.probability, keys.shocks.size) if keys.shocks else (0.0, 0.0)
-        inflation = Inflation(keys.inflation.model, params, *shocks)
-        built.append(
-            Scenario(keys.name, triangle.deflated(index), keys.factors, inflation, index.name, p.timing == "mid_year")
-        )
+    indices = _indices(p, triangle)
+    listed = p.scenarios or _default_scenarios(indices.get(None), p.calibrated)
+    built = [_scenario(p, keys, triangle, indices) for keys in listed]
+    if p.calibrated and not p.scenarios:
+        # Beside the calibrated range the bootstrap is only a comparison, and its cost grows with the cells.
+        share = min(_CELLS_AT_FULL_DRAWS / triangle.known.sum(), 1)
+        thinned = [each.factors == "bootstrap" and each.name != p.decision for each in built]
+        built = [
+            replace(each, share_of_draws=share) if thin else each for each, thin in zip(built, thinned, strict=True)
+        ]
     names = [scenario.name for scenario in built]
     if p.decision and p.decision not in names:
         raise p.source.error("decision", f"there is no scenario '{p.decision}'. {suggest(p.decision, names)}")
     return built
 
 
-def _default_scenarios(index: pd.Series | None) -> list[ScenarioKeys]:
-    bootstrap = [ScenarioKeys(name="bootstrap", factors="bootstrap")]
-    if index is None:
-        return bootstrap
+def _indices(p: Reserving, triangle: Triangle) -> dict[str | None, pd.Series]:
+    """The index file's columns that are in use; the one under `index` has the key None."""
+    if not p.index:
+        return {}
+    columns: list[str | None] = [None] if p.index.column or not p.scenarios else []
+    columns += [keys.index for keys in p.scenarios if keys.inflation]
+    indices = {}
+    for column in dict.fromkeys(columns):
+        spec = p.index.model_copy(update={"column": column or p.index.column})
+        indices[column] = series.price_index(p.source, "index", spec, triangle.calendar_years).loc[: triangle.last_year]
+    return indices
+
+
+def _yearly_rates(index: pd.Series) -> tuple[float, float]:
+    """Their mean and standard deviation."""
     levels = index.to_numpy()
-    rates = np.clip(levels[1:] / levels[:-1] - 1, -0.5, 0.9)
-    steady = InflationModel(model="constant", rate=rates.mean())
-    varying = InflationModel(model="normal", mean=rates.mean(), sd=min(rates.std(ddof=min(1, len(rates) - 1)), 0.5))
-    return [
-        *bootstrap,
-        ScenarioKeys(name="past average inflation", inflation=steady),
-        ScenarioKeys(name="bootstrap with varying inflation", inflation=varying, factors="bootstrap"),
-    ]
+    rates = np.clip(levels[1:] / levels[:-1] - 1, -0.5, 0.9) if len(levels) > 1 else np.zeros(1)
+    return rates.mean(), min(rates.std(ddof=min(1, len(rates) - 1)), 0.5)
+
+
+def _scenario(p: Reserving, keys: ScenarioKeys, triangle: Triangle, indices: dict[str | None, pd.Series]) -> Scenario:
+    constants = Calibration(**p.calibration.model_dump())
+    as_paid = Scenario(keys.name, triangle, keys.factors, mid_year=p.timing == "mid_year", calibration=constants)
+    if not keys.inflation:
+        return as_paid
+    index, params = indices[keys.index], keys.inflation.model_dump(exclude_none=True, exclude={"model"})
+    if keys.inflation.model == "mean_reverting":
+        try:
+            params = fit_mean_reversion(index, params)
+        except InputError as error:
+            raise p.source.error(f"scenarios.{keys.name}.inflation", str(error)) from None
+    shocks = (keys.shocks.probability, keys.shocks.size) if keys.shocks else (0.0, 0.0)
+    return replace(
+        as_paid,
+        triangle=triangle.deflated(index),
+        inflation=Inflation(keys.inflation.model, params, *shocks),
+        index=index.name,
+        past_inflation_sd=_yearly_rates(index)[1],
+    )
+
+
+def _default_scenarios(index: pd.Series | None, with_calibrated: bool) -> list[ScenarioKeys]:
+    textbook = [ScenarioKeys(name="bootstrap", factors="bootstrap")]
+    calibrated = [ScenarioKeys(name="calibrated", factors="calibrated")]
+    if index is not None:
+        mean, sd = _yearly_rates(index)
+        steady, varying = InflationModel(model="constant", rate=mean), InflationModel(model="normal", mean=mean, sd=sd)
+        textbook.append(ScenarioKeys(name="past average inflation", inflation=steady))
+        textbook.append(ScenarioKeys(name="bootstrap with varying inflation", inflation=varying, factors="bootstrap"))
+        calibrated.append(
+            ScenarioKeys(name="calibrated with varying inflation", inflation=varying, factors="calibrated")
+        )
+    return textbook + calibrated if with_calibrated else textbook
 
 
 def cover_severities(p: Reserving) -> dict[str, Severity]:

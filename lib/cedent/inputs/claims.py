@@ -7,13 +7,18 @@ import pandas as pd
 
 from cedent.errors import InputError
 from cedent.figures import round_up
-from cedent.inputs import series
+from cedent.inputs import claim_checks, series
+from cedent.inputs.files import finish, open_table, typed
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Loss, Size
 from cedent.inputs.source import Source, base_name
-from cedent.inputs.tables import FILL, open_table
 from cedent.loss.experience import falling_floor
-from cedent.loss.fitting import FEWEST_CLAIMS, Terms, enough_to_fit
+from cedent.loss.fitting import FEWEST_CLAIMS, enough_to_fit
+from cedent.loss.terms import Terms
+from cedent.reading.columns import FILL, Columns
+from cedent.vocabulary import plain
+
+_MONEY = ("amount", "sum_insured", "limit", "deductible")
 
 
 def terms_of(size: Size, claims: pd.DataFrame | None = None) -> Terms:
@@ -26,57 +31,121 @@ def terms_of(size: Size, claims: pd.DataFrame | None = None) -> Terms:
     return Terms(size.threshold, deductible, limit)
 
 
+def _rows(columns: Columns, spec: ClaimsFile) -> pd.DataFrame:
+    """The file's rows, with those of amount, sum_insured, year, limit, deductible and day that it has."""
+    rows = pd.DataFrame({"amount": columns.numbers(spec.amount)})
+    if spec.sum_insured:
+        rows["sum_insured"] = insured = columns.numbers(spec.sum_insured)
+        lacking = ~(insured > 0) & (rows.amount.to_numpy() > 0)
+        columns.fault(lacking, spec.sum_insured, f"is not a sum insured above 0. {FILL}")
+    periods = columns.periods(clock, years_only=True) if (clock := spec.year or spec.date) else None
+    if periods is not None:
+        rows["year"] = periods.start // 12
+    if spec.limit:
+        rows["limit"] = np.nan_to_num(columns.positive(spec.limit, None), nan=inf, posinf=inf)
+    if spec.deductible:
+        rows["deductible"] = np.nan_to_num(columns.numbers(spec.deductible))
+        columns.fault(rows.deductible.to_numpy() < 0, spec.deductible, "is negative. Correct it.")
+    if periods is not None and periods.days is not None:
+        rows["day"] = periods.days
+    return rows
+
+
+def _claim_numbers(columns: Columns, names: list[str]) -> pd.Series:
+    """Each row's claim, as a number."""
+    keys = pd.DataFrame({name: columns.texts(name) for name in names})
+    columns.fault((keys[names[0]] == "").to_numpy(), names[0], f"names no claim. {FILL}")
+    return keys.apply(lambda texts: texts.map({text: plain(text) for text in texts.unique()})).groupby(names).ngroup()
+
+
+def _by_claim(source: Source, rows: pd.DataFrame, numbers: pd.Series, name: str) -> pd.DataFrame:
+    """A row a claim: the sum of its amounts, its earliest date, and the largest of its terms."""
+    groups = rows.groupby(numbers)
+    claims = groups.agg({column: "min" if column in ("year", "day") else "max" for column in rows})
+    claims["amount"] = groups.amount.sum(min_count=1).round(9)  # a full recovery leaves 0, and not a rounding error
+    claims["rows"] = groups.size()
+    if "year" in rows and (spread := int((groups.year.max() > claims.year).sum())):
+        source.warn(
+            f"{name}: {_claims_were(spread, 'with rows in several years')} put in the earliest. "
+            "If claim numbers start again each year, add the year's column to `id`."
+        )
+    return claims
+
+
+def _in_todays_money(
+    source: Source, prefix: str, claims: pd.DataFrame, index: IndexFile, threshold: float, name: str
+) -> pd.DataFrame:
+    levels = series.price_index(source, f"{prefix}index", index, claims.year.unique())
+    uplift = levels.iloc[-1] / levels[claims.year].to_numpy()
+    claims = claims.assign(**{column: claims[column] * uplift for column in _MONEY if column in claims})
+    paid = claims[claims.amount > 0]
+    cure = falling_floor(paid.amount.to_numpy(), paid.year.to_numpy(), levels) if len(paid) else None
+    if cure and cure > 1.02 * threshold:
+        source.warn(
+            f"In today's money, the smallest claims in {name} fall from year to year, as when a fixed reporting "
+            "threshold is indexed. The number of claims then has a false trend. "
+            f"A threshold of {round_up(cure):.10g} cures it. Set {prefix}severity.threshold to {round_up(cure):.10g}.",
+            grave=True,
+        )
+    return claims
+
+
 def read_claims(
     source: Source, prefix: str, spec: ClaimsFile, index: IndexFile | None, threshold: float
 ) -> tuple[pd.DataFrame, range | None]:
-    """The claims above the threshold in today's money, and the years that the file spans."""
-    clock, name = spec.year or spec.date, base_name(spec.file)
-    table = open_table(source, f"{prefix}claims", spec, [c for c in (spec.amount, clock, spec.sum_insured) if c])
-    table.drop_totals(spec.amount, [clock] if clock else [])
-    table.settle_decimal([c for c in (spec.amount, spec.sum_insured) if c])
-    claims = pd.DataFrame({"amount": table.numbers(spec.amount)})
-    if spec.sum_insured:
-        claims["sum_insured"] = insured = table.numbers(spec.sum_insured)
-        lacking = ~(insured > 0) & (claims.amount.to_numpy() > 0)
-        table.fault(lacking, spec.sum_insured, f"is not a sum insured above 0. {FILL}")
-    span = None
+    """The claims above the threshold in today's money, and the years that they span."""
+    clock, name, key = spec.year or spec.date, base_name(spec.file), f"{prefix}claims"
+    money = [column for column in (spec.amount, spec.sum_insured, spec.limit, spec.deductible) if column]
+    labels = [column for column in (clock, *(spec.id or [])) if column]
+    columns = typed(open_table(source, key, spec, [*money, *labels]), money, labels)
+    claims = _rows(columns, spec).assign(rows=1)
+    numbers = _claim_numbers(columns, spec.id) if spec.id else None
+    columns.check()
+    if numbers is not None:
+        if (blank := int(claims.amount.isna().sum())) and claims.amount.notna().any():
+            source.warn(f"{name}: blank amounts, {blank:,} in all, add nothing to their claims.")
+        claims = _by_claim(source, claims, numbers, name)
+        columns.notes.append(f"rows added into {len(claims):,} claims")
+    elif column := claim_checks.repeated_claims(columns.table, [*money, *labels], claims.get("day")):
+        source.warn(
+            f"{name} looks like payments and not claims: column '{column}' has the same value in many rows. "
+            f"To add each claim's rows, set {key}.id to {column}.",
+            grave=True,
+        )
+    span, left_out = None, {}
     if clock:
-        claims["year"] = years = table.years(clock)
-        span = range(years.min(), years.max() + 1)
-    table.check()
+        first, last = spec.years or (claims.year.min(), claims.year.max())
+        span, inside = range(first, last + 1), claims.year.between(first, last)
+        if not inside.any():
+            own = f"{claims.year.min()} to {claims.year.max()}"
+            raise source.error(f"{key}.years", f"{name} has claims of {own} only. Choose among those years.")
+        left_out["outside the years"], claims = claims.rows[~inside].sum(), claims[inside]
     if index:
-        levels = series.price_index(source, f"{prefix}index", index, claims.year.unique())
-        for column in {"amount", "sum_insured"} & set(claims):
-            claims[column] *= levels.iloc[-1] / levels[claims.year].to_numpy()
-        kept = (claims.amount > 0).to_numpy()
-        cure = falling_floor(claims.amount.to_numpy()[kept], claims.year.to_numpy()[kept], levels)
-        if cure and cure > 1.02 * threshold:
-            source.warn(
-                f"In today's money, the smallest claims in {name} fall from year to year, as when a fixed reporting "
-                "threshold is indexed. The number of claims then has a false trend. "
-                f"Set {prefix}severity.threshold to {round_up(cure):.10g}."
-            )
+        claims = _in_todays_money(source, prefix, claims, index, threshold, name)
     reasons = {
         "blank amount": claims.amount.isna(),
         "negative": claims.amount < 0,
         "at or below the threshold" if threshold else "nil": claims.amount.between(0, threshold),
     }
-    table.left_out.update({why: int(rows.sum()) for why, rows in reasons.items() if rows.any()})
+    left_out |= {why: claims.rows[marked].sum() for why, marked in reasons.items()}
     for why, words in (("negative", "negative amount"), ("blank amount", "blank amount")):
         if count := int(reasons[why].sum()):
             source.warn(f"{name}: {_claims_were(count, f'with a {words}')} left out.")
-    used = claims.amount > threshold
-    table.keep(used.to_numpy())
-    if not used.any():
-        table.faults.append(
+    claims = claims[claims.amount > threshold].drop(columns="rows")
+    if claims.empty:
+        columns.faults.append(
             f"has no claim above {threshold:g}. Check the column '{spec.amount}' and `severity.threshold`."
         )
-    table.done()
-    # In a fixed order, so that the order of the file's rows cannot move a simulated figure.
-    claims = claims[used].sort_values(list(claims.columns), ignore_index=True)
+    finish(source, spec, columns, left_out)
     if spec.sum_insured and (count := int((claims.amount > claims.sum_insured).sum())):
         source.warn(f"{name}: {_claims_were(count, 'above the sum insured')} kept in full.")
-    return claims, span
+    if spec.limit and (count := int((claims.amount > 1.001 * claims.limit).sum())):
+        source.warn(f"{name}: {_claims_were(count, 'above the limit')} cut to it. Check the column '{spec.limit}'.")
+    if spec.limit:
+        # A sum of payments may miss its limit by a rounding error.
+        claims["amount"] = claims.amount.mask(np.isclose(claims.amount, claims.limit, rtol=1e-9), claims.limit)
+    # In a fixed order, so that the order of the file's rows cannot move a simulated figure.
+    return claims.sort_values(list(claims.columns), ignore_index=True), span
 
 
 def _claims_were(count: int, kind: str) -> str:
@@ -93,7 +162,7 @@ def read_block(
         if (
             size.params is None
             and size.family != "empirical"
-            and not enough_to_fit(claims.amount.to_numpy(), terms_of(size))
+            and not enough_to_fit(claims.amount.to_numpy(), terms_of(size, claims))
         ):
             raise InputError(
                 f"{source.name(block.claims.file)}: has too few claims to fit: {len(claims)} above the threshold, "
@@ -123,4 +192,13 @@ def read_block(
             if counts is not None:
                 counts["exposure"] = known[counts.year].to_numpy()
         latest = exposure.next or latest
+    counts_are_own = counts is not None and not spec.counts
+    days = None if claims is None else claims.get("day")
+    if block.claims and counts_are_own and (doubt := claim_checks.incomplete_years(counts, days)):
+        what, (first, last) = doubt
+        source.warn(
+            f"In {base_name(block.claims.file)}, {what} Use {first} to {last} only. "
+            f"Set {prefix}claims.years to [{first}, {last}].",
+            grave=True,
+        )
     return claims, span, counts, latest

@@ -16,6 +16,7 @@ Defaults = dict[str, dict[str, Any]]
 FORMAT_1: Defaults = {
     "Size": {"family": "auto", "finite_mean": False},
     "Counts": {"family": "poisson"},
+    "Reserving": {"calibrated": False},
 }
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cedent import limits
 from cedent.errors import InputError
 from cedent.figures import number, percent
-from cedent.inputs import limits
 from cedent.inputs.claims import read_block, read_claims, terms_of
 from cedent.inputs.schema import RetentionMaxima
 from cedent.inputs.schema.loss import Counts, Loss

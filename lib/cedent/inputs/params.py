@@ -9,13 +9,14 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from cedent import limits
 from cedent.errors import InputError, refuse, suggest
-from cedent.inputs import defaults, limits, yaml_file
-from cedent.inputs.encoding import decode
+from cedent.inputs import defaults, yaml_file
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import STUDIES, Parameters
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
+from cedent.reading.encoding import decode
 
 MANIFEST = "record.json"
 RECORD_PARAMETERS = "parameters.yml"
@@ -56,7 +57,7 @@ def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Uncheck
         raise source.error("", f"{why}. Name a YAML parameter file.") from None
     if not re.fullmatch(r"UTF-[\dLBE-]+", encoding):
         source.warn(f"The parameter file was read as {encoding}. If a name looks garbled, save the file as UTF-8.")
-    values, lines = yaml_file.parse(text, source.label)
+    values, lines = yaml_file.parse(text, source.label, strict=source.stored is None)
     if not isinstance(values, dict):
         raise source.error("", "holds no keys. Start it with a line such as `study: reserving`.")
     values = overridden(_without_blanks(values), overrides, source.label)

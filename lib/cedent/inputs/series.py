@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import InputError
-from cedent.inputs.numbers import is_blank, number
+from cedent.inputs.files import finish, open_table, typed
 from cedent.inputs.schema import DataFile, Parameters, Reinsurance, RetentionMaxima
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import CountsFile
 from cedent.inputs.source import Source
-from cedent.inputs.tables import FILL, Table, open_table
 from cedent.loss.numerics import Array
+from cedent.reading.columns import FILL
+from cedent.reading.numbers import is_blank, number
 from cedent.studies.retention_maxima.matching import possible_moments
 
 _YEAR_WORDS = ("year", "år", "jahr", "année", "vuosi", "leto", "rok", "jaar", "anno", "año", "date")
@@ -25,34 +26,29 @@ def names_columns(row: Sequence[Any]) -> bool:
     return len(cells) > 1 and np.isinf(number(cells[-1], ".")) and np.isinf(number(cells[-1], ","))
 
 
-def once(table: Table, values: Any, column: str | int) -> None:
-    table.fault(pd.Series(values).duplicated().to_numpy(), column, "is there twice. Keep one row.")
-
-
 def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) -> pd.Series:
     """One positive value a year, which must cover the `needed` years."""
-    wanted = [name for name in (spec.year, spec.column) if name]
-    table = open_table(
-        source, key, spec, wanted, (lambda row: sum(not is_blank(c) for c in row) > 1) if wanted else names_columns
-    )
-    year = table.place(spec.year or next((name for name in _YEAR_WORDS if table.has(name)), 0))
-    others = [i for i in range(len(table.headers)) if i != year]
+    named = [name for name in (spec.year, spec.column) if name]
+    is_header = (lambda row: sum(not is_blank(cell) for cell in row) > 1) if named or spec.where else names_columns
+    table = open_table(source, key, spec, named, is_header)
+    selectors = {table.place(name) for name in spec.where or {}}
+    free = [i for i in range(len(table.headers)) if i not in selectors] or [0]
+    year = table.place(spec.year or next((name for name in _YEAR_WORDS if table.has(name)), free[0]))
+    others = [i for i in free if i != year]
     if not spec.column and len(others) != 1:
         choices = ", ".join(str(table.headers[i]) for i in others)
         raise source.error(key, f"{table.label} has the columns {choices}. Name one with `column`.")
     column = table.place(spec.column or others[0])
-    table.drop_totals(None, [year])
-    table.settle_decimal([column])
-    years, values = table.years(year), table.positive(column, None)
-    table.check()
-    once(table, years, year)
+    columns = typed(table, [column], [year], summed=False)
+    years, values = columns.years(year), columns.positive(column, None)
+    columns.check()
+    columns.once(year, years, others=[column], mend="Keep one row a year.")
     series = pd.Series(values, years, name=str(table.headers[column]).strip()).dropna().sort_index()
     if missing := sorted(set(map(int, needed)) - set(series.index)):
-        table.faults.append(
+        columns.faults.append(
             f"column '{series.name}' has no value for {', '.join(map(str, missing[:15]))}. Add the missing years."
         )
-    table.keep(~np.isnan(values), "no value")
-    table.done()
+    finish(source, spec, columns, {"no value": np.isnan(values).sum()})
     return series
 
 
@@ -62,20 +58,21 @@ def price_index(source: Source, key: str, spec: IndexFile, needed: Iterable[int]
     if len(odd := ratios[(ratios > 1.5) | (ratios < 0.8)]):
         source.warn(
             f"The index '{index.name}' moves by {odd.iloc[0] - 1:+.0%} in {odd.index[0]}. "
-            "Check that it holds price levels on one base, and not yearly rates."
+            "Check that it holds price levels on one base, and not yearly rates.",
+            grave=True,
         )
     return index
 
 
 def yearly_counts(source: Source, key: str, spec: CountsFile) -> pd.DataFrame:
     table = open_table(source, key, spec, [spec.year, spec.count, *([spec.exposure] if spec.exposure else [])])
-    table.drop_totals(spec.count, [spec.year])
-    years, counts = table.years(spec.year), table.numbers(spec.count, FILL)
-    table.fault((counts < 0) | (counts % 1 > 0), spec.count, "is not a whole number of claims. Correct it.")
-    column = spec.exposure or "exposure"
-    exposure = table.positive(column) if table.has(column) else 1.0
-    once(table, years, spec.year)
-    table.done()
+    volume = [name] if table.has(name := spec.exposure or "exposure") else []
+    columns = typed(table, [spec.count, *volume], [spec.year])
+    years, counts = columns.years(spec.year), columns.numbers(spec.count, FILL)
+    columns.fault((counts < 0) | (counts % 1 > 0), spec.count, "is not a whole number of claims. Correct it.")
+    exposure = columns.positive(name) if volume else 1.0
+    columns.once(spec.year, years, others=[spec.count, *volume])
+    finish(source, spec, columns)
     return pd.DataFrame({"year": years, "count": counts, "exposure": exposure}).sort_values("year", ignore_index=True)
 
 
@@ -84,17 +81,16 @@ def policies(p: Reinsurance) -> pd.DataFrame | None:
     if not (spec := p.policies):
         return None
     table = open_table(p.source, "policies", spec, [spec.sum_at_risk, spec.probability])
-    table.drop_totals(spec.sum_at_risk, [spec.probability])
-    table.settle_decimal([spec.probability, spec.sum_at_risk])
-    sums, chances = table.positive(spec.sum_at_risk), table.numbers(spec.probability, FILL)
-    table.fault((chances < 0) | (chances > 1), spec.probability, "is not a probability. Write 0.5% or 0.005.")
-    column = spec.count or "count"
-    counts = table.positive(column) if spec.count or table.has(column) else np.ones(len(table))
+    columns = typed(table, [spec.sum_at_risk, spec.probability], [spec.probability])
+    sums, chances = columns.positive(spec.sum_at_risk), columns.numbers(spec.probability, FILL)
+    columns.fault((chances < 0) | (chances > 1), spec.probability, "is not a probability. Write 0.5% or 0.005.")
+    name = spec.count or "count"
+    counts = columns.positive(name) if spec.count or table.has(name) else np.ones(len(sums))
     if (counts % 1 > 0).any():
-        table.fault(counts % 1 > 0, column, "is not a whole number of policies. Correct it.")
-    if not table.faults and not chances.any():
-        table.faults.append(f"column '{spec.probability}' is 0 throughout. Give the policies' claim probabilities.")
-    table.done()
+        columns.fault(counts % 1 > 0, name, "is not a whole number of policies. Correct it.")
+    if not columns.faults and not chances.any():
+        columns.faults.append(f"column '{spec.probability}' is 0 throughout. Give the policies' claim probabilities.")
+    finish(p.source, spec, columns)
     return pd.DataFrame({"sum_at_risk": sums, "probability": chances, "count": counts})
 
 
@@ -102,21 +98,20 @@ def moments(p: RetentionMaxima) -> pd.DataFrame | None:
     """The retained claim's first four raw moments, indexed by retention."""
     if not p.moments:
         return None
-    columns = ["retention", "m1", "m2", "m3", "m4"]
-    table = open_table(p.source, "moments", p.moments, columns)
-    table.drop_totals(None, ["retention"])
-    table.settle_decimal(columns)
-    frame = pd.DataFrame({column: table.positive(column) for column in columns})
-    table.check()
-    once(table, frame.retention, "retention")
+    names = ["retention", "m1", "m2", "m3", "m4"]
+    table = open_table(p.source, "moments", p.moments, names)
+    columns = typed(table, names, ["retention"], summed=False)
+    frame = pd.DataFrame({name: columns.positive(name) for name in names})
+    columns.check()
+    columns.once("retention", frame.retention, others=names)
     impossible: Array = np.array([not possible_moments(row[0], row[1:]) for row in frame.to_numpy()])
-    table.fault(
+    columns.fault(
         impossible,
         "retention",
         "has moments that no claim between 0 and that retention can have. Check that they are raw moments, "
         "all in one unit.",
     )
-    table.done()
+    finish(p.source, p.moments, columns)
     frame = frame.set_index("retention").sort_index()
     if absent := sorted(set(p.retentions or []) - set(frame.index)):
         raise p.source.error("retentions", f"{table.label} has no moments for {absent[0]:g}. Remove it, or add them.")
@@ -128,17 +123,14 @@ def published(p: Parameters) -> pd.DataFrame | None:
     if not p.published:
         return None
     table = open_table(p.source, "published", p.published, ["table", "where", "column", "value"])
-    frame = pd.DataFrame(
-        {
-            name: table.texts(name) if table.has(name) else ""
-            for name in ("table", "where", "column", "source", "label", "reason")
-        }
-    )
-    frame["value"] = table.numbers("value", FILL)
-    frame["tolerance"] = table.numbers("tolerance") if table.has("tolerance") else np.nan
+    columns = typed(table, [name for name in ("value", "tolerance") if table.has(name)])
+    texts = ("table", "where", "column", "source", "label", "reason")
+    frame = pd.DataFrame({name: columns.texts(name) if table.has(name) else "" for name in texts})
+    frame["value"] = columns.numbers("value", FILL)
+    frame["tolerance"] = columns.numbers("tolerance") if table.has("tolerance") else np.nan
     malformed = [not all("=" in pair for pair in where.split(";")) for where in frame["where"]]
-    table.fault(np.array(malformed), "where", "does not pick a row. Write it as key=value;key=value.")
-    table.done()
+    columns.fault(np.array(malformed), "where", "does not pick a row. Write it as key=value;key=value.")
+    finish(p.source, p.published, columns)
     return frame
 
 
@@ -147,9 +139,7 @@ def table(p: Parameters, file: DataFile | str, numbers: Sequence[str], texts: Se
     spec = DataFile(file=file) if isinstance(file, str) else file
     if not numbers:
         raise InputError("Name at least one column of numbers.")
-    found = open_table(p.source, "file", spec, [*numbers, *texts])
-    found.drop_totals(numbers[0], texts)
-    found.settle_decimal(numbers)
+    found = typed(open_table(p.source, "file", spec, [*numbers, *texts]), numbers, texts)
     frame = pd.DataFrame({name: found.texts(name) for name in texts} | {name: found.numbers(name) for name in numbers})
-    found.done()
+    finish(p.source, spec, found)
     return frame

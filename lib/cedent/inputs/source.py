@@ -30,6 +30,7 @@ class Source:
     defaults: dict[str, dict] | None = None  # those that a record pins
     notes: list[FileNote] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    grave: set[str] = field(default_factory=set)
 
     def locate(self, written: str) -> Path | None:
         """The file that a path in the parameters stands for, if it exists."""
@@ -42,7 +43,10 @@ class Source:
         """A data file's path for messages."""
         return os.path.normpath(os.path.join(os.path.dirname(self.label), written.replace("\\", "/")))
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: str, grave: bool = False) -> None:
+        """A `grave` warning puts the whole result in doubt."""
+        if grave:
+            self.grave.add(message)
         if message not in self.warnings:
             self.warnings.append(message)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
+from cedent import limits
 from cedent.errors import InputError, refuse
-from cedent.inputs import limits
 
 Place = tuple[str | int, ...]
 _QUOTED_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|ipynb))"', re.IGNORECASE)
@@ -19,9 +19,23 @@ def _as_single_quoted(match: re.Match[str]) -> str:
     return "'" + match[1].replace("\\\\", "\\").replace("'", "''") + "'"
 
 
+def _split_amount(node: yaml.SequenceNode) -> str | None:
+    """Two items that look like an amount with a thousands comma, as in [1,250, 2,500] or [1,500] but not [50,100]."""
+    items = node.value
+    pairs = list(zip(items, items[1:], strict=False))
+    tight = [(left, right) for left, right in pairs if right.start_mark.index == left.end_mark.index + 1]
+    for left, right in tight if node.flow_style else []:
+        plain_scalars = all(isinstance(item, yaml.ScalarNode) and not item.style for item in (left, right))
+        if plain_scalars and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?", amount := f"{left.value},{right.value}"):
+            is_a_leap = float(right.value) > 20 * abs(float(left.value)) or right.value[0] == "0"
+            if len(tight) < len(pairs) or is_a_leap:
+                return amount
+    return None
+
+
 class _Builder:
-    def __init__(self, label: str) -> None:
-        self.label, self.values = label, 0
+    def __init__(self, label: str, strict: bool) -> None:
+        self.label, self.strict, self.values = label, strict, 0
         self.lines: dict[Place, int] = {}
         self.faults: list[str] = []
 
@@ -36,6 +50,12 @@ class _Builder:
         if isinstance(node, yaml.ScalarNode):
             return None if not node.style and node.value in ("", "~", "null", "Null", "NULL") else node.value
         if isinstance(node, yaml.SequenceNode):
+            if self.strict and (amount := _split_amount(node)):
+                self.faults.append(
+                    f"line {node.start_mark.line + 1}: '{amount}' looks like one amount, but a comma separates "
+                    f"the items of a list. Write {amount.replace(',', '')} for one amount, or put a space after the "
+                    "comma for two."
+                )
             return [self.build(item, (*place, i)) for i, item in enumerate(node.value)]
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
@@ -57,8 +77,8 @@ class _Builder:
         return merged | own
 
 
-def parse(text: str, label: str) -> tuple[Any, dict[Place, int]]:
-    """The document's values, and the line of each."""
+def parse(text: str, label: str, strict: bool = True) -> tuple[Any, dict[Place, int]]:
+    """The document's values, and the line of each. If `strict`, a list like [1,250, 2,500] is refused."""
     text = _QUOTED_PATH.sub(_as_single_quoted, text.rstrip("\x1a"))
     # Tabs and no-break spaces arrive by copy and paste, and YAML takes neither as a space.
     text = re.sub(
@@ -79,7 +99,7 @@ def parse(text: str, label: str) -> tuple[Any, dict[Place, int]]:
         raise InputError(
             f"{label}: this is not a YAML text file, or it is nested too deeply. Save it as plain text."
         ) from None
-    builder = _Builder(label)
+    builder = _Builder(label, strict)
     values = None if node is None else builder.build(node, ())
     refuse(label, builder.faults)
     return values, builder.lines

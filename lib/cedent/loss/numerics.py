@@ -86,3 +86,16 @@ def gauss_nodes(values: Array, weights: Array, count: int) -> tuple[Array, Array
         previous, current = current, rest / norm
     nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside[1:], -1))
     return np.clip(nodes, values.min(), values.max()), vectors[0] ** 2
+
+
+def nearest_correlations(matrix: Array) -> Array:
+    """The valid correlation matrix nearest to a symmetric one, by alternating projections (Higham 2002)."""
+    nearest, correction = matrix, np.zeros_like(matrix)
+    for _ in range(200):
+        corrected = nearest - correction
+        roots, vectors = np.linalg.eigh(corrected)
+        valid = (vectors * np.maximum(roots, 0)) @ vectors.T
+        correction, nearest = valid - corrected, valid + np.diag(1 - np.diag(valid))
+        if np.abs(nearest - valid).max() < 1e-9:
+            break
+    return valid / np.sqrt(np.outer(np.diag(valid), np.diag(valid)))

@@ -9,6 +9,7 @@ _BY_KIND = {
     },
     "text": {
         "line": "", "layer": "", "origin": "", "year": "", "scenario": "", "severity": "", "company": "", "asset": "",
+        "choice": "", "reason": "",
         "source": "", "stress": "", "allocation": "", "development": "From age", "to": "To age",
     },
     "amount": {
@@ -38,6 +39,9 @@ _BY_KIND = {
         "gain_se": "Standard error of gain", "fluctuating_retention": "Retention when the rate fluctuates",
         "lower": "Lower retention", "upper": "Higher retention", "risk_capital": "",
         "limit": "", "burning_cost": "", "burning_cost_se": "Its standard error", "model_cost": "Cost on the model",
+        "effect": "Effect on the chain ladder", "calibrated_effect": "Effect on the calibrated reserve", "loss": "",
+        "before_valuation": "Claims before the valuation date", "after_valuation": "Claims still to happen",
+        "p75": "At 75%", "p90": "At 90%", "p99": "At 99%",
         "cubic_capital": "Capital by the cubic",
     },
     "level": {
@@ -51,7 +55,7 @@ _BY_KIND = {
         "rate_sd": "Volatility", "rate_se": "Standard error of return", "solvency_ratio": "", "rate_on_line": "",
         "attach_probability": "Chance of paying", "exhaust_probability": "Chance of running out",
         "tvar_share": "Share of worst years", "variance_share": "Share of variance", "against_exact": "Against exact",
-        "overstatement": "",
+        "overstatement": "", "earned": "Share of the period gone", "loss_ratio": "",
     },
     "p": {
         "p_value": "p-value", "ks_p": "KS p-value", "chi_square_p": "χ² p-value", "normal_p": "Normal p-value",

@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -40,11 +41,19 @@ class Report:
         """A finding for page 1: a statement in bold, and the sentences behind it."""
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)))
 
+    def key_figures(self, figures: Mapping[str, str]) -> None:
+        """Three or four figures to stand large on page 1, as text under their labels."""
+        self._add(kind="key_figures", figures=[[str(label), str(text)] for label, text in figures.items()])
+
+    def certainty(self, lead: str, *sentences: str) -> None:
+        """A finding on how sure we are, which follows the others."""
+        self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), role="certainty")
+
     def warning(self, text: str, at_stake: float | None = None) -> None:
         """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`."""
         if text not in self._warned:
             self._warned.add(text)
-            stake = None if at_stake is None else views.plain_value(abs(float(at_stake)))
+            stake = None if at_stake is None else views.plain_value(min(abs(float(at_stake)), sys.float_info.max))
             self._add(kind="warning", text=text, at_stake=stake)
 
     def headline(self, name: str, value: float, label: str, kind: str = "amount") -> None:
@@ -129,7 +138,7 @@ class Report:
         }
 
     def _add(self, **block: Any) -> None:
-        self._pass_on(self._source.warnings if self._source and self.blocks else [])
+        self._pass_on_warnings()
         self.blocks.append(block)
         ipython = sys.modules.get("IPython")
         if ipython and ipython.get_ipython():
@@ -138,7 +147,8 @@ class Report:
             shown = {"text/html": re.sub(r"\$", "<span>$</span>", html) if block["kind"] != "figure" else html}
             ipython.display.display({MIME: block} | shown, raw=True)
 
-    def _pass_on(self, warnings: Iterable[str]) -> None:
+    def _pass_on_warnings(self) -> None:
         """Reading a file may have raised warnings since the last call."""
-        for text in list(warnings):
-            self.warning(text)
+        if self._source and self.blocks:
+            for text in list(self._source.warnings):
+                self.warning(text, inf if text in self._source.grave else None)

@@ -8,7 +8,8 @@ from typing import Any
 # Beside `file`, these say how to read it, so they change with the data.
 _READING = {
     "file", "sheet", "decimal", "separator", "encoding", "date_order", "amount", "year", "date", "sum_insured",
-    "origin", "development", "cumulative", "blanks",
+    "origin", "development", "cumulative", "blanks", "where", "range", "id", "years", "limit", "deductible",
+    "sum_rows", "valuation", "period", "development_period", "year_start",
 }  # fmt: skip
 _PRESENTATION = {"title", "unit", "published", "notebook"}
 

@@ -13,9 +13,9 @@ from typing import Any
 
 import nbformat
 
-from cedent import __version__
+from cedent import __version__, limits
 from cedent.errors import InputError
-from cedent.inputs import defaults, limits, params
+from cedent.inputs import defaults, params
 from cedent.inputs.defaults import Defaults
 from cedent.inputs.schema import STUDIES
 from cedent.inputs.source import base_name

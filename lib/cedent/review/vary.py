@@ -6,8 +6,8 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+from cedent import limits
 from cedent.errors import InputError
-from cedent.inputs import limits
 from cedent.report.results import read_json
 from cedent.review import folders
 from cedent.review.batch import Job

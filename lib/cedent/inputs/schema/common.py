@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from cedent.inputs import limits
+from cedent import limits
 from cedent.inputs.source import Source
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
@@ -82,6 +82,16 @@ def _codec(name: str) -> str:
     return name
 
 
+def _cell_range(text: str) -> str:
+    cells = re.sub(r"[$\s]", "", text.upper())
+    if not (corners := re.fullmatch(r"([A-Z]{1,3})([1-9]\d{0,7})?:([A-Z]{1,3})([1-9]\d{0,7})?", cells)):
+        raise ValueError(f"'{text}' is not a range of cells. Write it as A1:K11, and name any sheet with `sheet`.")
+    left, top, right, bottom = corners.groups()
+    if (len(left), left) > (len(right), right) or (top and bottom and int(top) > int(bottom)):
+        raise ValueError(f"'{text}' runs backwards. Give the top left cell first.")
+    return cells
+
+
 T = TypeVar("T")
 Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]
 Name = Annotated[Text, Field(min_length=1)]
@@ -135,6 +145,10 @@ class Reading(Block):
     """The code page of a text file, such as cp1250; detected if left out."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """How to read 01/02/2024; needed when it changes the result."""
+    range: Annotated[str, AfterValidator(_cell_range)] | None = None
+    """The block of cells to read, header included, such as A1:K11. A3:K runs to the last row."""
+    where: dict[Name, Annotated[list[Text], Field(min_length=1), BeforeValidator(_as_list)]] | None = None
+    """Only the rows that have this value, or one of these, in each column named."""
 
 
 class DataFile(Reading):

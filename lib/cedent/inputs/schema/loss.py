@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cedent import limits
 from cedent.errors import suggest
-from cedent.inputs import limits
 from cedent.inputs.schema.common import (
     Block,
     Count,
@@ -16,6 +16,7 @@ from cedent.inputs.schema.common import (
     Number,
     Positive,
     Reading,
+    Some,
     Text,
 )
 from cedent.vocabulary import FAMILIES
@@ -28,7 +29,7 @@ ExpectedClaims = Annotated[Positive, Field(le=limits.EXPECTED_CLAIMS)]
 
 
 class ClaimsFile(DataFile):
-    """Claims, one a row."""
+    """Claims: one a row or, with `id`, a ledger of their payments."""
 
     amount: Name
     """The column of amounts."""
@@ -38,11 +39,23 @@ class ClaimsFile(DataFile):
     """The column of dates, in place of `year`."""
     sum_insured: Text | None = None
     """The column of sums insured."""
+    id: Some[Name] | None = None
+    """The column, or columns, that name a claim or event. Its rows are added, and it has their earliest date."""
+    years: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None
+    """The first and the last year to use."""
+    limit: Text | None = None
+    """The column of each claim's largest payment; a blank is no limit. An amount that reaches it is censored."""
+    deductible: Text | None = None
+    """The column of each claim's deductible, already taken off its amount; a blank is none."""
 
     @model_validator(mode="after")
     def _one_clock(self) -> Self:
         if self.year and self.date:
             raise ValueError("give `year` or `date`, not both.")
+        if self.years and not (self.year or self.date):
+            raise ValueError("`years` needs `year` or `date`.")
+        if self.years and not 0 <= self.years[1] - self.years[0] <= limits.TRIANGLE_SIDE:
+            raise ValueError("`years` is [first, last], as in [2015, 2024].")
         return self
 
 
@@ -174,6 +187,8 @@ class Loss(Block):
         dated, counts = self.claims and (self.claims.year or self.claims.date), self.frequency
         if not self.claims and self.severity.params is None:
             raise ValueError("give `claims` to fit to, or `severity: {family, params}`.")
+        if self.claims and self.claims.deductible and self.severity.deductible:
+            raise ValueError("give `deductible` under `claims` or under `severity`, not both.")
         if self.index and not dated:
             raise ValueError("`index` needs `claims.year` or `claims.date`.")
         unknown = "mean" if counts.mean is None else "size" if counts.has_size and not counts.size else ""

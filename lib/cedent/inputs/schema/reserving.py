@@ -1,8 +1,11 @@
 """The keys of the reserving study."""
 
-from typing import Annotated, Literal, Self
+import re
+from calendar import monthrange
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from cedent.inputs.schema.common import (
     Block,
@@ -12,6 +15,7 @@ from cedent.inputs.schema.common import (
     IndexFile,
     Level,
     Name,
+    NonNegative,
     Parameters,
     Positive,
     Rate,
@@ -28,27 +32,127 @@ _MODEL_KEYS = {
     "normal": ("mean", "sd"),
     "mean_reverting": ("start", "mean", "speed", "sd"),
 }
+Period = Literal["year", "half-year", "quarter", "month"]
+Method = Literal["paid_chain_ladder", "incurred_chain_ladder", "bornhuetter_ferguson", "benktander", "cape_cod"]
+Year = Annotated[Count, Field(le=3000)]
+
+
+def _as_date(value: Any) -> Any:
+    """A day as 2024-09-30; a month or a year alone is its last day."""
+    if isinstance(value, date):
+        return value
+    parts = re.fullmatch(r"(\d{4})(?:[-/.]?(\d\d?)(?:[-/.]?(\d\d?))?)?", str(value).strip())
+    try:
+        if not parts:
+            raise ValueError
+        year, month = int(parts[1]), int(parts[2] or 12)
+        return date(year, month, int(parts[3] or monthrange(year, month)[1]))
+    except ValueError:
+        raise ValueError(f"'{value}' is not a date. Write it as 2024-09-30.") from None
 
 
 class TriangleFile(DataFile):
-    """A triangle: wide, with a row an origin, or long, with a row a cell."""
+    """A triangle: wide, with a row an origin; long, with a row a cell; or a ledger, with a row a payment."""
 
     cumulative: bool | None = None
     """Whether each amount includes the earlier ones; needed unless the triangle plainly is cumulative."""
     origin: Text | None = None
-    """The column of origin years; in a wide file, by default the first."""
+    """The column of origins, as periods or dates; in a wide file, by default the first."""
     development: Text | None = None
-    """A long file's column of development ages or calendar years."""
+    """A long file's column of development ages, valuation dates or payment dates."""
     amount: Text | None = None
     """A long file's column of amounts."""
     blanks: Literal["missing", "zero"] = "missing"
     """`zero` reads a blank among past increments as no payment."""
+    sum_rows: bool = False
+    """Add the rows that fall in one cell, as a ledger needs."""
+    valuation: Annotated[date, BeforeValidator(_as_date)] | None = None
+    """Later payments are left out, and periods of development end here. By default the last whole period's end."""
+    period: Period | None = None
+    """The length of an origin; by default a year for a ledger, and else as in the file."""
+    development_period: Period | None = None
+    """The step between ages; by default that of `period` for a ledger, and else as in the file."""
+    year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
+    """The month that a financial year starts in, such as 7."""
 
     @model_validator(mode="after")
     def _long_form(self) -> Self:
         if (self.development or self.amount) and not (self.origin and self.development and self.amount):
             raise ValueError("a long triangle needs all of `origin`, `development` and `amount`.")
         return self
+
+
+class PremiumFile(DataFile):
+    """Earned premium or exposure, a row an origin."""
+
+    origin: Name
+    """The column of origins."""
+    amount: Name
+    """The column of premiums."""
+    sum_rows: bool = False
+    """Add the rows of one origin."""
+
+
+class Judgement(Block):
+    reason: Text | None = None
+    """Why; the report prints it beside the effect in money."""
+
+
+class Average(Judgement):
+    """How link ratios are averaged into factors."""
+
+    latest: Annotated[Count, Field(ge=1)] | None = None
+    """Only the ratios on so many of the latest diagonals."""
+    weights: Literal["volume", "simple"] = "volume"
+    """By each origin's amount, or all alike."""
+
+
+class HandFactor(Judgement):
+    """A factor set by hand."""
+
+    development: Name
+    """The age that it starts from, as the report heads it."""
+    factor: Annotated[Positive, Field(le=1000)]
+    """The factor."""
+
+
+class ChosenMethod(Judgement):
+    """A method to use for some origins, in every scenario."""
+
+    origin: Some[Name]
+    """The origin, or a list of them."""
+    method: Method
+    """The method."""
+
+
+class TailChoice(Judgement):
+    """A tail from a curve, or a factor with its reason. It may stand under `tail`, where `fitted` will do."""
+
+    curve: Literal["exponential", "inverse_power"] | None = None
+    """The curve through the factors; exponential unless `factor` is given."""
+    skip: Count = 0
+    """How many of the first years' factors the curve leaves out."""
+    factor: Annotated[Positive, Field(le=10)] | None = None
+    """A tail factor, in place of a curve."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.factor and self.curve:
+            raise ValueError("give `curve` or `factor`, not both.")
+        return self
+
+
+class CalibrationKeys(Block):
+    """The constants of the calibrated range, which scripts/calibrate.py fits to your own outcomes."""
+
+    paid: NonNegative = 0.9
+    """The weight of Mack's error and the floor, without incurred claims."""
+    incurred: NonNegative = 0.55
+    """That weight with incurred claims."""
+    floor: NonNegative = 0.22
+    """The model error that no volume of data removes, as a share of the reserve."""
+    disagreement: NonNegative = 0.7
+    """The weight of the spread between the methods."""
 
 
 class InflationModel(Block):
@@ -103,8 +207,8 @@ class ScenarioKeys(Block):
     """Another column of the index file."""
     shocks: Shocks | None = None
     """Sudden inflation, on top of `inflation`."""
-    factors: Literal["fixed", "resampled", "bootstrap"] = "fixed"
-    """How development varies."""
+    factors: Literal["fixed", "resampled", "bootstrap", "calibrated"] = "fixed"
+    """How development varies. `calibrated` blends the methods, and allows for their being wrong."""
 
     @model_validator(mode="after")
     def _needs_inflation(self) -> Self:
@@ -113,13 +217,22 @@ class ScenarioKeys(Block):
         return self
 
 
-class Excluded(Block):
-    """A link ratio to leave out."""
+class Excluded(Judgement):
+    """A link ratio to leave out, or all that end in one calendar year."""
 
-    origin: Name
+    origin: Name | None = None
     """Its origin."""
-    development: Name
+    development: Name | None = None
     """The age that it starts from, as the report heads it."""
+    calendar_year: Year | None = None
+    """A year, in place of those two."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        given = [value is not None for value in (self.origin, self.development, self.calendar_year)]
+        if given not in ([True, True, False], [False, False, True]):
+            raise ValueError("give `origin` and `development`, or `calendar_year`.")
+        return self
 
 
 class NamedSize(Size):
@@ -148,35 +261,80 @@ class Reserving(Parameters):
     """The claims reserve under inflation and reinsurance."""
 
     triangle: TriangleFile
-    """Paid claims by origin and development year."""
+    """Paid claims by origin and development age."""
+    incurred: TriangleFile | None = None
+    """Paid claims plus case reserves. It takes the valuation date and the periods of `triangle` unless given."""
+    premium: PremiumFile | None = None
+    """Earned premium or exposure, for the methods that need it."""
+    expected_loss_ratio: Annotated[list[Positive], Field(min_length=1)] | None = None
+    """For Bornhuetter-Ferguson: one ratio, a list with one an origin, or a mapping. By default Cape Cod's."""
+    expected_loss_ratios: dict[Name, Positive] | None = None
+    """The ratios of some origins, by name."""
+    cape_cod_decay: Share = 0.75
+    """The weight of an origin a year away, in Cape Cod's loss ratio."""
     index: IndexFile | None = None
     """The price index behind past payments; it must cover every calendar year of the triangle."""
     scenarios: Several[ScenarioKeys] = []
-    """By default the bootstrap and, with an index, inflation fitted to it."""
+    """By default the calibrated range and the bootstrap and, with an index, each with inflation fitted to it."""
+    calibrated: bool = True
+    """Whether the default scenarios include the calibrated ones."""
+    calibration: CalibrationKeys = CalibrationKeys.model_construct()
+    """The constants of the calibrated range."""
     decision: Text | None = None
-    """The scenario that the findings lead with; by default the first with the most sources of risk."""
+    """The scenario that the findings lead with; by default a calibrated one, with the most sources of risk."""
     simulations: Draws = 100_000
     """Draws for each scenario."""
     levels: Some[Level] = [0.5, 0.75, 0.9, 0.99]
     """The percentiles to show; 75%, 90% and 99% are always among them."""
     tail: Annotated[Positive, Field(le=10)] = 1
-    """A factor for development past the triangle, paid in the year after its last age."""
+    """A factor for development past the triangle, paid in the year after its last age; or `fitted`."""
+    tail_choice: TailChoice | None = None
+    """A tail from a curve, or a factor with its reason."""
+    average: Average | None = None
+    """How link ratios are averaged into factors."""
+    select_factors: Several[HandFactor] = []
+    """Factors set by hand."""
+    select_methods: Several[ChosenMethod] = []
+    """Methods chosen by origin."""
     exclude: Several[Excluded] = []
     """Link ratios to leave out."""
     timing: Literal["year_end", "mid_year"] = "year_end"
-    """When in a future year its payments fall."""
+    """When in a future period its payments fall."""
     discount: Annotated[list[Rate], Field(min_length=1)] | None = None
     """A yearly rate, or spot rates for years 1, 2, …, the last of which runs on."""
     backtest: Annotated[Count, Field(le=10)] = 3
-    """How many of the last diagonals to drop and predict."""
+    """How many of the last years to drop and predict."""
     reinsurance: Cover | None = None
     """Excess of loss cover on the reserve."""
 
     @model_validator(mode="before")
     @classmethod
-    def _flat_rate(cls, value: dict) -> dict:
-        rate = value.get("discount")
-        return value if rate is None or isinstance(rate, list) else value | {"discount": [rate]}
+    def _short_forms(cls, values: dict) -> dict:
+        values = dict(values)
+        if isinstance(values.get("expected_loss_ratio"), dict):
+            values["expected_loss_ratios"] = values.pop("expected_loss_ratio")
+        for key in ("discount", "expected_loss_ratio"):
+            if values.get(key) is not None and not isinstance(values[key], list):
+                values[key] = [values[key]]
+        tail = values.get("tail")
+        if isinstance(tail, dict) or tail in ("fitted", "exponential", "inverse_power"):
+            curve = {} if tail == "fitted" else {"curve": tail}
+            values |= {"tail": 1, "tail_choice": tail if isinstance(tail, dict) else curve}
+        return values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.tail_choice and self.tail != 1:
+            raise ValueError("give `tail` or `tail_choice`, not both.")
+        if (self.expected_loss_ratio or self.expected_loss_ratios) and not self.premium:
+            raise ValueError("`expected_loss_ratio` needs `premium`.")
+        for choice in self.select_methods:
+            needed = {"paid_chain_ladder": "triangle", "incurred_chain_ladder": "incurred"}.get(
+                choice.method, "premium"
+            )
+            if not getattr(self, needed):
+                raise ValueError(f"the method {choice.method} needs `{needed}`. Add it, or choose another.")
+        return self
 
     @model_validator(mode="after")
     def _indexed(self) -> Self:

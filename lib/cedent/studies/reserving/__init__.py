@@ -3,11 +3,15 @@
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
 from cedent.studies.reserving.cover import net_reserve, retained
 from cedent.studies.reserving.diagnostics import backtest, calendar_residuals, development, link_ratios, trends
+from cedent.studies.reserving.judgement import judgement, part_period
+from cedent.studies.reserving.methods import methods
 from cedent.studies.reserving.scenarios import leading, simulate
 from cedent.studies.reserving.summaries import (
     by_development_year,
+    by_origin,
     cash_flows,
     margins,
+    one_year,
     percentiles,
     risk_split,
     summary,
@@ -16,5 +20,5 @@ from cedent.studies.reserving.summaries import (
 __all__ = [
     "backtest", "by_development_year", "calendar_residuals", "cash_flows", "chain_ladder", "development", "factors",
     "leading", "link_ratios", "margins", "net_reserve", "percentiles", "retained", "risk_split", "simulate", "summary",
-    "trends",
+    "trends", "by_origin", "judgement", "methods", "one_year", "part_period",
 ]  # fmt: skip

@@ -20,6 +20,7 @@ def development(triangle: Triangle) -> pd.DataFrame:
             "development": np.array(triangle.ages)[columns],
             "amount": np.where(projected, triangle.fitted, triangle.amounts)[rows, columns],
             "projected": projected[rows, columns],
+            "months": triangle.grain.first_age + triangle.grain.step_months * columns,
         }
     )
 
@@ -35,8 +36,8 @@ def link_ratios(triangle: Triangle) -> pd.DataFrame:
     )
     return pd.DataFrame({
         "origin": np.array(triangle.origins)[rows], "development": np.array(triangle.ages)[columns],
-        "year": triangle.calendar_years[0] + rows + columns + 1, "link_ratio": ratios,
-        "residual": (ratios - triangle.factors[columns]) * weight,
+        "year": triangle.year_of(triangle.calendar[rows, columns + 1]), "link_ratio": ratios,
+        "residual": (ratios - triangle.weighted_factors(triangle.pairs)[columns]) * weight,
     })  # fmt: skip
 
 
@@ -64,25 +65,19 @@ def backtest(triangle: Triangle, diagonals: int) -> pd.DataFrame:
 
     Only cells whose factor could be estimated then are counted.
     """
-    rows = []
-    for period in range(max(triangle.now - diagonals + 1, 2), triangle.now + 1):
-        earlier = np.where(triangle.calendar < period, triangle.amounts, np.nan)
+    rows, year = [], triangle.periods_a_year
+    ends = [triangle.now - year * back for back in reversed(range(diagonals))]
+    for end in (end for end in ends if end >= 2 * year):
+        earlier = np.where(triangle.calendar <= end - year, triangle.amounts, np.nan)
         if np.isnan(earlier).all():
             continue
-        then = replace(triangle, amounts=earlier)
-        cells = (
-            (triangle.calendar[:, 1:] == period) & triangle.known[:, :-1] & triangle.known[:, 1:] & (then.volumes != 0)
-        )
+        then = replace(triangle, amounts=earlier, selection=replace(triangle.selection, by_hand={}))
+        in_year = (triangle.calendar[:, 1:] > end - year) & (triangle.calendar[:, 1:] <= end)
+        cells = in_year & triangle.known[:, :-1] & triangle.known[:, 1:] & (then.volumes != 0)
+        cells &= then.known.any(axis=1, keepdims=True)
         if cells.any():
-            predicted = (triangle.amounts[:, :-1] * (then.factors - 1))[cells].sum()
+            predicted = then.future[:, : len(then.factors)][cells].sum()
             actual = np.diff(triangle.amounts)[cells].sum()
-            rows.append(
-                (
-                    triangle.calendar_years[period],
-                    cells.sum(),
-                    predicted,
-                    actual,
-                    actual / predicted - 1 if predicted > 0 else np.nan,
-                )
-            )
+            difference = actual / predicted - 1 if predicted > 0 else np.nan
+            rows.append((triangle.year_of(end), cells.sum(), predicted, actual, difference))
     return pd.DataFrame(rows, columns=["year", "cells", "predicted", "actual", "difference"])

@@ -1,30 +1,41 @@
 """Last year's reserve against what has happened since."""
 
+import numpy as np
 import pandas as pd
 
 _COLUMNS = ["origin", "periods", "old_reserve", "expected", "actual", "new_reserve", "run_off_result"]
 
 
+def _by_origin(cells: pd.DataFrame) -> dict:
+    """With ages by position too, since one year's file may count from 0 and the next from 1."""
+    return dict(list(cells.assign(step=cells.development.rank(method="dense")).groupby("origin")))
+
+
+def _expected(then: pd.DataFrame, now: pd.DataFrame, ultimate: float) -> tuple[float, float]:
+    """The old projection of one origin at its new latest age, and the old triangle's steps since its old one."""
+    clock = "months" if "months" in then and "months" in now else "step"
+    was, has = (cells[clock][~cells.projected].max() for cells in (then, now))
+    step = then[clock].diff().min() if len(then) > 1 else 1
+    return float(np.interp(has, then[clock], then.amount, right=ultimate)), (has - was) / step
+
+
 def run_off(old: pd.DataFrame, old_cells: pd.DataFrame, new: pd.DataFrame, new_cells: pd.DataFrame) -> pd.DataFrame:
     """From two reports' `chain_ladder` and `development` tables, for the origins that both have.
 
-    Ages are matched by position, since one year's file may count from 0 and the next from 1.
+    Where both give ages in months, the reports may differ in their grain of development and their valuation month.
     """
-    then, now = (cells.assign(step=cells.development.rank(method="dense")) for cells in (old_cells, new_cells))
-    reached_then, reached_now = (cells[~cells.projected].groupby("origin").step.max() for cells in (then, now))
-    projection, before, after = (
-        then.set_index(["origin", "step"]).amount,
-        old.set_index("origin"),
-        new.set_index("origin"),
-    )
-    rows: list[tuple] = []
-    for origin in reached_then.index.intersection(reached_now.index):
+    then, now = _by_origin(old_cells), _by_origin(new_cells)
+    before, after = old.set_index("origin"), new.set_index("origin")
+    rows = []
+    for origin in (origin for origin in then if origin in now):
+        if then[origin].projected.all() or now[origin].projected.all():
+            continue
         was, has = before.loc[origin], after.loc[origin]
-        expected = projection.get((origin, reached_now[origin]), was.ultimate) - was.latest
-        periods = reached_now[origin] - reached_then[origin]
-        rows.append(
-            (origin, periods, was.reserve, expected, has.latest - was.latest, has.reserve, was.ultimate - has.ultimate)
-        )
-    if rows:
-        rows.append(("total", max(row[1] for row in rows), *(sum(row[i] for row in rows) for i in range(2, 7))))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+        projected, periods = _expected(then[origin], now[origin], was.ultimate)
+        expected, actual = projected - was.latest, has.latest - was.latest
+        rows.append((origin, periods, was.reserve, expected, actual, has.reserve, was.ultimate - has.ultimate))
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    if not rows:
+        return table
+    total = {"origin": "total", "periods": table.periods.max()} | table[_COLUMNS[2:]].sum().to_dict()
+    return pd.DataFrame([*table.to_dict("records"), total])

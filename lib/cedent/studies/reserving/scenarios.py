@@ -1,11 +1,13 @@
 """Simulating a scenario: development times inflation, in blocks of draws."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from cedent.loss.numerics import Array, stream
+from cedent.studies.reserving.calibrated import Calibrated, Calibration
 from cedent.studies.reserving.inflation import Inflation
 from cedent.studies.reserving.sampling import Bootstrap, Resampler
 from cedent.studies.reserving.triangle import Triangle
@@ -18,7 +20,10 @@ _SAMPLERS: dict[str, type[Resampler | Bootstrap]] = {"resampled": Resampler, "bo
 
 @dataclass(frozen=True)
 class Scenario:
-    """With `inflation`, the triangle is in today's money by the index named `index`."""
+    """With `inflation`, the triangle is in today's money by the index named `index`.
+
+    `past_inflation_sd` is that of the index's yearly rates. `share_of_draws` thins a costly side scenario.
+    """
 
     name: str
     triangle: Triangle
@@ -26,6 +31,26 @@ class Scenario:
     inflation: Inflation | None = None
     index: str | None = None
     mid_year: bool = False
+    calibration: Calibration = Calibration()
+    past_inflation_sd: float = 0.0
+    share_of_draws: float = 1.0
+
+    @property
+    def is_calibrated(self) -> bool:
+        return self.factors == "calibrated"
+
+    @cached_property
+    def calibrated(self) -> Calibrated:
+        return Calibrated(self.triangle, self.calibration, _inflation_counted_twice(self))
+
+    @property
+    def cells(self) -> Array:
+        """The expected payment of each origin and step, before future inflation."""
+        return self.calibrated.cells if self.is_calibrated else self.triangle.future * self.triangle.shares[:, None]
+
+    @property
+    def payments(self) -> Array:
+        return self.triangle.by_period(self.cells)
 
     @property
     def risks(self) -> int:
@@ -36,54 +61,80 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Simulated:
-    """A scenario's reserves. `paths` holds payments by year for the first draws only."""
+    """A scenario's reserves. `paths` holds payments by period for the first draws only."""
 
     scenario: Scenario
     reserves: Array
     paths: Array
-    payments: Array  # the mean of each future year
-    prices: Array  # the mean price level of each future year
+    payments: Array  # the mean of each future period
+    prices: Array  # the mean price level of each future period
     by_price_level: Array  # the mean reserve, split over PRICE_LEVELS
     seed: int
     varies: bool
 
     @property
     def expected_payments(self) -> Array:
-        """The best estimate by year: volume-weighted factors at the expected price level.
+        """The best estimate by period, at the expected price level.
 
-        The simulated mean differs: resampling weighs all link ratios alike, and the bootstrap is biased upwards.
+        It is the mean of a calibrated scenario. Resampling weighs all link ratios alike and the bootstrap is biased
+        upwards, so their simulated means differ from it.
         """
-        return self.scenario.triangle.payments * self.prices
+        return self.scenario.payments * self.prices
 
 
 def leading(runs: Sequence[Simulated], name: str | None = None) -> Simulated:
-    """The named scenario, or else the first with the most sources of risk; explicit inflation breaks a tie."""
+    """The named scenario, or else the first with the most sources of risk, calibrated if any is."""
     if name is not None:
         return next(run for run in runs if run.scenario.name == name)
-    return max(runs, key=lambda run: (run.scenario.risks, run.scenario.inflation is not None))
+    return max(runs, key=lambda run: (run.scenario.is_calibrated, run.scenario.risks, bool(run.scenario.inflation)))
 
 
 def price_levels(
-    scenario: Scenario, rng: np.random.Generator, shocks: np.random.Generator, years: int, draws: int
+    scenario: Scenario, rng: np.random.Generator, shocks: np.random.Generator, periods: int, draws: int
 ) -> Array:
-    """Prices at the time of each future year's payments, with today's at 1."""
+    """Prices at the time of each future period's payments, with today's at 1."""
     if scenario.inflation is None:
-        return np.ones((years, 1))
-    random = scenario.inflation.varies or scenario.inflation.has_shocks
-    growth = 1 + scenario.inflation.rates(rng, shocks, years, draws if random else 1)
+        return np.ones((periods, 1))
+    random, a_year = scenario.inflation.varies or scenario.inflation.has_shocks, scenario.triangle.periods_a_year
+    growth = 1 + scenario.inflation.rates(rng, shocks, -(-periods // a_year), draws if random else 1)
+    if a_year > 1:
+        growth = np.repeat(growth ** (1 / a_year), a_year, axis=0)[:periods]
     levels = growth.copy()
-    for year in range(1, years):
-        levels[year] *= levels[year - 1]
+    for period in range(1, periods):
+        levels[period] *= levels[period - 1]
     return levels / np.sqrt(growth) if scenario.mid_year else levels
+
+
+def _inflation_counted_twice(scenario: Scenario) -> float:
+    """The variance of log(reserve) that both the calibrated range and the scenario's own inflation would hold.
+
+    Real outcomes met real inflation, so the range has as much of that risk as the index's past shows. Shocks are extra.
+    """
+    payments = np.abs(scenario.triangle.payments)
+    if not (scenario.inflation and scenario.inflation.varies and payments.any()):
+        return 0.0
+
+    def variance(inflation: Inflation) -> float:
+        rng = stream(0, "counted twice")
+        levels = price_levels(replace(scenario, inflation=inflation), rng, rng, len(payments), 4000)
+        return float(np.log(payments @ levels).var())
+
+    as_in_the_past = Inflation("normal", {"mean": 0.0, "sd": scenario.past_inflation_sd})
+    return min(variance(replace(scenario.inflation, shock_probability=0)), variance(as_in_the_past))
+
+
+def _sampler(scenario: Scenario) -> Calibrated | Resampler | Bootstrap | None:
+    if scenario.is_calibrated:
+        return scenario.calibrated
+    return None if scenario.factors == "fixed" else _SAMPLERS[scenario.factors](scenario.triangle)
 
 
 def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_level: bool = True) -> Simulated:
     """Draw the scenario's reserve. Its streams depend on the seed and its name alone."""
-    triangle = scenario.triangle
-    develop = _SAMPLERS[scenario.factors](triangle) if scenario.factors != "fixed" else None
+    triangle, develop = scenario.triangle, _sampler(scenario)
     factor_rng, rate_rng, shock_rng = (stream(seed, scenario.name, part) for part in ("factors", "rates", "shocks"))
-    draws = draws if scenario.risks else 1
-    block = int(np.clip(1e6 / triangle.amounts.size, 500, 4000))
+    draws = max(round(draws * scenario.share_of_draws), min(draws, 2000)) if scenario.risks else 1
+    block = 4000 if scenario.is_calibrated else int(np.clip(1e6 / triangle.amounts.size, 500, 4000))
     reserves, paths = np.empty(draws), []
     payments, prices, spread = np.zeros(triangle.horizon), np.zeros(triangle.horizon), np.zeros(len(PRICE_LEVELS))
     for first in range(0, draws, block):
@@ -92,11 +143,11 @@ def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_l
         paid = (develop(factor_rng, count) if develop else triangle.payments[:, None]) * levels
         paid = np.broadcast_to(paid, (triangle.horizon, count))
         reserves[first : first + count] = paid.sum(axis=0)
-        yearly = paid.sum(axis=1)
-        payments += yearly / draws
+        by_period = paid.sum(axis=1)
+        payments += by_period / draws
         prices += levels.mean(axis=1) * count / draws
         if by_price_level:
-            spread += _over_price_levels(levels.ravel(), paid.ravel() if levels.shape[1] > 1 else yearly) / draws
+            spread += _over_price_levels(levels.ravel(), paid.ravel() if levels.shape[1] > 1 else by_period) / draws
         if first < _KEPT_PATHS:
             paths.append(paid)
     varies = bool(np.ptp(reserves) > 1e-9 * abs(reserves.mean()))

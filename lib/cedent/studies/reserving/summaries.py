@@ -9,19 +9,25 @@ from scipy import special
 
 from cedent.loss.goodness import chi_square
 from cedent.loss.numerics import Array, sample_quantiles, stream
-from cedent.studies.reserving.chain_ladder import chain_ladder
+from cedent.studies.reserving.calibrated import Calibration
+from cedent.studies.reserving.chain_ladder import Errors, chain_ladder
 from cedent.studies.reserving.scenarios import Simulated, price_levels, simulate
 
 MARGIN_LEVELS = (0.75, 0.9, 0.99)
 
 
+def payment_times(run: Simulated) -> Array:
+    """When each future period's payments fall, in years from the valuation date."""
+    periods = np.arange(len(run.payments)) + (0.5 if run.scenario.mid_year else 1)
+    return periods / run.scenario.triangle.periods_a_year
+
+
 def _discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
-    years = np.arange(len(run.payments))
+    times = payment_times(run)
     if not rates:
-        return np.full(len(years), np.nan)
-    return (1 + np.asarray(rates)[np.minimum(years, len(rates) - 1)]) ** -(
-        years + (0.5 if run.scenario.mid_year else 1)
-    )
+        return np.full(len(times), np.nan)
+    years = np.minimum(np.ceil(times).astype(int), len(rates))
+    return (1 + np.asarray(rates)[years - 1]) ** -times
 
 
 def _shape_p_value(values: Array) -> float:
@@ -44,7 +50,7 @@ def summary(runs: Sequence[Simulated], discount: Sequence[float] | None = None) 
                 "skewness": np.mean(((x - x.mean()) / sd) ** 2 * (x - x.mean())) / sd if sd else np.nan,
                 "mean_se": sd / len(x) ** 0.5,
                 "best_estimate": run.expected_payments.sum(),
-                "in_todays_money": scenario.triangle.payments.sum() if scenario.inflation else np.nan,
+                "in_todays_money": scenario.payments.sum() if scenario.inflation else np.nan,
                 "present_value": run.expected_payments @ _discount_factors(run, discount),
                 "normal_p": _shape_p_value(x) if sd else np.nan,
                 "lognormal_p": _shape_p_value(np.log(x)) if sd and x.min() > 0 else np.nan,
@@ -101,26 +107,63 @@ def margins(run: Simulated) -> pd.DataFrame:
 
 
 def cash_flows(run: Simulated, discount: Sequence[float] | None = None) -> pd.DataFrame:
-    """The best estimate's payments by year, with simulated percentiles of each year."""
-    bands = np.quantile(run.paths, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
-    return pd.DataFrame({
-        "year": run.scenario.triangle.last_year + 1 + np.arange(len(run.payments)), "payment": run.expected_payments,
-        "present_value": run.expected_payments * _discount_factors(run, discount),
-        **dict(zip(("p05", "p25", "p50", "p75", "p95"), bands, strict=True)),
-    })  # fmt: skip
+    """The best estimate's payments in each twelve months after the valuation date, by the year that they end in."""
+    triangle = run.scenario.triangle
+    firsts = np.arange(0, len(run.payments), triangle.periods_a_year)
+    table = pd.DataFrame({"year": triangle.last_year + 1 + np.arange(len(firsts))})
+    table["payment"] = np.add.reduceat(run.expected_payments, firsts)
+    table["present_value"] = np.add.reduceat(run.expected_payments * _discount_factors(run, discount), firsts)
+    bands = np.quantile(np.add.reduceat(run.paths, firsts), [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
+    return table.assign(**dict(zip(("p05", "p25", "p50", "p75", "p95"), bands, strict=True)))
+
+
+def by_origin(run: Simulated) -> pd.DataFrame:
+    """The best estimate and the margins' percentiles, shared out so that the origins add up to the row `total`.
+
+    An origin takes a part of each margin in proportion to its reserve plus its Mack's error.
+    """
+    triangle = run.scenario.triangle
+    reserves = (run.scenario.cells * run.prices[triangle.due]).sum(axis=1)
+    weights = np.abs(reserves) + np.nan_to_num(chain_ladder(triangle).mack_se.to_numpy()[:-1] * triangle.earned)
+    weights = weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
+    columns = {"latest": (triangle.as_paid or triangle).latest, "best_estimate": reserves}
+    for row in margins(run).itertuples():
+        columns[f"p{100 * row.level:.0f}"] = reserves + weights * row.margin
+    totalled = {name: np.r_[values, values.sum()] for name, values in columns.items()}
+    return pd.DataFrame({"origin": [*triangle.origins, "total"], **totalled})
+
+
+def one_year_losses(run: Simulated) -> Array:
+    """Draws of next year's payments and closing reserve, less today's reserve; their mean is 0.
+
+    They are the part of the whole range that shows within a year, by the ratio of the one-year error to Mack's.
+    """
+    share = run.scenario.calibrated.blend.one_year_share
+    if run.varies:
+        return share * (run.reserves - run.reserves.mean())
+    triangle, best = run.scenario.triangle, run.expected_payments.sum()
+    outcomes = _lognormal(best, Errors(triangle).of(triangle.earned)[0], (np.arange(20_000) + 0.5) / 20_000)
+    return share * (outcomes - outcomes.mean())
+
+
+def one_year(run: Simulated, levels: Sequence[float] = ()) -> pd.DataFrame:
+    """Percentiles of next year's loss on the reserve; a negative one is a release."""
+    at, losses = np.unique([*levels, 0.005, 0.05, 0.5, 0.95, 0.995]), one_year_losses(run)
+    return pd.DataFrame({"level": at, "loss": np.quantile(losses, at), "sd": losses.std()})
 
 
 def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
     """From the plain reserve to the percentile, switching on one source at a time, on the same random numbers."""
-    scenario = run.scenario
+    scenario, stages = run.scenario, {}
     steps = {"today's money" if scenario.inflation else "chain ladder": scenario.triangle.payments.sum()}
-    stages = {}
+    steady = replace(scenario, factors="fixed")
+    if scenario.is_calibrated:
+        steps["other methods"] = scenario.payments.sum()
+        steady = replace(scenario, calibration=Calibration(0, 0, 0, 0))
     if scenario.inflation:
-        stages["inflation"] = replace(
-            scenario, factors="fixed", inflation=replace(scenario.inflation, shock_probability=0)
-        )
+        stages["inflation"] = replace(steady, inflation=replace(scenario.inflation, shock_probability=0))
         if scenario.inflation.has_shocks:
-            stages["shocks"] = replace(scenario, factors="fixed")
+            stages["shocks"] = steady
     for name, stage in stages.items():
         steps[name] = np.quantile(simulate(stage, len(run.reserves), run.seed, by_price_level=False).reserves, level)
     if scenario.factors != "fixed":

@@ -1,6 +1,9 @@
-"""A cumulative triangle and its volume-weighted development."""
+"""A cumulative triangle, with the actuary's choices, and its development."""
 
-from dataclasses import dataclass, replace
+from calendar import monthrange
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array
+from cedent.studies.reserving.grain import Grain
 
 
 def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
@@ -16,14 +20,40 @@ def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
 
 
 @dataclass(frozen=True)
+class Selection:
+    """The actuary's choices, beside the triangle's `excluded` ratios and its `tail`."""
+
+    latest: int | None = None  # average only so many of each column's newest link ratios
+    simple: bool = False
+    has_whole_years_out: bool = False
+    by_hand: Mapping[int, float] = field(default_factory=dict)  # factors, by column
+    reserves: Mapping[int, float] = field(default_factory=dict)  # from a chosen method, by origin
+    tail_years: tuple[float, ...] = (1.0,)  # each further year's share of the tail's logarithm
+    tail_error: float = 0.0  # the standard deviation of log(tail - 1)
+    tail_stated: bool = False
+
+
+@dataclass(frozen=True)
 class Triangle:
-    """`amounts[origin, age]` is NaN where unknown. `excluded` marks link ratios to leave out."""
+    """`amounts[origin, age]` is NaN where unknown. `excluded` marks link ratios to leave out.
+
+    `premium` and `expected_ratios` have a value an origin. `history` has each judgement in words, its reason, and the
+    triangle before it. A triangle in today's money keeps the one `as_paid`.
+    """
 
     amounts: Array
     origins: list[Any]
     ages: list[int]
     excluded: Array
     tail: float = 1.0
+    grain: Grain = Grain()
+    selection: Selection = Selection()
+    incurred: "Triangle | None" = None
+    premium: Array | None = None
+    expected_ratios: Array | None = None
+    decay: float = 0.75
+    history: tuple[tuple[str, str, "Triangle"], ...] = ()
+    as_paid: "Triangle | None" = None
 
     @property
     def is_yearly(self) -> bool:
@@ -35,21 +65,60 @@ class Triangle:
 
     @cached_property
     def calendar(self) -> Array:
-        """Each cell's period, counted from the first origin."""
-        return np.add.outer(np.arange(len(self.origins)), np.arange(len(self.ages)))
+        """Each cell's period, counted from the first origin's first."""
+        down = np.arange(len(self.origins)) * self.grain.origin_months
+        return np.add.outer(down, np.arange(len(self.ages)) * self.grain.step_months) // self.grain.unit
 
     @cached_property
     def now(self) -> int:
         return int(self.calendar[self.known].max())
 
     @property
+    def periods_a_year(self) -> int:
+        return 12 // self.grain.unit
+
+    @property
+    def start(self) -> int:
+        """The first origin's first month. Origins with no date are placed so that future years count from 1."""
+        if self.grain.start is not None:
+            return self.grain.start
+        return 12 * self.origins[0] if self.is_yearly else -12 * self.now
+
+    def month_after(self, period: Any) -> Any:
+        return self.start + self.grain.first_age + period * self.grain.unit
+
+    def year_of(self, period: Any) -> Any:
+        """The calendar year in which a period ends."""
+        return (self.month_after(period) - 1) // 12
+
+    @property
     def last_year(self) -> int:
-        """0 where the origins are not years, so that future periods count from 1."""
-        return self.origins[0] + self.now if self.is_yearly else 0
+        return self.year_of(self.now)
+
+    @property
+    def valuation(self) -> date | None:
+        """None where the origins are mere numbers."""
+        year, month = divmod(self.month_after(self.now) - 1, 12)
+        if not 1000 < year < 3000:
+            return None
+        return date(year, month + 1, round(monthrange(year, month + 1)[1] * (1 - self.grain.short)))
+
+    @cached_property
+    def _middles(self) -> Array:
+        """When each cell was paid on average, in years."""
+        lengths = np.full(len(self.ages), self.grain.step_months)
+        lengths[0] = min(lengths[0], self.grain.first_age)
+        return (self.month_after(np.minimum(self.calendar, self.now)) - lengths / 2) / 12
+
+    @property
+    def _today(self) -> float:
+        """The middle of the last period, whose prices count as today's."""
+        return (self.month_after(self.now) - self.grain.step_months / 2) / 12
 
     @property
     def calendar_years(self) -> range:
-        return range(self.last_year - self.now, self.last_year + 1)
+        """The years that a price index must cover."""
+        return range(int(np.floor(self._middles.min())), int(np.ceil(self._today)))
 
     @cached_property
     def reached(self) -> Array:
@@ -61,22 +130,54 @@ class Triangle:
         return np.nan_to_num(self.amounts[np.arange(len(self.origins)), self.reached])
 
     @cached_property
+    def behind(self) -> Array:
+        """The origins whose newest cell is missing."""
+        return self.reached < (self.calendar <= self.now).sum(axis=1) - 1
+
+    @cached_property
+    def earned(self) -> Array:
+        """The share of each origin's period that lies before the valuation date."""
+        starts = self.start + self.grain.origin_months * np.arange(len(self.origins))
+        elapsed = self.month_after(self.now) - self.grain.short - starts
+        return np.clip(elapsed / self.grain.origin_months, 0, 1) if self.grain.start is not None else 1.0 + 0 * starts
+
+    @cached_property
     def pairs(self) -> Array:
         """The cells that start a link ratio."""
         return self.known[:, :-1] & self.known[:, 1:] & ~self.excluded
 
     @cached_property
+    def averaged(self) -> Array:
+        """The pairs behind the factors."""
+        if not self.selection.latest:
+            return self.pairs
+        from_newest = np.cumsum((self.known[:, :-1] & self.known[:, 1:])[::-1], axis=0)[::-1]
+        newest = self.pairs & (from_newest <= self.selection.latest)
+        return np.where(newest.any(axis=0), newest, self.pairs)
+
+    @cached_property
     def scale(self) -> float:
         return float(np.nanmax(np.abs(self.amounts)))
+
+    def weighted_factors(self, weights: Array) -> Array:
+        """Σ w · next amount / Σ w · amount, down each column."""
+        amounts = np.nan_to_num(self.amounts)
+        return ratio((weights * amounts[:, 1:]).sum(axis=0), (weights * amounts[:, :-1]).sum(axis=0), self.scale)
 
     @cached_property
     def volumes(self) -> Array:
         """Each factor's denominator."""
-        return np.where(self.pairs, self.amounts[:, :-1], 0).sum(axis=0)
+        return np.where(self.averaged, self.amounts[:, :-1], 0).sum(axis=0)
+
+    def with_hand_set(self, factors: Array) -> Array:
+        return np.array([self.selection.by_hand.get(j, factor) for j, factor in enumerate(factors)])
 
     @cached_property
     def factors(self) -> Array:
-        return ratio(np.where(self.pairs, self.amounts[:, 1:], 0).sum(axis=0), self.volumes, self.scale)
+        if not self.selection.simple:
+            return self.with_hand_set(self.weighted_factors(self.averaged))
+        used = self.averaged & np.isfinite(self.link_ratios)
+        return self.with_hand_set(ratio(np.where(used, self.link_ratios, 0).sum(axis=0), used.sum(axis=0)))
 
     @cached_property
     def link_ratios(self) -> Array:
@@ -95,13 +196,20 @@ class Triangle:
 
     @cached_property
     def steps(self) -> Array:
-        """The factors, and after them the tail if there is one."""
-        return self.factors if self.tail == 1 else np.r_[self.factors, self.tail]
+        """The factors, and after them the tail's for each further year if there is one."""
+        return self.factors if self.tail == 1 else np.r_[self.factors, self.tail ** np.array(self.selection.tail_years)]
+
+    def to_ultimate(self, factors: Array | None = None) -> Array:
+        """Each origin's factor from its latest amount to its ultimate, tail included."""
+        factors = self.factors if factors is None else factors
+        return np.r_[np.cumprod(factors[::-1])[::-1], 1][self.reached] * self.tail
 
     @cached_property
     def due(self) -> Array:
-        """For each origin and step, how many years after next its payment falls. An overdue one falls next year."""
-        return np.maximum(np.add.outer(np.arange(len(self.origins)), np.arange(len(self.steps))) - self.now, 0)
+        """For each origin and step, how many periods after the next it is paid. An overdue one falls in the next."""
+        further_years = np.arange(1, len(self.steps) - len(self.factors) + 1)
+        periods = np.hstack([self.calendar[:, 1:], self.calendar[:, -1:] + self.periods_a_year * further_years])
+        return np.maximum(periods - self.now - 1, 0)
 
     @property
     def horizon(self) -> int:
@@ -110,20 +218,46 @@ class Triangle:
     @cached_property
     def future(self) -> Array:
         """The expected payment of each origin and step; 0 for steps already taken."""
-        count = len(self.steps)
-        return np.where(np.arange(count) >= self.reached[:, None], self.fitted[:, :count] * (self.steps - 1), 0)
+        in_tail = np.cumprod(self.steps[len(self.factors) : -1])
+        before = np.hstack([self.fitted, self.fitted[:, -1:] * in_tail])[:, : len(self.steps)]
+        return np.where(np.arange(len(self.steps)) >= self.reached[:, None], before * (self.steps - 1), 0)
+
+    def before_valuation(self, reserves: Array) -> Array:
+        """The part of each origin's reserve that is for claims that have happened. They come evenly over its period."""
+        part = np.clip((self.latest + reserves) * self.earned - self.latest, np.minimum(reserves, 0), None)
+        return np.where(self.earned < 1, np.minimum(part, np.maximum(reserves, 0)), reserves)
+
+    def with_chosen(self, reserves: Array) -> Array:
+        return np.array([self.selection.reserves.get(i, reserve) for i, reserve in enumerate(reserves)])
+
+    @cached_property
+    def shares(self) -> Array:
+        """What each origin's future payments are scaled by, for a part period and for a method chosen by hand."""
+        if self.as_paid:
+            return self.as_paid.shares
+        full = self.future.sum(axis=1)
+        return ratio(self.before_valuation(self.with_chosen(full)), full)
+
+    def by_period(self, cells: Array) -> Array:
+        return np.bincount(self.due.ravel(), cells.ravel(), self.horizon)
 
     @cached_property
     def payments(self) -> Array:
-        """Expected payments by future year."""
-        return np.bincount(self.due.ravel(), self.future.ravel(), self.horizon)
+        """Expected payments by future period, on the claims before the valuation date."""
+        return self.by_period(self.future * self.shares[:, None])
 
     def deflated(self, index: pd.Series) -> "Triangle":
-        """Each increment in the last calendar year's money. One that spans a blank is spread evenly over its years."""
-        levels = index[list(self.calendar_years)].to_numpy()
-        uplift = levels[-1] / levels[np.minimum(self.calendar, self.now)]
+        """Each increment in the last period's money. One that spans a blank is spread evenly over its periods.
+
+        A year's index is the price level at its middle, and prices grow evenly from there to the next.
+        """
+        years, logs = index.index.to_numpy() + 0.5, np.log(index.to_numpy())
+        if len(years) > 1:
+            years = np.r_[2 * years[0] - years[1], years, 2 * years[-1] - years[-2]]
+            logs = np.r_[2 * logs[0] - logs[1], logs, 2 * logs[-1] - logs[-2]]
+        uplift = np.exp(np.interp(self._today, years, logs) - np.interp(self._middles, years, logs))
         columns, filled = np.arange(len(self.ages)), np.zeros_like(self.amounts)
         for i, known in enumerate(self.known):
             filled[i] = np.interp(columns, np.r_[-1, columns[known]], np.r_[0, self.amounts[i, known]])
         real = np.cumsum(np.diff(filled, axis=1, prepend=0) * uplift, axis=1)
-        return replace(self, amounts=np.where(self.known, real, np.nan))
+        return replace(self, amounts=np.where(self.known, real, np.nan), as_paid=self)

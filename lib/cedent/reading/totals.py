@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent.loss.numerics import Array
+from cedent.reading.cells import Array
 from cedent.vocabulary import plain
 
 _WORDS = (
@@ -16,9 +16,36 @@ _WORDS = (
 )
 _QUALIFIER = r"(?:\(?\d{4}(?:\s?[-–]\s?\d{2,4})?\)?|claims?|paid|amounts?|assets|portfolio|all years|général|general)"
 _WHOLE = re.compile(rf"(?:{_QUALIFIER} )?{_WORDS}(?: {_QUALIFIER})*\W*|all(?: years)?", re.IGNORECASE)
-MENTION = re.compile(rf"\b{_WORDS}(?!\w)", re.IGNORECASE)
-# A quick first look at a long column, before the exact one.
-HINT = re.compile("tot|sum|som|gesamt|yhteens|skupaj|vsota|ukupno|alt|razem|celkem|spolu|sszesen|итого|合計|σ|all")
+_MENTION = re.compile(rf"\b{_WORDS}(?!\w)", re.IGNORECASE)
+_HINTS = (
+    "tot",
+    "sum",
+    "som",
+    "gesamt",
+    "yhteens",
+    "skupaj",
+    "vsota",
+    "ukupno",
+    "alt",
+    "razem",
+    "celkem",
+    "spolu",
+    "sszesen",
+    "итого",
+    "合計",
+    "σ",
+    "all",
+)
+
+
+def may_be_in(cells: Array) -> bool:
+    """A quick first look at a long column, before the exact one."""
+    text = "\n".join([cell for cell in cells.tolist() if cell.__class__ is str]).lower()
+    return any(hint in text for hint in _HINTS)
+
+
+def mentions_total(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_MENTION.search(cell))
 
 
 def says_total(cell: Any) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent.loss.numerics import Array
+from cedent.reading.cells import Array
 
 BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", "."}
 _CURRENCY = (
@@ -64,18 +64,17 @@ def number(cell: Any, decimal: str) -> float:
     return scale * float(digits.replace(",", "") if decimal == "." else digits.replace(".", "").replace(",", "."))
 
 
-def numbers(cells: Sequence[Any], decimal: str) -> Array:
+def numbers(cells: Sequence[Any] | Array, decimal: str) -> Array:
     """`number` for a column, quickly where it is plain."""
     with suppress(TypeError, ValueError):
         joined = "\n".join(cells)
-        if not re.search(rf"[^\d\n{decimal}eE+-]", joined, re.ASCII):
-            return np.array(joined.replace(",", ".").split("\n") if decimal == "," else cells, float).reshape(
-                len(cells)
-            )
+        if not re.search(rf"[^\d\n {decimal}eE+-]", joined, re.ASCII):
+            texts = joined.replace(",", ".").split("\n")
+            return np.array([text or "nan" for text in texts], float).reshape(len(cells))
     return np.array([number(cell, decimal) for cell in cells], float)
 
 
-def decimal_evidence(cells: Sequence[Any]) -> tuple[str | None, int | None]:
+def decimal_evidence(cells: Sequence[Any] | Array) -> tuple[str | None, int | None]:
     """The decimal mark that these cells show, if they do, and the first cell that can be read both ways."""
     votes, doubtful = {".": 0, ",": 0}, None
     for place, cell in enumerate(cells):
@@ -90,7 +89,7 @@ def decimal_evidence(cells: Sequence[Any]) -> tuple[str | None, int | None]:
     return (max(votes, key=votes.__getitem__) if any(votes.values()) else None), doubtful
 
 
-def currencies(cells: Sequence[Any]) -> set[str]:
+def currencies(cells: Sequence[Any] | Array) -> set[str]:
     """The different currency signs in a column."""
     text = "\n".join(cell for cell in cells if isinstance(cell, str))
     if not re.search(r"[^\d\s.,eE+-]", text):

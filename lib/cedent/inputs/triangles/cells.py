@@ -1,0 +1,177 @@
+"""A wide or long triangle file, or a ledger, to a list of cells."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cedent.errors import InputError
+from cedent.inputs.files import open_table, typed
+from cedent.inputs.schema.reserving import TriangleFile
+from cedent.inputs.source import Source, base_name
+from cedent.loss.numerics import Array
+from cedent.reading import dates, rows, totals
+from cedent.reading.block import blocks_hint
+from cedent.reading.cells import Table
+from cedent.reading.columns import Columns
+from cedent.reading.numbers import is_blank
+from cedent.reading.periods import Periods, labelled_periods, whole_number
+from cedent.vocabulary import plain
+
+_LABELLED = re.compile(r"[^\W\d]*[\s._+-]*(?:[^\W\d]+[\s._+-]*)?(\d{1,4})\s*[^\W\d]*\+?")
+_PRIOR = re.compile(r"\b(prior|earlier|before|older|previous|pre|tidigare|früher|vorher|antérieures?)(\b|\d)|^[<≤]")
+_NO_HEADER = (
+    "has no header row of development ages, such as 0, 1, 2. Add one or, for a file with a row a cell or a payment, "
+    "name its columns with `origin`, `development` and `amount` under `{key}`."
+)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """An entry for each cell. Development is `ages`, or else the time `valued`.
+
+    `row` and `place` say where the amount stands in the table; `origin` and `development` name their columns.
+    """
+
+    columns: Columns
+    origins: Periods
+    is_prior: Array
+    ages: Array | None
+    valued: Periods | None
+    amounts: Array
+    not_available: Array
+    row: Array
+    place: Array
+    origin: str | int
+    development: str | None = None
+
+
+def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
+    if spec.origin and spec.development and spec.amount:
+        table = open_table(source, key, spec, [spec.origin, spec.development, spec.amount])
+        cells = _long_cells(table, spec.origin, spec.development, spec.amount)
+    else:
+        wanted = [spec.origin] if spec.origin else []
+        table = open_table(source, key, spec, wanted, _heads_development, no_header=_NO_HEADER.format(key=key))
+        cells = _wide_cells(source, table, spec)
+    cells.columns.check()
+    return cells
+
+
+def _age(cell: Any) -> float:
+    """The number in 3, "Dev 3" or "36 months"; else NaN."""
+    match = _LABELLED.fullmatch(plain(cell))
+    return float(match[1]) if match else whole_number(cell)
+
+
+def _are_times(cells: Sequence[Any]) -> Array:
+    """Which cells are dates, or labels of calendar periods."""
+    periods = labelled_periods(cells)
+    is_date = [any(dates.read_date(cell, order) for order in dates.ORDERS) for cell in cells]
+    return np.where(periods.known, periods.start >= 12 * 1000, np.array(is_date, bool))
+
+
+def _heads_development(row: Sequence[Any]) -> bool:
+    cells = [cell for cell in row if not is_blank(cell)]
+    ages = sorted(age for cell in cells if not np.isnan(age := _age(cell)))
+    steps = set(np.diff(ages))
+    if len(ages) >= max(2, len(cells) - 4) and 0 < min(steps) <= 12 and (ages[0] <= 24 or max(steps) == 1):
+        return True
+    times = [cell for cell, is_time in zip(cells, _are_times(cells), strict=True) if is_time]
+    if len(times) < max(3, len(cells) - 4):
+        return False
+    # Amounts can pass for Excel's day numbers or for years, but they are not evenly spaced.
+    labels = labelled_periods(times)
+    readings = [[dates.read_date(cell, order) for cell in times] for order in dates.ORDERS]
+    starts = (
+        [labels.start]
+        if labels.known.all()
+        else [Periods.of_days(np.array(r, "datetime64[D]")).start for r in readings]
+    )
+    return any(0 < np.median(np.abs(np.diff(months))) <= 12 for months in starts)
+
+
+def read_origins(columns: Columns, column: str | int) -> tuple[Periods, Array]:
+    """Each row's origin, and whether it is an "and prior" row."""
+    table = columns.table
+    is_prior = table.column(column).map(lambda cell: isinstance(cell, str) and bool(_PRIOR.search(plain(cell))), bool)
+    if is_prior.all():
+        raise InputError(f"{table.label}: has no origin but an 'and prior' row. Add the later origins.")
+    return columns.periods(column, years_only=not table.request.strict, unless=is_prior), is_prior
+
+
+def _long_cells(table: Table, origin: str, development: str, amount: str) -> Cells:
+    columns = typed(table, [amount], [origin, development])
+    column, ages, valued = columns.table.column(development), None, None
+    if _are_times(list(column.distinct[:200])).mean() > 0.5:
+        valued = columns.periods(development, years_only=not table.request.strict)
+    else:
+        ages = column.map(_age, float)
+        columns.fault(np.isnan(ages), development, "is not a development age or a date. Correct it.")
+    origins, is_prior = read_origins(columns, origin)
+    unavailable, count = columns.not_available(amount), len(columns.table)
+    amounts, places = columns.numbers(amount, unless=unavailable), np.full(count, table.place(amount))
+    return Cells(
+        columns, origins, is_prior, ages, valued, amounts, unavailable, np.arange(count), places, origin, development
+    )
+
+
+def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], bool]:
+    """The column of origins, the columns of development, and whether those are headed by times."""
+    is_time = _are_times(table.headers)
+    by_time = is_time.sum() >= 2
+    across = [i for i, name in enumerate(table.headers) if (is_time[i] if by_time else not np.isnan(_age(name)))]
+    selectors = [table.place(name) for name in spec.where or {}]
+    others = [i for i in range(len(table.headers)) if i not in across and i not in selectors]
+    if not others:
+        raise InputError(f"{table.label}: has no column of origins. Put one, headed `origin`, left of the ages.")
+    # A nameless first column beside a named one is a row number, and a column of words names segments.
+    named = [i for i in others if plain(table.headers[i]) and i < min(across)]
+    dated = [i for i in named if re.search(r"\d", str(table.columns[i][len(table) // 2]))]
+    origin = table.place(spec.origin or (dated or named or others)[0])
+    return origin, [i for i in across if i != origin], bool(by_time)
+
+
+def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
+    origin, across, by_time = _wide_columns(table, spec)
+    table = rows.without_totals(rows.with_decimal_mark(table, across), across[0], [origin])
+    columns = Columns(rows.noting_hidden_rows(table, across))
+    _unused_columns(source, columns, spec, [i for i in range(len(table.headers)) if i not in (origin, *across)], origin)
+    headers = [table.headers[i] for i in across]
+    if len(set(map(plain, headers))) < len(headers) and table.request.strict:
+        columns.faults.append("has the same development age in two columns. Keep one.")
+    if spec.sum_rows and blocks_hint(table.request, table.sheet):
+        columns.faults.append("`sum_rows` would add blocks that may not belong together.")
+    origins, is_prior = read_origins(columns, origin)
+    unavailable = [columns.not_available(i) for i in across]
+    amounts = np.concatenate([columns.numbers(i, unless=flags) for i, flags in zip(across, unavailable, strict=True)])
+    row, header = np.tile(np.arange(len(table)), len(across)), np.repeat(np.arange(len(across)), len(table))
+    ages, valued = None, None
+    if not by_time:
+        ages = np.array([_age(name) for name in headers])[header]
+    elif (labels := labelled_periods(headers)).known.all():
+        valued = labels[header]
+    else:
+        valued = Periods.of_days(columns.read_dates(headers, "the header"))[header]
+    places = np.array(across)[header]
+    return Cells(
+        columns, origins[row], is_prior[row], ages, valued, amounts, np.concatenate(unavailable), row, places, origin
+    )
+
+
+def _unused_columns(source: Source, columns: Columns, spec: TriangleFile, unused: list[int], origin: int) -> None:
+    table = columns.table
+    unused = [i for i in unused if plain(table.headers[i]) not in map(plain, spec.where or {})]
+    for i in (i for i in unused if i > origin and is_blank(table.headers[i])):
+        columns.faults.append(
+            f"column {i + 1} has values but no development age in its header. Add the age, or remove the column."
+        )
+    if names := [str(table.headers[i]).strip() or "(no name)" for i in unused]:
+        columns.notes.append(f"columns not used: {', '.join(names)}")
+        if not all(totals.says_total(name) or name == "(no name)" for name in names):
+            source.warn(
+                f"In {base_name(spec.file)}, these columns are no development ages and were not used: "
+                f"{', '.join(names)}."
+            )

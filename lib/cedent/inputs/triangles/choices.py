@@ -1,0 +1,146 @@
+"""The actuary's choices, made one at a time so that each one's effect can be shown."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cedent.errors import InputError
+from cedent.figures import count, fixed, given, listing, percent
+from cedent.inputs.schema import Reserving
+from cedent.inputs.schema.reserving import Average, ChosenMethod, Excluded, HandFactor
+from cedent.reading.periods import labelled_periods
+from cedent.studies.reserving.methods import ultimates
+from cedent.studies.reserving.tail import fit_tail
+from cedent.studies.reserving.triangle import Triangle
+from cedent.vocabulary import plain, word
+
+Choice = Callable[[Triangle], tuple[str, Triangle]]
+
+
+def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
+    triangle = _selecting(triangle, tail_stated="tail" in p.model_fields_set)
+    history = []
+    for key, reason, choose in _choices(p):
+        try:
+            what, chosen = choose(triangle)
+        except InputError as error:
+            raise p.source.error(key, str(error)) from None
+        history.append((what, reason or "", triangle))
+        triangle = chosen
+    if triangle.expected_ratios is not None and triangle.premium is not None:
+        found = ultimates(triangle)
+        prior, own = ((found[method] - triangle.latest).sum() for method in ("bornhuetter_ferguson", "cape_cod"))
+        if own > 0 and not 1 / 3 < prior / own < 3:
+            p.source.warn(
+                f"The expected loss ratio is {percent(prior / own)} of what the claims so far suggest. "
+                "Check that it is a fraction of the premium, such as 0.7 or 70%."
+            )
+    return replace(triangle, history=tuple(history))
+
+
+def _choices(p: Reserving) -> Iterator[tuple[str, str | None, Choice]]:
+    """Each choice's key, its reason, and the function that makes it."""
+    for excluded in p.exclude:
+        yield "exclude", excluded.reason, partial(_without, excluded)
+    if p.average:
+        yield "average", p.average.reason, partial(_averaged, p.average)
+    for factor in p.select_factors:
+        yield "select_factors", factor.reason, partial(_with_factor, factor)
+    if p.tail_choice or p.tail != 1:
+        yield "tail", p.tail_choice.reason if p.tail_choice else None, partial(_with_tail, p)
+    if p.expected_loss_ratio or p.expected_loss_ratios:
+        yield "expected_loss_ratio", None, partial(_with_ratios, p)
+    for method in p.select_methods:
+        yield "select_methods", method.reason, partial(_with_method, method)
+
+
+def _selecting(triangle: Triangle, **choices: Any) -> Triangle:
+    return replace(triangle, selection=replace(triangle.selection, **choices))
+
+
+def _row(triangle: Triangle, origin: str) -> int:
+    """An origin's row, from any label for it: 2021Q3 or 2021 Q3, 2017/18 or 2017."""
+    wanted, *own = zip(
+        *(getattr(labelled_periods([origin, *triangle.origins]), part) for part in ("start", "months")), strict=True
+    )
+    for row, (name, period) in enumerate(zip(triangle.origins, own, strict=True)):
+        if plain(name) == plain(origin) or (period == wanted and period[1]) or plain(origin)[:5] == f"{name}/":
+            return row
+    raise InputError(f"there is no origin {origin}. Origins run from {triangle.origins[0]} to {triangle.origins[-1]}.")
+
+
+def _column(triangle: Triangle, age: str) -> int:
+    starts = [str(each) for each in triangle.ages[:-1]]
+    if age not in starts:
+        raise InputError(f"no link ratio starts from age {age}. Those ages run from {starts[0]} to {starts[-1]}.")
+    return starts.index(age)
+
+
+def _without(excluded: Excluded, triangle: Triangle) -> tuple[str, Triangle]:
+    has_ratio = triangle.known[:, :-1] & triangle.known[:, 1:]
+    if excluded.origin is None or excluded.development is None:
+        marked = has_ratio & (triangle.year_of(triangle.calendar[:, 1:]) == excluded.calendar_year)
+        if not marked.any():
+            raise InputError(f"no link ratio ends in {excluded.calendar_year}. The last year is {triangle.last_year}.")
+        incurred = triangle.incurred and replace(triangle.incurred, excluded=triangle.incurred.excluded | marked)
+        what = f"The link ratios of calendar year {excluded.calendar_year} are left out"
+        fewer = replace(triangle, excluded=triangle.excluded | marked, incurred=incurred)
+        return what, _selecting(fewer, has_whole_years_out=True)
+    marked = np.zeros_like(has_ratio)
+    marked[_row(triangle, excluded.origin), _column(triangle, excluded.development)] = True
+    if not (marked & has_ratio).any():
+        raise InputError(f"origin {excluded.origin} has no link ratio from age {excluded.development}. Choose another.")
+    what = f"The link ratio of origin {excluded.origin} from age {excluded.development} is left out"
+    return what, replace(triangle, excluded=triangle.excluded | marked)
+
+
+def _averaged(average: Average, triangle: Triangle) -> tuple[str, Triangle]:
+    choices = {"latest": average.latest, "simple": average.weights == "simple"}
+    incurred = triangle.incurred and _selecting(triangle.incurred, **choices)
+    which = f"the latest {count(average.latest, 'diagonal')}" if average.latest else "all the link ratios"
+    what = f"Factors are the {'simple' if choices['simple'] else 'volume-weighted'} average of {which}"
+    return what, _selecting(replace(triangle, incurred=incurred), **choices)
+
+
+def _with_factor(factor: HandFactor, triangle: Triangle) -> tuple[str, Triangle]:
+    column = _column(triangle, factor.development)
+    what = (
+        f"The factor from age {factor.development} is {given(factor.factor)}, not {fixed(triangle.factors[column], 3)}"
+    )
+    return what, _selecting(triangle, by_hand={**triangle.selection.by_hand, column: factor.factor})
+
+
+def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
+    choice = p.tail_choice
+    if choice is None or choice.factor:
+        factor = choice.factor if choice and choice.factor else p.tail
+        return f"The tail factor is {given(factor)}", _selecting(replace(triangle, tail=factor), tail_stated=True)
+    curve = choice.curve or "exponential"
+    tail = fit_tail(triangle, curve, choice.skip)
+    what = (
+        f"An {word(curve, False)} curve gives a tail factor of {fixed(tail.factor, 4)}, paid over "
+        f"{count(len(tail.years), 'year')}; its excess over 1 has an error of about {percent(tail.error)}"
+    )
+    choices = {"tail_years": tail.years, "tail_error": tail.error, "tail_stated": True}
+    return what, _selecting(replace(triangle, tail=tail.factor), **choices)
+
+
+def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
+    listed, origins = p.expected_loss_ratio or [np.nan], len(triangle.origins)
+    if len(listed) not in (1, origins):
+        raise InputError(f"has {len(listed)} ratios for {origins} origins. Give one for all, or one for each.")
+    ratios = np.resize(np.array(listed, float), origins)
+    for origin, ratio in (p.expected_loss_ratios or {}).items():
+        ratios[_row(triangle, origin)] = ratio
+    ends = dict.fromkeys(percent(end, 3) for end in (np.nanmin(ratios), np.nanmax(ratios)))
+    return f"The expected loss ratio is {' to '.join(ends)}", replace(triangle, expected_ratios=ratios)
+
+
+def _with_method(choice: ChosenMethod, triangle: Triangle) -> tuple[str, Triangle]:
+    reserves = ultimates(triangle)[choice.method] - triangle.latest
+    chosen = {row: float(reserves[row]) for row in (_row(triangle, origin) for origin in choice.origin)}
+    what = f"Origin {listing(choice.origin)}: {word(choice.method, False)}"
+    return what, _selecting(triangle, reserves={**triangle.selection.reserves, **chosen})

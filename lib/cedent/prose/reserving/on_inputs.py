@@ -1,0 +1,99 @@
+"""The Inputs section of the reserving report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from cedent import figures
+from cedent.figures import level, listing
+from cedent.report.writer import Report
+from cedent.studies.reserving.grain import period_word
+from cedent.studies.reserving.scenarios import Scenario
+from cedent.studies.reserving.triangle import Triangle
+
+_FACTORS = {
+    "fixed": "Fixed factors",
+    "resampled": "Resampled link ratios",
+    "bootstrap": "Bootstrap",
+    "calibrated": "Calibrated",
+}
+
+
+def _inflation(scenario: Scenario) -> str:
+    if not (inflation := scenario.inflation):
+        return "As in the past, implicitly"
+    rate = {key: level(round(value, 4)) for key, value in inflation.params.items()}
+    text = {
+        "constant": "{rate} a year", "uniform": "Between {low} and {high}", "normal": "Normal, mean {mean}, sd {sd}",
+        "mean_reverting": "From {start} towards {mean}, closing {speed} of the gap a year, sd {sd}",
+    }[inflation.model].format(**rate)  # fmt: skip
+    return text + (
+        f"; a {level(inflation.shock_probability)} chance each year of {level(inflation.shock_size)} more"
+        if inflation.has_shocks
+        else ""
+    )
+
+
+def _time(triangle: Triangle) -> str:
+    t, grain = triangle, triangle.grain
+    origins, steps = period_word(grain.origin_months), period_word(grain.step_months)
+    return (
+        f"The origins are the {origins}s {t.origins[0]} to {t.origins[-1]}, and the development ages {t.ages[0]} to "
+        f"{t.ages[-1]} are a {steps} apart." + (f" The valuation date is {t.valuation}." if t.valuation else "")
+    )
+
+
+def _oddities(triangle: Triangle) -> str:
+    counts = {
+        "blank past cell": (~triangle.known & (triangle.calendar <= triangle.now)).sum(),
+        "zero cell": (triangle.amounts == 0).sum(),
+        "negative increment": (np.diff(triangle.amounts) < 0).sum(),
+        "excluded link ratio": triangle.excluded.sum(),
+    }
+    if not (found := [figures.count(int(n), name) for name, n in counts.items() if n]):
+        return ""
+    return (
+        f"It has {listing(found)}. A blank is missing and a zero is zero: "
+        "each factor uses the origins that have both of its cells."
+    )
+
+
+def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) -> None:
+    t = triangle
+    report.files()
+    case = t.incurred.latest.sum() - t.latest.sum() if t.incurred else None
+    report.text(
+        _time(t),
+        f"So far {report.amount(t.latest.sum())} has been paid.",
+        "" if case is None else f"Case reserves stand at {report.amount(case)}.",
+        _oddities(t),
+        f"A tail factor of {figures.number(t.tail, 5)} covers development past the last age."
+        if t.tail != 1
+        else "The chain ladder assumes no development past the last age.",
+    )
+    rows = [(s.name, _inflation(s), s.index, _FACTORS[s.factors]) for s in scenarios]
+    table = pd.DataFrame(rows, columns=["scenario", "future_inflation", "past_index", "development_model"])
+    report.table("assumptions", table, "The scenarios.", table.dropna(axis=1, how="all"))
+    _gaps(report, t, any(scenario.is_calibrated for scenario in scenarios))
+
+
+def _gaps(report: Report, triangle: Triangle, is_calibrated: bool) -> None:
+    origins, is_open = np.array(triangle.origins), triangle.reached < len(triangle.ages) - 1
+    if len(idle := origins[(triangle.latest == 0) & is_open]):
+        rest = "Any claims there need another estimate."
+        if is_calibrated and triangle.premium is not None:
+            rest = "The best estimate takes its reserve from its premium."
+        elif is_calibrated:
+            rest = "The best estimate lets an origin of the last year follow the others, and premiums would do better."
+        report.warning(
+            f"Nothing is paid on origin {listing(idle)}, so the chain ladder reserves nothing for it. {rest}"
+        )
+    if (behind := triangle.behind & (triangle.latest != 0)).any():
+        report.warning(
+            f"The latest amount of origin {listing(origins[behind])} is blank. It is developed from its last known "
+            "one, so its reserve may include payments already made.",
+            at_stake=triangle.future[behind, triangle.reached[behind]].sum(),
+        )
+    if len(origins) == 1:
+        report.warning("With one origin, nothing shows what is still to come. Add earlier origins, or a tail.", np.inf)

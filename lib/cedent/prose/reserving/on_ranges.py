@@ -1,0 +1,106 @@
+"""The reserving report's analysis of scenarios: ranges, cash flows and cover."""
+
+import pandas as pd
+
+from cedent import figures
+from cedent.figures import listing, percent
+from cedent.report.views import wide
+from cedent.report.writer import Report
+from cedent.studies.reserving.scenarios import Simulated
+
+
+def blend(report: Report, lead: Simulated) -> None:
+    if not lead.scenario.is_calibrated:
+        return
+    model = lead.scenario.calibrated
+    table = pd.DataFrame(model.blend.members.items(), columns=["method", "reserve"])
+    report.table("blend", table, "The methods whose mean is the calibrated reserve, at past inflation.")
+    parts = {"mack": model.spread.mack, "disagreement": model.spread.disagreement, "scale": model.scale}
+    report.data("calibration", [parts | {"one_year_share": model.blend.one_year_share}])
+    triangle = lead.scenario.triangle
+    report.text(
+        f"Mack's error is {percent(model.spread.mack)} of the reserve, and the methods differ by "
+        f"{percent(model.spread.disagreement)}. With the floor, the range's scale is {percent(model.scale)}.",
+        "With no premiums, Cape Cod takes the business to have grown steadily." if triangle.premium is None else "",
+        "Origins with a method chosen by hand take that method's reserve." if triangle.selection.reserves else "",
+    )
+
+
+def by_origin(report: Report, table: pd.DataFrame) -> None:
+    caption = "The reserve by origin. Each percentile is shared out, so that the origins add up to it."
+    report.table("by_origin", table, caption, table if len(table) <= 40 else table.tail(25))
+
+
+def one_year(report: Report, table: pd.DataFrame) -> None:
+    report.data("one_year", table)
+    loss = table.set_index("level").loss
+    if loss[0.995] > 0:
+        report.text(
+            f"Within a year, payments and the new estimate lose over {report.amount(loss[0.95])} against today's "
+            f"reserve in 1 year in 20, and over {report.amount(loss[0.995])} in 1 year in 200."
+        )
+
+
+def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> None:
+    report.data("percentiles", percentiles)
+    shown = summary[["scenario", "best_estimate", "mean", "sd"]].merge(
+        spread := wide(percentiles, "scenario", "level", "value")
+    )
+    shown.attrs = spread.attrs
+    report.table("scenarios", summary, "The reserve in each scenario, and its percentiles.", shown)
+    low, high = summary.loc[summary["mean"].idxmin()], summary.loc[summary["mean"].idxmax()]
+    if len(summary) > 1 and high["mean"] > low["mean"]:
+        report.text(
+            f"The mean runs from {report.amount(low['mean'])} ({low.scenario}) to {report.amount(high['mean'])} "
+            f"({high.scenario})."
+        )
+
+
+def risk_split(report: Report, split: pd.DataFrame) -> None:
+    report.data("risk_split", split)
+    steps = [
+        f"{row.source} {'add' if row.source in ('shocks', 'other methods') else 'adds'} {report.amount(row.adds)}"
+        for row in split.iloc[1:].itertuples()
+    ]
+    report.text(
+        f"On the way from {report.amount(split.total.iloc[0])} to the 99th percentile, {listing(steps)}.",
+        "Another order would share the same total differently." * (len(steps) > 1),
+    )
+
+
+def cash_flows(report: Report, flows: pd.DataFrame) -> None:
+    report.data("cash_flows", flows)
+    total = flows.payment.sum()
+    if total > 0:
+        years = int((flows.payment.cumsum() >= total / 2).argmax()) + 1
+        report.text(
+            f"Next year's payments are expected to be {report.amount(flows.payment.iloc[0])}, "
+            f"and half of the reserve is paid within {figures.count(years, 'year')}.",
+            f"Discounted, the best estimate of {report.amount(total)} is worth "
+            f"{report.amount(flows.present_value.sum())} today."
+            if flows.present_value.notna().any()
+            else "",
+        )
+
+
+def cover(report: Report, retained: pd.DataFrame, net: pd.DataFrame, lead: Simulated) -> None:
+    own = net[net.scenario == lead.scenario.name]
+    clauses = (
+        own.pivot(index=["severity", "retention_multiple"], columns="clause", values="share")
+        * lead.expected_payments.sum()
+    )
+    names = {"fixed": "Net reserve, fixed retention", "indexed": "Net reserve, indexed retention"}
+    shown = retained.merge(clauses.rename(columns=names).reset_index()).rename(columns={"share": "Share kept"})
+    report.table(
+        "retained",
+        retained,
+        "What is kept of a claim today, and of the best estimate.",
+        shown,
+        dict.fromkeys(names.values(), "amount") | {"Share kept": "percent"},
+    )
+    report.data("net_reserve", net)
+    report.text(
+        ""
+        if lead.scenario.inflation
+        else "The leading scenario has no explicit inflation, so the two kinds of retention give the same."
+    )

@@ -1,0 +1,77 @@
+"""Dates as spreadsheets write them, read one way for a whole column."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from cedent.reading.cells import EXCEL_ZERO
+
+ORDERS = ("day_first", "month_first", "year_first")
+_MONTHS = (
+    "jan gen ene", "feb fev fév", "mar mär mrz maa mrt", "apr avr abr", "may mai maj mei mag", "jun juin giu",
+    "jul juil lug", "aug aou aoû ago avg", "sep set", "oct okt ott", "nov", "dec dez déc des dic",
+)  # fmt: skip
+_TIME = re.compile(r"[T ]+\d{1,2}:\d\d.*$")
+
+
+def full_year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < 69 else 1900)
+
+
+def month_number(word: str) -> int | None:
+    return next((n for n, names in enumerate(_MONTHS, 1) if word.startswith(tuple(names.split()))), None)
+
+
+def read_date(cell: Any, order: str, day_zero: date = EXCEL_ZERO) -> date | None:
+    """None if the cell is no date in this order. A year or a month alone is its first day."""
+    if isinstance(cell, date):
+        return cell.date() if isinstance(cell, datetime) else cell
+    text = _TIME.sub("", str(cell).strip().lstrip("'")).removesuffix(".0")
+    parts, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]{3,}", text.casefold())
+    try:
+        if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
+            return day_zero + timedelta(int(text[:5]))
+        if re.fullmatch(r"(1[89]|2[01])\d\d(\d\d){0,2}", text):
+            return date(int(text[:4]), int(text[4:6] or 1), int(text[6:] or 1))
+        if words:
+            return _with_month_name(parts, words)
+        return None if re.search("[A-Za-z]", text) else _from_numbers(parts, order)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _with_month_name(parts: list[str], words: list[str]) -> date | None:
+    months = [month for month in map(month_number, words) if month]
+    if not months or len(parts) not in (1, 2):
+        return None
+    if len(parts) == 1:
+        return date(full_year(parts[0]), max(months), 1)
+    day, year = parts[::-1] if len(parts[0]) == 4 else parts
+    return date(full_year(year), max(months), int(day))
+
+
+def _from_numbers(parts: list[str], order: str) -> date | None:
+    if len(parts) == 2 and max(map(len, parts)) == 4:
+        year, month = sorted(parts, key=len, reverse=True)
+        return date(int(year), int(month), 1) if int(year) >= 1800 else None
+    first, second, third = parts
+    if len(first) == 4 or (order == "year_first" and len(third) <= 2):
+        year, month, day = first, second, third
+    elif order == "day_first":
+        year, month, day = third, second, first
+    elif order == "month_first":
+        year, month, day = third, first, second
+    else:
+        return None
+    return date(full_year(year), int(month), int(day)) if len(year) in (2, 4) else None
+
+
+def readings(cells: list[Any], given: str | None, day_zero: date = EXCEL_ZERO) -> dict[str, list[date | None]]:
+    """The column under each order that reads the most of it."""
+    tried = {order: [read_date(cell, order, day_zero) for cell in cells] for order in ([given] if given else ORDERS)}
+    fewest = min(dates.count(None) for dates in tried.values())
+    best = {order: dates for order, dates in tried.items() if dates.count(None) == fewest}
+    # Two-digit years come first only between hyphens, as in 24-03-01.
+    if len(best) > 1 and not any("-" in str(cell) for cell in cells[:50]):
+        best.pop("year_first", None)
+    return best

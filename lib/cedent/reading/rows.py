@@ -1,0 +1,176 @@
+"""A table to the rows that are data and are wanted: without its furniture, its totals, and what `where` leaves out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cedent.errors import InputError, suggest
+from cedent.figures import count, given
+from cedent.reading import totals
+from cedent.reading.block import blocks_hint
+from cedent.reading.cells import Array, Broken, Table
+from cedent.reading.numbers import decimal_evidence, is_blank, is_unit, number, numbers
+from cedent.vocabulary import plain
+
+
+def data_rows(table: Table) -> Table:
+    """Without empty rows, repeated headers, a row of units and notes under the table."""
+    cells_in_row = np.sum([column.filled for column in table.columns], axis=0)
+    repeats = np.ones(len(table), bool)
+    for name, column in zip(table.headers, table.columns, strict=True):
+        if repeats.any():
+            repeats &= (column.distinct == name)[column.codes]
+    reasons = {"repeated header": repeats}
+    left = np.flatnonzero((cells_in_row > 0) & ~repeats)
+    units = [i for i in left[:1] if _is_units([column[i] for column in table.columns])]
+    notes = []
+    for i in left[len(units) :][::-1][:20]:
+        if cells_in_row[i] > 1 or not _is_note(table, i, bool((cells_in_row[max(i - 3, 0) : i] == 0).any())):
+            break
+        notes.append(i)
+    for why, rows in (("row of units", units), ("note under the table", notes)):
+        reasons[why] = np.isin(np.arange(len(table)), rows)
+    kept = table.keeping((cells_in_row > 0) & ~np.any(list(reasons.values()), axis=0))
+    if not len(kept):
+        raise InputError(f"{table.label}: has no rows under its header. Add the data.")
+    if repeats.any() and (hint := blocks_hint(table.request, table.sheet)):
+        kept = kept.warning(f"All of {table.request.name} was read as one table. {hint}")
+    return replace(kept, left_out={why: int(rows.sum()) for why, rows in reasons.items() if rows.any()})
+
+
+def _is_units(row: list[Any]) -> bool:
+    wordy = all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in row)
+    return wordy and (not row[0].strip() or any(map(is_unit, row)))
+
+
+def _is_note(table: Table, row: int, after_gap: bool) -> bool:
+    text = table.columns[0][row]
+    if not (isinstance(text, str) and sum(map(str.isalpha, text)) > 5 and (" " in text.strip() or ":" in text)):
+        return False
+    return after_gap or (len(table.columns) > 1 and ":" in text) or text.lstrip()[:1] in "#*"
+
+
+def _key(cell: Any) -> Any:
+    """A cell for matching: 1, "1" and "1.0" are the same, and so are a date and its ISO form."""
+    text = plain(cell).removesuffix(" 00:00:00")
+    return value if text[-1:].isdigit() and text[0] != "0" and np.isfinite(value := number(text, ".")) else text
+
+
+def selected(table: Table) -> Table:
+    """The rows that have one of the values of `where` in each of its columns."""
+    request = table.request
+    for name, values in (request.where or {}).items():
+        column = table.column(name)
+        broken = np.flatnonzero(column.map(lambda cell: isinstance(cell, Broken), bool))
+        if len(broken):
+            raise InputError(
+                f"{table.label}: cell {table.address(broken[0], name)} holds {column[broken[0]]}, so `where` cannot "
+                "tell whether to take its row. Mend the cell, and save the workbook."
+            )
+        present = {_key(cell): str(cell).strip().removesuffix(".0") for cell in column.distinct}
+        for value in values:
+            if _key(value) not in present:
+                raise InputError(
+                    f"{table.label}: column '{name}' has no '{value}' among the rows selected. "
+                    f"{suggest(value, filter(None, present.values()))} Mend `where` under `{request.key}`."
+                )
+        wanted = set(map(_key, values))
+        if (blanks := int((~column.filled).sum())) and "" not in wanted:
+            table = table.warning(
+                f"In {request.name}, column '{name}' is blank in {count(blanks, 'row')}, which `where` leaves out. "
+                "If a label is meant to run down, write it in every row."
+            )
+        matches = np.array([_key(cell) in wanted for cell in column.distinct])
+        table = table.keeping(matches[column.codes], "not selected by `where`")
+    return table
+
+
+def with_decimal_mark(table: Table, columns: Sequence[str | int]) -> Table:
+    """Decide the decimal mark from these columns, or else from the rest of the file."""
+    request, sheet = table.request, table.sheet
+    if request.decimal:
+        return replace(table, decimal={"point": ".", "comma": ","}.get(request.decimal, request.decimal))
+    own = [table.column(column) for column in columns]
+    cells: Array = np.concatenate([column.distinct for column in own]) if own else np.empty(0)
+    mark, doubtful = decimal_evidence(cells)
+    if mark is not None or doubtful is None:
+        return replace(table, decimal=mark)
+    by_commas = sheet.separator == "," and (len(table.headers) > 1 or sheet.quoted)
+    others = [cell for column in sheet.columns for cell in column.distinct[:500]]
+    mark, cell = decimal_evidence(others)[0] or ("." if by_commas else None), cells[doubtful]
+    if mark is None:
+        row = min(table.rows[holds][0] for c in own if (holds := (c.distinct == cell)[c.codes]).any())
+        raise InputError(
+            f"{table.label}: row {row + 1}: '{cell.strip()}' is {number(cell, '.'):.12g} with a decimal point and "
+            f"{number(cell, ','):.12g} with a decimal comma, and nothing in the file says which. "
+            f"Add `decimal: point` or `decimal: comma` under `{request.key}`."
+        )
+    if mark == "." and "," in cell:
+        table = table.warning(
+            f"In {request.name}, '{cell.strip()}' was read as {number(cell, '.'):.12g}. "
+            "If its comma is a decimal mark, set decimal: comma."
+        )
+    return replace(table, decimal=mark)
+
+
+def _amounts(table: Table, column: str | int) -> Array:
+    cells = table.column(column)
+    values = numbers(cells.distinct, table.decimal or ".")
+    return np.where(np.isinf(values), np.nan, values)[cells.codes]
+
+
+def _hidden(table: Table) -> Array:
+    return np.isin(table.rows, list(table.sheet.marks.hidden_rows))
+
+
+def without_totals(table: Table, amount: str | int | None, keys: Sequence[str | int] = ()) -> Table:
+    """`keys` are the columns where a row of data has its year or name."""
+    in_use = {table.place(column) for column in (*keys, *([] if amount is None else [amount]))}
+    total, mentions = np.zeros(len(table), bool), np.zeros(len(table), bool)
+    for place, column in enumerate(table.columns):
+        if totals.may_be_in(column.distinct):
+            mentions |= column.map(totals.mentions_total, bool)
+            if place in in_use:
+                total |= column.map(totals.says_total, bool)
+    if amount is not None:
+        own = table.places[table.place(amount)]
+        total |= np.isin(table.rows, [row for row, place in table.sheet.marks.subtotals if place == own])
+        total = _with_sums(table, total, mentions, _amounts(table, amount), keys)
+    if total.all():
+        raise InputError(f"{table.label}: has no rows but totals. Add the data.")
+    if not total.any():
+        return table
+    rows = ", ".join(map(str, table.rows[total][:5] + 1)) + (" and others" if total.sum() > 5 else "")
+    table = table.warning(f"In {table.request.name}, totals were left out of the data: row {rows}.", grave=False)
+    return table.keeping(~total, "totals row")
+
+
+def _with_sums(table: Table, total: Array, mentions: Array, values: Array, keys: Sequence[str | int]) -> Array:
+    """A word alone may be a kind of damage ("total loss"), so elsewhere a total must also add up."""
+    total, block = total.copy(), 0
+    for i in np.flatnonzero(mentions | total).tolist() if mentions.sum() <= 2000 else []:
+        total[i] |= i - block > 1 and totals.adds_up(values[i], values[block:i], rounded=mentions.sum() < 100)
+        block = i + 1 if total[i] else block
+    for i in (len(table) - 1, 0):
+        rest = ~total & (np.arange(len(table)) != i)
+        unlabelled = all(is_blank(table.column(key)[i]) for key in keys) and rest.sum() >= 4
+        if mentions[i] or unlabelled:
+            for parts in (rest, rest & ~_hidden(table)):
+                total[i] |= parts.sum() > 1 and totals.adds_up(values[i], values[parts], bool(mentions[i] or keys))
+        if mentions[i] and not mentions[rest].any() and any(totals.says_total(column[i]) for column in table.columns):
+            total[i] |= not values[i] < np.nanmax(values[rest], initial=0)
+    return total
+
+
+def noting_hidden_rows(table: Table, amounts: Sequence[str | int]) -> Table:
+    """Hidden and filtered rows are read like the rest, which the one who hid them may not expect."""
+    hidden = _hidden(table)
+    if not hidden.any():
+        return table
+    total = sum(np.nansum(_amounts(table, column)[hidden]) for column in amounts)
+    return table.warning(
+        f"In {table.request.name}, {count(int(hidden.sum()), 'hidden row')} with amounts that sum to {given(total)} "
+        "counted like the rest. To leave rows out, use `where` or delete them."
+    )

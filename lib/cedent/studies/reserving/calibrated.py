@@ -1,0 +1,121 @@
+"""The calibrated range: how far real outcomes have strayed from the blend of methods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from cedent.loss.numerics import Array, Numbers
+from cedent.studies.reserving.blend import Blend, blend
+from cedent.studies.reserving.triangle import Triangle, ratio
+
+DEGREES = 5
+_SHIFT = 0.005  # of the claims paid, so that a reserve near 0 still has a range, and may fall below 0
+_WIDEST = 1.5
+_NORMALS = np.linspace(-5.5, 5.5, 441)
+_STUDENTS = special.stdtrit(DEGREES, special.ndtr(_NORMALS))
+_CHANCES = special.softmax(-(_NORMALS**2) / 2)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The scale is √(k² (Mack's² + floor²) + (disagreement · the methods' spread)²), as shares of the reserve.
+
+    k is `paid`, or `incurred` where case reserves are known. scripts/calibrate.py fits all four.
+    """
+
+    paid: float = 0.9
+    incurred: float = 0.55
+    floor: float = 0.22
+    disagreement: float = 0.7
+
+
+# On the books behind the constants, each line of business held out in turn: the share of outcomes inside the 90%
+# range and above the 99% figure, without and with incurred claims.
+BOOKS = 323
+TRACK_RECORD = {False: (0.91, 0.006), True: (0.90, 0.003)}
+
+
+def growth(surprise: Numbers) -> Numbers:
+    """The outcome over its median: exponential downwards, and quadratic upwards so that its variance is finite."""
+    return np.where(surprise < 0, np.exp(np.minimum(surprise, 0)), (1 + surprise / 2) ** 2)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """What a book's range rests on, as shares of `base`."""
+
+    base: float
+    mack: float
+    disagreement: float
+    has_incurred: bool
+
+    @classmethod
+    def of(cls, triangle: Triangle, found: Blend) -> "Spread":
+        shift = _SHIFT * np.abs(triangle.latest).sum()
+        base = abs(found.reserves.sum()) + shift
+        if not base:
+            return cls(0, 0, 0, False)
+        members = np.maximum(np.array(list(found.members.values())) * np.sign(found.reserves.sum()), 0)
+        disagreement = np.log(members + max(shift, 1e-3 * base)).std()
+        return cls(base, np.log1p((found.mack_error / base) ** 2) ** 0.5, disagreement, bool(triangle.incurred))
+
+    def scale(self, constants: Calibration) -> float:
+        weight = constants.incurred if self.has_incurred else constants.paid
+        variance = weight**2 * (self.mack**2 + constants.floor**2) + (constants.disagreement * self.disagreement) ** 2
+        return min(variance**0.5, _WIDEST)
+
+
+def deviations(scale: float, students: Numbers) -> Numbers:
+    """The outcome less its mean, as a share of the base, at these values of Student's t."""
+    return growth(scale * students) / (_CHANCES @ growth(scale * _STUDENTS)) - 1
+
+
+def _narrowed(scale: float, less_variance: float) -> float:
+    """The scale at which log(outcome) has so much less variance; at least half of the scale itself."""
+    if not (scale and less_variance):
+        return scale
+    scales = np.linspace(scale / 2, scale, 30)
+    logs = np.log(growth(np.outer(scales, _STUDENTS)))
+    variances = logs**2 @ _CHANCES - (logs @ _CHANCES) ** 2
+    return float(np.interp(variances[-1] - less_variance, variances, scales))
+
+
+class Calibrated:
+    """Payments by period: the blend's, all moved by one draw.
+
+    `less_variance` is the part of the range that a scenario's own inflation will add back.
+    """
+
+    def __init__(self, triangle: Triangle, constants: Calibration, less_variance: float = 0.0) -> None:
+        as_paid = triangle.as_paid or triangle
+        self.blend = blend(as_paid)
+        self.spread = Spread.of(as_paid, self.blend)
+        reserves = self.blend.reserves * _in_todays_money(triangle, as_paid)
+        self.cells = reserves[:, None] * _patterns(triangle)
+        self.payments = triangle.by_period(self.cells)
+        moving = triangle.by_period(np.abs(self.cells) if self.cells.any() else _patterns(triangle))
+        size = abs(reserves.sum()) + self.spread.base - abs(self.blend.reserves.sum())
+        self._moving = size * moving / moving.sum()
+        self.scale = _narrowed(self.spread.scale(constants), less_variance)
+
+    def __call__(self, rng: np.random.Generator, draws: int) -> Array:
+        students = np.clip(rng.standard_t(DEGREES, draws), _STUDENTS[0], _STUDENTS[-1])
+        return self.payments[:, None] + np.outer(self._moving, deviations(self.scale, students))
+
+
+def _patterns(triangle: Triangle) -> Array:
+    """The share of each origin's reserve that is paid at each step. One with no steps left is paid at the last."""
+    steps = np.maximum(triangle.steps, 1)
+    paid = np.r_[1, np.cumprod(steps)[:-1]] * (steps - 1)
+    ahead = paid * (np.arange(len(steps)) >= triangle.reached[:, None])
+    ended = np.flatnonzero(~ahead.any(axis=1))
+    ahead[ended, np.minimum(triangle.reached[ended], len(steps) - 1)] = 1
+    return ahead / ahead.sum(axis=1, keepdims=True)
+
+
+def _in_todays_money(real: Triangle, as_paid: Triangle) -> Array:
+    """Each origin's chain ladder reserve without the inflation that past factors carry, over that with it."""
+    today, nominal = real.future.sum(axis=1), as_paid.future.sum(axis=1)
+    overall = ratio(np.array(today.sum()), np.array(nominal.sum()))
+    return np.clip(np.where((nominal > 0) & (today > 0), ratio(today, nominal), overall), 0.1, 2)

@@ -1,0 +1,31 @@
+"""What the actuary's choices, and the part of a period still to come, are worth in money."""
+
+import numpy as np
+import pandas as pd
+
+from cedent.studies.reserving.blend import blend
+from cedent.studies.reserving.triangle import Triangle
+
+
+def judgement(triangle: Triangle) -> pd.DataFrame:
+    """A row a choice, in the order made, with how far it moves the chain ladder reserve and the calibrated one."""
+    states = [*(before for _, _, before in triangle.history), triangle] if triangle.history else []
+    return pd.DataFrame(
+        {
+            "choice": [choice for choice, _, _ in triangle.history],
+            "reason": [reason for _, reason, _ in triangle.history],
+            "effect": np.diff([state.payments.sum() for state in states]),
+            "calibrated_effect": np.diff([blend(state).reserves.sum() for state in states]),
+        }
+    )
+
+
+def part_period(triangle: Triangle) -> pd.DataFrame:
+    """The chain ladder reserve of each origin that is still running, split at the valuation date, and of all."""
+    reserves = triangle.future.sum(axis=1)
+    table = pd.DataFrame({"origin": triangle.origins, "earned": triangle.earned, "reserve": reserves})
+    table["before_valuation"] = triangle.before_valuation(reserves)
+    table["after_valuation"] = table.reserve - table.before_valuation
+    total = {"origin": "total"} | table[["reserve", "before_valuation", "after_valuation"]].sum().to_dict()
+    running = table[table.earned < 1]
+    return pd.DataFrame([*running.to_dict("records"), total]) if len(running) else running

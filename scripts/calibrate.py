@@ -1,0 +1,130 @@
+"""Fit the calibrated range's constants to books whose outcome is known, and print them as a parameter.
+
+    python scripts/calibrate.py squares.csv
+
+The file has a row a cell of each book's full square: book, origin, age and cumulative paid, and optionally incurred
+and premium. Each book is cut to its upper triangle, and its forecast is set against what was paid up to the last age.
+The cross-validation holds out a group of books at a time: those named alike up to a `_`, or else a tenth of them.
+"""
+
+import sys
+from dataclasses import asdict, astuple, dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+from cedent.studies.reserving.blend import blend
+from cedent.studies.reserving.calibrated import DEGREES, Calibration, Spread, deviations
+from cedent.studies.reserving.triangle import Selection, Triangle
+
+LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
+STUDENTS = special.stdtrit(DEGREES, LEVELS)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One forecast. `a_year_on` is the next year's payments plus the reserve as estimated then."""
+
+    book: str
+    given: str
+    reserve: float
+    spread: Spread
+    one_year_share: float
+    actual: float
+    a_year_on: float
+    floor: float
+
+    def quantiles(self, constants: Calibration) -> np.ndarray:
+        return self.reserve + self.spread.base * deviations(self.spread.scale(constants), STUDENTS)
+
+    def loss(self, constants: Calibration) -> float:
+        """The pinball loss on log amounts."""
+        miss = np.log(max(self.actual, 0) + self.floor) - np.log(np.maximum(self.quantiles(constants), 0) + self.floor)
+        return float(np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean())
+
+
+def triangle_of(cells: pd.DataFrame, with_all: bool, later: int = 0) -> Triangle:
+    def upper(column: str) -> Triangle:
+        square = cells.pivot(index="origin", columns="age", values=column)
+        known = np.add.outer(np.arange(square.shape[0]), np.arange(square.shape[1])) < square.shape[0] + later
+        amounts, nothing = square.where(known).to_numpy(float), np.zeros_like(known[:, 1:])
+        return Triangle(
+            amounts, list(square.index), list(square.columns), nothing, selection=Selection(tail_stated=True)
+        )
+
+    paid = upper("paid")
+    if with_all and "premium" in cells:
+        paid = replace(paid, premium=cells.groupby("origin").premium.first().to_numpy(float))
+    return replace(paid, incurred=upper("incurred")) if with_all and "incurred" in cells else paid
+
+
+def cases(squares: pd.DataFrame) -> list[Case]:
+    found = []
+    for book, cells in squares.groupby("book"):
+        for given in ["paid alone", *(["all data"] if {"incurred", "premium"} & set(cells) else [])]:
+            now, then = (triangle_of(cells, given == "all data", later) for later in (0, 1))
+            forecast, paid = blend(now), now.latest.sum()
+            actual = cells.paid[cells.age == cells.age.max()].sum() - paid
+            a_year_on = then.latest.sum() - paid + blend(then).reserves.sum()
+            reserve, spread = forecast.reserves.sum(), Spread.of(now, forecast)
+            found.append(
+                Case(str(book), given, reserve, spread, forecast.one_year_share, actual, a_year_on, paid / 100)
+            )
+    return found
+
+
+def fit(some: list[Case]) -> Calibration:
+    def loss(point: np.ndarray) -> float:
+        return float(np.mean([case.loss(Calibration(*point)) for case in some]))
+
+    start = [0.7, 0.7, 0.15, 0.5]
+    found = optimize.minimize(loss, start, method="Nelder-Mead", options={"xatol": 5e-3, "fatol": 1e-6})
+    if not found.success:
+        sys.exit(f"The fit did not converge: {found.message}")
+    return Calibration(*np.abs(found.x).round(2).tolist())
+
+
+def verdict(case: Case, constants: Calibration) -> dict:
+    quantiles = case.quantiles(constants)
+    next_year = case.reserve + case.one_year_share * (quantiles - case.reserve)
+    return {
+        "given": case.given,
+        "loss": case.loss(constants),
+        "inside_90": quantiles[1] <= case.actual <= quantiles[-2],
+        "above_99": case.actual > quantiles[-1],
+        "one_year_inside_90": next_year[1] <= case.a_year_on <= next_year[-2],
+        "one_year_above_99": case.a_year_on > next_year[-1],
+    }
+
+
+def cross_validated(every: list[Case]) -> pd.DataFrame:
+    books = sorted({case.book for case in every})
+    groups = {book: book.partition("_")[0] for book in books}
+    if not 2 < len(set(groups.values())) <= 20:
+        groups = {book: str(i % 10) for i, book in enumerate(books)}
+    rows = []
+    for group in sorted(set(groups.values())):
+        constants = fit([case for case in every if groups[case.book] != group])
+        rows += [verdict(case, constants) for case in every if groups[case.book] == group]
+    return pd.DataFrame(rows).groupby("given").mean()
+
+
+def main(path: str) -> None:
+    squares = pd.read_csv(path)
+    if missing := {"book", "origin", "age", "paid"} - set(squares):
+        sys.exit(f"{path}: has no column '{min(missing)}'. Add it.")
+    if squares.book.nunique() < 10:
+        sys.exit(f"{path}: has {squares.book.nunique()} books. Four constants need ten, and far more to be trusted.")
+    every = cases(squares)
+    fitted = fit(every)
+    if not any(case.spread.has_incurred for case in every):
+        fitted = replace(fitted, incurred=Calibration().incurred)
+    shipped = pd.DataFrame([verdict(case, Calibration()) for case in every]).groupby("given").mean()
+    print(f"With the shipped constants {astuple(Calibration())}:\n{shipped.round(4).to_string()}\n")
+    print(f"Refitted, on books held out:\n{cross_validated(every).round(4).to_string()}\n")
+    print(f"calibration: {asdict(fitted)}".replace("'", ""))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)
