@@ -48,6 +48,34 @@ def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
     }  # fmt: skip
 
 
+def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
+    """A ledger of payments on two lines, up to February 2025, with the motor line's premiums."""
+    rng, parts = np.random.default_rng(seed), []
+    for line, rate, mu, sigma, years_to_pay in (("motor", 110, 8.8, 1.0, 1.3), ("property", 70, 9.0, 1.3, 0.3)):
+        counts = rng.poisson(rate * rng.gamma(100, 0.01, len(YEARS)))
+        years = np.repeat(YEARS, counts)
+        accidents = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]") + rng.integers(365, size=len(years))
+        claim = np.repeat(np.arange(len(years)), rng.integers(1, 4, len(years)))
+        shares = rng.exponential(size=len(claim))
+        paid = rng.lognormal(mu, sigma, len(years))[claim] * shares / np.bincount(claim, shares)[claim]
+        delays = rng.exponential(365 * years_to_pay, len(claim)).astype(int)
+        numbers = [f"{line[0].upper()}{number:04}" for number in claim]
+        columns = {
+            "accident": accidents[claim],
+            "paid_on": accidents[claim] + delays,
+            "paid": np.ceil(paid).astype(int),
+        }
+        parts.append(pd.DataFrame({"claim": numbers, "line": line, **columns}))
+    ledger = pd.concat(parts).query("paid_on < '2025-02-15'").sort_values("paid_on", kind="stable")
+    risks = ["motor", "property", "run_off", "investments"]
+    correlations = [[1, 0.25, 0.5, 0], [0.25, 1, 0, 0], [0.5, 0, 1, 0.25], [0, 0, 0.25, 1]]
+    return {
+        "ledger": ledger,
+        "premiums": pd.DataFrame({"year": YEARS, "motor": 1_700_000 + 20_000 * np.arange(len(YEARS))}),
+        "correlations": pd.DataFrame(correlations, pd.Index(risks, name="risk"), risks).reset_index(),
+    }
+
+
 if __name__ == "__main__":
-    for name, table in tables().items():
+    for name, table in (tables() | company()).items():
         table.to_csv(Path("data", "synthetic", f"{name}.csv"), index=False, lineterminator="\n")

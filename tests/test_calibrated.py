@@ -136,7 +136,9 @@ def test_past_inflation_risk_is_not_counted_twice(tmp_path):
     assert study.leading(list(runs.values())).scenario.name == "calibrated with varying inflation"
     varying = runs["calibrated with varying inflation"]
     counted_twice = study.simulate(replace(varying.scenario, past_inflation_sd=0), 40_000)
-    implicit, explicit, twice = (np.log(run.reserves).std() for run in (runs["calibrated"], varying, counted_twice))
+    implicit, explicit, twice = (
+        np.ptp(np.log(np.quantile(run.reserves, [0.05, 0.95]))) for run in (runs["calibrated"], varying, counted_twice)
+    )
     assert explicit == pytest.approx(implicit, rel=0.015) and twice > 1.02 * explicit
 
 

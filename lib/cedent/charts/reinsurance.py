@@ -5,9 +5,11 @@ from matplotlib.figure import Figure
 
 from cedent.charts.fits import fit
 from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, canvas, label_axis, legend
+from cedent.figures import level
+from cedent.studies.reinsurance.advice import Advice
 from cedent.vocabulary import TREATIES, word
 
-__all__ = ["fit", "frontier", "result"]
+__all__ = ["fit", "frontier", "options", "result"]
 
 
 def frontier(points: pd.DataFrame, case: pd.DataFrame, unit: str = "") -> Figure:
@@ -29,6 +31,28 @@ def frontier(points: pd.DataFrame, case: pd.DataFrame, unit: str = "") -> Figure
     label_axis(axes.xaxis, "Risk capital needed", "amount", unit)
     label_axis(axes.yaxis, "Expected result", "amount", unit)
     legend(figure, 3)
+    return figure
+
+
+def options(advice: Advice, unit: str = "") -> Figure:
+    """Each option's cost against the loss that it leaves in a bad year; at most ten."""
+    buyer, table = advice.options.buyer, advice.options.programmes
+    costs = table.expected_result[0] - table.expected_result
+    figure, axes = canvas(height=2.5)
+    for i in sorted({*table.index[:10], advice.row}):
+        name = table.programme[i] if advice.is_quoted and i else word(table.programme[i])
+        style = {"color": COLOURS[(i - 1) % 7] if i else "black", "marker": "soD^vP*X<>"[i % 10], "ms": 7}
+        axes.plot(costs[i], table["var"][i], ls="", label=name, **style)
+    if advice.is_possible:
+        axes.plot(costs[advice.row], table["var"][advice.row], "o", ms=15, mfc="none", color="black", label="Advised")
+    axes.axhline(buyer.capital, color=GREY, ls="--", lw=1, label="Our risk capital")
+    axes.margins(0.1, 0.15)
+    axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+    if len(table) == 1:
+        axes.set_xlim(-0.1 * buyer.capital, buyer.capital)
+    label_axis(axes.xaxis, "Cost a year, after expected recoveries", "amount", unit)
+    label_axis(axes.yaxis, f"Loss at a {level(buyer.chance)} chance", "amount", unit)
+    legend(figure)
     return figure
 
 

@@ -38,6 +38,7 @@ def portfolio(p: Alm) -> Portfolio:
     named: dict[str, Any] = {
         "assets.expected_returns": p.assets.expected_returns,
         "assets.standard_errors": p.assets.standard_errors,
+        "assets.durations": p.assets.durations,
         "bounds": p.bounds,
     }
     named |= {f"allocations.{allocation.name}.weights": allocation.weights for allocation in p.allocations}
@@ -63,7 +64,7 @@ def portfolio(p: Alm) -> Portfolio:
         )
         raise p.source.error("bounds", f"no allocation meets them: the {side} some.")
     return replace(
-        held, low=low, high=high,
+        held, low=low, high=high, durations=held.by_name(p.assets.durations, 0),
         log_mean=np.where(np.isnan(wanted), held.log_mean, np.log1p(wanted) - held.log_sd**2 / 2),
         mean_error=np.where(np.isnan(errors), held.mean_error, errors),
     )  # fmt: skip

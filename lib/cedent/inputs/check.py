@@ -1,29 +1,48 @@
 """Reading all that a parameter file names, without computing."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+
 from cedent.errors import InputError
-from cedent.inputs import assets, assumptions, claims, lines_of_business, series, triangles
+from cedent.inputs import assets, assumptions, claims, company, cover, lines_of_business, params, series, triangles
+from cedent.inputs.images import logo
 from cedent.inputs.schema import Alm, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.inputs.schema.loss import Loss
 
 
+def _read_named(p: Alm, key: str, written: str, study: str) -> None:
+    with company.named_parameters(p, key, written, study) as named:
+        read_everything(named.model_copy(update={"published": None, "logo": None}))
+
+
+def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
+    yield from (partial(series.published, p), partial(logo, p))
+    if isinstance(p, Loss):
+        yield partial(claims.read_block, p.source, p, "")
+    for block in getattr(p, "lines", []):
+        yield partial(claims.read_block, p.source, block, f"lines.{block.name}.")
+    if isinstance(p, Reinsurance):
+        yield from (partial(series.policies, p), partial(cover.programmes, p))
+    if isinstance(p, Reserving):
+        yield lambda: assumptions.scenarios(p, triangles.triangle(p))
+        yield partial(assumptions.cover_severities, p)
+    if isinstance(p, RetentionMaxima):
+        yield partial(series.moments if p.moments else lines_of_business.line, p)
+    if isinstance(p, Alm):
+        yield from (partial(assets.portfolio, p), partial(company.dependence, p))
+        yield from (partial(_read_named, p, *reference) for reference in params.named_parameter_files(p))
+        for line in (line for line in p.lines if line.has_own_model):
+            yield partial(
+                cover.programme, p.source, f"lines.{line.name}.programme", line.name, line.programme or [], line
+            )
+
+
 def read_everything(p: Parameters) -> None:
     """Raise one error for the faults of all the files."""
-    steps: list[tuple] = [(series.published, p)]
-    if isinstance(p, Loss):
-        steps.append((claims.read_block, p.source, p, ""))
-    steps += [(claims.read_block, p.source, block, f"lines.{block.name}.") for block in getattr(p, "lines", [])]
-    if isinstance(p, Reinsurance):
-        steps.append((series.policies, p))
-    if isinstance(p, Reserving):
-        steps += [(lambda: assumptions.scenarios(p, triangles.triangle(p)),), (assumptions.cover_severities, p)]
-    if isinstance(p, RetentionMaxima):
-        steps.append((series.moments if p.moments else lines_of_business.line, p))
-    if isinstance(p, Alm):
-        steps.append((assets.portfolio, p))
     faults = []
-    for step, *arguments in steps:
+    for step in _steps(p):
         try:
-            step(*arguments)
+            step()
         except InputError as error:
             faults.append(str(error))
     if faults:

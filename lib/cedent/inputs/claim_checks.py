@@ -51,7 +51,7 @@ def _thin_years(counts: Array, exposure: Array) -> int:
 def _is_part_year(days: pd.Series, from_the_end: bool) -> bool:
     """Whether the last or first year has a stretch of over a month with no claims, where many were due."""
     edge = days.max() if from_the_end else days.min()
-    empty = (366 - edge.dayofyear if from_the_end else edge.dayofyear) / 366
+    empty = (366 - edge.day_of_year if from_the_end else edge.day_of_year) / 366
     rate = (days.dt.year == edge.year).sum() / max(1 - empty, 0.02)
     return days.dt.month.nunique() > 4 and empty > 0.1 and rate * empty > 10
 

@@ -4,6 +4,7 @@ They are held by block: {"Size": {"family": "spliced", ...}, ...}.
 """
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -28,10 +29,11 @@ def blocks_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from blocks_in(inner)
 
 
-def current(study: str) -> Defaults:
-    """Today's defaults for every block that a study can have; for a user's own study, for those of all five."""
+@cache
+def current() -> Defaults:
+    """Today's defaults for the blocks of all the studies, since one parameter file may name another."""
     found: Defaults = {}
-    waiting: list[type[BaseModel]] = [STUDIES[study]] if study in STUDIES else list(STUDIES.values())
+    waiting: list[type[BaseModel]] = list(STUDIES.values())
     while waiting:
         block = waiting.pop()
         if block.__name__ in found:

@@ -35,6 +35,10 @@ def line(p: Any) -> Line:
 
 def lines(p: Any) -> list[Line]:
     """The lines of business under `lines`."""
+    if named := next((block for block in p.lines if not block.has_own_model), None):
+        raise p.source.error(
+            f"lines.{named.name}", "this notebook cannot use `reinsurance`. Run `cedent init --update`."
+        )
     return [build_line(p.source, block, block.name) for block in p.lines]
 
 
@@ -78,7 +82,7 @@ def build_line(source: Source, block: Loss, name: str = "") -> Line:
         except InputError as error:
             mend = "" if model.splice_at else " Choose another `family` or `method`."
             raise source.error(f"{prefix}severity", f"{error}{mend}") from None
-    built = Line(name, frequency, **size, **data)
+    built = Line(name, frequency, **size, **data, count_is_estimated=block.frequency.mean is None)
     for doubt in _size_doubts(built):
         source.warn(f"{subject} {doubt}")
     return built

@@ -13,7 +13,7 @@ from cedent import limits
 from cedent.errors import InputError, refuse, suggest
 from cedent.inputs import defaults, yaml_file
 from cedent.inputs.overrides import overridden
-from cedent.inputs.schema import STUDIES, Parameters
+from cedent.inputs.schema import STUDIES, Alm, Parameters
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
 from cedent.reading.encoding import decode
@@ -48,6 +48,26 @@ def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Uncheck
         source.stored = {written: source.path.parent / copy for written, copy in manifest["files"].items()}
         source.record_format, source.defaults = manifest["format"], defaults.of_record(manifest)
         overrides = manifest["overrides"] | overrides
+    return _parsed(source, overrides)
+
+
+def read_named(source: Source, key: str, written: str, study: str) -> Unchecked:
+    """A parameter file that another names under `key`. It is read with the same defaults, and from the same record."""
+    if (path := source.locate(written)) is None:
+        raise source.error(key, f"there is no file {source.name(written)}. Paths are relative to the parameter file.")
+    own = Source(path, source.name(written), source.stored, source.record_format, source.defaults, (source, written))
+    raw = _parsed(own, {})
+    if raw.values["study"] == "alm":
+        raise source.error(
+            key, f"{own.label} is itself an ALM file, so the references would loop. Name a {study} file."
+        )
+    if raw.values["study"] != study:
+        raise source.error(key, f"{own.label} is for the study '{raw.values['study']}'. Name a {study} file.")
+    return raw
+
+
+def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
+    path = source.path
     try:
         if path.stat().st_size > limits.PARAMETER_BYTES:
             raise source.error("", f"is over {limits.PARAMETER_BYTES // 2**20} MB, too large for a parameter file.")
@@ -164,19 +184,31 @@ def _keys_at(schema: type[BaseModel], place: Place) -> list[str]:
     return list(schema.model_fields)
 
 
-def named_files(raw: Unchecked) -> dict[str, Path]:
-    """Every file that the parameters name, by its path as written."""
+def _texts(value: Any) -> list[str]:
+    """Every value that could be a path."""
+    if isinstance(value, dict):
+        return _texts([inner for key, inner in value.items() if key not in ("notebook", "title", "name", "where")])
+    if isinstance(value, list):
+        return [text for inner in value for text in _texts(inner)]
+    return [os.fspath(value)] if isinstance(value, str | Path) and "\0" not in str(value) else []
 
-    def texts(value: Any) -> list[str]:
-        if isinstance(value, dict):
-            return [
-                text
-                for key, inner in value.items()
-                if key not in ("notebook", "title", "name")
-                for text in texts(inner)
-            ]
-        if isinstance(value, list):
-            return [text for inner in value for text in texts(inner)]
-        return [os.fspath(value)] if isinstance(value, str | Path) and "\0" not in str(value) else []
 
-    return {text: path for text in texts(raw.values) if (path := raw.source.locate(text))}
+def named_parameter_files(p: Parameters) -> list[tuple[str, str, str]]:
+    """For each parameter file that these parameters name: the key, the path as written, and its study."""
+    if not isinstance(p, Alm):
+        return []
+    named = [
+        (f"lines.{line.name}.reinsurance", line.reinsurance, "reinsurance") for line in p.lines if line.reinsurance
+    ]
+    return named + [
+        ("run_off.reserving", written, "reserving") for written in (p.run_off.reserving if p.run_off else [])
+    ]
+
+
+def named_files(raw: Unchecked, p: Parameters | None = None) -> dict[str, Path]:
+    """Every file that the parameters name, and that the parameter files among them name, by its path as written."""
+    written = _texts(raw.values)
+    for reference in named_parameter_files(p) if p else []:
+        inner = read_named(raw.source, *reference)
+        written += [inner.source.seen_from_above(text) for text in _texts(inner.values | {"published": None})]
+    return {text: path for text in written if (path := raw.source.locate(text))}

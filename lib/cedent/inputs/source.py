@@ -1,6 +1,8 @@
 """Where a set of parameters came from, where its data files are, and what reading them has shown."""
 
+import ntpath
 import os
+import posixpath
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -28,16 +30,26 @@ class Source:
     stored: dict[str, Path] | None = None
     record_format: int = RECORD_FORMAT
     defaults: dict[str, dict] | None = None  # those that a record pins
+    named_by: "tuple[Source, str] | None" = None  # the parameter file that names this one, and how it writes its path
     notes: list[FileNote] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     grave: set[str] = field(default_factory=set)
 
     def locate(self, written: str) -> Path | None:
         """The file that a path in the parameters stands for, if it exists."""
+        if self.named_by:
+            return self.named_by[0].locate(self.seen_from_above(written))
         if self.stored is not None:
             return self.stored.get(written)
         path = self.path.parent / os.path.expanduser(written.replace("\\", "/"))
         return path if os.path.isfile(path) else None
+
+    def seen_from_above(self, written: str) -> str:
+        """A path in a named parameter file, as the file that names it would write it."""
+        assert self.named_by
+        path = written.replace("\\", "/")
+        is_absolute = path.startswith("~") or ntpath.isabs(written) or posixpath.isabs(path)
+        return written if is_absolute else posixpath.join(posixpath.dirname(self.named_by[1].replace("\\", "/")), path)
 
     def name(self, written: str) -> str:
         """A data file's path for messages."""

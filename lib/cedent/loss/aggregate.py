@@ -118,9 +118,9 @@ class Aggregate:
         quantile = self.quantile(level)
         return quantile + self.stop_loss(quantile) / (1 - np.asarray(level))
 
-    def sketch(self, upto: float) -> Lattice:
-        """The coarsest grid that reaches `upto`, for finding where to look."""
-        return next(self._grids(upto, sharpen=True))
+    def sketch(self, upto: float, size: int = COARSEST) -> Lattice:
+        """One grid that reaches `upto`, with no check of its accuracy."""
+        return next(self._grids(upto, sharpen=True, size=size))
 
     def settle(
         self, upto: float, read: Callable[[Lattice], Array], tolerance: Callable[[Array], Array]

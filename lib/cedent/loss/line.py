@@ -36,6 +36,7 @@ class Line:
     counts: pd.DataFrame | None = None
     splice: SplicedFit | None = None
     model: Model = Model()
+    count_is_estimated: bool = False
 
     @property
     def threshold(self) -> float:

@@ -99,3 +99,10 @@ def nearest_correlations(matrix: Array) -> Array:
         if np.abs(nearest - valid).max() < 1e-9:
             break
     return valid / np.sqrt(np.outer(np.diag(valid), np.diag(valid)))
+
+
+def sobol_points(rng: np.random.Generator, dimensions: int, scrambles: int, points: int) -> Array:
+    """Independent scrambles of evenly spread points, one after another, strictly between 0 and 1."""
+    from scipy.stats import qmc  # slow to import, and most reports do without it
+
+    return np.vstack([qmc.Sobol(dimensions, rng=rng).random(points) for _ in range(scrambles)]) + 2.0**-31

@@ -72,12 +72,14 @@ class ExcessOfLoss(PerClaim):
 
 @dataclass(frozen=True)
 class Surplus:
-    """The cedent keeps claim * min(1, retention / sum insured)."""
+    """The cedent keeps claim * min(1, retention / sum insured), and its share of a risk beyond the treaty's `lines`."""
 
     retention: float
+    lines: float = inf
 
     def net(self, claims: Array, sums_insured: Array) -> Array:
-        return claims * np.minimum(1, self.retention / sums_insured)
+        beyond = np.maximum(sums_insured - (1 + self.lines) * self.retention, 0)
+        return claims * np.minimum(1, (self.retention + beyond) / sums_insured)
 
     def ceded(self, claims: Array, sums_insured: Array) -> Array:
         return claims - self.net(claims, sums_insured)

@@ -7,7 +7,6 @@ from scipy import special
 
 from cedent import figures
 from cedent.charts import experience as chart
-from cedent.figures import percent
 from cedent.loss import Line, layer_costs, tail_band, year_backtest
 from cedent.report.writer import Report
 
@@ -107,8 +106,8 @@ def _misses(report: Report, line: Line, test: pd.DataFrame) -> None:
     if min(chances) < 0.02:
         is_default = line.splice and line.model.count_family == "auto"
         report.warning(
-            f"The claims model{_of(line)} would have missed {percent(outside.mean())} of the past years, where 10% is "
-            "right, so its ranges may be too narrow. "
+            f"The claims model{_of(line)} would have missed {outside.sum()} of {len(test)} past years, where 1 in 10 "
+            "is right, so its ranges may be too narrow. "
             + ("Check the index, the exposure and the years." if is_default else "Try the default families."),
             at_stake=(test.actual - test.actual.clip(test.p05, test.p95)).abs().max(),
         )

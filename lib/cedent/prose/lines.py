@@ -119,4 +119,7 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
             if gap > 10 and best.family != line.family
             else "a goodness-of-fit test rejects it"
         )
-        report.warning(f"{whose} {name} claim size is in doubt: {other}. The figures rest on it; try another family.")
+        report.warning(
+            f"{whose} {name} claim size is in doubt: {other}. The figures rest on it; try another family.",
+            at_stake=abs(line.mean - line.frequency.mean * np.mean(np.asarray(line.claims))),
+        )

@@ -9,7 +9,7 @@ _BY_KIND = {
     },
     "text": {
         "line": "", "layer": "", "origin": "", "year": "", "scenario": "", "severity": "", "company": "", "asset": "",
-        "choice": "", "reason": "",
+        "item": "", "programme": "", "choice": "", "reason": "",
         "source": "", "stress": "", "allocation": "", "development": "From age", "to": "To age",
     },
     "amount": {
@@ -42,6 +42,9 @@ _BY_KIND = {
         "effect": "Effect on the chain ladder", "calibrated_effect": "Effect on the calibrated reserve", "loss": "",
         "before_valuation": "Claims before the valuation date", "after_valuation": "Claims still to happen",
         "p75": "At 75%", "p90": "At 90%", "p99": "At 99%",
+        "expected_recovery": "", "recovery": "", "var": "VaR", "break_even_price": "Best up to a price of",
+        "alone": "On its own", "in_that_year": "In the company's 1-in-200 year", "knock_on": "Of which knock-on",
+        "rates_up": "Capital if rates rise", "rates_down": "Capital if rates fall",
         "cubic_capital": "Capital by the cubic",
     },
     "level": {
@@ -56,6 +59,8 @@ _BY_KIND = {
         "attach_probability": "Chance of paying", "exhaust_probability": "Chance of running out",
         "tvar_share": "Share of worst years", "variance_share": "Share of variance", "against_exact": "Against exact",
         "overstatement": "", "earned": "Share of the period gone", "loss_ratio": "",
+        "price_over_recovery": "Price over recovery", "near_ruin_probability": "Chance of near-ruin",
+        "win_share": "Best in",
     },
     "p": {
         "p_value": "p-value", "ks_p": "KS p-value", "chi_square_p": "χ² p-value", "normal_p": "Normal p-value",
@@ -71,7 +76,7 @@ _BY_KIND = {
         "aic": "AIC", "neg_log_likelihood": "Negative log-likelihood", "statistic": "",
     },
     "number": {
-        "skewness": "", "slope": "", "size": "", "cv": "Coefficient of variation", "count_sd": "Standard deviation",
+        "duration": "Duration in years", "skewness": "", "slope": "", "size": "", "cv": "Coefficient of variation", "count_sd": "Standard deviation",
         "expected_claims": "Expected claims a year", "adjustment_coefficient": "",
     },
     "given": {

@@ -11,7 +11,7 @@ _READING = {
     "origin", "development", "cumulative", "blanks", "where", "range", "id", "years", "limit", "deductible",
     "sum_rows", "valuation", "period", "development_period", "year_start",
 }  # fmt: skip
-_PRESENTATION = {"title", "unit", "published", "notebook"}
+_PRESENTATION = {"title", "unit", "published", "notebook", "organisation", "author", "as_of", "logo"}
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def _steps(
     """Method first, then data, then each assumption. All run on the new report's notebook."""
     base = trusted_sources(new_folder, trust)
     old_files, new_files = _stored_files(old_folder, old), _stored_files(new_folder, new)
-    values = {key: value for key, value in start.items() if key != "published"}
+    values = {key: value for key, value in start.items() if key not in ("published", "logo")}
 
     def state(files: dict[str, Path]) -> Sources:
         text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False)

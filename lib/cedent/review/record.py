@@ -69,9 +69,8 @@ class Sources:
     def of(cls, path: Path, overrides: dict[str, Any] | None = None) -> "Sources":
         """From a parameter file, which is checked. A study of the user's own is checked by its notebook."""
         raw = params.read(path, overrides)
-        if raw.values["study"] in STUDIES:
-            params.checked(raw)
-        notebook, files = notebook_for(raw), params.named_files(raw)
+        checked = params.checked(raw) if raw.values["study"] in STUDIES else None
+        notebook, files = notebook_for(raw), params.named_files(raw, checked)
         for written, file in files.items():
             if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:
                 limit = f"{limits.FILE_BYTES // 2**30} GB"
@@ -87,7 +86,7 @@ class Sources:
             files=files,
             notebook=notebook,
             notebook_name=str(params.read_manifest(path.parent).get("notebook")) if is_stored else notebook.name,
-            defaults=source.defaults or defaults.current(raw.values["study"]),
+            defaults=source.defaults or defaults.current(),
             record_format=source.record_format,
             home=None if is_stored else notebook.parent,
         )

@@ -70,10 +70,15 @@ def json_schema(study: str) -> dict:
     schema = widened(STUDIES[study].model_json_schema())
     assert isinstance(schema, dict)
     short = {"Premium": ["number", "string"], "Exposure": ["number", "string"], "Bounds": ["array"]}
+    for key, forms in {"tail": ["string", "object"], "expected_loss_ratio": ["object"]}.items():
+        if key in schema["properties"]:
+            schema["properties"][key] = {"anyOf": [schema["properties"][key], {"type": forms}]}
     for name, block in schema["$defs"].items():
         block["type"] = ["object", *short.get(name, ["string"] if "file" in block.get("required", []) else [])]
         if name == "Exposure":
             block["patternProperties"] = {r"^\d+$": {}}
+        if name == "DependenceKeys":
+            block["properties"]["correlations"]["anyOf"].append({"type": "number"})
         if name == "Assets":
             block["properties"]["holdings"]["anyOf"].append({"type": ["string", "object"]})
     return schema

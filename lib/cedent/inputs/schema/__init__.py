@@ -2,8 +2,10 @@
 
 from cedent.inputs.schema.alm import Alm
 from cedent.inputs.schema.common import DataFile, Number, Parameters
+from cedent.inputs.schema.reinsurance import Reinsurance
 from cedent.inputs.schema.reserving import Reserving
-from cedent.inputs.schema.treaty_studies import Reinsurance, RetentionMaxima, XlAggregate
+from cedent.inputs.schema.retention_maxima import RetentionMaxima
+from cedent.inputs.schema.xl_aggregate import XlAggregate
 
 STUDIES: dict[str, type[Parameters]] = {
     "reinsurance": Reinsurance,

@@ -10,6 +10,7 @@ from cedent.inputs.schema.common import (
     DataFile,
     Draws,
     Level,
+    Loading,
     Name,
     NonNegative,
     Number,
@@ -23,14 +24,41 @@ from cedent.inputs.schema.common import (
     Text,
     distinct,
 )  # fmt: skip
-from cedent.inputs.schema.loss import NamedLoss
+from cedent.inputs.schema.loss import Loss, NamedLoss
+from cedent.inputs.schema.programmes import Treaties
+from cedent.vocabulary import plain
+
+
+def _differs(value: Any, default: Any) -> bool:
+    return value.model_dump() != default.model_dump() if isinstance(default, Block) else value != default
 
 
 class RetainedLine(NamedLoss):
-    """One line of business, with its own retention."""
+    """One line of business, with its own cover."""
 
     retention: Positive | None = None
     """In place of the common `retention`."""
+    programme: Treaties | None = None
+    """Its treaties, in place of a retention."""
+    reinsurance: Name | None = None
+    """A reinsurance parameter file, whose claims model and advised cover the line takes."""
+    premium: Positive | None = None
+    """Its gross premium, which prices a `rate` or a quota share; by default its share of the company's."""
+    reinsurer_loading: Loading = 0
+    """The margin on a treaty with no price."""
+
+    @property
+    def has_own_model(self) -> bool:
+        return not self.reinsurance
+
+    @model_validator(mode="after")
+    def _one_cover(self) -> Self:
+        if self.retention and self.programme:
+            raise ValueError("give `retention` or `programme`, not both.")
+        own = [key for key, field in Loss.model_fields.items() if _differs(getattr(self, key), field.default)]
+        if self.reinsurance and own:
+            raise ValueError(f"`reinsurance` brings the claims model, so remove `{own[0]}`.")
+        return self
 
 
 class Assets(Reading):
@@ -54,6 +82,8 @@ class Assets(Reading):
     """Expected yearly returns to use in place of the estimated ones."""
     standard_errors: dict[Name, Share] = {}
     """Standard errors of the yearly mean log returns, in place of the estimated ones."""
+    durations: dict[Name, Annotated[NonNegative, Field(le=100)]] = {}
+    """Each bond holding's modified duration, in years."""
 
     @model_validator(mode="before")
     @classmethod
@@ -134,19 +164,69 @@ class Catastrophe(Block):
 
 
 class RunOff(Block):
-    """Next year's loss on old reserves, taken as normal."""
+    """Next year's loss on old reserves: from reserving parameter files, as a normal, or both."""
 
+    reserving: Several[Name] = []
+    """Reserving parameter files. Each brings its one-year run-off distribution and its cash flows."""
+    correlation: Share = 0
+    """Between any two of these sources."""
     mean: Number = 0
     """The expected loss; negative for a release."""
-    sd: NonNegative
-    """Its standard deviation."""
+    sd: NonNegative | None = None
+    """The standard deviation of a normal loss."""
+
+    @model_validator(mode="after")
+    def _some_risk(self) -> Self:
+        if self.sd is None and not self.reserving:
+            raise ValueError("give `sd`, or `reserving` files.")
+        return self
+
+
+class DependenceKeys(Block):
+    """How losses go together. A positive correlation means bad together."""
+
+    correlations: DataFile | None = None
+    """A matrix over any of the lines' names, `run_off` and `investments`, or one number. A pair left out is 0."""
+    between_lines: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    """One correlation for every pair of lines. A number under `correlations` is read as this."""
+    copula: Literal["normal", "t"] = "normal"
+    """Under `t`, very bad years come together more often."""
+    degrees: Annotated[Number, Field(ge=1, le=1000)] | None = None
+    """The t copula's degrees of freedom; 4 if left out."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_number(cls, values: Any) -> Any:
+        given = values.get("correlations") if isinstance(values, dict) else None
+        if isinstance(given, int | float) or (isinstance(given, str) and not any(map(str.isalpha, given))):
+            return values | {"correlations": None, "between_lines": given}
+        return values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.correlations and self.between_lines is not None:
+            raise ValueError("give a matrix or one number, not both.")
+        if self.degrees and self.copula != "t":
+            raise ValueError("`degrees` needs `copula: t`.")
+        return self
+
+
+class Rates(Block):
+    """Parallel moves in interest rates."""
+
+    shift: Annotated[Share, Field(gt=0, le=0.2)] = 0.01
+    """The move, up and down, whose effect on the capital is shown."""
+    sd: Annotated[Share, Field(le=0.1)] = 0
+    """The yearly standard deviation of rates. Above 0, the reserves' change in value enters the result."""
 
 
 class Alm(Parameters):
     """Next year's result and solvency, from claims and investments."""
 
     premium: NonNegative
-    """Earned premium, net of reinsurance."""
+    """Earned premium, net of reinsurance unless `premium_before_cover`."""
+    premium_before_cover: bool = False
+    """Whether the price of the lines' programmes is still to come off `premium`."""
     expenses: NonNegative = 0
     """Operating expenses."""
     written_premium: Positive | None = None
@@ -158,7 +238,7 @@ class Alm(Parameters):
     retention: Positive | None = None
     """The cap on each claim."""
     lines: Annotated[Several[RetainedLine], Field(min_length=1)]
-    """The lines of business, taken as independent."""
+    """The lines of business."""
     assets: Assets
     """The investments."""
     levels: Some[Level] = [0.005, 0.05, 0.5, 0.95]
@@ -177,6 +257,10 @@ class Alm(Parameters):
     """Events on top of the lines' claims."""
     run_off: RunOff | None = None
     """Risk in old reserves."""
+    dependence: DependenceKeys | None = None
+    """How lines, reserves and investments go together; by default they are independent."""
+    rates: Rates = Rates.model_construct()
+    """Parallel moves in interest rates."""
     simulations: Draws = 20_000
     """Years in the simulation that checks the exact figures."""
 
@@ -185,5 +269,9 @@ class Alm(Parameters):
         if not (self.written_premium or self.premium):
             raise ValueError("give a `written_premium` above 0: the solvency ratio divides by it.")
         distinct(["total", *(line.name for line in self.lines), *(event.name for event in self.catastrophes)], "name")
+        if self.rates.sd and not (self.run_off and self.run_off.reserving):
+            raise ValueError("`rates.sd` needs the reserves' cash flows. Add `run_off.reserving`.")
+        if self.dependence and self.dependence.correlations:
+            distinct(map(plain, ["run_off", "investments", *(line.name for line in self.lines)]), "name")
         distinct(["today", "same risk", *(allocation.name for allocation in self.allocations)], "allocation's name")
         return self

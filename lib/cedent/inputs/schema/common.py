@@ -66,7 +66,7 @@ def _no_repeats(items: list) -> list:
     return items
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -105,9 +105,9 @@ RuinProbability = Annotated[Number, _between(0, 0.5), _between(1e-7, 0.5, ends=T
 Share = Annotated[Number, _between(0, 1, ends=True)]
 Rate = Annotated[Number, _between(-1, 1)]
 Loading = Annotated[Number, _between(0, 5, ends=True)]
-Several = Annotated[list[T], Field(max_length=limits.LINES), BeforeValidator(_as_list), AfterValidator(_no_repeats)]
+Several = Annotated[list[T], Field(max_length=limits.LINES), BeforeValidator(as_list), AfterValidator(_no_repeats)]
 Some = Annotated[
-    list[T], Field(min_length=1, max_length=limits.LIST_LENGTH), BeforeValidator(_as_list), AfterValidator(_no_repeats)
+    list[T], Field(min_length=1, max_length=limits.LIST_LENGTH), BeforeValidator(as_list), AfterValidator(_no_repeats)
 ]
 
 
@@ -147,7 +147,7 @@ class Reading(Block):
     """How to read 01/02/2024; needed when it changes the result."""
     range: Annotated[str, AfterValidator(_cell_range)] | None = None
     """The block of cells to read, header included, such as A1:K11. A3:K runs to the last row."""
-    where: dict[Name, Annotated[list[Text], Field(min_length=1), BeforeValidator(_as_list)]] | None = None
+    where: dict[Name, Annotated[list[Text], Field(min_length=1), BeforeValidator(as_list)]] | None = None
     """Only the rows that have this value, or one of these, in each column named."""
 
 
@@ -179,6 +179,14 @@ class Parameters(Block):
     """Which report to run."""
     title: Text | None = None
     """The report's title."""
+    organisation: Text | None = None
+    """Shown on page 1."""
+    author: Text | None = None
+    """Shown on page 1."""
+    as_of: Text | None = None
+    """The date that the report speaks of, shown on page 1 as you write it. It changes no figure."""
+    logo: Text | None = None
+    """A PNG, JPEG, GIF or SVG file, shown on page 1."""
     unit: Text = ""
     """The unit of all amounts, such as `thousand EUR`. It labels them and converts nothing."""
     seed: Annotated[Count, Field(le=2**53)] = 0

@@ -182,8 +182,14 @@ class Loss(Block):
     uncertainty: bool | None = None
     """Whether next year allows for error in what was fitted. By default only `spliced` and `auto` counts do."""
 
+    @property
+    def has_own_model(self) -> bool:
+        return True
+
     @model_validator(mode="after")
     def _enough(self) -> Self:
+        if not self.has_own_model:
+            return self
         dated, counts = self.claims and (self.claims.year or self.claims.date), self.frequency
         if not self.claims and self.severity.params is None:
             raise ValueError("give `claims` to fit to, or `severity: {family, params}`.")

@@ -47,14 +47,15 @@ def laid_out(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Triangle
         raise InputError(f"{cells.columns.table.label}: holds no amounts. Fill in the triangle.")
     origins = _origins(cells, spec)
     placed = _by_age(cells, spec, origins) if cells.ages is not None else _by_time(source, cells, spec, origins)
-    triangle = _without_future_zeros(source, spec, _grid(cells, spec, placed))
+    triangle = _grid(cells, spec, placed)
+    if source.record_format == 1:
+        triangle = replace(triangle, grain=Grain())  # in that format, every period counts as a whole year
+    triangle = _without_future_zeros(source, spec, triangle)
     triangle = _until(triangle, cells, spec, counts_periods=cells.ages is not None and placed.step == 1)
     _refuse_not_available(cells, _in_the_past(cells, placed, triangle, spec))
     triangle = replace(triangle, amounts=_cumulative(source, cells, spec, triangle))
     if cells.is_prior.any():
         triangle = _with_prior_row(source, spec, triangle)
-    if source.record_format == 1:
-        triangle = replace(triangle, grain=Grain())  # every period then counted as a whole year
     return triangle, {"after the valuation date": int((~placed.used).sum()) if cells.development else 0}
 
 

@@ -1,13 +1,16 @@
 """Next year's result and solvency, from claims and investments together (Svensson 2003)."""
 
 from cedent.studies.alm.allocation import frontier, sensitivity
+from cedent.studies.alm.capital import capital, capital_effects
 from cedent.studies.alm.claims import claims, count_fits, retained_lines
-from cedent.studies.alm.drivers import contributions, income_statement, stresses
+from cedent.studies.alm.drivers import contributions, income_statement
 from cedent.studies.alm.insurer import Insurer
+from cedent.studies.alm.liabilities import liabilities
 from cedent.studies.alm.percentiles import percentiles, result_curve, solvency
 from cedent.studies.alm.returns import return_models, returns
+from cedent.studies.alm.stress import stresses
 
 __all__ = [
     "Insurer", "claims", "contributions", "count_fits", "frontier", "income_statement", "percentiles", "result_curve",
-    "retained_lines", "return_models", "returns", "sensitivity", "solvency", "stresses",
+    "retained_lines", "return_models", "returns", "sensitivity", "solvency", "stresses", "capital", "capital_effects", "liabilities",
 ]  # fmt: skip

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from cedent.errors import InputError
 from cedent.loss.numerics import Array
-from cedent.studies.alm.insurer import POINTS, TAIL, Insurer
+from cedent.studies.alm.insurer import TAIL, Insurer
+from cedent.studies.alm.sources import POINTS
 
 _MOST_MOVED = 12
 
@@ -24,20 +26,21 @@ class Allocator:
         growth = np.exp(np.zeros(len(p.names)) if shift is None else shift)
         self.insurer, self.measure = insurer, measure
         self.gains = p.total * ((1 + insurer.unit_returns[:points]) * growth - 1)
-        self.run_off, self.expected = insurer.run_off[:points], p.total * ((1 + p.expected) * growth - 1)
+        self.other_losses, self.expected = insurer.other_losses[:points], p.total * ((1 + p.expected) * growth - 1)
         self.bounds = scipy.optimize.Bounds(p.low + 0 * p.values, p.high + 0 * p.values)
         self.today = p.values / p.total
         self.scale = max(float(self.gains.std(axis=0).mean()), 1e-3 * p.total)
+        self.converged = True  # whether the last search did
         self._threshold: float | None = None
         self._last: tuple[bytes, float, Array] | None = None
 
     def result(self, weights: Array) -> float:
-        return self.insurer.income - self.insurer.claims.mean + float(self.expected @ weights)
+        return self.insurer.income - self.insurer.expected_claims + float(self.expected @ weights)
 
     def risk(self, weights: Array) -> tuple[float, Array]:
         """The risk and its gradient."""
         if self._last is None or self._last[0] != weights.tobytes():
-            curve, gains = self.insurer.curve, self.gains @ weights - self.run_off
+            curve, gains = self.insurer.curve, self.gains @ weights - self.other_losses
             value = self._threshold = curve.threshold(gains, TAIL, self._threshold)
             beyond, density = curve.sf_and_density(value + gains)
             stress = density if self.measure == "var" and density.sum() > 0 else beyond
@@ -47,20 +50,26 @@ class Allocator:
         return self._last[1:]
 
     def _solve(self, objective: Callable[[Array], tuple], start: Array, constraints: list[dict]) -> Array:
+        """SLSQP's answer. Where it stops short, it is run again from there, and a second failure is noted."""
         whole = {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like}
-        found = scipy.optimize.minimize(
-            objective, start, jac=True, method="SLSQP", bounds=self.bounds, constraints=[whole, *constraints],
-            options={"ftol": 1e-7, "maxiter": 60},
-        )  # fmt: skip
+        settings = {"jac": True, "method": "SLSQP", "bounds": self.bounds, "constraints": [whole, *constraints]}
+        found = scipy.optimize.minimize(objective, start, options={"ftol": 1e-7, "maxiter": 60}, **settings)
+        self.converged = bool(found.success)
+        if not found.success:
+            again = scipy.optimize.minimize(objective, found.x, options={"ftol": 1e-4, "maxiter": 100}, **settings)
+            self.converged = bool(again.success)
+            if again.success and abs(again.fun - found.fun) > 1e-3:
+                found = again
         return np.clip(np.where(found.x < 1e-9, 0, found.x), self.bounds.lb, self.bounds.ub)
 
     def richest(self) -> Array:
-        return scipy.optimize.linprog(
-            -self.expected / self.scale,
-            A_eq=np.ones((1, len(self.today))),
-            b_eq=[1],
-            bounds=np.c_[self.bounds.lb, self.bounds.ub],
-        ).x
+        bounds = np.c_[self.bounds.lb, self.bounds.ub]
+        found = scipy.optimize.linprog(
+            -self.expected / self.scale, A_eq=np.ones((1, len(bounds))), b_eq=[1], bounds=bounds
+        )
+        if not found.success:
+            raise InputError("bounds: no allocation meets them. Widen some.")
+        return found.x
 
     def safest(self) -> Array:
         room = self.bounds.ub - self.bounds.lb
@@ -90,49 +99,55 @@ class Frontier:
         return self.weights.share[self.weights.allocation == allocation].to_numpy()
 
 
+@dataclass(frozen=True)
+class Allocation:
+    name: str
+    kind: str
+    weights: Array
+    converged: bool = True
+
+
+def _figures(allocator: Allocator, allocation: Allocation) -> dict:
+    portfolio, weights = allocator.insurer.portfolio, allocation.weights
+    return {
+        "allocation": allocation.name,
+        "kind": allocation.kind,
+        "risk": allocator.risk(weights)[0],
+        "expected_result": allocator.result(weights),
+        "gain": allocator.result(weights) - allocator.result(allocator.today),
+        "gain_se": portfolio.gain_error(portfolio.total * (weights - allocator.today)),
+        "within_bounds": bool(((weights >= portfolio.low - 1e-6) & (weights <= portfolio.high + 1e-6)).all()),
+        "converged": allocation.converged,
+    }
+
+
 def frontier(
     insurer: Insurer, measure: str = "var", named: Mapping[str, Mapping[str, float]] | None = None, steps: int = 10
 ) -> Frontier:
     """The frontier, today's allocation, the best one at today's risk (`same risk`) and named alternatives."""
     allocator, portfolio = Allocator(insurer, measure), insurer.portfolio
-    safest, richest, today = allocator.safest(), allocator.richest(), allocator.today
+    today, safest = allocator.today, allocator.safest()
+    curve, richest = [(safest, allocator.converged)], allocator.richest()
     low, high, now = (allocator.risk(weights)[0] for weights in (safest, richest, today))
-    found = [("today", "today", today)]
-    if now >= low - 1e-6 * allocator.scale:
-        same = (
-            richest
-            if now >= high
-            else allocator.best(now, safest if now <= low else np.clip(today, portfolio.low, portfolio.high))
-        )
-        found += [] if same is None else [("same risk", "advice", same)]
+    found = [Allocation("today", "today", today)]
+    if now >= high and now >= low - 1e-6 * allocator.scale:
+        found.append(Allocation("same risk", "advice", richest))
+    elif now >= low - 1e-6 * allocator.scale:
+        start = safest if now <= low else np.clip(today, portfolio.low, portfolio.high)
+        if (same := allocator.best(now, start)) is not None:
+            found.append(Allocation("same risk", "advice", same, allocator.converged))
     for name, shares in (named or {}).items():
         weights = portfolio.by_name(shares, 0)
-        found.append((name, "named", weights / weights.sum()))
-    curve = [safest]
-    for limit in (
-        low + (high - low) * np.linspace(0, 1, steps + 1)[1:-1] ** 2 if high > low + 1e-6 * allocator.scale else []
-    ):
-        if (point := allocator.best(limit, curve[-1])) is not None:
-            curve.append(point)
-    found += [(f"frontier {i}", "frontier", weights) for i, weights in enumerate([*curve, richest], 1)]
-    points = pd.DataFrame(
-        [
-            (
-                name,
-                kind,
-                allocator.risk(w)[0],
-                allocator.result(w),
-                allocator.result(w) - allocator.result(today),
-                portfolio.gain_error(portfolio.total * (w - today)),
-                bool(((w >= portfolio.low - 1e-6) & (w <= portfolio.high + 1e-6)).all()),
-            )
-            for name, kind, w in found
-        ],
-        columns=["allocation", "kind", "risk", "expected_result", "gain", "gain_se", "within_bounds"],
-    )
+        found.append(Allocation(name, "named", weights / weights.sum()))
+    if high > low + 1e-6 * allocator.scale:
+        for limit in low + (high - low) * np.linspace(0, 1, steps + 1)[1:-1] ** 2:
+            if (point := allocator.best(limit, curve[-1][0])) is not None:
+                curve.append((point, allocator.converged))
+    found += [Allocation(f"frontier {i}", "frontier", *point) for i, point in enumerate([*curve, (richest, True)], 1)]
     shares_table = [
-        (name, asset, share) for name, _, w in found for asset, share in zip(portfolio.names, w, strict=True)
+        (each.name, asset, share) for each in found for asset, share in zip(portfolio.names, each.weights, strict=True)
     ]
+    points = pd.DataFrame([_figures(allocator, each) for each in found])
     return Frontier(points, pd.DataFrame(shares_table, columns=["allocation", "asset", "share"]), measure)
 
 

@@ -5,58 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 from scipy import special
 
 from cedent.loss import Aggregate
 from cedent.loss.lattice import Lattice
-from cedent.loss.numerics import Array, Numbers, stream
+from cedent.loss.numerics import Array, Numbers, sobol_points, stream
 from cedent.studies.alm.claims import RetainedLine
+from cedent.studies.alm.curve import ClaimsCurve
+from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.alm.returns import Portfolio
+from cedent.studies.alm.sources import POINTS, SCRAMBLES
 
 TAIL = 0.005
-SCRAMBLES, POINTS = 8, 2**13
-
-
-class ClaimsCurve:
-    """The claims' tail functions on an even grid, quick to read at many amounts at once."""
-
-    def __init__(self, grid: Lattice, mean: float) -> None:
-        self.grid, self.mean = grid, mean
-        self._start = grid.start - grid.step
-        x = self._start + grid.step * np.arange(len(grid.masses) + 1)
-        self._sf = 1 - np.maximum.accumulate(grid.cdf(x))
-        self._stop_loss = np.maximum(mean - grid.limited(x), 0)
-
-    def _read(self, values: Array, x: Array) -> tuple[Array, Array]:
-        place = np.clip((x - self._start) / self.grid.step, 0, len(values) - 1.000001)
-        cell = place.astype(np.intp)
-        left = values[cell]
-        rise = values[cell + 1] - left
-        return left + (place - cell) * rise, rise
-
-    def sf(self, x: Array) -> Array:
-        return self._read(self._sf, x)[0]
-
-    def sf_and_density(self, x: Array) -> tuple[Array, Array]:
-        value, rise = self._read(self._sf, x)
-        return value, -rise / self.grid.step * ((x > self._start) & (x < self.grid.end))
-
-    def stop_loss(self, x: Array) -> Array:
-        return self._read(self._stop_loss, x)[0] + np.maximum(self._start - x, 0)
-
-    def threshold(self, gains: Array, tail: float, guess: float | None = None) -> float:
-        """The t with P(claims - gain > t) = tail, for equally likely gains."""
-        if guess is not None:
-            for _ in range(8):
-                beyond, density = (float(part.mean()) for part in self.sf_and_density(guess + gains))
-                if not (beyond > 0 and density > 0):
-                    break
-                guess += np.log(beyond / tail) * beyond / density
-                if abs(beyond / tail - 1) < 1e-6:
-                    return guess
-        low, high = self._start - gains.max(), self.grid.end - gains.min()
-        return scipy.optimize.brentq(lambda t: self.sf(t + gains).mean() - tail, low, high, xtol=1e-11 * (high - low))
 
 
 @dataclass(frozen=True)
@@ -74,10 +34,20 @@ class Insurer:
     run_off_sd: float = 0.0
     seed: int = 0
     rarest: float = TAIL  # the lowest level that will be asked of the result
+    reserves: Sequence[Reserve] = ()
+
+    @property
+    def total_claims(self) -> Array | None:
+        """The claims at each point, where they are joined point by point."""
+        return None
 
     @cached_property
     def claims(self) -> Aggregate:
         return Aggregate([line.net for line in self.lines])
+
+    @property
+    def expected_claims(self) -> float:
+        return sum(line.mean for line in self.lines)
 
     @property
     def income(self) -> float:
@@ -86,7 +56,7 @@ class Insurer:
 
     @property
     def mean(self) -> float:
-        return self.income - self.claims.mean + self.portfolio.mean
+        return self.income - self.expected_claims + self.portfolio.mean
 
     @property
     def sd(self) -> float:
@@ -97,11 +67,7 @@ class Insurer:
 
     @cached_property
     def _normals(self) -> Array:
-        from scipy.stats import qmc  # slow to import, and only this study needs it
-
-        rng, size = stream(self.seed, "sobol"), len(self.portfolio.names) + 1
-        points = np.vstack([qmc.Sobol(size, rng=rng).random(POINTS) for _ in range(SCRAMBLES)])
-        return special.ndtri(points + 2.0**-31)
+        return special.ndtri(sobol_points(stream(self.seed, "sobol"), len(self.portfolio.names) + 1, SCRAMBLES, POINTS))
 
     @cached_property
     def unit_returns(self) -> Array:
@@ -109,16 +75,16 @@ class Insurer:
         return self.portfolio.unit_returns(self._normals[:, :-1])
 
     @cached_property
-    def run_off(self) -> Array:
-        """The run-off loss above its mean, at each point."""
+    def other_losses(self) -> Array:
+        """At each point, the losses above their mean that are neither in `curve` nor on the assets: the run-off."""
         return self.run_off_sd * self._normals[:, -1]
 
     @cached_property
     def gains(self) -> Array:
-        return self.unit_returns @ self.portfolio.values - self.run_off
+        return self.unit_returns @ self.portfolio.values - self.other_losses
 
     @cached_property
-    def curve(self) -> ClaimsCurve:
+    def grid(self) -> Lattice:
         rough = Aggregate(self.claims.lines, 1e-2)
         probes = rough.quantile([0.05, 0.5, 0.95, 1 - min(self.rarest, TAIL) / 2])
         # A heavy tail needs no more grid than any gain could make up for.
@@ -132,10 +98,13 @@ class Insurer:
         )
         width = max(probes[2] - probes[0], self.portfolio.sd, 0.01 * upto)
         # Gains smooth the claims' steps, so it is enough that the grid settles on that scale.
-        grid = self.claims.settle(
+        return self.claims.settle(
             upto, lambda g: np.r_[g.limited(probes), g.step / 300], lambda _: np.full(5, 3e-6 * width)
         )[2]
-        return ClaimsCurve(grid, self.claims.mean)
+
+    @cached_property
+    def curve(self) -> ClaimsCurve:
+        return ClaimsCurve.of(self.grid, self.claims.mean)
 
     def quantile(self, gains: Array, level: float) -> tuple[float, float]:
         """A quantile of income + gains - claims, and its standard error over the scrambles."""

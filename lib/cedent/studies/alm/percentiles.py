@@ -7,42 +7,73 @@ import numpy as np
 import pandas as pd
 
 from cedent.loss import approximations, classical
-from cedent.loss.numerics import sample_quantiles, stream
-from cedent.studies.alm.insurer import POINTS, TAIL, Insurer
+from cedent.loss.numerics import Array, sample_quantiles, stream
+from cedent.studies.alm.insurer import TAIL, Insurer
+from cedent.studies.alm.joint import JointInsurer
+from cedent.studies.alm.sources import POINTS, SCRAMBLES
+
+Methods = dict[str, Any]  # each method's values and their errors
+
+
+def _exact(insurer: Insurer, gains: Array, levels: Array) -> Array:
+    return np.array([insurer.quantile(gains, level) for level in levels]).T
+
+
+def _simulated_results(insurer: Insurer, years: int) -> Array:
+    """Plain draws, claim by claim, that share nothing with the engine."""
+    portfolio, rng = insurer.portfolio, stream(insurer.seed, "returns")
+    returns = portfolio.unit_returns(rng.standard_normal((years, len(portfolio.names))))
+    results = insurer.income + returns @ portfolio.values - insurer.run_off_sd * rng.standard_normal(years)
+    for each in insurer.lines:
+        results -= classical.simulate(*each.net, years, stream(insurer.seed, "claims", each.line.name), singly=10)
+    return results
+
+
+def _independent(insurer: Insurer, at: Array, years: int) -> tuple[Methods, Methods, Methods]:
+    """The claims, the technical result, and the result's check."""
+    total = insurer.claims
+    sd = (total.variance + insurer.run_off_sd**2) ** 0.5
+    skewness = total.skewness * (total.sd / sd if 0 < sd < np.inf else 1) ** 3
+    technical = {
+        "exact": _exact(insurer, -insurer.other_losses, at),
+        "normal_power": (insurer.income - approximations.normal_power(1 - at, total.mean, sd, skewness), np.nan),
+    }
+    claims = {
+        "exact": total.quantile_with_error(at),
+        "normal_power": (approximations.normal_power(at, total.mean, total.sd, total.skewness), np.nan),
+    }
+    return claims, technical, {"simulation": sample_quantiles(_simulated_results(insurer, years), at)}
+
+
+def _joint(insurer: JointInsurer, at: Array) -> tuple[Methods, Methods, Methods]:
+    """The same from the joint points. A simulation that took the risks as independent would check nothing."""
+
+    def methods(values: Array) -> Methods:
+        each = np.quantile(values.reshape(SCRAMBLES, -1), at, axis=1)
+        sd = values.std() if np.isfinite(insurer.sd) else np.inf
+        skewness = np.mean((values - values.mean()) ** 3) / sd**3 if sd else np.nan
+        return {
+            "exact": (np.quantile(values, at), each.std(axis=1, ddof=1) / SCRAMBLES**0.5),
+            "normal_power": (approximations.normal_power(at, values.mean(), sd, skewness), np.nan),
+        }
+
+    return methods(insurer.total_claims), methods(insurer.income - insurer.total_claims - insurer.total_run_off), {}
 
 
 def percentiles(insurer: Insurer, levels: Sequence[float], years: int = 20_000) -> pd.DataFrame:
-    """Each quantity by each method. `error` is the grid's for exact claims, and else a standard error."""
-    at, total, portfolio = np.unique([*levels, TAIL, 0.05]), insurer.claims, insurer.portfolio
-    moments, risk_free = (total.mean, total.sd, total.skewness), insurer.risk_free_rate * portfolio.total
-    rng = stream(insurer.seed, "returns")
-    simulated = (
-        insurer.income + portfolio.unit_returns(rng.standard_normal((years, len(portfolio.names)))) @ portfolio.values
-    )
-    simulated -= insurer.run_off_sd * rng.standard_normal(years)
-    for each in insurer.lines:
-        simulated -= classical.simulate(*each.net, years, stream(insurer.seed, "claims", each.line.name), singly=10)
-    sd = (total.variance + insurer.run_off_sd**2) ** 0.5
-    technical: dict[str, Any] = {
-        "exact": np.array([insurer.quantile(-insurer.run_off, level) for level in at]).T,
-        "normal_power": (
-            insurer.income
-            - approximations.normal_power(
-                1 - at, total.mean, sd, total.skewness * (total.sd / sd if 0 < sd < np.inf else 1) ** 3
-            ),
-            np.nan,
-        ),
-    }
-    result: dict[str, Any] = {
-        "exact": np.array([insurer.quantile(insurer.gains, level) for level in at]).T,
+    """Each quantity by each method. `error` is the grid's for exact independent claims, and else a standard error."""
+    at, risk_free = np.unique([*levels, TAIL, 0.05]), insurer.risk_free_rate * insurer.portfolio.total
+    if isinstance(insurer, JointInsurer):
+        claims, technical, check = _joint(insurer, at)
+    else:
+        claims, technical, check = _independent(insurer, at, years)
+    result: Methods = {
+        "exact": _exact(insurer, insurer.gains, at),
         "normal": (approximations.normal(at, insurer.mean, insurer.sd), np.nan),
-        "simulation": sample_quantiles(simulated, at),
+        **check,
     }
-    quantities: dict[str, dict] = {
-        "claims": {
-            "exact": total.quantile_with_error(at),
-            "normal_power": (approximations.normal_power(at, *moments), np.nan),
-        },
+    quantities = {
+        "claims": claims,
         "technical_result": technical,
         "result": result,
         "risk_free_result": {method: (value + risk_free, error) for method, (value, error) in technical.items()},

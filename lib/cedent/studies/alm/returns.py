@@ -25,6 +25,7 @@ class Portfolio:
     years_observed: float
     low: Numbers = 0.0
     high: Numbers = 1.0
+    durations: Numbers = 0.0
 
     @property
     def total(self) -> float:

@@ -15,7 +15,7 @@ from cedent.studies.reinsurance.book import Book
 _COLUMNS = ["treaty", "parameter", "low", "median", "high", "no_cover_share", "infeasible_share", "resamples"]
 
 
-def _resampled(line: Line, rng: np.random.Generator) -> Line | None:
+def resampled(line: Line, rng: np.random.Generator) -> Line | None:
     assert line.claims is not None
     count = len(line.claims)
     picks = np.repeat(np.arange(count), np.bincount(rng.integers(count, size=count), minlength=count))
@@ -53,7 +53,7 @@ def retention_intervals(book: Book, case: pd.DataFrame, resamples: int = 100, se
         return pd.DataFrame(columns=_COLUMNS)
     rng, found = stream(seed, "resamples"), []
     for _ in range(resamples):
-        line = _resampled(book.line, rng)
+        line = resampled(book.line, rng)
         if line and line.mean == inf:
             found.append([0.0] * len(rows))
         elif line:

@@ -82,11 +82,17 @@ class Simulated:
         return self.scenario.payments * self.prices
 
 
-def leading(runs: Sequence[Simulated], name: str | None = None) -> Simulated:
+def leading_scenario(scenarios: Sequence[Scenario], name: str | None = None) -> Scenario:
     """The named scenario, or else the first with the most sources of risk, calibrated if any is."""
     if name is not None:
-        return next(run for run in runs if run.scenario.name == name)
-    return max(runs, key=lambda run: (run.scenario.is_calibrated, run.scenario.risks, bool(run.scenario.inflation)))
+        return next(scenario for scenario in scenarios if scenario.name == name)
+    return max(scenarios, key=lambda scenario: (scenario.is_calibrated, scenario.risks, bool(scenario.inflation)))
+
+
+def leading(runs: Sequence[Simulated], name: str | None = None) -> Simulated:
+    """The run of the leading scenario."""
+    lead = leading_scenario([run.scenario for run in runs], name)
+    return next(run for run in runs if run.scenario is lead)
 
 
 def price_levels(

@@ -22,12 +22,14 @@ def payment_times(run: Simulated) -> Array:
     return periods / run.scenario.triangle.periods_a_year
 
 
+def discount_rates(run: Simulated, rates: Sequence[float]) -> Array:
+    """Each period's spot rate: that of the year it falls in, with the last running on."""
+    return np.asarray(rates)[np.minimum(np.ceil(payment_times(run)).astype(int), len(rates)) - 1]
+
+
 def _discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
     times = payment_times(run)
-    if not rates:
-        return np.full(len(times), np.nan)
-    years = np.minimum(np.ceil(times).astype(int), len(rates))
-    return (1 + np.asarray(rates)[years - 1]) ** -times
+    return (1 + discount_rates(run, rates)) ** -times if rates else np.full(len(times), np.nan)
 
 
 def _shape_p_value(values: Array) -> float:

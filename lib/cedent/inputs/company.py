@@ -1,0 +1,171 @@
+"""The ALM study's insurer, with what it takes from the reserving and reinsurance studies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from cedent.figures import percent
+from cedent.inputs import assumptions, cover, params, triangles
+from cedent.inputs.assets import portfolio
+from cedent.inputs.correlations import contradiction, correlation_matrix
+from cedent.inputs.lines_of_business import build_line
+from cedent.inputs.schema import Alm, Reinsurance
+from cedent.inputs.schema.alm import RetainedLine
+from cedent.inputs.source import base_name
+from cedent.loss import Line
+from cedent.loss.numerics import stream
+from cedent.loss.programmes import Outcome, Prices, outcome, simulate_years
+from cedent.studies import alm, reinsurance, reserving
+from cedent.studies.alm.joint import JointInsurer
+from cedent.studies.alm.liabilities import Reserve, rate_loadings
+from cedent.studies.alm.sources import Dependence, equal_correlations
+from cedent.studies.reserving.scenarios import leading_scenario
+from cedent.studies.reserving.summaries import discount_rates, one_year_losses, payment_times
+from cedent.vocabulary import plain
+
+_USUAL_DEGREES = 4
+
+
+@contextmanager
+def named_parameters(p: Alm, key: str, written: str, study: str) -> Iterator[Any]:
+    """A named file's parameters. What reading its data shows is passed on to this report."""
+    named = params.checked(params.read_named(p.source, key, written, study))
+    if plain(named.unit) != plain(p.unit):
+        raise p.source.error(
+            key,
+            f"the unit of {named.source.label} is '{named.unit}', and here it is '{p.unit}'. Nothing is converted, so "
+            "give both files the same `unit`, with their amounts in it.",
+        )
+    yield named
+    for note in named.source.notes:
+        p.source.note(note)
+    for text in named.source.warnings:
+        p.source.warn(f"From {base_name(written)}: {text}", text in named.source.grave)
+
+
+def dependence(p: Alm) -> Dependence | None:
+    if not (keys := p.dependence):
+        return None
+    names = [*(line.name for line in p.lines), "run_off", "investments"]
+    if keys.correlations:
+        matrix = correlation_matrix(p.source, "dependence.correlations", keys.correlations, names)
+    else:
+        matrix = equal_correlations(len(p.lines), keys.between_lines or 0)
+        if contradiction(matrix, names):
+            raise p.source.error(
+                "dependence.correlations",
+                f"{len(p.lines)} lines cannot all be so opposed: the matrix is not positive semi-definite. "
+                f"The nearest valid correlation is {np.ceil(-1e3 / (len(p.lines) - 1)) / 1e3:g}.",
+            )
+    if not p.run_off and np.count_nonzero(matrix[-2]) > 1:
+        p.source.warn("The correlations name the reserves' run-off, but no such risk is given. Add the key run_off.")
+    return Dependence(matrix, keys.degrees or _USUAL_DEGREES if keys.copula == "t" else None)
+
+
+def reserves(p: Alm) -> list[Reserve]:
+    """Each reserving file's leading scenario, discounted as in its own report or else at the risk-free rate."""
+    found, files = [], p.run_off.reserving if p.run_off else []
+    stems = [PurePosixPath(base_name(written)).stem for written in files]
+    for written, stem in zip(files, stems, strict=True):
+        with named_parameters(p, "run_off.reserving", written, "reserving") as own:
+            scenarios = assumptions.scenarios(own, triangles.triangle(own))
+        run = reserving.simulate(leading_scenario(scenarios, own.decision), own.simulations, own.seed, False)
+        name, losses = stem if stems.count(stem) == 1 else written, one_year_losses(run)
+        if not np.isfinite(losses).all():
+            raise p.source.error(
+                "run_off.reserving", f"{written} gives no range. Lead with a calibrated scenario there."
+            )
+        if not run.scenario.is_calibrated:
+            p.source.warn(f"The reserve risk of {name} leaves out model error, since its scenario is not calibrated.")
+        rates = discount_rates(run, own.discount or [p.risk_free_rate])
+        found.append(Reserve(name, losses, payment_times(run), run.expected_payments, rates))
+    return found
+
+
+def _advised(p: Alm, block: RetainedLine, own: Reinsurance, line: Line) -> Outcome | None:
+    """The cover that the line's own reinsurance report advises."""
+    premium = reinsurance.premium(line, **own.premium.model_dump())
+    book = reinsurance.Book(line, premium, own.reinsurer_loading, own.stop_loss_loading, own.price_on, own.treaties)
+    buyer = reinsurance.Buyer(book, *own.leading_case, own.expense_ratio, own.cost_of_capital, own.seed)
+    advice = reinsurance.advise(buyer, cover.programmes(own))
+    if not advice.is_possible:
+        p.source.warn(f"The reinsurance report of {block.name} finds no cover safe enough, so the line has none.", True)
+    return advice.outcome if advice.row else None
+
+
+def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float) -> Outcome:
+    assert block.programme
+    programme = cover.programme(p.source, f"lines.{block.name}.programme", block.name, block.programme, model)
+    prices = Prices(block.premium or share * p.premium, block.reinsurer_loading)
+    years = partial(simulate_years, line, programme.lowest_retention, stream(p.seed, "programme", block.name))
+    found = outcome(line, programme, prices, years)
+    rests_on_premium = any(keys.rate or keys.commission or keys.type == "quota_share" for keys in block.programme)
+    if rests_on_premium and not block.premium and not (p.premium_before_cover and len(p.lines) == 1):
+        p.source.warn(
+            f"The cover of {block.name} is priced on {percent(share)} of the company's premium, its share of expected "
+            f"claims. Set lines.{block.name}.premium to its gross premium."
+        )
+    if p.premium_before_cover and any(found.by_loading) and not block.reinsurer_loading:
+        p.source.warn(
+            f"Some cover of {block.name} has no price, and is charged with no margin. "
+            f"Give its premium, or set lines.{block.name}.reinsurer_loading."
+        )
+    return found
+
+
+def _lines_with_cover(p: Alm) -> tuple[list[Line], list[Outcome | None]]:
+    lines, models, covers = [], list[Any](), list[Outcome | None]()
+    for block in p.lines:
+        if not block.reinsurance:
+            lines.append(build_line(p.source, block, block.name))
+            models.append(block)
+            covers.append(None)
+            continue
+        with named_parameters(p, f"lines.{block.name}.reinsurance", block.reinsurance, "reinsurance") as own:
+            line = build_line(own.source, own)
+            covers.append(None if block.programme or block.retention else _advised(p, block, own, line))
+        lines.append(replace(line, name=block.name))
+        models.append(own)
+    expected = sum(line.mean for line in lines)
+    for i, block in enumerate(p.lines):
+        if block.programme and not np.isfinite(expected):
+            raise p.source.error(f"lines.{block.name}", "a programme needs claims with a mean. Set `severity.limit`.")
+        if block.programme:
+            covers[i] = _own_cover(p, block, models[i], lines[i], lines[i].mean / expected)
+    return lines, covers
+
+
+def insurer(p: Alm) -> alm.Insurer:
+    """The company: its lines under their cover, its reserves, its investments, and how they go together."""
+    (lines, covers), held, owed, joining = _lines_with_cover(p), portfolio(p), reserves(p), dependence(p)
+    events = [(event.name, event.frequency, event.loss) for event in p.catastrophes]
+    retentions = [block.retention or (None if block.reinsurance else p.retention) for block in p.lines]
+    price = sum(each.upfront for each in covers if each) if p.premium_before_cover else 0
+    parts: dict[str, Any] = {
+        "lines": alm.retained_lines(lines, retentions, events, covers),
+        "portfolio": held,
+        "premium": p.premium - price,
+        "expenses": p.expenses,
+        "capital": p.capital,
+        "written_premium": p.written_premium or p.premium,
+        "risk_free_rate": p.risk_free_rate,
+        "run_off_mean": p.run_off.mean if p.run_off else 0,
+        "run_off_sd": (p.run_off and p.run_off.sd) or 0,
+        "seed": p.seed,
+        "rarest": min(p.levels),
+        "reserves": owed,
+    }
+    if p.rates.sd and (explained := rate_loadings(held, p.rates.sd)[1]) > 1.1:
+        p.source.warn(
+            f"The bonds' returns vary less than their durations imply, so they offset only {percent(explained**-0.5)} "
+            "of the move in rates that they should. Check assets.durations and rates.sd."
+        )
+    if not (owed or any(covers) or (joining and not joining.is_none)):
+        return alm.Insurer(**parts)
+    among_reserves = p.run_off.correlation if p.run_off else 0
+    return JointInsurer(**parts, dependence=joining, reserve_correlation=among_reserves, rate_sd=p.rates.sd)

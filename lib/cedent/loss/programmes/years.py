@@ -1,0 +1,182 @@
+"""Years of claims, simulated or past, and what a programme makes of each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cedent.loss.frequency import Frequency
+from cedent.loss.line import Line
+from cedent.loss.numerics import Array, sobol_points
+from cedent.loss.programmes.terms import Programme
+from cedent.loss.severity import Severity
+from cedent.loss.treaties import Layer, QuotaShare, StopLoss, Surplus
+
+SCRAMBLES = 8
+_FEWEST_SINGLY, _MOST_SINGLY = 6, 200  # claims a year that are drawn one by one
+_CLAIM_TILT, _COUNT_TILT = 2.5, 1.5  # how strongly large claims and busy years are drawn more often than they come
+_BEYOND_REACH = 1e-6
+
+
+@dataclass(frozen=True)
+class Years:
+    """Large claims one by one, in the order that they came, and small ones as counts in classes of size.
+
+    `weights` are the years' chances. `insured` is each large claim's sum insured, and `members` has the amount, sum
+    insured and class of the past claims behind the classes.
+    """
+
+    weights: Array
+    year: Array
+    claims: Array
+    counts: Array
+    sizes: Array
+    insured: Array | None = None
+    members: tuple[Array, Array, Array] | None = None
+
+    def total(self, claims: Array, sizes: Array) -> Array:
+        return np.bincount(self.year, claims, len(self.weights)) + self.counts @ sizes
+
+
+@dataclass(frozen=True)
+class Ceded:
+    """A row a treaty and a column a year: what it pays, and what it would without its annual terms."""
+
+    gross: Array
+    net: Array
+    recoveries: Array
+    exposed: Array
+
+
+def past_years(line: Line) -> Years:
+    assert line.claims is not None and line.years is not None and line.span is not None
+    count, order = len(line.span), np.argsort(line.years, kind="stable")
+    insured = None if line.sums_insured is None else line.sums_insured[order]
+    year = line.years[order] - line.span[0]
+    return Years(np.full(count, 1 / count), year, line.claims[order], np.zeros((count, 0)), np.zeros(0), insured)
+
+
+def _count_at(frequency: Frequency, levels: Array) -> Array:
+    spread = 12 * frequency.variance**0.5 + 25 * max(frequency.contagion * frequency.mean, 1)
+    first, last = max(int(frequency.mean - spread), 0), int(frequency.mean + spread)
+    counts = np.arange(first, last + 1, max((last - first) // 200_000, 1))
+    cumulative = np.cumsum(frequency.pmf(counts))
+    return counts[np.minimum(np.searchsorted(cumulative, levels * cumulative[-1]), len(counts) - 1)]
+
+
+def _top_mean(size: Severity, tails: Array) -> Array:
+    """E[X; X is among the largest `tails` of claims], which also splits an atom."""
+    amounts = size.isf(np.minimum(tails, 1 - 1e-12))
+    return amounts * tails + size.mean - size.limited(amounts)
+
+
+def _claims_at(size: Severity, tails: Array, reach: float) -> Array:
+    """Claims by their chance of being exceeded. Those rarer than `reach` take their mean, which keeps the total's."""
+    is_smooth = len(size.atoms[0]) == 0
+    if is_smooth:
+        rarities = np.linspace(0, -np.log(reach), 4000)
+        claims = np.interp(-np.log(tails), rarities, size.isf(np.minimum(np.exp(-rarities), 1 - 1e-12)))
+    else:
+        claims = size.isf(np.clip(tails, reach, 1 - 1e-12))
+    return np.where(tails < reach, _top_mean(size, np.array([reach]))[0] / reach, claims)
+
+
+def _classes(size: Severity, cut: float, count: int) -> tuple[Array, Array]:
+    """For the claims below the largest `cut`: each class's upper end as a chance of being exceeded, and its mean."""
+    if cut >= 1:
+        return np.ones(1), np.zeros(0)
+    low, high = size.isf(np.array([1 - 1e-9, cut]))
+    inner = size.sf(low + (high - low) * np.linspace(0, 1, count + 1)[1:-1] ** 2)
+    edges = np.unique(np.r_[cut, inner[(inner > cut * 1.001) & (inner < 0.999)], 1])
+    return edges, np.diff(_top_mean(size, edges)) / np.diff(edges)
+
+
+def simulate_years(line: Line, lowest_retention: float, rng: np.random.Generator, points: int = 2**13) -> Years:
+    """Eight scrambles of so many years. The count and the largest claim are Sobol points, tilted towards bad years."""
+    frequency, size = line.predictive_frequency, line.severity
+    reaching = frequency.mean * float(size.sf(lowest_retention)) if np.isfinite(lowest_retention) else 0
+    singly = float(np.clip(reaching, _FEWEST_SINGLY, _MOST_SINGLY))
+    cut, points = min(singly / max(frequency.mean, 1e-300), 1), points // 2 ** max(int(np.log2(singly / 16)), 0)
+    edges, sizes = _classes(size, cut, 40 if reaching > singly else 10)
+    draws = sobol_points(rng, 3, SCRAMBLES, points)
+    weights = _CLAIM_TILT * draws[:, 0] ** (_CLAIM_TILT - 1) * _COUNT_TILT * draws[:, 1] ** (_COUNT_TILT - 1)
+    counts = _count_at(frequency, 1 - draws[:, 1] ** _COUNT_TILT)
+    # Claims are uniform in their chance of being exceeded. The largest two come first, and the rest lie beyond them.
+    first = -np.expm1(np.log1p(-(draws[:, 0] ** _CLAIM_TILT)) / np.maximum(counts, 1))
+    second = first - (1 - first) * np.expm1(np.log1p(-draws[:, 2]) / np.maximum(counts - 1, 1))
+    chances = np.diff(np.maximum(np.r_[0, edges], second[:, None]), axis=1) / (1 - second[:, None])
+    others = rng.multinomial(np.maximum(counts - 2, 0), chances)
+    rest = np.repeat(np.arange(len(counts)), others[:, 0])
+    year = np.r_[np.flatnonzero(counts > 0), np.flatnonzero(counts > 1), rest]
+    tails = np.r_[first[counts > 0], second[counts > 1], second[rest] + (cut - second[rest]) * rng.random(len(rest))]
+    order = np.argsort(year + rng.random(len(year)))
+    year, tails = year[order], np.maximum(tails[order], 1e-300)
+    claims = _claims_at(size, tails, _BEYOND_REACH / max(frequency.mean, 1))
+    weights = (weights / np.repeat(weights.reshape(SCRAMBLES, -1).sum(axis=1), points)) / SCRAMBLES
+    return Years(weights, year, claims, others[:, 1:].astype(float), sizes, *_sums_insured(line, tails, edges))
+
+
+def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:
+    """A simulated claim has the sum insured of the past claim of its rank."""
+    if line.sums_insured is None or line.claims is None:
+        return None, None
+    order = np.argsort(-line.claims, kind="stable")
+    claims, insured = line.claims[order], line.sums_insured[order]
+    classes = np.searchsorted(edges, (np.arange(len(claims)) + 0.5) / len(claims)) - 1
+    ranks = np.minimum((tails * len(claims)).astype(int), len(claims) - 1)
+    return insured[ranks], (claims[classes >= 0], insured[classes >= 0], classes[classes >= 0])
+
+
+def _surplus_shares(years: Years, treaty: Surplus, scale: float) -> tuple[Array, Array]:
+    """The ceded share of each large claim and of each class. `scale` is what earlier quota shares leave of a risk."""
+    assert years.insured is not None
+    large, small = treaty.ceded(np.ones(1), scale * years.insured), np.zeros(len(years.sizes))
+    if years.members and len(small):
+        claims, insured, classes = years.members
+        ceded, whole = (np.bincount(classes, x, len(small)) for x in (treaty.ceded(claims, scale * insured), claims))
+        small = np.divide(ceded, whole, out=small, where=whole > 0)
+    return large, small
+
+
+def _through_layer(years: Years, layer: Layer, claims: Array, sizes: Array) -> tuple[Array, Array, Array]:
+    """The year's amounts in the layer, and the recoveries on each claim and class. Small claims come first."""
+    hit = np.flatnonzero(claims > layer.retention)
+    large, small = layer.per_claim.ceded(claims[hit]), layer.per_claim.ceded(sizes)
+    from_small, from_large = years.counts @ small, np.bincount(years.year[hit], large, len(years.weights))
+    # Each year's running total, from one running total of all; capped so that a vast claim cannot swamp its digits.
+    annual = layer.annual
+    ceiling = annual.priority + (annual.limit if np.isfinite(annual.limit) else 0)
+    running = np.cumsum(np.minimum(large, ceiling)) - np.minimum(large, ceiling)
+    before = from_small[years.year[hit]] + running - running[np.searchsorted(years.year[hit], years.year[hit])]
+    on_claims = np.zeros(len(claims))
+    on_claims[hit] = annual.ceded(before + large) - annual.ceded(before)
+    paid_on_small = years.weights @ annual.ceded(from_small) / max(years.weights @ from_small, 1e-300)
+    return from_small + from_large, on_claims, small * paid_on_small
+
+
+def cede(years: Years, programme: Programme) -> Ceded:
+    """Apply the treaties in order. The layers of a tower all see the claim as it stood before them."""
+    claims, sizes, scale = years.claims, years.sizes, 1.0
+    gross = net = years.total(claims, sizes)
+    recoveries, exposed = [], []
+    for stage in programme.stages:
+        left = claims, sizes
+        for treaty in (quote.treaty for quote in stage):
+            if isinstance(treaty, Layer):
+                seen, *taken = _through_layer(years, treaty, claims, sizes)
+                paid = treaty.annual.ceded(seen)
+            elif isinstance(treaty, Surplus):
+                large, small = _surplus_shares(years, treaty, scale)
+                taken = [claims * large, sizes * small]
+                seen = paid = np.minimum(years.total(*taken), net)
+            elif isinstance(treaty, QuotaShare):
+                taken, scale = [treaty.ceded(claims), treaty.ceded(sizes)], scale * treaty.retained
+                seen = paid = treaty.ceded(net)
+            else:
+                assert isinstance(treaty, StopLoss)
+                taken, seen, paid = [0 * claims, 0 * sizes], net, treaty.ceded(net)
+            left, net = (left[0] - taken[0], left[1] - taken[1]), net - paid
+            recoveries.append(paid)
+            exposed.append(seen)
+        claims, sizes = left
+    shape = (len(recoveries), len(net))
+    return Ceded(gross, net, np.reshape(recoveries, shape), np.reshape(exposed, shape))

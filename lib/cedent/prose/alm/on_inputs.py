@@ -1,0 +1,103 @@
+"""The Inputs section of the ALM report."""
+
+from math import inf
+
+import numpy as np
+import pandas as pd
+
+from cedent import figures
+from cedent.figures import listing
+from cedent.prose.lines import assumptions
+from cedent.prose.treaties import cover_in_words
+from cedent.report.writer import Report
+from cedent.studies.alm.insurer import Insurer
+from cedent.studies.alm.joint import JointInsurer
+
+
+def _cover(report: Report, insurer: Insurer) -> list[str]:
+    lines = [each for each in insurer.lines if not each.is_event]
+    caps = {each.retention for each in lines if not each.cover}
+    sentences = [
+        f"{each.line.name} has {cover_in_words(report, each.cover.programme)}, at {report.amount(each.price)} a year."
+        for each in lines
+        if each.cover
+    ]
+    if sentences:
+        return [*sentences[:12], "" if caps <= {inf} else "On the other lines, each claim is capped at its retention."]
+    if caps == {inf}:
+        return ["No claim is capped by reinsurance."]
+    if len(caps) == 1:
+        return [f"Reinsurance caps each claim at {report.amount(min(caps), True)}."]
+    return ["Reinsurance caps each claim at its line's retention, where it has one."]
+
+
+def _premium(report: Report, insurer: Insurer, before_cover: bool) -> str:
+    price = sum(each.price for each in insurer.lines if each.cover)
+    if not price:
+        return f"The premium is {report.amount(insurer.premium, True)}, after any reinsurance."
+    reinstatements = "Reinstatement premiums count with the claims."
+    if before_cover:
+        return (
+            f"The premium of {report.amount(insurer.premium + price, True)} is before the programmes. Their price of "
+            f"{report.amount(price)} comes off once, which leaves {report.amount(insurer.premium)}. {reinstatements}"
+        )
+    return (
+        f"The premium of {report.amount(insurer.premium, True)} is after the programmes, so their price of "
+        f"{report.amount(price)} is not charged again. {reinstatements}"
+    )
+
+
+def _dependence(report: Report, insurer: Insurer) -> None:
+    joining = insurer.dependence if isinstance(insurer, JointInsurer) and insurer.is_dependent else None
+    if not joining:
+        report.text("Lines, investments and old reserves are taken to be independent of each other.")
+        return
+    names = [*(each.line.name for each in insurer.lines if not each.is_event), "run_off", "investments"]
+    pairs = np.argwhere(np.triu(joining.correlations, 1))
+    table = pd.DataFrame(
+        [(names[i], names[j], joining.correlations[i, j]) for i, j in pairs], columns=["source", "other", "correlation"]
+    )
+    copula = (
+        f"a t copula with {figures.given(joining.degrees)} degrees of freedom" if joining.degrees else "a normal copula"
+    )
+    report.text(
+        f"Losses are joined by {copula}. A positive correlation means bad together, and any other pair has none."
+    )
+    shown = table.replace({"run_off": "Reserve run-off", "investments": "Investments"})
+    if len(table) > 6 and table.correlation.nunique() == 1:
+        shown = shown.head(0)
+        report.text(f"All {len(table)} correlated pairs have {figures.given(table.correlation[0])}.")
+    report.table("dependence", table, "The correlations.", shown, {"other": "text", "correlation": "given"})
+
+
+def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False) -> None:
+    report.files()
+    assumptions(report, [each.line for each in insurer.lines if not each.is_event])
+    report.text(
+        _premium(report, insurer, premium_before_cover),
+        f"Expenses are {report.amount(insurer.expenses, True)}, and capital is {report.amount(insurer.capital, True)}.",
+        f"The solvency ratio is capital over the written premium of {report.amount(insurer.written_premium, True)}; "
+        "it is not the Solvency II ratio.",
+    )
+    report.text(*_cover(report, insurer))
+    events = [
+        f"{each.line.name} ({report.amount(each.line.severity.mean, True)}, "
+        f"{figures.given(each.line.frequency.mean)} a year)"
+        for each in insurer.lines
+        if each.is_event
+    ]
+    reserves = [
+        f"{each.name} ({report.amount(each.payments.sum())}, with a one-year standard deviation of "
+        f"{report.amount(each.losses.std())})"
+        for each in insurer.reserves
+    ]
+    normal = (
+        f"Old reserves add a loss with mean {report.amount(insurer.run_off_mean, True)} and standard deviation "
+        f"{report.amount(insurer.run_off_sd, True)}."
+    )
+    report.text(
+        f"Catastrophes come on top: {listing(events)}." if events else "",
+        f"Reserve risk comes from {listing(reserves)}." if reserves else "",
+        normal if insurer.run_off_sd or insurer.run_off_mean else "",
+    )
+    _dependence(report, insurer)

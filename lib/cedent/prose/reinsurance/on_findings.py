@@ -1,0 +1,241 @@
+"""Page 1 of the reinsurance report."""
+
+from math import inf, isfinite
+
+import numpy as np
+import pandas as pd
+
+from cedent import figures
+from cedent.figures import level, one_in
+from cedent.loss import Layer, QuotaShare, StopLoss
+from cedent.prose.experience import track_record
+from cedent.prose.reinsurance.on_cover import the_rule
+from cedent.prose.reinsurance.on_optimum import in_units
+from cedent.prose.treaties import cover_in_words
+from cedent.report.writer import Report
+from cedent.studies.reinsurance import Book
+from cedent.studies.reinsurance.advice import Advice, advise
+from cedent.studies.reinsurance.buyer import Buyer
+
+_TIE = 0.002  # of the premium: values closer than this are no ground for a choice
+
+
+def _key_figures(report: Report, advice: Advice) -> None:
+    bare, advised = advice.table.iloc[0], advice.table.iloc[1]
+    if not advice.row:
+        report.key_figures(
+            {
+                "Expected result": report.amount(bare.expected_result),
+                "Capital needed": report.amount(max(bare["var"], 0)),
+                "The capital is lost in": one_in(bare.ruin_probability),
+            }
+        )
+        return
+    report.key_figures(
+        {
+            "Price, a year": report.amount(advised.reinsurance_premium),
+            "Expected result": report.amount(advised.expected_result),
+            "With it, the capital is lost in": one_in(advised.ruin_probability),
+            "Without cover, in": one_in(bare.ruin_probability),
+        }
+    )
+
+
+def _effect(report: Report, advice: Advice) -> None:
+    bare, advised = advice.table.iloc[0], advice.table.iloc[1]
+    cost, freed = bare.expected_result - advised.expected_result, bare.tvar - advised.tvar
+    report.finding(
+        f"After recoveries it {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a year.",
+        f"It {'takes' if freed >= 0 else 'adds'} {report.amount(abs(freed))} {'off' if freed >= 0 else 'to'} the mean "
+        f"loss of the worst {level(advice.options.buyer.chance)} of years.",
+        f"Nearly all the capital is lost in {one_in(advised.near_ruin_probability)}, against "
+        f"{one_in(bare.near_ruin_probability)} without cover.",
+    )
+
+
+def _no_cover(report: Report, advice: Advice) -> None:
+    buyer, bare = advice.options.buyer, advice.table.iloc[0]
+    why = "No quote that meets it is worth its price." if advice.is_quoted else "We meet it without cover."
+    report.finding("Buy no reinsurance.", f"The rule is {the_rule(report, buyer)}.", why)
+    spare = "The premium alone meets such a year's claims."
+    if bare["var"] > 0:
+        spare = f"Cover would be needed if the risk capital fell below {report.amount(bare['var'])}."
+    report.finding(f"The expected result is {report.amount(bare.expected_result)}.", spare)
+
+
+def _nothing_will_do(report: Report, advice: Advice) -> None:
+    buyer, table = advice.options.buyer, advice.options.programmes
+    if not advice.is_quoted:
+        report.finding(
+            "No treaty on offer is enough.",
+            f"No terms give {the_rule(report, buyer)}: cover costs more premium than the risk that it removes.",
+        )
+        report.finding(
+            "Add capital, or allow a quota share.", f"Without cover, {report.amount(table['var'][0])} is needed."
+        )
+        return
+    nearest = table.iloc[1:].sort_values("ruin_probability").iloc[0]
+    report.finding("Sign none of the quotes: none is safe enough.", f"The rule is {the_rule(report, buyer)}.")
+    report.finding(
+        f"The nearest is {nearest.programme}.",
+        f"It loses the capital in {one_in(nearest.ruin_probability)}, and nearly all of it in "
+        f"{one_in(nearest.near_ruin_probability)}. It would need capital of {report.amount(nearest['var'])}.",
+    )
+    if (instead := advise(buyer)).row:
+        report.finding(
+            f"Ask the market for {cover_in_words(report, instead.outcome.programme)}.", "That would meet the rule."
+        )
+
+
+def _to_ask_for(report: Report, advice: Advice) -> None:
+    buyer, found, advised = advice.options.buyer, advice.outcome, advice.table.iloc[1]
+    last, use = found.programme.quotes[-1].treaty, found.uses[-1]
+    terms = []
+    if isinstance(found.programme.quotes[0].treaty, QuotaShare):
+        terms.append(f"The quota share needs a commission of {level(buyer.expense_ratio)}.")
+    if isinstance(last, Layer):
+        terms.append(f"The layer pays in {one_in(use.attaches)}, and needs free reinstatements.")
+    if isinstance(last, StopLoss):
+        loss = last.priority + found.upfront - buyer.book.premium
+        terms.append(f"It pays in {one_in(use.attaches)}, and such a year loses {report.amount(max(loss, 0))}.")
+    report.finding(
+        f"Ask the market for {cover_in_words(report, found.programme)}.",
+        f"That leaves {the_rule(report, buyer)}.",
+        *terms,
+    )
+    if isfinite(most := advised.most_worth_paying):
+        is_combined = len(found.uses) > 1
+        others = found.upfront - found.premiums[-1]
+        report.finding(
+            f"Pay at most {report.amount(most - others)} a year for {'the layer' if is_combined else 'it'}.",
+            f"We expect a quote near {report.amount(found.premiums[-1])}. At more than the first figure, these terms "
+            "no longer meet the rule, or other cover is cheaper.",
+        )
+
+
+def _tied(advice: Advice, wins: pd.DataFrame) -> list[int]:
+    """The rows that cannot be told from the best: within simulation error, or winning nearly as often."""
+    table, best = advice.options.programmes, advice.row
+    slack = 2 * np.hypot(table.value_se, table.value_se[best]) + _TIE * advice.options.buyer.book.premium
+    close = table.value[best] - table.value <= slack
+    if len(wins):
+        close |= (wins.win_share >= wins.win_share[best] - 0.1) & (wins.win_share > 0.2)
+    return [row for row in advice.options.ranking[1:] if close[row]]
+
+
+def _to_sign(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
+    table, ranking = advice.options.programmes, advice.options.ranking
+    names, best = table.programme.replace("none", "no cover"), advice.row
+    rule = f"Of the quotes that leave {the_rule(report, advice.options.buyer)},"
+    if tied := _tied(advice, wins):
+        report.finding(
+            f"It is a tie: choose {' or '.join(names[[best, *tied]])}.",
+            f"{rule} these are the best value, and the data cannot tell them apart. The figures are for {names[best]}.",
+        )
+    else:
+        report.finding(f"Sign {names[best]}.", f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}.")
+    if len(ranking) > 1:
+        gap = table.value[best] - table.value[ranking[1]]
+        report.finding(f"Next best is {names[ranking[1]]}.", f"It is worth {report.amount(gap)} a year less.")
+
+
+def _how_sure(report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.DataFrame) -> tuple[str, str]:
+    line = advice.options.buyer.book.line
+    if len(wins):
+        share, none_does = wins.win_share[advice.row], 1 - wins.win_share.sum()
+        if not advice.is_possible:
+            return (
+                "The data leave some doubt.",
+                f"No quote is safe enough on {none_does:.0%} of the models that they allow.",
+            )
+        return (
+            "The choice is firm." if share >= 0.8 else "The choice is not firm.",
+            f"It is the best on {share:.0%} of the models that the data leave possible."
+            + (f" On {none_does:.0%} no quote is safe enough." if none_does > 0.05 else ""),
+        )
+    if ranges.empty or line.claims is None or not advice.is_possible:
+        why = "The figures are as sound as the claims model that they rest on."
+        return "How sure this is has not been measured.", why
+    first = advice.outcome.programme.quotes[0].kind if advice.row else "xl"
+    row = ranges.sort_values("treaty", key=lambda treaty: treaty != first, kind="stable").iloc[0]
+    sample = f"When the {len(line.claims):,} claims are resampled,"
+    if not advice.row:
+        lead = "This is firm." if row.no_cover_share >= 0.95 else "This is not certain."
+        return lead, f"{sample} cover is needed in {1 - row.no_cover_share:.0%} of cases."
+    if not (row.low > 0 and row.high < inf):
+        ends = {"no cover is needed": row.no_cover_share, "this cover is not enough": row.infeasible_share}
+        found = figures.listing(f"{words} in {share:.0%} of cases" for words, share in ends.items() if share)
+        return "The terms are a starting point.", f"{sample} {found}."
+    what = (
+        "the share that we could keep with a quota share alone"
+        if row.treaty == "quota_share"
+        else "the highest safe retention"
+    )
+    return (
+        "The terms are well determined." if row.high / row.low < 1.25 else "The terms are uncertain.",
+        f"{sample} {what} lies between {in_units(report, row.treaty, row.low)} and "
+        f"{in_units(report, row.treaty, row.high)} in 9 cases of 10.",
+    )
+
+
+def _heavy_tail(report: Report, advice: Advice) -> None:
+    line = advice.options.buyer.book.line
+    is_heavy = line.params["tail_index"] >= 0.5 if line.splice else True
+    if is_heavy and line.severity.moment(2) == inf and line.claims is not None:
+        unseen = line.frequency.mean * (line.severity.mean - float(line.severity.limited(line.claims.max())))
+        report.warning(
+            f"The largest claims have a heavy tail. {report.amount(unseen)} of the expected claims a year comes from "
+            f"beyond the largest seen so far, {report.amount(line.claims.max())}.",
+            at_stake=unseen,
+        )
+
+
+def _headlines(report: Report, book: Book, case: pd.DataFrame) -> None:
+    need, options = book.gross_need(case.ruin_probability[0]), case[case.comparable & (case.status == "optimal")]
+    result = (options if len(options) else case).expected_result.iloc[0]
+    if need <= case.risk_capital[0]:
+        result = book.premium - book.gross.mean
+    report.headline("expected_result", result, "Expected result at the theoretical optimum")
+    labels = {
+        "xl": "Excess of loss retention",
+        "stop_loss": "Stop loss priority",
+        "surplus": "Surplus retention",
+        "quota_share": "Retained quota share",
+    }
+    terms = case.set_index("treaty").parameter
+    for treaty in (treaty for treaty in labels if treaty in terms):
+        kind = "percent" if treaty == "quota_share" else "amount"
+        report.headline(f"{treaty}_parameter", terms[treaty], labels[treaty], kind)
+    report.headline("expected_claims", book.gross.mean, "Expected claims")
+    report.headline("gross_capital", need, "Capital needed without cover")
+
+
+def findings(
+    report: Report,
+    book: Book,
+    case: pd.DataFrame,
+    ranges: pd.DataFrame,
+    advice: Advice | None = None,
+    wins: pd.DataFrame | None = None,
+    backtest: pd.DataFrame | None = None,
+) -> None:
+    """Without `advice`, it is what to ask the market for in the leading case."""
+    if advice:
+        report.headline("advised_result", advice.table.expected_result[1], "Expected result with the advised cover")
+        report.headline("advised_premium", advice.table.reinsurance_premium[1], "Price of the advised cover")
+    advice = advice or advise(Buyer(book, case.ruin_probability[0], case.risk_capital[0]))
+    wins = pd.DataFrame() if wins is None else wins
+    if not advice.is_possible:
+        _nothing_will_do(report, advice)
+    elif not advice.row and not (advice.is_quoted and _tied(advice, wins)):
+        _no_cover(report, advice)
+    elif advice.is_quoted:
+        _to_sign(report, advice, wins)
+    else:
+        _to_ask_for(report, advice)
+    if advice.row:
+        _effect(report, advice)
+    _key_figures(report, advice)
+    report.certainty(*_how_sure(report, advice, ranges, wins), track_record(backtest))
+    _heavy_tail(report, advice)
+    _headlines(report, book, case)

@@ -1,0 +1,83 @@
+"""Each source of risk as equally likely losses, in rising order, and the copula that joins them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from cedent.loss import Aggregate
+from cedent.loss.numerics import Array, sobol_points, stream
+from cedent.loss.programmes.net import ExactNet, SampledNet
+
+SCRAMBLES, POINTS = 8, 2**13
+LEVELS = (np.arange(SCRAMBLES * POINTS) + 0.5) / (SCRAMBLES * POINTS)
+_GRIDS_UP_TO = (LEVELS[-1], 0.999, 0.9)  # a heavy tail needs a longer grid than its body could be read from
+
+
+def _total_at_levels(total: Aggregate) -> Array:
+    if not total.mean:
+        return np.zeros(len(LEVELS))
+    ends = Aggregate(total.lines, 2e-2).quantile(np.array(_GRIDS_UP_TO))
+    values, last = np.zeros(len(LEVELS)), np.inf
+    for end in (end for end in 1.1 * ends if end > 0):
+        if end < last / 3:
+            found = total.sketch(end, 2**13).quantile(LEVELS)
+            values, last = np.where(np.isfinite(found), found, np.maximum(values, end)), end
+    return np.maximum.accumulate(values)
+
+
+def losses_at_levels(net: ExactNet | SampledNet, mean: float) -> Array:
+    """A distribution at the middle of each of the equally likely slices. The worst slice holds the mean beyond it."""
+    values = net.kept(_total_at_levels(net.total)) if isinstance(net, ExactNet) else net.quantile(LEVELS)
+    has_long_tail = values[-1] > values[-2] * (1 + 1e-3)
+    if has_long_tail:
+        values[-1] = max(values[-1], net.tvar(1 - 1 / len(LEVELS)))
+    return values + mean - values.mean()
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """The copula's correlations between the losses of the lines, then the run-off, then the investments.
+
+    With `degrees` it is Student's copula, under which bad years come together even at a correlation of 0.
+    """
+
+    correlations: Array
+    degrees: float | None = None
+
+    @property
+    def is_none(self) -> bool:
+        return self.degrees is None and bool((self.correlations == np.eye(len(self.correlations))).all())
+
+    def with_independent(self, count: int, before: int) -> "Dependence":
+        """With so many more sources, uncorrelated with the rest, put in before a place."""
+        size = len(self.correlations) + count
+        old, wider = np.r_[:before, before + count : size], np.eye(size)
+        wider[np.ix_(old, old)] = self.correlations
+        return Dependence(wider, self.degrees)
+
+    def ranks(self, sizes: Array, seed: int) -> Array:
+        """Each source's rank at each Sobol point, a row a source; a high rank is a large loss.
+
+        The first coordinates go where the sources, weighted by their `sizes`, vary most, since they are the most even.
+        """
+        roots, vectors = np.linalg.eigh(self.correlations)
+        loadings = vectors * np.sqrt(np.maximum(roots, 0))
+        weighted = sizes[:, None] * loadings
+        turned = np.linalg.qr(np.column_stack([weighted.sum(axis=0), np.linalg.svd(weighted)[2].T]))[0]
+        points = sobol_points(stream(seed, "copula"), len(sizes) + 1, SCRAMBLES, POINTS)
+        scores = (
+            loadings @ turned @ special.ndtri(points[:, :-1] if self.degrees is None else np.delete(points, 1, 1)).T
+        )
+        if self.degrees is not None:
+            scores /= np.sqrt(special.chdtri(self.degrees, points[:, 1]))
+        ranks = np.empty(scores.shape, np.int32)
+        np.put_along_axis(ranks, np.argsort(scores, axis=1), np.arange(len(LEVELS), dtype=np.int32), axis=1)
+        return ranks
+
+
+def equal_correlations(lines: int, correlation: float) -> Array:
+    """One correlation for every pair of lines, and none with the run-off or the investments."""
+    matrix = np.eye(lines + 2)
+    matrix[:lines, :lines] = np.where(np.eye(lines), 1, correlation)
+    return matrix

@@ -1,0 +1,59 @@
+"""The cover to buy: the best of the quotes, or else of what the market could be asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import isnan, nan
+
+import pandas as pd
+
+from cedent.loss.programmes import Outcome, Programme
+from cedent.studies.reinsurance.buyer import Buyer
+from cedent.studies.reinsurance.market import to_ask_for
+from cedent.studies.reinsurance.quotes import Comparison, compare_programmes, terms_of
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`options` are the quotes, if `is_quoted`, and else one of each kind of treaty. Row 0 of them is no cover."""
+
+    options: Comparison
+    is_quoted: bool
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether any option, no cover included, is acceptable."""
+        return bool(self.options.ranking)
+
+    @property
+    def row(self) -> int:
+        return self.options.ranking[0] if self.is_possible else 0
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.options.outcomes[self.row]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The rows `none` and `advised`. `most_worth_paying` is for the whole of a cover that is to be asked for."""
+        found, terms = self.outcome, dict.fromkeys(("retention", "limit", "lines", "ceded", "most_worth_paying"), nan)
+        advised = dict(terms)
+        if found.uses and not self.is_quoted:
+            for treaty in range(len(found.uses)):
+                advised |= {key: value for key, value in terms_of(found, treaty).items() if not isnan(value)}
+            last = len(found.uses) - 1
+            advised["most_worth_paying"] = sum(found.premiums[:last]) + self.options.highest_price(self.row, last)
+        figures = self.options.programmes.iloc[[0, self.row]].rename(columns={"programme": "treaty"})
+        cases = pd.DataFrame([{"case": "none", **terms}, {"case": "advised", **advised}])
+        table = pd.concat([cases, figures.reset_index(drop=True)], axis=1)
+        return table[["case", "treaty", *table.columns.drop(["case", "treaty"])]]
+
+
+def advise(buyer: Buyer, programmes: Sequence[Programme] = ()) -> Advice:
+    """The acceptable quote with the highest value or, with no quotes, the acceptable cover that costs least.
+
+    Value would favour sharing a tail beyond any limit that is sold, so it does not choose what to ask for.
+    """
+    if programmes:
+        return Advice(compare_programmes(buyer, programmes), is_quoted=True)
+    return Advice(compare_programmes(replace(buyer, cost_of_capital=0), to_ask_for(buyer)), is_quoted=False)
