@@ -11,6 +11,7 @@ import typer
 
 from cedent import __version__
 from cedent.errors import InputError, RunError, suggest
+from cedent.review import nursery
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 
@@ -93,7 +94,9 @@ def run(
         bool, typer.Option("--skip-unchanged", help="Skip reports whose inputs are the same.")
     ] = False,
 ) -> None:
-    """Run each parameter file into OUT/<name>/, and write OUT/index.html."""
+    """Run each parameter file into OUT/<name>/, and write the summary OUT/index.html and OUT/index.pdf."""
+    if not scheduler:
+        nursery.warm_up()  # it loads its libraries while this process loads its own
     from cedent.review import batch, cluster, folders, front_page
     from cedent.review import vary as varying
 
@@ -185,11 +188,14 @@ def init(
 
 @app.command()
 def compare(
-    old: Path, new: Path,
+    old: Path,
+    new: Path,
     out: Annotated[Path | None, typer.Option(help="The comparison's folder; by default NEW-comparison.")] = None,
-    trust: Trust = False, jobs: Jobs = None,
-) -> None:  # fmt: skip
+    trust: Trust = False,
+    jobs: Jobs = None,
+) -> None:
     """Say what moved between two report folders, and why."""
+    nursery.warm_up()
     from cedent.review.compare import compare as compare_folders
 
     target = (out or new.resolve().with_name(f"{new.resolve().name}-comparison")).resolve()
@@ -199,14 +205,18 @@ def compare(
 
 @app.command()
 def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust: Trust = False) -> None:
-    """Recompute a report from its own record, and name each figure that differs."""
+    """Recompute a report from its own record, and name each figure and file that differs."""
+    nursery.warm_up()
+    from cedent.figures import count
     from cedent.review.verify import verify as verify_folder
 
     verdict = verify_folder(folder, trust)
     for line in (*(f"Version differs: {text}" for text in verdict.versions), *verdict.differences):
         print(line)
+    if not verdict.outputs_checked:
+        print("Edits to the HTML, PDF and workbook could not be checked: this report is from before hashes were kept.")
     if verdict.differences:
-        print(f"{folder}: {len(verdict.differences):,} difference{'s' * (len(verdict.differences) > 1)}.")
+        print(f"{folder}: {count(len(verdict.differences), 'difference')}.")
         raise typer.Exit(1)
     print(f"{folder}: all {verdict.figures:,} figures come out again.")
 

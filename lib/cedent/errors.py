@@ -12,6 +12,10 @@ class InputError(ValueError):
         return [str(self)]
 
 
+class FileError(InputError):
+    """An InputError whose message already names its file. To any other, a run adds the parameter file."""
+
+
 class RunError(RuntimeError):
     """A run failed for a reason other than its input."""
 
@@ -19,11 +23,11 @@ class RunError(RuntimeError):
 def refuse(file: str, faults: list[str], most: int = 20, advice: str = "") -> None:
     """Raise one error for all of a file's faults, if it has any."""
     if len(faults) == 1:
-        raise InputError(f"{file}: {faults[0]} {advice}".rstrip())
+        raise FileError(f"{file}: {faults[0]} {advice}".rstrip())
     if faults:
         more = [f"and {len(faults) - most:,} more"] if len(faults) > most else []
         listed = "\n  - ".join([f"{file} has {len(faults):,} mistakes:", *faults[:most], *more])
-        raise InputError(f"{listed}\n{advice}".rstrip())
+        raise FileError(f"{listed}\n{advice}".rstrip())
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

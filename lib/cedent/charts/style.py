@@ -1,9 +1,7 @@
 """The one look of all charts."""
 
-import io
 import re
 import textwrap
-import warnings
 from collections.abc import Iterable
 from typing import Any, cast
 
@@ -11,7 +9,6 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from cedent import figures
 
@@ -28,6 +25,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":"] * 2
 WIDTH = 6.7
+OURS = "cedent-chart"
 
 matplotlib.rcParams.update({
     "font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"], "font.size": 8,
@@ -41,7 +39,7 @@ matplotlib.rcParams.update({
 
 def canvas(columns: int = 1, height: float = 2.6, rows: int = 1, **options: Any) -> tuple[Figure, Any]:
     """A figure of the report's width, and its axes."""
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    figure = Figure(figsize=(WIDTH, height), layout="constrained", gid=OURS)
     return figure, figure.subplots(rows, columns, **options)
 
 
@@ -75,13 +73,9 @@ def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> N
 
     def tick(value: float, _: int) -> str:
         value = 0 if axis.get_scale() != "log" and abs(value) < 1e-9 * (high - low) else value
-        return (
-            figures.level(value)
-            if kind == "percent"
-            else f"{value:.0f}"
-            if kind == "year"
-            else figures.given(value / divisor)
-        )
+        if kind == "percent":
+            return figures.level(value)
+        return f"{value:.0f}" if kind == "year" else figures.given(value / divisor)
 
     axis.set_major_formatter(ticker.FuncFormatter(tick))
     axis.set_label_text(
@@ -109,20 +103,3 @@ def legend(figure: Figure, columns: int = 4) -> None:
     names = [short(name, 45) for name in entries]
     columns = min(columns, max(int(125 / (max(map(len, names), default=1) + 6)), 1))
     figure.legend(list(entries.values()), names, loc="outside upper center", ncols=columns)
-
-
-def to_svg(figure: Figure) -> str:
-    """Drawn once, for both HTML and PDF. Text stays text: `$` starts no formula, and the reader's fonts fill gaps."""
-    for text in figure.findobj(Text):
-        if "mathdefault" not in text.get_text() and "$" in text.get_text():
-            text.set_parse_math(False)
-    out = io.StringIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        if figure.get_layout_engine():
-            # Laying out here spares savefig a whole extra drawing.
-            figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
-            figure.set_layout_engine(None if not matplotlib.rcParams["figure.constrained_layout.use"] else "none")
-        figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-    svg = out.getvalue()
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "", svg[svg.index("<svg") :])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cedent import limits
-from cedent.errors import InputError, refuse, suggest
+from cedent.errors import FileError, refuse, suggest
 from cedent.inputs.correlations import correlation_matrix
 from cedent.inputs.files import finish, open_table, typed
 from cedent.inputs.schema import Alm, DataFile
@@ -135,7 +135,7 @@ def _from_prices(p: Alm) -> Portfolio:
     columns.check()
     whole = ~np.isnan(prices).any(axis=1)
     if whole.sum() < 4:
-        raise InputError(
+        raise FileError(
             f"{table.label}: only {whole.sum()} rows have a price for every holding. At least 4 are needed."
         )
     finish(p.source, spec, columns, {"a price is missing": (~whole).sum()})

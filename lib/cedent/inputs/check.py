@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from cedent.errors import InputError
+from cedent.errors import FileError, InputError
 from cedent.inputs import assets, assumptions, claims, company, cover, lines_of_business, params, series, triangles
 from cedent.inputs.images import logo
 from cedent.inputs.schema import Alm, Parameters, Reinsurance, Reserving, RetentionMaxima
@@ -46,4 +46,4 @@ def read_everything(p: Parameters) -> None:
         except InputError as error:
             faults.append(str(error))
     if faults:
-        raise InputError("\n".join(dict.fromkeys(faults)))
+        raise FileError("\n".join(dict.fromkeys(faults)))

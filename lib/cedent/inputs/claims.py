@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.figures import round_up
 from cedent.inputs import claim_checks, series
 from cedent.inputs.files import finish, open_table, typed
@@ -164,7 +164,7 @@ def read_block(
             and size.family != "empirical"
             and not enough_to_fit(claims.amount.to_numpy(), terms_of(size, claims))
         ):
-            raise InputError(
+            raise FileError(
                 f"{source.name(block.claims.file)}: has too few claims to fit: {len(claims)} above the threshold, "
                 "where at "
                 f"least {FEWEST_CLAIMS} of more than one size are needed. Add claims, "

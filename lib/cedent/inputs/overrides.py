@@ -3,7 +3,7 @@
 from copy import deepcopy
 from typing import Any
 
-from cedent.errors import InputError, suggest
+from cedent.errors import FileError, suggest
 
 _ALTERNATIVE_KEYS = {"amount", "loading", "quantile"}  # a premium is given in one of these ways
 
@@ -15,7 +15,7 @@ def overridden(values: dict[str, Any], overrides: dict[str, Any], label: str) ->
         try:
             _set(values, str(key), value)
         except LookupError as error:
-            raise InputError(f"{label}: cannot set {key}: {error.args[0]}") from None
+            raise FileError(f"{label}: cannot set {key}: {error.args[0]}") from None
     return values
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from cedent import limits
-from cedent.errors import InputError, refuse, suggest
+from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.inputs import defaults, yaml_file
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import STUDIES, Alm, Parameters
@@ -97,10 +97,11 @@ def read_manifest(record: Path) -> dict[str, Any]:
     try:
         manifest = json.loads((record / MANIFEST).read_text(encoding="utf-8"))
         if manifest["format"] > RECORD_FORMAT:
-            raise InputError(f"{record}: a newer cedent wrote this record. Upgrade cedent to open it.")
-        inside = all(
-            (record / copy).resolve().parent == record.resolve() / "inputs" for copy in manifest["files"].values()
-        )
+            raise FileError(f"{record}: a newer cedent wrote this record. Upgrade cedent to open it.")
+        copies = [*manifest["files"].values(), *manifest.setdefault("beside", {}).values()]
+        copies += manifest.setdefault("copies", {}).keys()
+        inside = all((record / copy).resolve().parent == record.resolve() / "inputs" for copy in copies)
+        inside = inside and all(re.fullmatch(r"\w+\.\w+", name) for name, _ in manifest.get("outputs", {}).items())
         pins = all(isinstance(block, dict) for block in defaults.of_record(manifest).values())
         if inside and pins and isinstance(manifest["overrides"], dict) and isinstance(manifest["label"], str):
             return manifest
@@ -108,7 +109,7 @@ def read_manifest(record: Path) -> dict[str, Any]:
         raise
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         pass
-    raise InputError(f"{record / MANIFEST}: is missing or damaged. Name a folder that `cedent run` wrote.")
+    raise FileError(f"{record / MANIFEST}: is missing or damaged. Name a folder that `cedent run` wrote.")
 
 
 def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameters:
@@ -162,10 +163,14 @@ def _faults(error: ValidationError, raw: Unchecked, schema: type[BaseModel]) -> 
 def _where(raw: Unchecked, place: Place) -> str:
     if not place:
         return ""
-    words, value = [], raw.values
+    words = []
+    value: Any = raw.values
     for step in place:
         listed = isinstance(value, list) and isinstance(step, int)
-        value = value[step] if listed else value.get(step) if isinstance(value, dict) else None  # type: ignore[index,arg-type,assignment]
+        if listed:
+            value = value[step]
+        else:
+            value = value.get(step) if isinstance(value, dict) else None
         if not isinstance(step, int):
             words.append(step)
         elif listed and isinstance(value, dict):

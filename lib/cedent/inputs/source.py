@@ -6,7 +6,7 @@ import posixpath
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cedent.errors import InputError
+from cedent.errors import FileError, InputError
 
 RECORD_FORMAT = 2
 
@@ -67,7 +67,7 @@ class Source:
             self.notes.append(note)
 
     def error(self, key: str, message: str) -> InputError:
-        return InputError(f"{self.label}: {key}: {message}" if key else f"{self.label}: {message}")
+        return FileError(f"{self.label}: {key}: {message}" if key else f"{self.label}: {message}")
 
 
 def readable(path: str | Path) -> str:

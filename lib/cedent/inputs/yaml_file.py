@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from cedent import limits
-from cedent.errors import InputError, refuse
+from cedent.errors import FileError, refuse
 
 Place = tuple[str | int, ...]
 _QUOTED_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|ipynb))"', re.IGNORECASE)
@@ -42,7 +42,7 @@ class _Builder:
     def build(self, node: yaml.Node, place: Place) -> Any:
         self.values += 1
         if self.values > limits.PARAMETER_VALUES or len(place) > limits.PARAMETER_DEPTH:
-            raise InputError(
+            raise FileError(
                 f"{self.label}: line {node.start_mark.line + 1}: its aliases or nesting go past the limit of "
                 f"{limits.PARAMETER_VALUES:,} values and {limits.PARAMETER_DEPTH} levels. Write the values out."
             )
@@ -91,12 +91,12 @@ def parse(text: str, label: str, strict: bool = True) -> tuple[Any, dict[Place, 
     except yaml.MarkedYAMLError as error:
         marks = [mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark]
         lines = " to ".join(map(str, dict.fromkeys(marks)))
-        raise InputError(
+        raise FileError(
             f"{label}: line {lines}: this is not valid YAML ({error.problem}). Check the indentation and brackets, "
             "and put quotes round text that holds a colon, # or *."
         ) from None
     except (yaml.YAMLError, RecursionError):
-        raise InputError(
+        raise FileError(
             f"{label}: this is not a YAML text file, or it is nested too deeply. Save it as plain text."
         ) from None
     builder = _Builder(label, strict)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent.errors import InputError, refuse, suggest
+from cedent.errors import FileError, refuse, suggest
 from cedent.reading import totals
 from cedent.reading.cells import Broken, Column, Request, Sheet, Table, column_number, letters
 from cedent.reading.numbers import number
@@ -48,7 +48,7 @@ def find_table(
     found = [(sheet, row) for sheet in open_sheets if (row := header_row(sheet)) is not None]
     if len(found) > 1:
         choices = ", ".join(f"'{sheet.name}'" for sheet, _ in found)
-        raise InputError(
+        raise FileError(
             f"{request.label}: the sheets {choices} could each hold the data. "
             f"Name one with `sheet` under `{request.key}`."
         )
@@ -60,7 +60,7 @@ def find_table(
     rows = [[cell for cell in row if str(cell).strip()] for row in rows]
     if not any(rows):
         place = f"the range {request.range} " if request.range else ""
-        raise InputError(f"{request.label}: {place}is empty. It needs a header row and rows of data.{aside}")
+        raise FileError(f"{request.label}: {place}is empty. It needs a header row and rows of data.{aside}")
     best = max(rows, key=lambda row: (len(names & set(map(plain, row))), sum(np.isinf(number(c, ".")) for c in row)))
     headers = [str(cell).strip() for cell in best]
     absent = [name for name in wanted if plain(name) not in map(plain, headers)]
@@ -69,7 +69,7 @@ def find_table(
     if any(cell == Broken() for row in rows for cell in row):
         aside += " It holds formulas with no saved value: open it in a spreadsheet program and save it."
     no_header = no_header or f"has no header row of the kind that `{request.key}` needs. Put one above the data."
-    raise InputError(f"{request.label}: {no_header}{aside}")
+    raise FileError(f"{request.label}: {no_header}{aside}")
 
 
 def _table(request: Request, sheet: Sheet, header: int) -> Table:

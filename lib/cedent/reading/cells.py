@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cedent.errors import InputError, suggest
+from cedent.errors import FileError, suggest
 from cedent.vocabulary import plain
 
 Array = NDArray[Any]
@@ -145,11 +145,11 @@ class Table:
         places = [i for i, name in enumerate(self.headers) if plain(name) == plain(column)]
         if not places:
             hint = suggest(column, [str(name).strip() for name in self.headers])
-            raise InputError(
+            raise FileError(
                 f"{self.label}: has no column '{column}'. {hint} Mend the file or the name under `{self.request.key}`."
             )
         if len(places) > 1:
-            raise InputError(
+            raise FileError(
                 f"{self.label}: has {len(places)} columns named '{column}'. Rename all but one, or pick one block with "
                 "`range`."
             )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cedent.errors import InputError, refuse
+from cedent.errors import FileError, refuse
 from cedent.figures import listing
 from cedent.reading import dates
 from cedent.reading.block import blocks_hint
@@ -100,7 +100,7 @@ class Columns:
         for other, days in others:
             for cell, one, two in zip(cells, first, days, strict=True):
                 if one and two and (one.year != two.year if years_only else one != two):
-                    raise InputError(
+                    raise FileError(
                         f"{self.table.label}: {place}: '{cell}' is {one} or {two}, and no date in the file says which. "
                         f"Add `date_order: {order}` or `date_order: {other}` under `{request.key}`."
                     )

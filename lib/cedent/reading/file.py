@@ -1,7 +1,7 @@
 """A file's bytes, to the sheets of a workbook or the one sheet of a text file."""
 
 from cedent import limits
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.reading.cells import Request, Sheet
 from cedent.reading.encoding import decode
 from cedent.reading.text import text_sheet
@@ -13,10 +13,10 @@ def read_sheets(request: Request, expected: list[str]) -> list[Sheet]:
     label = request.label
     try:
         if request.path.stat().st_size > limits.FILE_BYTES:
-            raise InputError(f"{label}: is over the limit of {limits.FILE_BYTES // 2**30} GB. Remove unused columns.")
+            raise FileError(f"{label}: is over the limit of {limits.FILE_BYTES // 2**30} GB. Remove unused columns.")
         data = request.path.read_bytes()
     except OSError as error:
-        raise InputError(
+        raise FileError(
             f"{label}: cannot be read ({error.strerror}). Close it elsewhere, or check its rights."
         ) from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -24,9 +24,9 @@ def read_sheets(request: Request, expected: list[str]) -> list[Sheet]:
     try:
         text, encoding = decode(data, request.encoding, expected)
     except UnicodeDecodeError as error:
-        raise InputError(
+        raise FileError(
             f"{label}: byte {error.start} is not {error.encoding}. Set `encoding`, or save it as UTF-8."
         ) from None
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError(f"{label}: is neither text nor a workbook. Save it as CSV or xlsx.")
+        raise FileError(f"{label}: is neither text nor a workbook. Save it as CSV or xlsx.")
     return [text_sheet(text.rstrip("\x1a"), encoding, request, expected)]

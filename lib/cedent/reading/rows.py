@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent.errors import InputError, suggest
+from cedent.errors import FileError, suggest
 from cedent.figures import count, given
 from cedent.reading import totals
 from cedent.reading.block import blocks_hint
@@ -34,7 +34,7 @@ def data_rows(table: Table) -> Table:
         reasons[why] = np.isin(np.arange(len(table)), rows)
     kept = table.keeping((cells_in_row > 0) & ~np.any(list(reasons.values()), axis=0))
     if not len(kept):
-        raise InputError(f"{table.label}: has no rows under its header. Add the data.")
+        raise FileError(f"{table.label}: has no rows under its header. Add the data.")
     if repeats.any() and (hint := blocks_hint(table.request, table.sheet)):
         kept = kept.warning(f"All of {table.request.name} was read as one table. {hint}")
     return replace(kept, left_out={why: int(rows.sum()) for why, rows in reasons.items() if rows.any()})
@@ -65,14 +65,14 @@ def selected(table: Table) -> Table:
         column = table.column(name)
         broken = np.flatnonzero(column.map(lambda cell: isinstance(cell, Broken), bool))
         if len(broken):
-            raise InputError(
+            raise FileError(
                 f"{table.label}: cell {table.address(broken[0], name)} holds {column[broken[0]]}, so `where` cannot "
                 "tell whether to take its row. Mend the cell, and save the workbook."
             )
         present = {_key(cell): str(cell).strip().removesuffix(".0") for cell in column.distinct}
         for value in values:
             if _key(value) not in present:
-                raise InputError(
+                raise FileError(
                     f"{table.label}: column '{name}' has no '{value}' among the rows selected. "
                     f"{suggest(value, filter(None, present.values()))} Mend `where` under `{request.key}`."
                 )
@@ -102,7 +102,7 @@ def with_decimal_mark(table: Table, columns: Sequence[str | int]) -> Table:
     mark, cell = decimal_evidence(others)[0] or ("." if by_commas else None), cells[doubtful]
     if mark is None:
         row = min(table.rows[holds][0] for c in own if (holds := (c.distinct == cell)[c.codes]).any())
-        raise InputError(
+        raise FileError(
             f"{table.label}: row {row + 1}: '{cell.strip()}' is {number(cell, '.'):.12g} with a decimal point and "
             f"{number(cell, ','):.12g} with a decimal comma, and nothing in the file says which. "
             f"Add `decimal: point` or `decimal: comma` under `{request.key}`."
@@ -139,7 +139,7 @@ def without_totals(table: Table, amount: str | int | None, keys: Sequence[str | 
         total |= np.isin(table.rows, [row for row, place in table.sheet.marks.subtotals if place == own])
         total = _with_sums(table, total, mentions, _amounts(table, amount), keys)
     if total.all():
-        raise InputError(f"{table.label}: has no rows but totals. Add the data.")
+        raise FileError(f"{table.label}: has no rows but totals. Add the data.")
     if not total.any():
         return table
     rows = ", ".join(map(str, table.rows[total][:5] + 1)) + (" and others" if total.sum() > 5 else "")

@@ -9,7 +9,7 @@ from itertools import repeat
 import numpy as np
 
 from cedent import limits
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.reading.cells import Column, Request, Sheet
 from cedent.vocabulary import plain
 
@@ -19,7 +19,7 @@ csv.field_size_limit(2**31 - 1)  # a long note is no fault
 
 def text_sheet(text: str, encoding: str, request: Request, expected: list[str]) -> Sheet:
     if max(text.count("\n"), text.count("\r")) > limits.ROWS + 100:
-        raise InputError(
+        raise FileError(
             f"{request.label}: has over {limits.ROWS:,} rows, the limit. Raise the threshold or split the file."
         )
     given = request.separator
@@ -34,7 +34,7 @@ def text_sheet(text: str, encoding: str, request: Request, expected: list[str]) 
         widths = np.fromiter(map(len, rows), int, len(rows))
     width = int(widths.max(initial=0))
     if width > limits.COLUMNS:
-        raise InputError(f"{request.label}: has over {limits.COLUMNS:,} columns, the limit. Remove unused ones.")
+        raise FileError(f"{request.label}: has over {limits.COLUMNS:,} columns, the limit. Remove unused ones.")
     if rows is None:
         # With no quotes, one split of the whole text is several times quicker than a row at a time.
         for i in np.flatnonzero(widths < width).tolist():
@@ -52,7 +52,7 @@ def _rows(text: str, separator: str, request: Request) -> list[tuple[str, ...]]:
     # Tuples of text escape the garbage collector, which would otherwise make long files slow.
     rows = list(map(tuple, reader))
     if reader.line_num > len(rows) and request.strict and (number := _swallowing_row(text, separator, rows)):
-        raise InputError(
+        raise FileError(
             f"{request.label}: row {number} opens a quote that swallows the rows below. Remove or close it; "
             "if it is a ditto mark, write the value out."
         )

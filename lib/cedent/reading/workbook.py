@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cedent import limits
-from cedent.errors import InputError, suggest
+from cedent.errors import FileError, suggest
 from cedent.reading import marks
 from cedent.reading.cells import EXCEL_ZERO, Column, Marks, Request, Sheet
 from cedent.vocabulary import plain
@@ -26,7 +26,7 @@ def workbook_sheets(data: bytes, request: Request) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         listed = [each for each in book.sheets_metadata if wanted is None or plain(each.name) == plain(wanted)]
         if not listed:
-            raise InputError(f"{label}: has no sheet '{wanted}'. {suggest(str(wanted), book.sheet_names)}")
+            raise FileError(f"{label}: has no sheet '{wanted}'. {suggest(str(wanted), book.sheet_names)}")
         found, day_zero = marks.read(data, book.sheet_names) if request.strict else ({}, EXCEL_ZERO)
         sheets = []
         for each in listed:
@@ -37,7 +37,7 @@ def workbook_sheets(data: bytes, request: Request) -> list[Sheet]:
             widths = np.full(len(columns[0].codes) if columns else 0, len(columns))
             sheets.append(Sheet(columns, widths, read_as, each.name, is_hidden=hidden, day_zero=day_zero, marks=own))
     except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError, *marks.DAMAGE):
-        raise InputError(f"{label}: is damaged or has a password. Open it and save it again as xlsx or CSV.") from None
+        raise FileError(f"{label}: is damaged or has a password. Open it and save it again as xlsx or CSV.") from None
     return [sheet for sheet in sheets if sheet.columns] or sheets[:1]
 
 
@@ -45,7 +45,7 @@ def _columns(rows: list[list[Any]], found: Marks, label: str) -> list[Column]:
     height = max([len(rows), *(row + 1 for row, _ in found.broken)])
     width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in found.broken)])
     if width > limits.COLUMNS:
-        raise InputError(f"{label}: has over {limits.COLUMNS:,} columns, the limit. Remove unused ones.")
+        raise FileError(f"{label}: has over {limits.COLUMNS:,} columns, the limit. Remove unused ones.")
     cells = np.full((height, width), "", object)
     if rows and rows[0]:
         cells[: len(rows), : len(rows[0])] = rows
@@ -58,9 +58,7 @@ def _columns(rows: list[list[Any]], found: Marks, label: str) -> list[Column]:
 def _check_unpacked(data: bytes, label: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(
-                f"{label}: unpacks to over {limits.UNPACKED_BYTES // 2**30} GB, the limit. Save it as CSV."
-            )
+            raise FileError(f"{label}: unpacks to over {limits.UNPACKED_BYTES // 2**30} GB, the limit. Save it as CSV.")
         for member in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 continue
@@ -70,6 +68,6 @@ def _check_unpacked(data: bytes, label: str) -> None:
             width = max((sum((c - 64) * 26**i for i, c in enumerate(word[::-1])) for word in letters), default=26)
             last = re.findall(rb'row r="(\d+)"', xml[-200_000:])
             if last and width * int(last[-1]) > limits.SHEET_CELLS:
-                raise InputError(
+                raise FileError(
                     f"{label}: a sheet spans over {limits.SHEET_CELLS:,} cells, the limit. Delete stray cells."
                 )

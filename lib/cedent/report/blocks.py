@@ -1,17 +1,46 @@
 """Blocks are the pieces of a report: plain dictionaries that travel in a notebook's outputs."""
 
 import base64
+import re
 from html import escape
 from typing import Any
 
 Block = dict[str, Any]
 MIME = "application/vnd.cedent+json"
+FORMATS_VARIABLE = "CEDENT_FORMATS"  # tells a kernel what will be written, so that it draws no chart in vain
+
+
+def _svg_uri(svg: str) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
 
 def image_uri(block: Block) -> str:
-    if "png" in block:
-        return f"data:image/png;base64,{block['png']}"
-    return f"data:image/svg+xml;base64,{base64.b64encode(block['svg'].encode()).decode()}"
+    return block.get("uri") or _svg_uri(block["svg"])
+
+
+def number_and_unit(text: str) -> tuple[str, str]:
+    """A key figure's number stands large, and its unit small beneath it."""
+    found = re.fullmatch(r"(.*[0-9]%?(?: million| billion)?+) (\D+)", text)
+    return (found[1], found[2]) if found else (text, "")
+
+
+def _key_figures(block: Block) -> str:
+    cards = []
+    for label, text in block["figures"]:
+        number, unit = number_and_unit(text)
+        cards.append(f"<div><b><b class=large>{escape(number)}</b> {escape(unit)}</b> {escape(label)}</div>")
+    return f"<div class=key-figures>{''.join(cards)}</div>"
+
+
+def _figure(block: Block) -> str:
+    """On a phone a chart is shown in its narrow form, or else scrolls sideways at a size that can be read."""
+    look = " class=chart" if "svg" in block else ""
+    image = f'<img{look} src="{escape(image_uri(block))}" alt="{escape(block["alt"])}">'
+    if block.get("narrow"):
+        image = f'<picture><source media="(max-width: 36rem)" srcset="{_svg_uri(block["narrow"])}">{image}</picture>'
+    else:
+        image = f"<div class=scroll>{image}</div>"
+    return f"<figure>{image}<figcaption>{_caption(block, 'Figure')}</figcaption></figure>"
 
 
 def _caption(block: Block, kind: str, note: str = "") -> str:
@@ -23,17 +52,15 @@ def _table(block: Block) -> str:
     view = block["view"]
 
     def row(cells: list[str], tag: str) -> str:
-        pairs = zip(cells, view["numeric"], strict=True)
-        return (
-            "<tr>"
-            + "".join(f"<{tag}{' class=n' * numeric}>{escape(cell)}</{tag}>" for cell, numeric in pairs)
-            + "</tr>"
-        )
+        marks = [f"{tag} class=n" if numeric else tag for numeric in view["numeric"]]
+        written = (f"<{mark}>{escape(cell)}</{tag}>" for mark, cell in zip(marks, cells, strict=True))
+        return f"<tr>{''.join(written)}</tr>"
 
+    look = " class=total" if view["total"] else ""
     body = "\n".join(row(cells, "td") for cells in view["rows"])
     return (
         f"<figure><figcaption>{_caption(block, 'Table', view['note'])}</figcaption><div class=scroll tabindex=0>"
-        f"<table{' class=total' * view['total']}><thead>{row(view['header'], 'th')}</thead>"
+        f"<table{look}><thead>{row(view['header'], 'th')}</thead>"
         f"<tbody>{body}</tbody></table></div></figure>"
     )
 
@@ -47,9 +74,14 @@ def to_html(block: Block) -> str:
             return f"<p class=finding><b>{escape(block['lead'])}</b> {escape(block['text'])}</p>"
         case "warning":
             return f"<p class=warning><b>Warning.</b> {escape(block['text'])}</p>"
+        case "decision":
+            return f"<p class=decision>{escape(block['lead'])}</p><p>{escape(block['text'])}</p>"
+        case "key_figures":
+            return _key_figures(block)
+        case "note":
+            return f"<p class=subtitle>{escape(block['text'])}</p>"
         case "figure":
-            image = f'<img src="{escape(image_uri(block))}" alt="{escape(block["alt"])}">'
-            return f"<figure>{image}<figcaption>{_caption(block, 'Figure')}</figcaption></figure>"
+            return _figure(block)
         case "table" if block["view"]:
             return _table(block)
     return ""

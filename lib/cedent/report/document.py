@@ -1,26 +1,38 @@
-"""An executed notebook, or a list of blocks, to a report's sections in the reader's order."""
+"""Blocks to a report's sections, in the reader's order."""
 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from urllib.parse import unquote
 
-from cedent.report.blocks import MIME, Block
+from cedent.report import board_paper
+from cedent.report.blocks import Block
+from cedent.report.markup import tree
 
-SECTIONS = ["Findings", "Inputs", "Analysis", "Checks", "Published figures", "Provenance"]
-_HEADING = re.compile(r"^(#{2,3}) +(.+?) *$", re.MULTILINE)
+_OPENING = ["Findings", "Inputs", "Analysis"]
+_CLOSING = ["Checks", "Published figures", "Provenance"]
+_HEADLINE_KEYS = ("name", "label", "format", "value")
 
 
 @dataclass
 class Document:
-    """`body` is what shows, in order; `tables` is all that results.json and the workbook hold."""
+    """`front` is page 1 and `body` the rest; `tables` is all that results.json and the workbook hold."""
 
     meta: Block
+    front: list[Block] = field(default_factory=list)
     body: list[Block] = field(default_factory=list)
     tables: dict[str, Block] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
     date: str = ""
+
+    @property
+    def byline(self) -> str:
+        params = self.meta["params"]
+        as_of = f"As of {params['as_of']}" if params.get("as_of") else ""
+        made = f"Made on {self.date}" if as_of and self.date else self.date
+        return " · ".join(filter(None, [params.get("organisation"), params.get("author"), as_of, made]))
 
 
 def heading(text: str, level: int = 2) -> Block:
@@ -32,94 +44,55 @@ def text_table(caption: str, header: list[str], rows: list[list[str]]) -> Block:
     return {"kind": "table", "caption": caption, "view": view, "lead": False}
 
 
-def notebook_blocks(notebook: Any) -> Iterator[Block]:
-    """Headings, Markdown and what the code put in the report. Prints and reprs stay in the notebook."""
-    shortfalls: list[str] = []
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            first, *rest = _HEADING.split(cell.source)
-            yield {"kind": "markdown", "text": first.strip()}
-            for marks, title, text in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
-                yield from (heading(title, len(marks)), {"kind": "markdown", "text": text.strip()})
-        elif cell.cell_type == "code":
-            yield {"kind": "code"}
-            for output in cell.outputs:
-                data = output.get("data", {})
-                if MIME in data:
-                    yield dict(data[MIME])
-                elif "image/png" in data:
-                    yield {
-                        "kind": "figure",
-                        "png": data["image/png"],
-                        "caption": "",
-                        "alt": "A chart from the notebook.",
-                        "lead": False,
-                    }
-                shortfalls += re.findall(r"AccuracyWarning: (.*)", output.get("text", ""))
-    if shortfalls:
-        worst = max(shortfalls, key=lambda text: float([*re.findall(r"accurate to (\S+)", text), "inf"][0]))
-        yield {"kind": "warning", "text": f"The numerical method fell short of its aim. {worst}"}
-
-
-def _steps(blocks: Iterable[Block]) -> Iterator[tuple[str, list[Block]]]:
-    """Each run of blocks from one heading to the next, with the section that it is in."""
-    section = ""
+def _steps(blocks: Iterable[Block]) -> Iterator[list[Block]]:
+    """Each run of blocks from one heading to the next."""
     step: list[Block] = []
     for block in blocks:
         if block["kind"] == "heading":
-            yield section, step
-            section, step = block["text"] if block["level"] == 2 else section, []
-        if block["kind"] != "heading" or block["level"] > 2:
-            step.append(block)
-    yield section, step
+            yield step
+            step = []
+        step.append(block)
+    yield step
 
 
-def assemble(blocks: Iterable[Block], date: str = "") -> Document:
-    """Findings, warnings and lead charts go first. A step whose code showed nothing is left out, heading and all."""
-    document = Document({"study": "", "title": "Report", "unit": "", "params": {}}, date=date)
-    sections: dict[str, list[Block]] = {name: [] for name in SECTIONS}
-    front: dict[str, list[Block]] = {"finding": [], "warning": [], "figure": [], "table": []}
-    headlines = {}
-    for section, step in _steps(blocks):
-        shown = []
-        for block in step:
-            kind = block["kind"]
-            if kind == "table" and "name" in block:
-                document.tables[block["name"]] = block
-            if kind == "meta":
-                document.meta = block
-            elif kind == "headline":
-                headlines[block["name"]] = [block[key] for key in ("name", "label", "format", "value")]
-            elif kind == "code" or not (block.get("text") or block.get("view") or kind in ("figure", "finding")):
-                continue
-            elif kind in ("finding", "warning") or block.get("lead"):
-                front[kind] += [] if block in front[kind] else [block]
-            elif section or kind != "markdown":
-                shown.append(block)
-        ran = any(block["kind"] == "code" for block in step)
-        if any(block["kind"] not in ("heading", "markdown") for block in shown) or (section != "Findings" and not ran):
-            # What an analyst appends at the end of a notebook follows its findings, but belongs to the analysis.
-            sections.setdefault("Analysis" if section in ("", "Findings") else section, []).extend(shown)
-    sections["Findings"] = [block for group in front.values() for block in group]
-    sections["Provenance"] = sections.pop("Provenance")
-    document.findings = [f"{block['lead']} {block['text']}".strip() for block in front["finding"]]
-    document.warnings = [block["text"] for block in front["warning"]]
-    if headlines:
-        columns = ["headline", "label", "format", "value"]
-        document.tables["headlines"] = {
-            "caption": "The headline figures.",
-            "columns": columns,
-            "rows": list(headlines.values()),
-        }
-    document.body = _numbered({name: content for name, content in sections.items() if content})
-    return document
+def _shown_in_place(step: list[Block]) -> list[Block]:
+    """What a step shows where it stands. An optional step with nothing but its own words shows nothing."""
+    kinds = ("heading", "rich", "text", "figure")
+    shown = [block for block in step if (block["kind"] in kinds or block.get("view")) and not block.get("lead")]
+    if any(block["kind"] == "optional" for block in step):
+        opening_cell = step[0].get("cell")
+        has_content = any(block.get("cell") != opening_cell or "nodes" not in block for block in shown)
+    else:
+        has_content = any(not block.get("optional") for block in shown)
+    return shown if has_content else []
 
 
-def _numbered(sections: dict[str, list[Block]]) -> list[Block]:
-    body, counts = [], {"table": 0, "figure": 0}
+def _sections(blocks: list[Block]) -> dict[str, list[Block]]:
+    """Each section's content. One that an analyst has added comes after the analysis."""
+    sections: dict[str, list[Block]] = {name: [] for name in _OPENING}
+    name = "Analysis"
+    for step in _steps(blocks):
+        shown = _shown_in_place(step)
+        opens_section = bool(step) and step[0].get("level") == 2
+        if opens_section:
+            name = step[0]["text"]
+            if shown and name not in _CLOSING:
+                sections.setdefault(name, [])
+            shown = shown[1:]
+        if name == "Findings":
+            # What is appended to a notebook follows its findings, but belongs to the analysis.
+            cells = [block.get("cell", 0) for block in step if block["kind"] == "finding"] if opens_section else []
+            sections[name] += [block for block in shown if block.get("cell", 0) < min(cells, default=0)]
+            sections["Analysis"] += [block for block in shown if block.get("cell", 0) >= min(cells, default=0)]
+        elif shown:
+            sections.setdefault(name, []).extend(shown)
+    return sections | {name: sections.pop(name, []) for name in _CLOSING}
+
+
+def _numbered(sections: dict[str, list[Block]]) -> list[list[Block]]:
+    numbered, counts = [], {"table": 0, "figure": 0}
     for number, (name, content) in enumerate(sections.items(), 1):
-        steps = 0
-        body.append(heading(name) | {"number": str(number)})
+        steps, blocks = 0, [heading(name) | {"number": str(number)}]
         for block in content:
             if block["kind"] == "heading":
                 steps += 1
@@ -127,7 +100,66 @@ def _numbered(sections: dict[str, list[Block]]) -> list[Block]:
             elif block["kind"] in counts:
                 counts[block["kind"]] += 1
                 block = block | {"number": counts[block["kind"]]}
-            body.append(block)
-        if number == 1 and len(sections) > 2:
-            body.append({"kind": "contents"})
-    return body
+            blocks.append(block)
+        numbered.append(blocks)
+    return numbered
+
+
+def _mend_links(blocks: list[Block]) -> None:
+    """A link leads to a heading, the web or an e-mail address. Any other is left as its text."""
+
+    def slug(text: str) -> str:
+        return re.sub(r"[\W_]+", "", unquote(text)).casefold()
+
+    targets = {slug(block["text"]): f"#s{block['number']}" for block in blocks if block["kind"] == "heading"}
+    for block in blocks:
+        for link in (element for element in tree.elements(block.get("nodes", [])) if element["tag"] == "a"):
+            address = link.pop("href")
+            if address.startswith("#") and slug(address) in targets:
+                link["href"] = targets[slug(address)]
+            elif re.fullmatch(r"(https?://|mailto:).{1,2000}", address, re.IGNORECASE):
+                link["href"] = address
+            else:
+                link["tag"] = "span"
+
+
+def _stored_tables(blocks: list[Block]) -> dict[str, Block]:
+    tables = {block["name"]: block for block in blocks if block["kind"] == "table" and "name" in block}
+    headlines = {block["name"]: block for block in blocks if block["kind"] == "headline"}
+    if headlines:
+        tables["headlines"] = {
+            "caption": "The headline figures.",
+            "columns": ["headline", *_HEADLINE_KEYS[1:]],
+            "rows": [[block[key] for key in _HEADLINE_KEYS] for block in headlines.values()],
+        }
+    return tables
+
+
+def assemble(blocks: Iterable[Block], date: str = "") -> Document:
+    """Findings, key figures, lead charts and the gravest warnings go first, wherever they were made."""
+    blocks = list(blocks)
+    untitled = {"study": "", "title": "Report", "unit": "", "params": {}}
+    meta = next((block for block in reversed(blocks) if block["kind"] == "meta"), untitled)
+    document = Document(meta, tables=_stored_tables(blocks), date=date)
+    notices = {f"In {b['where']}, {b['text']}": b["in_report"] for b in blocks if b["kind"] == "notice"}
+    document.notices = list(notices)
+    document.findings = [f"{block['lead']} {block['text']}".strip() for block in board_paper.findings(blocks)]
+    warnings = board_paper.warnings(blocks)
+    document.warnings = warnings + [text for text, in_report in notices.items() if in_report]
+
+    sections = _sections(blocks)
+    in_brief = [board_paper.for_the_board(text) for text in warnings[: board_paper.MOST_WARNINGS]]
+    further = [{"kind": "warning", "text": text} for text in document.warnings if text not in in_brief]
+    more = len(document.warnings) - len(in_brief)
+    sections["Findings"] = board_paper.page(blocks, sections["Findings"], in_brief, more)
+    if further:
+        sections["Checks"] += [heading("Warnings in full", 3), *further]
+    sections = {name: content for name, content in sections.items() if content or name not in _OPENING + _CLOSING}
+    numbered = _numbered(sections)
+    if "Findings" in sections:
+        document.front = numbered.pop(0)
+    document.body = [block for section in numbered for block in section]
+    if len(sections) > 2:
+        document.body.insert(0, {"kind": "contents"})
+    _mend_links(document.front + document.body)
+    return document

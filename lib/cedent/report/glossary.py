@@ -76,7 +76,8 @@ _BY_KIND = {
         "aic": "AIC", "neg_log_likelihood": "Negative log-likelihood", "statistic": "",
     },
     "number": {
-        "duration": "Duration in years", "skewness": "", "slope": "", "size": "", "cv": "Coefficient of variation", "count_sd": "Standard deviation",
+        "duration": "Duration in years", "skewness": "", "slope": "", "size": "",
+        "cv": "Coefficient of variation", "count_sd": "Standard deviation",
         "expected_claims": "Expected claims a year", "adjustment_coefficient": "",
     },
     "given": {

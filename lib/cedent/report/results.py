@@ -2,14 +2,16 @@
 
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from cedent.errors import InputError
+from cedent.report.blocks import Block
 from cedent.report.document import Document
 
 FORMAT = 1
-_SHEET_ROWS = 1_048_575
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 
 def write_json(document: Document, path: Path, inputs: dict[str, str], versions: dict[str, str]) -> None:
@@ -17,11 +19,23 @@ def write_json(document: Document, path: Path, inputs: dict[str, str], versions:
         name: [dict(zip(table["columns"], row, strict=True)) for row in table["rows"]]
         for name, table in document.tables.items()
     }
+    decision = next((block["lead"] for block in document.front if block["kind"] == "decision"), "")
+    key_figures = [pair for block in document.front if block["kind"] == "key_figures" for pair in block["figures"]]
     results = {
-        "format": FORMAT, "study": document.meta["study"], "title": document.meta["title"], "date": document.date,
-        "params": document.meta["params"], "inputs": inputs, "versions": versions, "findings": document.findings,
-        "warnings": document.warnings, "tables": tables,
-    }  # fmt: skip
+        "format": FORMAT,
+        "study": document.meta["study"],
+        "title": document.meta["title"],
+        "date": document.date,
+        "params": document.meta["params"],
+        "inputs": inputs,
+        "versions": versions,
+        "decision": decision,
+        "key_figures": dict(key_figures),
+        "findings": document.findings,
+        "warnings": document.warnings,
+        "notices": document.notices,
+        "tables": tables,
+    }
     path.write_text(json.dumps(results, allow_nan=False, ensure_ascii=False), encoding="utf-8")
 
 
@@ -50,34 +64,49 @@ def read_json(folder: Path) -> dict[str, Any]:
     return results
 
 
-def write_workbook(document: Document, path: Path) -> None:
-    """A sheet a table, unrounded, after a first sheet with the findings and the list of sheets."""
-    import xlsxwriter
-
-    with xlsxwriter.Workbook(str(path)) as book:
-        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
-        about = book.add_worksheet("about")
-        lines = [("title", document.meta["title"]), ("unit", document.meta["unit"]), ("date", document.date)]
-        lines += [("finding", text) for text in document.findings] + [("warning", text) for text in document.warnings]
-        taken = {"about", "history"}
-        for name, table in document.tables.items():
+def _sheets(tables: dict[str, Block]) -> Iterator[tuple[str, Block, slice]]:
+    """Each sheet's name, table and columns. A table too wide for Excel goes on in further sheets."""
+    taken = {"about", "history"}
+    for name, table in tables.items():
+        for first in range(0, max(len(table["columns"]), 1), _SHEET_COLUMNS):
             title = stem = re.sub(r"[\[\]:*?/\\']", "_", name)[:31] or "table"
             while title.lower() in taken:
                 title = f"{stem[:26]} {len(taken)}"
             taken.add(title.lower())
-            cut = f" Only the first {_SHEET_ROWS:,} rows fit; results.json has them all." * (
-                len(table["rows"]) > _SHEET_ROWS
-            )
-            lines.append((f"sheet {title}", table["caption"] + cut))
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 0)
-            for column, heading in enumerate(table["columns"]):
-                sheet.write_string(0, column, heading, bold)
-                sheet.set_column(column, column, max(14, len(heading) + 2))
-            for row, cells in enumerate(table["rows"][:_SHEET_ROWS], 1):
-                for column, cell in enumerate(cells):
-                    # write() would turn "=1+1" into a formula.
-                    (sheet.write_string if isinstance(cell, str) else sheet.write)(row, column, cell)
+            yield title, table, slice(first, first + _SHEET_COLUMNS)
+
+
+def _write_sheet(sheet: Any, table: Block, columns: slice, bold: Any) -> None:
+    sheet.freeze_panes(1, 0)
+    for column, heading in enumerate(table["columns"][columns]):
+        sheet.write_string(0, column, heading, bold)
+        sheet.set_column(column, column, max(14, len(heading) + 2))
+    for row, cells in enumerate(table["rows"][:_SHEET_ROWS], 1):
+        for column, cell in enumerate(cells[columns]):
+            if isinstance(cell, str):
+                sheet.write_string(row, column, cell)  # write() would turn "=1+1" into a formula
+            else:
+                sheet.write(row, column, cell)
+
+
+def write_workbook(document: Document, path: Path) -> None:
+    """A sheet a table, unrounded, after a first sheet with the findings and the list of sheets."""
+    import xlsxwriter
+
+    lines = [("title", document.meta["title"]), ("unit", document.meta["unit"]), ("date", document.date)]
+    lines += [("finding", text) for text in document.findings]
+    lines += [("warning", text) for text in document.warnings]
+    with xlsxwriter.Workbook(str(path)) as book:
+        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
+        about = book.add_worksheet("about")
+        for title, table, columns in _sheets(document.tables):
+            _write_sheet(book.add_worksheet(title), table, columns, bold)
+            caption = table["caption"]
+            if columns.start:
+                caption += f" Continued from column {columns.start + 1:,}."
+            if len(table["rows"]) > _SHEET_ROWS:
+                caption += f" Only the first {_SHEET_ROWS:,} rows fit; results.json has them all."
+            lines.append((f"sheet {title}", caption))
         about.set_column(0, 0, 28)
         about.set_column(1, 1, 110)
         for row, (label, text) in enumerate(lines):

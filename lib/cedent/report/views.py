@@ -1,6 +1,7 @@
 """A data frame as the text of a table, and as strict JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from math import isfinite
 from typing import Any
 
@@ -26,15 +27,24 @@ def plain_value(value: Any) -> Any:
 
 def tidy(frame: Any) -> pd.DataFrame:
     """A frame whose index, if it means anything, has become columns."""
-    frame = (
-        frame.to_frame()
-        if isinstance(frame, pd.Series)
-        else frame
-        if isinstance(frame, pd.DataFrame)
-        else pd.DataFrame(frame)
-    )
+    if hasattr(frame, "set_table_styles"):
+        frame = frame.data  # of a Styler
+    if not isinstance(frame, pd.DataFrame):
+        frame = pd.DataFrame(frame)
     meaningful = any(frame.index.names) or not (pd.api.types.is_integer_dtype(frame.index) or frame.empty)
-    return frame.reset_index() if meaningful else frame
+    return frame.reset_index(allow_duplicates=True) if meaningful else frame
+
+
+def distinct_names(columns: Iterable[Any]) -> list[str]:
+    """Column names as text. One that repeats gets a number, since JSON would keep only the last."""
+    written = [str(column) for column in columns]
+    reserved, names = set(written), {}
+    for name in written:
+        numbered = (f"{name} ({number})" for number in count(2))
+        if name in names:
+            name = next(other for other in numbered if other not in names and other not in reserved)
+        names[name] = True
+    return list(names)
 
 
 def _kind(name: Any) -> str | None:

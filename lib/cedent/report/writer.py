@@ -1,5 +1,6 @@
 """What a notebook calls. Each call shows its piece at once, and leaves it in the output for the other formats."""
 
+import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
@@ -10,10 +11,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cedent import figures
-from cedent.charts.style import to_svg
+from cedent.charts.drawing import to_narrow_svg, to_svg
+from cedent.inputs import images
 from cedent.inputs.schema import Parameters
 from cedent.report import published, views
-from cedent.report.blocks import MIME, Block, to_html
+from cedent.report.blocks import FORMATS_VARIABLE, MIME, Block, to_html
 
 
 class Report:
@@ -26,7 +28,12 @@ class Report:
         self._tables: dict[str, pd.DataFrame] = {}
         self._warned: set[str] = set()
         params = p.model_dump(mode="json", exclude_none=True)
-        self._add(kind="meta", study=p.study, title=p.title or title or p.study, unit=p.unit, params=params)
+        ipython = sys.modules.get("IPython")
+        shell = ipython.get_ipython() if ipython else None
+        # Held from the start, so that %%capture cannot swallow a warning.
+        self._publisher = shell.display_pub if shell else None
+        title = p.title or title or p.study
+        self._add(kind="meta", study=p.study, title=title, unit=p.unit, params=params, logo=images.logo(p))
 
     def amount(self, value: float, exact: bool = False) -> str:
         """An amount with its unit, for a sentence: to three digits unless `exact`."""
@@ -61,15 +68,23 @@ class Report:
         self._add(kind="headline", name=name, label=label, format=kind, value=views.plain_value(float(value)))
 
     def table(
-        self, name: str, frame: Any, caption: str | None = None,
-        show: Sequence[str] | pd.DataFrame | None = None, formats: Mapping[str, str] | None = None, lead: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        name: str,
+        frame: Any,
+        caption: str | None = None,
+        show: Sequence[str] | pd.DataFrame | None = None,
+        formats: Mapping[str, str] | None = None,
+        lead: bool = False,
+    ) -> None:
         """Store a table in results.json and the workbook, and show it: whole, some columns, or another frame.
 
         `formats` gives columns a kind, such as amount, percent or text. `lead` puts it on page 1.
         """
         frame = views.tidy(frame)
-        shown = frame if show is None else views.tidy(show) if isinstance(show, pd.DataFrame) else frame[list(show)]
+        if isinstance(show, pd.DataFrame):
+            shown = views.tidy(show)
+        else:
+            shown = frame if show is None else frame[list(show)]
         view = views.view(shown, self.unit, formats) if len(shown) else None
         self._add(
             kind="table", caption=caption or f"{views.word(name)}.", view=view, lead=lead, **self._stored(name, frame)
@@ -90,13 +105,12 @@ class Report:
         labels = dict.fromkeys(
             " ".join(label.split()) for axes in figure.axes for label in (axes.get_ylabel(), axes.get_xlabel()) if label
         )
-        self._add(
-            kind="figure",
-            svg=to_svg(figure),
-            caption=caption,
-            alt=alt or f"{caption} Axes: {'; '.join(labels)}.",
-            lead=lead,
-        )
+        alt = alt or f"{caption} Axes: {'; '.join(labels)}."
+        formats = os.environ.get(FORMATS_VARIABLE, "pdf").split(",")
+        if "html" in formats or "pdf" in formats:
+            svg = to_svg(figure)
+            narrow = to_narrow_svg(figure) if "html" in formats else None
+            self._add(kind="figure", svg=svg, narrow=narrow, caption=caption, alt=alt, lead=lead)
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)
 
@@ -133,19 +147,18 @@ class Report:
         columns = [[views.plain_value(value) for value in frame.iloc[:, i].tolist()] for i in range(frame.shape[1])]
         return {
             "name": name,
-            "columns": list(map(str, frame.columns)),
+            "columns": views.distinct_names(frame.columns),
             "rows": list(map(list, zip(*columns, strict=True))),
         }
 
     def _add(self, **block: Any) -> None:
         self._pass_on_warnings()
         self.blocks.append(block)
-        ipython = sys.modules.get("IPython")
-        if ipython and ipython.get_ipython():
-            html = to_html(block)
+        if self._publisher:
+            html = to_html(block | {"narrow": None})
             # JupyterLab would take text between two dollar signs for a formula.
             shown = {"text/html": re.sub(r"\$", "<span>$</span>", html) if block["kind"] != "figure" else html}
-            ipython.display.display({MIME: block} | shown, raw=True)
+            self._publisher.publish({MIME: block} | shown)
 
     def _pass_on_warnings(self) -> None:
         """Reading a file may have raised warnings since the last call."""

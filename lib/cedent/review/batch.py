@@ -1,24 +1,23 @@
 """Many reports at once. Each has a kernel process of its own, so threads are enough to drive them."""
 
 import os
-import sys
-import threading
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from cedent.errors import InputError, RunError
 from cedent.inputs.params import read_manifest
-from cedent.review import folders, kernel, releases
-from cedent.review.record import RECORD, Sources
+from cedent.report.results import read_json
+from cedent.review import folders, kernel, progress, publishing, releases
+from cedent.review.execution import Progress
+from cedent.review.record import RECORD, Sources, edited_outputs
 
 T = TypeVar("T")
 R = TypeVar("R")
-_QUIET_SECONDS = 15
 
 
 @dataclass
@@ -31,6 +30,7 @@ class Job:
     name: str = ""
     outcome: str | Exception = ""
     old_notebook: Path | None = None  # its notebook, if that is an unedited copy from an earlier release
+    notices: list[str] = field(default_factory=list)  # what its notebook showed and the report could not carry
 
 
 def cores() -> int:
@@ -51,92 +51,54 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T], jobs: int | None = N
             raise
 
 
-@contextmanager
-def _progress_lines() -> Iterator[Callable[[str], kernel.Progress]]:
-    """For a log: now and then, a line for each report that is still running."""
-    states: dict[str, tuple[float, str]] = {}
-    finished = threading.Event()
-
-    def speak() -> None:
-        while not finished.wait(_QUIET_SECONDS):
-            print(
-                "".join(f"{name}: {share:.0%}, {step}\n" for name, (share, step) in list(states.items()) if share < 1),
-                end="",
-                flush=True,
-            )
-
-    threading.Thread(target=speak, daemon=True).start()
-    try:
-        yield lambda name: lambda share, step: states.update({name: (share, step)})
-    finally:
-        finished.set()
-
-
-@contextmanager
-def _progress_bars() -> Iterator[Callable[[str], kernel.Progress]]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.fields[step]}", markup=False),
-    )
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
-    ) as display:
-
-        def bar(name: str) -> kernel.Progress:
-            task = display.add_task(name, total=1, step="Starting")
-            return lambda share, step: display.update(task, completed=share, step=step, visible=share < 1)
-
-        yield bar
-
-
 def _is_current(target: Path, sources: Sources, formats: Collection[str]) -> bool:
     with suppress(InputError):
-        same = read_manifest(target / RECORD).get("fingerprint") == sources.fingerprint
+        same = read_manifest(target / RECORD).get("fingerprint") == sources.fingerprint and not edited_outputs(target)
         return same and all((target / folders.FILES[name]).is_file() for name in (*formats, "json"))
     return False
 
 
+def _make(job: Job, formats: Collection[str], skip_unchanged: bool, build: folders.Builder, tell: Progress) -> str:
+    sources = Sources.of(job.params, job.overrides)
+    if sources.home and releases.out_of_date(sources.notebook):
+        job.old_notebook = sources.notebook
+    publishing.claim(job.target)
+    if skip_unchanged and _is_current(job.target, sources, formats):
+        return "unchanged"
+    with folders.scratch() as folder:
+        sources.write(folder / RECORD)
+        build(folder, formats, sources.home, tell)
+        job.notices = read_json(folder)["notices"]
+        publishing.publish(folder, job.target)
+    return "done"
+
+
 def run(
-    jobs: Sequence[Job], formats: Collection[str], workers: int | None = None,
-    skip_unchanged: bool = False, build: folders.Builder = folders.build,
-) -> None:  # fmt: skip
+    jobs: Sequence[Job],
+    formats: Collection[str],
+    workers: int | None = None,
+    skip_unchanged: bool = False,
+    build: folders.Builder = folders.build,
+) -> None:
     """Run every job and set its outcome. One that fails does not stop the rest."""
 
     def one(job: Job) -> None:
         name, started = job.name or job.target.name, time.monotonic()
-        progress = display(name)
+        tell = display(name)
         try:
-            sources = Sources.of(job.params, job.overrides)
-            if sources.home and releases.out_of_date(sources.notebook):
-                job.old_notebook = sources.notebook
-            folders.claim(job.target)
-            if skip_unchanged and _is_current(job.target, sources, formats):
-                job.outcome = "unchanged"
-            else:
-                with folders.scratch() as folder:
-                    sources.write(folder / RECORD)
-                    build(folder, formats, sources.home, progress)
-                    folders.publish(folder, job.target)
-                job.outcome = "done"
+            job.outcome = _make(job, formats, skip_unchanged, build, tell)
         except (InputError, RunError) as error:
             job.outcome = error
         except Exception as error:
             job.outcome = RunError(f"{job.params}: {type(error).__name__}: {error}")
-        progress(1, "")
-        state = (
-            f"done in {time.monotonic() - started:.1f} s"
-            if job.outcome == "done"
-            else job.outcome
-            if job.outcome == "unchanged"
-            else "failed"
-        )
-        if len(jobs) > 1 or state != "failed":
-            print(f"{name}: {state}\n", end="", flush=True)
+        tell(1, "")
+        if job.outcome == "done":
+            notices = "".join(f"  Warning: {notice}\n" for notice in job.notices)
+            print(f"{name}: done in {time.monotonic() - started:.1f} s\n{notices}", end="", flush=True)
+        elif job.outcome == "unchanged":
+            print(f"{name}: unchanged\n", end="", flush=True)
+        elif len(jobs) > 1:
+            print(f"{name}: failed\n", end="", flush=True)
 
-    with (_progress_bars if sys.stderr.isatty() else _progress_lines)() as display:
+    with progress.shown() as display:
         in_parallel(one, jobs, workers)

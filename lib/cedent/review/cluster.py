@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cedent.errors import InputError, RunError
 from cedent.review import folders, kernel
+from cedent.review.execution import Progress
 
 
 def _pack(folder: Path) -> bytes:
@@ -46,7 +47,7 @@ def connect(address: str) -> Iterator[tuple[folders.Builder, int]]:
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}). Check the address.") from None
 
-    def build(folder: Path, formats: Collection[str], _: Path | None, progress: kernel.Progress) -> None:
+    def build(folder: Path, formats: Collection[str], _: Path | None, progress: Progress) -> None:
         future = client.submit(build_on_worker, _pack(folder), list(formats), pure=False)
         while not future.done():
             progress(0.5, "On the cluster" if client.nthreads() else "Waiting for a worker")

@@ -11,7 +11,7 @@ from cedent.inputs import params
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
 from cedent.inputs.schema import STUDIES
 from cedent.report.results import read_json
-from cedent.review import batch, comparison_page, folders
+from cedent.review import batch, comparison_page, folders, publishing
 from cedent.review.changes import Change, changes, with_new_defaults
 from cedent.review.record import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
 
@@ -104,7 +104,7 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
         )
     if any(folder.resolve().is_relative_to(target.resolve()) for folder in (old_folder, new_folder)):
         raise InputError(f"{target}: holds a report being compared, which would be replaced. Choose another --out.")
-    folders.claim(target)
+    publishing.claim(target)
     if (target / RECORD).exists():
         raise InputError(f"{target}: is a study's report, so a comparison does not replace it. Choose another --out.")
     start, found = _changes(old_folder, new_folder, old, new)
@@ -112,4 +112,4 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
     document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps])
     with folders.scratch() as folder:
         folders.write_formats(document, folder, folders.FILES, {})
-        folders.publish(folder, target)
+        publishing.publish(folder, target)

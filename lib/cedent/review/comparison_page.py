@@ -11,8 +11,8 @@ from cedent.inputs.source import base_name
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
 from cedent.review.changes import Change
-from cedent.review.folders import as_text
 from cedent.review.headlines import MOST_CHARTS, Results, headlines, start_page, value_of, written
+from cedent.review.values import as_text
 from cedent.studies.reserving.run_off import run_off
 
 

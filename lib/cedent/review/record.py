@@ -5,7 +5,7 @@ import json
 import platform
 import re
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -19,7 +19,7 @@ from cedent.inputs import defaults, params
 from cedent.inputs.defaults import Defaults
 from cedent.inputs.schema import STUDIES
 from cedent.inputs.source import base_name
-from cedent.review import releases
+from cedent.review import beside, releases
 from cedent.review.workspace import PACKAGED, notebook_for
 
 RECORD, NOTEBOOK = "record", "notebook.ipynb"
@@ -51,6 +51,23 @@ def read_notebook(path: Path) -> Any:
     return notebook
 
 
+def _stored_beside(record: Path, manifest: dict[str, Any]) -> dict[str, Path]:
+    files = {written: record / copy for written, copy in manifest["beside"].items()}
+    for path in files.values():
+        if not path.is_file():
+            raise InputError(f"{path}: is missing. Restore the folder, or run the report again.")
+    return files
+
+
+def _copied(files: dict[str, Path], record: Path, first: int) -> dict[str, str]:
+    """Copy files into a record under plain, numbered names, and return those."""
+    copies = {}
+    for number, (written, path) in enumerate(files.items(), first):
+        copies[written] = f"inputs/{number}-{re.sub(r'[^A-Za-z0-9._-]', '_', base_name(written))[-80:]}"
+        shutil.copyfile(path, record / copies[written])
+    return copies
+
+
 @dataclass
 class Sources:
     """All that one run needs."""
@@ -64,6 +81,7 @@ class Sources:
     defaults: Defaults
     record_format: int
     home: Path | None = None  # where the notebook runs, so that it finds what stands beside it
+    beside: dict[str, Path] = field(default_factory=dict)  # the modules and pictures that it uses there
 
     @classmethod
     def of(cls, path: Path, overrides: dict[str, Any] | None = None) -> "Sources":
@@ -79,16 +97,22 @@ class Sources:
                     f"is missing or over the limit of {limit}. Restore or shorten it."
                 )
         source, is_stored = raw.source, raw.source.stored is not None
+        if is_stored:
+            manifest = params.read_manifest(path.parent)
+            name, used = str(manifest.get("notebook")), _stored_beside(path.parent, manifest)
+        else:
+            name, used = notebook.name, beside.used_by(read_notebook(notebook), notebook.parent)
         return cls(
             label=source.label,
             parameters=source.path.read_bytes(),
             overrides=raw.overrides,
             files=files,
             notebook=notebook,
-            notebook_name=str(params.read_manifest(path.parent).get("notebook")) if is_stored else notebook.name,
+            notebook_name=name,
             defaults=source.defaults or defaults.current(),
             record_format=source.record_format,
             home=None if is_stored else notebook.parent,
+            beside=used,
         )
 
     @cached_property
@@ -99,27 +123,22 @@ class Sources:
             self.overrides,
             self.defaults,
             {name: sha256(path) for name, path in self.files.items()},
+            {name: sha256(path) for name, path in self.beside.items()},
             sha256(self.notebook),
             versions(),
         ]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
     def write(self, record: Path) -> None:
-        read_notebook(self.notebook)
         (record / "inputs").mkdir(parents=True)
-        stored = {
-            written: f"inputs/{i}-{re.sub(r'[^A-Za-z0-9._-]', '_', base_name(written))[-80:]}"
-            for i, written in enumerate(self.files, 1)
-        }
-        for written, copy in stored.items():
-            shutil.copyfile(self.files[written], record / copy)
         shutil.copyfile(self.notebook, record / NOTEBOOK)
         (record / params.RECORD_PARAMETERS).write_bytes(self.parameters)
         manifest = {
             "format": self.record_format,
             "label": self.label,
             "notebook": self.notebook_name,
-            "files": stored,
+            "files": _copied(self.files, record, 1),
+            "beside": _copied(self.beside, record, len(self.files) + 1),
             "defaults": self.defaults,
         }
         write_manifest(record, manifest | {"overrides": self.overrides, "fingerprint": self.fingerprint})
@@ -129,25 +148,41 @@ def write_manifest(record: Path, manifest: dict[str, Any]) -> None:
     (record / params.MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False), encoding="utf-8")
 
 
+def edited_outputs(folder: Path) -> list[str] | None:
+    """The files that are not as they were written. None if the record is too old to say."""
+    manifest = params.read_manifest(folder / RECORD)
+    if "outputs" not in manifest:
+        return None
+    digests = manifest["outputs"] | {f"{RECORD}/{copy}": digest for copy, digest in manifest["copies"].items()}
+    return [
+        name for name, digest in digests.items() if not (folder / name).is_file() or sha256(folder / name) != digest
+    ]
+
+
+def _code(notebook: Path) -> list[str] | None:
+    try:
+        return [cell.source for cell in read_notebook(notebook).cells if cell.cell_type == "code"]
+    except InputError:
+        return None
+
+
 def trusted_sources(folder: Path, trust: bool) -> Sources:
-    """A stored report's sources. Its notebook is code, so it must be one that the user already has, or vouches for."""
+    """A stored report's sources. Its notebook and modules are code: the user must already have them, or vouch."""
     params.read_manifest(folder / RECORD)
     sources = Sources.of(folder / RECORD / params.RECORD_PARAMETERS)
-
-    def code(path: Path) -> list[str]:
-        return [cell.source for cell in read_notebook(path).cells if cell.cell_type == "code"]
-
-    stored = code(sources.notebook)
-    for path in (path for home in (Path.cwd(), PACKAGED) for path in sorted((home / "notebooks").glob("*.ipynb"))):
-        try:
-            if code(path) == stored:
-                sources.home = path.parent
+    read_notebook(sources.notebook)
+    code = _code(sources.notebook)
+    modules = {written: path for written, path in sources.beside.items() if not beside.is_picture(written)}
+    unknown = None if releases.has_shipped_code(sources.notebook) else sources.notebook
+    for home in (Path.cwd() / "notebooks", PACKAGED / "notebooks"):
+        if any(_code(path) == code for path in sorted(home.glob("*.ipynb"))):
+            unknown = None
+            if all((home / name).is_file() and sha256(home / name) == sha256(copy) for name, copy in modules.items()):
+                sources.home = home
                 return sources
-        except InputError:
-            continue
-    if not (trust or releases.has_shipped_code(sources.notebook)):
+    if (unknown := unknown or next(iter(modules.values()), None)) and not trust:
         raise InputError(
-            f"{sources.notebook}: its code is not that of a packaged notebook, or of one in notebooks/ here. Run this "
-            "from the workspace that made the report, or read the notebook and add --trust."
+            f"{unknown}: its code is not that of a packaged notebook, or of a file in notebooks/ here. Run this "
+            "from the workspace that made the report, or read the notebook and its modules and add --trust."
         )
     return sources

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+from copy import copy
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from cedent import __version__
 
@@ -43,3 +45,35 @@ def out_of_date(path: Path) -> str | None:
     whole = hashes(path)["whole"]
     versions = [name for name, notebooks in shipped().items() if notebooks.get(path.stem, {}).get("whole") == whole]
     return versions[-1] if versions and __version__ not in versions else None
+
+
+@cache
+def _untagged() -> set[str]:
+    """Short hashes of the paragraphs in the notebooks of version 0.1, which had no tags but `parameters`."""
+    return set(LIST.with_name("untagged.txt").read_text(encoding="utf-8").split())
+
+
+def _is_old(paragraph: str) -> bool:
+    return hashlib.sha256(paragraph.strip().encode()).hexdigest()[:10] in _untagged()
+
+
+def is_untagged(notebook: Any) -> bool:
+    """Whether a notebook descends from one of version 0.1. Later ones tag their first cell and more."""
+    return sum(bool({"hidden", "optional"} & set(cell.metadata.get("tags", []))) for cell in notebook.cells) < 2
+
+
+def with_tags(notebook: Any) -> Any:
+    """A notebook of version 0.1, with its shipped words treated as they were then. An analyst's own all stay."""
+    if not is_untagged(notebook):
+        return notebook
+    tagged = copy(notebook)
+    tagged.cells = [copy(cell) for cell in notebook.cells]
+    for cell in tagged.cells:
+        paragraphs = cell.source.split("\n\n")
+        if cell.cell_type != "markdown":
+            continue
+        if cell is tagged.cells[0] and not cell.source.startswith("##"):
+            cell.source = "\n\n".join(paragraph for paragraph in paragraphs if not _is_old(paragraph))
+        elif all(map(_is_old, paragraphs)):
+            cell.metadata = {"tags": [*cell.metadata.get("tags", []), "optional"]}
+    return tagged

@@ -9,8 +9,9 @@ from typing import Any
 from cedent import limits
 from cedent.errors import InputError
 from cedent.report.results import read_json
-from cedent.review import folders
+from cedent.review import folders, publishing
 from cedent.review.batch import Job
+from cedent.review.values import as_text
 
 
 def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
@@ -22,9 +23,7 @@ def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
     jobs = []
     for number, values in enumerate(product(*varied.values()), 1):
         chosen = dict(zip(varied, values, strict=True))
-        name = f"{job.target.name} with " + ", ".join(
-            f"{key}={folders.as_text(value)}" for key, value in chosen.items()
-        )
+        name = f"{job.target.name} with " + ", ".join(f"{key}={as_text(value)}" for key, value in chosen.items())
         jobs.append(
             Job(
                 job.params,
@@ -46,13 +45,13 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
 
     failed = [f"{run.name} could not be run. {run.outcome}" for run in runs if isinstance(run.outcome, Exception)]
     done = [
-        (run.target.name, {key: folders.as_text(run.overrides[key]) for key in keys}, read_json(run.target))
+        (run.target.name, {key: as_text(run.overrides[key]) for key in keys}, read_json(run.target))
         for run in runs if not isinstance(run.outcome, Exception)
     ]  # fmt: skip
     if done:
-        folders.claim(page_folder(job))
+        publishing.claim(page_folder(job))
         with folders.scratch() as folder:
             folders.write_formats(
                 alternatives_page.alternatives(done, failed, runs[0].target.parent.name), folder, formats, {}
             )
-            folders.publish(folder, page_folder(job))
+            publishing.publish(folder, page_folder(job))

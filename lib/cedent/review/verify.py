@@ -7,7 +7,8 @@ from typing import Any
 
 from cedent.report.results import read_json
 from cedent.review import batch, folders
-from cedent.review.record import trusted_sources
+from cedent.review.record import edited_outputs, trusted_sources
+from cedent.review.values import flattened
 
 RELATIVE = 1e-9
 
@@ -17,6 +18,7 @@ class Verdict:
     figures: int
     differences: list[str]
     versions: list[str]
+    outputs_checked: bool = True
 
 
 def _same(stored: Any, again: Any, scale: float) -> bool:
@@ -68,11 +70,14 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
     ]
     # A later release may add tables and keys and reword sentences; the same one may not.
     for name in stored["tables"] if versions else again["tables"] | stored["tables"]:
-        differences += table_differences(name, stored["tables"].get(name), again["tables"].get(name))
-    now = folders.flattened(again["params"])
+        rows = stored["tables"].get(name)
+        if name == "headlines" and versions:
+            rows = [{key: value for key, value in row.items() if key != "label"} for row in rows]
+        differences += table_differences(name, rows, again["tables"].get(name))
+    now = flattened(again["params"])
     differences += [
         f"parameter {key}: stored {value}, in the record {now.get(key)}"
-        for key, value in folders.flattened(stored["params"]).items()
+        for key, value in flattened(stored["params"]).items()
         if now.get(key) != value
     ]
     if not versions:
@@ -84,4 +89,10 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
     figures = sum(
         isinstance(value, int | float) for rows in stored["tables"].values() for row in rows for value in row.values()
     )
-    return Verdict(figures, differences, versions)
+    edited = edited_outputs(folder)
+    for name in sorted(edited or [], key=lambda name: name != folders.FILES["json"]):
+        if not (folder / name).is_file():
+            differences.append(f"{name} is missing")
+        elif name != folders.FILES["json"] or not differences:
+            differences.append(f"{name} has changed since the report was made")
+    return Verdict(figures, differences, versions, edited is not None)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.inputs.files import open_table, typed
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
@@ -98,7 +98,7 @@ def read_origins(columns: Columns, column: str | int) -> tuple[Periods, Array]:
     table = columns.table
     is_prior = table.column(column).map(lambda cell: isinstance(cell, str) and bool(_PRIOR.search(plain(cell))), bool)
     if is_prior.all():
-        raise InputError(f"{table.label}: has no origin but an 'and prior' row. Add the later origins.")
+        raise FileError(f"{table.label}: has no origin but an 'and prior' row. Add the later origins.")
     return columns.periods(column, years_only=not table.request.strict, unless=is_prior), is_prior
 
 
@@ -126,7 +126,7 @@ def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], boo
     selectors = [table.place(name) for name in spec.where or {}]
     others = [i for i in range(len(table.headers)) if i not in across and i not in selectors]
     if not others:
-        raise InputError(f"{table.label}: has no column of origins. Put one, headed `origin`, left of the ages.")
+        raise FileError(f"{table.label}: has no column of origins. Put one, headed `origin`, left of the ages.")
     # A nameless first column beside a named one is a row number, and a column of words names segments.
     named = [i for i in others if plain(table.headers[i]) and i < min(across)]
     dated = [i for i in named if re.search(r"\d", str(table.columns[i][len(table) // 2]))]

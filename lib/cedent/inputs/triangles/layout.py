@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cedent import limits
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
@@ -30,11 +30,11 @@ class Placed:
 
 def check_size(label: str, origins: int, ages: int) -> None:
     if max(origins, ages) > limits.TRIANGLE_SIDE:
-        raise InputError(
+        raise FileError(
             f"{label}: is {origins} by {ages}; the limit is {limits.TRIANGLE_SIDE} each way. Group the periods."
         )
     if ages < 2:
-        raise InputError(
+        raise FileError(
             f"{label}: needs at least two development ages. "
             "Add the earlier years, or use a shorter `development_period`."
         )
@@ -44,7 +44,7 @@ def laid_out(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Triangle
     """The triangle, and the rows left out of it."""
     if np.isnan(cells.amounts[~cells.is_prior]).all():
         _refuse_not_available(cells, cells.not_available)
-        raise InputError(f"{cells.columns.table.label}: holds no amounts. Fill in the triangle.")
+        raise FileError(f"{cells.columns.table.label}: holds no amounts. Fill in the triangle.")
     origins = _origins(cells, spec)
     placed = _by_age(cells, spec, origins) if cells.ages is not None else _by_time(source, cells, spec, origins)
     triangle = _grid(cells, spec, placed)
@@ -121,7 +121,7 @@ def _by_time(source: Source, cells: Cells, spec: TriangleFile, origins: Origins)
         if spec.valuation:
             used = ends <= times.valuation_month(spec.valuation)[0]
         if not used.any():
-            raise InputError(f"{columns.table.label}: has nothing before {spec.valuation}. Check `valuation`.")
+            raise FileError(f"{columns.table.label}: has nothing before {spec.valuation}. Check `valuation`.")
         step, unit = times.even_step(ends[used], cells, "valuations, in months,") or origins.months, 1
         if cells.origins.financial or spec.year_start:
             origins = times.with_financial_start(origins, ends, step, paid & ~cells.is_prior, spec)
@@ -132,15 +132,13 @@ def _by_time(source: Source, cells: Cells, spec: TriangleFile, origins: Origins)
                 f"{period_word(step)}s."
             )
         if origins.months % step:
-            raise InputError(
-                f"{columns.table.label}: its valuations are {step} months apart. Give one at least a year."
-            )
+            raise FileError(f"{columns.table.label}: its valuations are {step} months apart. Give one at least a year.")
         ages = ends - origins.starts
         early = ages <= 0
     if (wrong := early & paid & ~cells.is_prior).any():
         at = int(wrong.argmax())
         origin = str(columns.table.column(cells.origin)[cells.row[at]]).strip().removesuffix(".0")
-        raise InputError(
+        raise FileError(
             f"{columns.table.label}: row {columns.table.rows[cells.row[at]] + 1}: origin {origin} has an amount before "
             "that period. Move or remove it."
         )
@@ -205,7 +203,7 @@ def _until(triangle: Triangle, cells: Cells, spec: TriangleFile, counts_periods:
         return replace(triangle, grain=replace(grain, first_age=grain.first_age - too_late, short=short))
     kept = triangle.month_after(triangle.calendar) <= month
     if not (kept & triangle.known).any():
-        raise InputError(f"{cells.columns.table.label}: has nothing before {spec.valuation}. Check `valuation`.")
+        raise FileError(f"{cells.columns.table.label}: has nothing before {spec.valuation}. Check `valuation`.")
     triangle = _trimmed(triangle, kept)
     check_size(cells.columns.table.label, len(triangle.origins), len(triangle.ages))
     return triangle
@@ -235,7 +233,7 @@ def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Tria
     changes = f"of its {falls + rises} changes along a row are"
     may_fall = key == "incurred"  # case reserves are often released
     if spec.cumulative is None and falls > rises / 4 and not may_fall:
-        raise InputError(
+        raise FileError(
             f"{table.label}: {falls} {changes} falls, so it may hold increments. "
             f"Add `cumulative: true` or `cumulative: false` under `{key}`."
         )
@@ -259,7 +257,7 @@ def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Tria
     holes[0] &= not cells.is_prior.any()
     if holes.any() and spec.blanks != "zero" and not spec.development:
         row, column = np.argwhere(holes)[0]
-        raise InputError(
+        raise FileError(
             f"{table.label}: origin {triangle.origins[row]}, age {triangle.ages[column]} is blank, so the later totals "
             f"are unknown. Fill it in or, if a blank means no payment, add `blanks: zero` under `{key}`."
         )

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.figures import count
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
@@ -29,7 +29,7 @@ def is_ledger(cells: Cells, spec: TriangleFile) -> bool:
     any_day = valued.days is not None and not (valued.on_month_ends or valued.on_month_starts)
     if any_day and spec.cumulative and len(np.unique(np.asarray(valued.days))) > len(np.unique(valued.start)):
         table = cells.columns.table
-        raise InputError(
+        raise FileError(
             f"{table.label}: column '{cells.development}' has dates all over the month, so its rows are payments and "
             f"not running totals. Set `cumulative: false` under `{table.request.key}`."
         )
@@ -70,12 +70,12 @@ def _grain(source: Source, cells: Cells, spec: TriangleFile) -> tuple[int, int]:
         source.warn(f"The origins are {period_word(months)}s, so development is by {period_word(months)} too.")
     for key, wanted, own in (("period", months, cells.origins), ("development_period", step, cells.valued)):
         if wanted < own.months.max():
-            raise InputError(
+            raise FileError(
                 f"{table.label}: gives only {period_word(own.months.max())}s, so `{key}` under `{table.request.key}` "
                 f"cannot be a {period_word(wanted)}. Give dates, or a longer period."
             )
     if cells.origins.financial and not spec.year_start and cells.valued.months.max() < 12:
-        raise InputError(
+        raise FileError(
             f"{table.label}: its origins are financial years. Add the month that they start in under "
             f"`{table.request.key}`, as in `year_start: 7`."
         )
@@ -102,7 +102,7 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
     late, blank = (paid_by > month) | (starts >= month), np.isnan(cells.amounts)
     used = ~late & ~blank
     if not used.any():
-        raise InputError(f"{columns.table.label}: has no payment up to {valuation}. Set a later `valuation`.")
+        raise FileError(f"{columns.table.label}: has no payment up to {valuation}. Set a later `valuation`.")
     if not spec.valuation:
         left = f"{count(int(late.sum()), 'later row')} left out" if late.any() else "nothing left out"
         source.warn(

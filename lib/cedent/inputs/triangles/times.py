@@ -8,7 +8,7 @@ from math import gcd
 
 import numpy as np
 
-from cedent.errors import InputError
+from cedent.errors import FileError
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.triangles.cells import Cells
 from cedent.loss.numerics import Array
@@ -66,7 +66,7 @@ def even_step(values: Array, cells: Cells, what: str) -> int:
     step = int(np.gcd.reduce(apart)) if len(apart) else 0
     if step and np.mean(apart == step) < 0.6 and (step > 1 or apart.max() > 2):
         table = cells.columns.table
-        raise InputError(
+        raise FileError(
             f"{table.label}: its {what} are not evenly spaced: some are {apart.max()} apart, and some {apart.min()}. "
             f"Give all on one cycle, such as every September, or cut off an odd last one with `valuation` under "
             f"`{table.request.key}`."
@@ -115,7 +115,7 @@ def age_unit(cells: Cells, spec: TriangleFile, origins: Origins, ages: Array, st
     named = next((unit for unit, pattern in _UNIT_WORDS.items() if re.search(pattern, words)), None)
     unit = named or (months if step == 1 else 1)
     if 12 % (unit * step) or (stairs == 1 and unit * step < months and len(np.unique(rows)) > 3):
-        raise InputError(
+        raise FileError(
             f"{table.label}: the ages {ages.min():g}, {ages.min() + step:g}, … are not a {period_word(months)} apart, "
             f"yet the triangle's edge does not show them as shorter periods. Check them or, if the origins are not "
             f"{period_word(months)}s, set `period` under `{table.request.key}`."

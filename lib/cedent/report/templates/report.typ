@@ -1,5 +1,6 @@
 #let report = json("report.json")
 #let ink = rgb("#0b4a6f")
+#let pale = rgb("#f3f6f8")
 #let sans(size, body, ..more) = text(font: "DejaVu Sans", size: size, ..more, body)
 
 #set document(title: report.title)
@@ -18,61 +19,149 @@
 
 #let caption(kind, item, note: "") = sans(7.5pt, fill: luma(70))[*#kind #item.number.* #item.caption #note]
 
-#let cells(part, total) = {
-  set text(font: "DejaVu Sans", size: if part.header.len() > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
-  set par(leading: 0.4em)
-  let last = part.rows.len()
-  table(
-    columns: part.header.len(),
-    inset: (x: 4pt, y: 3pt),
-    align: (x, y) => (if part.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    stroke: (x, y) => if y == 0 or y == last { (bottom: 0.5pt + luma(90)) },
-    fill: (x, y) => if y > 0 and calc.even(y) { rgb("#f3f6f8") },
-    table.header(..part.header.map(strong)),
-    ..part.rows.enumerate().map(((i, row)) => row.map(cell => table.cell(
-      breakable: false, if total and i + 1 == last { strong(cell) } else { cell },
-    ))).flatten(),
-  )
+// A table's parts, each under its caption. A small one is never split.
+#let tables(parts, title, total, shown) = for (n, part) in parts.enumerate() {
+  let columns = part.numeric.len()
+  let last = part.rows.len() - 1
+  let row(y) = part.rows.at(y).map(cell => table.cell(
+    breakable: false,
+    ..if type(cell) == dictionary and "fill" in cell { (fill: rgb(cell.fill)) },
+    if y < part.head or (total and y == last) { strong(shown(cell)) } else { shown(cell) },
+  ))
+  block(breakable: not part.small, above: 1.2em, below: 1.2em, {
+    block(below: 0.5em, sticky: true, title(n))
+    set text(font: "DejaVu Sans", size: if columns > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
+    set par(leading: 0.4em)
+    table(
+      columns: columns,
+      inset: (x: 4pt, y: 3pt),
+      align: (x, y) => (if part.numeric.at(x) { right } else { left }) + (if y < part.head { bottom } else { top }),
+      stroke: (x, y) => if y == part.head - 1 or y == last { (bottom: 0.5pt + luma(90)) },
+      fill: (x, y) => if y >= part.head and calc.odd(y - part.head) { pale },
+      ..if part.head > 0 { (table.header(..range(part.head).map(row).flatten()),) },
+      ..range(part.head, last + 1).map(row).flatten(),
+    )
+  })
 }
 
-#sans(16pt, fill: ink, weight: "bold", report.title)
-#block(above: 0.9em, sans(8pt, fill: luma(90), report.subtitle))
+#let formula(node) = {
+  let body = eval(node.typst, mode: "markup")
+  if not node.display { return body }
+  layout(room => {
+    let fits = room.width / calc.max(measure(body).width, 1pt)
+    if fits < 1 { scale(fits * 100%, reflow: true, box(width: room.width / fits, body)) } else { body }
+  })
+}
 
-#for (i, item) in report.body.enumerate() {
+// An element of an analyst's Markdown or HTML.
+#let rich(node) = {
+  if type(node) == str { return node }
+  let tag = node.tag
+  if tag == "math" { return formula(node) }
+  if tag == "code" { return raw(node.children.join()) }
+  if tag == "pre" {
+    return block(width: 100%, fill: pale, inset: 6pt, raw(block: true, node.children.join()))
+  }
+  if tag == "img" {
+    let width = if node.width > 0 { calc.min(node.width * 0.75pt, 17cm) } else { auto }
+    return box(image(node.src, alt: node.alt, width: width))
+  }
+  if tag == "table" {
+    let title(n) = sans(7.5pt, fill: luma(70), if n == 0 { node.caption } else { "Continued." })
+    return tables(node.parts, title, false, rich)
+  }
+  let children = node.children.map(rich)
+  if tag == "ul" { return list(..children) }
+  if tag == "ol" { return enum(start: node.start, ..children) }
+  let body = [#children.join()]
+  if "ink" in node { body = text(fill: rgb(node.ink), body) }
+  if "bold" in node { body = strong(body) }
+  if "fill" in node and tag != "td" { body = highlight(fill: rgb(node.fill), body) }
+  let plain = (strong: strong, em: emph, s: strike, u: underline, mark: highlight, sub: sub, sup: super)
+  if tag in plain { plain.at(tag)(body) }
+  else if tag in ("p", "div") { parbreak() + body + parbreak() }
+  else if tag == "br" { linebreak() }
+  else if tag == "hr" { line(length: 100%, stroke: 0.5pt) }
+  else if tag == "blockquote" { block(stroke: (left: 1.5pt + luma(180)), inset: (left: 8pt, y: 2pt), body) }
+  else if tag == "a" {
+    link(if node.href.starts-with("#") { label(node.href.slice(1)) } else { node.href }, text(fill: ink, body))
+  }
+  else if tag.starts-with("h") { block(sticky: true, above: 1.2em, sans(8.5pt, weight: "bold", body)) }
+  else { body }
+}
+
+#let chart(item, width) = block(breakable: false, above: 1.1em, below: 1.2em, {
+  image(item.file, width: if item.is_chart { width } else { auto }, alt: item.alt)
+  block(above: 0.4em, caption("Figure", item))
+})
+
+#let shown(item, chart-width: 17cm, sticky: false) = {
   if item.kind == "heading" {
-    heading(level: item.level - 1, [#item.number #h(0.3em) #item.text])
+    let title = item.at("nodes", default: (item.text,)).map(rich).join()
+    [#heading(level: item.level - 1, [#item.number #h(0.3em) #title])#label("s" + item.number)]
   } else if item.kind == "contents" {
     block(breakable: false, above: 1.6em, {
       block(below: 0.8em, sans(9.5pt, fill: ink, weight: "bold")[Contents])
       sans(7.5pt, outline(title: none, depth: 2, indent: 1.2em))
     })
-  } else if item.kind == "markdown" {
-    block(width: 100%, eval(item.markup, mode: "markup", scope: (horizontalrule: line(length: 100%))))
+  } else if item.kind == "rich" {
+    block(width: 100%, sticky: sticky, item.nodes.map(rich).join())
   } else if item.kind == "text" {
     par(item.text)
+  } else if item.kind == "decision" {
+    block(above: 1.3em, below: 0.7em, sticky: true, sans(1.15em, weight: "bold", item.lead))
+    block(sticky: true, par(item.text))
+  } else if item.kind == "key_figures" and item.figures.len() > 0 {
+    block(above: 1.1em, breakable: false, grid(
+      columns: (1fr,) * calc.min(item.figures.len(), 4), gutter: 6pt, fill: pale, inset: 7pt,
+      ..item.figures.map(((name, number, unit)) => {
+        block(below: 6pt, sans(if number.len() > 13 { 10.5pt } else { 14pt }, fill: ink, weight: "bold", number))
+        sans(7.5pt, if unit != "" { text(fill: ink, weight: "bold", unit) + linebreak() } + name)
+      }),
+    ))
   } else if item.kind == "finding" {
-    block(spacing: 1.1em, par[#strong(item.lead) #item.text])
+    block(spacing: 1em, par[#strong(item.lead) #item.text])
   } else if item.kind == "warning" {
-    block(width: 100%, fill: rgb("#fdf3e0"), stroke: (left: 2pt + rgb("#e69f00")), inset: (x: 6pt, y: 4pt), spacing: 0.5em,
-      sans(7.5pt)[*Warning.* #item.text])
+    block(
+      width: 100%, fill: rgb("#fdf3e0"), stroke: (left: 2pt + rgb("#e69f00")), inset: (x: 6pt, y: 4pt),
+      spacing: 0.5em, breakable: item.text.len() > 2000, sans(7.5pt)[*Warning.* #item.text],
+    )
+  } else if item.kind == "note" {
+    block(above: 0.7em, sticky: "sticky" in item, sans(7.5pt, fill: luma(70), item.text))
   } else if item.kind == "figure" {
-    // A chart that nearly fits shrinks a little, so as not to leave a large gap at the foot of the page.
-    let anchor = label("figure-" + str(i))
-    block(height: 0pt, spacing: 0pt, [#metadata(none)#anchor])
-    context {
-      let room = 27.7cm - locate(anchor).position().y - 1.6cm
-      let fits = room / measure(image(item.file, width: 17cm)).height
-      block(breakable: false, above: 1.1em, below: 1.2em, {
-        image(item.file, width: 17cm * if 0.72 < fits and fits < 1 { fits } else { 1 }, alt: item.alt)
-        block(above: 0.4em, caption("Figure", item))
-      })
-    }
+    chart(item, chart-width)
   } else if item.kind == "table" {
-    for (n, part) in item.parts.enumerate() {
-      block(breakable: part.rows.len() > 6 or part.rows.flatten().join("").len() > 900, above: 1.2em, below: 1.2em, {
-        block(below: 0.5em, sticky: true, caption("Table", item, note: if n == 0 { item.note } else { "Continued." }))
-        cells(part, item.total)
-      })
-    }
+    let title(n) = caption("Table", item, note: if n == 0 { item.note } else { "Continued." })
+    tables(item.parts, title, item.total, cell => cell)
   }
+}
+
+#let masthead = block(width: 100%, inset: (bottom: 7pt), stroke: (bottom: 0.6pt + ink), grid(
+  columns: (1fr, auto), gutter: 1em,
+  sans(16pt, fill: ink, weight: "bold", report.title) + block(above: 0.9em, sans(8pt, fill: luma(90), report.subtitle)),
+  if report.logo != none { image(report.logo, height: 1.3cm, width: 4cm, fit: "contain", alt: "Logo") },
+))
+
+// Page 1 is set at the largest size that keeps it to one page.
+#let front(size, chart-width) = {
+  set text(size: size)
+  masthead
+  for item in report.front.filter(item => item.kind != "heading") { shown(item, chart-width: chart-width) }
+}
+#if report.front.len() > 0 {
+  show heading.where(level: 1): none
+  shown(report.front.first())
+}
+#context {
+  let sizes = ((10.5pt, 17cm), (10pt, 15.5cm), (9.5pt, 14cm), (9pt, 12.5cm))
+  let fitting = sizes.find(size => measure(block(width: 17cm, front(..size))).height < 25.6cm)
+  front(..if fitting == none { sizes.first() } else { fitting })
+  if fitting != none and report.body.any(item => item.kind == "contents") { pagebreak(weak: true) }
+}
+
+#for (i, item) in report.body.enumerate() {
+  // A step's opening words stay with its first table or chart, so that no heading stands above a gap.
+  let next = report.body.at(i + 1, default: (kind: none))
+  let opens = i > 0 and report.body.at(i - 1).kind == "heading" and next.kind in ("table", "figure")
+  shown(item, sticky: opens)
 }

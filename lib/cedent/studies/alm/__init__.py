@@ -11,6 +11,21 @@ from cedent.studies.alm.returns import return_models, returns
 from cedent.studies.alm.stress import stresses
 
 __all__ = [
-    "Insurer", "claims", "contributions", "count_fits", "frontier", "income_statement", "percentiles", "result_curve",
-    "retained_lines", "return_models", "returns", "sensitivity", "solvency", "stresses", "capital", "capital_effects", "liabilities",
-]  # fmt: skip
+    "Insurer",
+    "claims",
+    "contributions",
+    "count_fits",
+    "frontier",
+    "income_statement",
+    "percentiles",
+    "result_curve",
+    "retained_lines",
+    "return_models",
+    "returns",
+    "sensitivity",
+    "solvency",
+    "stresses",
+    "capital",
+    "capital_effects",
+    "liabilities",
+]

@@ -2,6 +2,7 @@
 
 from dataclasses import fields, replace
 from math import nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,8 +54,9 @@ def _without_cover(insurer: Insurer) -> float:
 
 def _with_correlated_lines(insurer: Insurer) -> float:
     lines = sum(not each.is_event for each in insurer.lines)
-    own = {field.name: getattr(insurer, field.name) for field in fields(insurer)}
-    return needed(JointInsurer(**own | {"dependence": Dependence(equal_correlations(lines, TRIAL_CORRELATION))}))
+    own: dict[str, Any] = {field.name: getattr(insurer, field.name) for field in fields(insurer)}
+    own["dependence"] = Dependence(equal_correlations(lines, TRIAL_CORRELATION))
+    return needed(JointInsurer(**own))
 
 
 def capital_effects(insurer: Insurer, dependence_given: bool = False) -> pd.DataFrame:

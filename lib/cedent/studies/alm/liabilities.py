@@ -36,7 +36,7 @@ def liabilities(reserves: Sequence[Reserve], portfolio: Portfolio, shift: float 
     The row `total` has the bonds less the reserves. Its duration is the mismatch: the years by which the reserves'
     duration would have to change for the two to move alike.
     """
-    rows = []
+    rows: list[tuple] = []
     for reserve in reserves:
         value = float(reserve.present_value())
         up, down = value - reserve.present_value(np.array([shift, -shift]))

@@ -1,0 +1,8 @@
+"""The sentences of the retention-maxima report, a file to a section."""
+
+from cedent.prose.retention_maxima.on_capital import capital, companies, curves, fluctuating
+from cedent.prose.retention_maxima.on_checks import checks, lundberg
+from cedent.prose.retention_maxima.on_findings import findings
+from cedent.prose.retention_maxima.on_inputs import inputs
+
+__all__ = ["capital", "checks", "companies", "curves", "findings", "fluctuating", "inputs", "lundberg"]

@@ -1,0 +1,44 @@
+"""Page 1: the decision, the key figures, the chart, how sure we are, and the warnings with most at stake."""
+
+import re
+
+from cedent.figures import count
+from cedent.report.blocks import Block
+
+MOST_WARNINGS = 3
+# A parameter's key: two_words, one.two or `key: value`, but not a file's name.
+_KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b(?![\w-]*\.\w)|`|^Set\b|[:;,] set\b")
+
+
+def findings(blocks: list[Block]) -> list[Block]:
+    """The decision first, and how sure we are last."""
+    once = {(block["lead"], block["text"]): block for block in blocks if block["kind"] == "finding"}
+    return sorted(once.values(), key=lambda block: block.get("role") == "certainty")
+
+
+def warnings(blocks: list[Block]) -> list[str]:
+    """The most money at stake first. Those that name no amount follow in their own order."""
+    raised = [block for block in blocks if block["kind"] == "warning" and block["text"]]
+    raised.sort(key=lambda block: -(block.get("at_stake") or 0))
+    return list(dict.fromkeys(block["text"] for block in raised))
+
+
+def for_the_board(warning: str) -> str:
+    """A warning without its sentences on which key to set, which the actuary finds under Checks."""
+    first, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", warning)
+    return " ".join([first, *(sentence for sentence in rest if not _KEY.search(sentence))])
+
+
+def page(blocks: list[Block], remarks: list[Block], in_brief: list[str], more_warnings: int) -> list[Block]:
+    """`remarks` is what the analyst wrote under the heading Findings."""
+    found = findings(blocks)
+    content = [block | {"kind": "decision"} for block in found[:1]]
+    content += [block for block in blocks if block["kind"] == "key_figures"]
+    content += [block for block in blocks if block["kind"] == "figure" and block["lead"]]
+    content += found[1:]
+    content += [block for block in blocks if block["kind"] == "table" and block["lead"] and block["view"]]
+    content += remarks
+    content += [{"kind": "warning", "text": text} for text in in_brief]
+    if more_warnings:
+        content.append({"kind": "note", "text": f"See Checks for {count(more_warnings, 'more warning')}."})
+    return content
