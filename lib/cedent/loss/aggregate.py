@@ -1,34 +1,23 @@
 """The distribution of a year's claims. It picks a grid for each question and states its own error."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from math import inf, nan
 
 import numpy as np
-from scipy import special
 
 from cedent.errors import InputError
 from cedent.loss.frequency import Frequency
-from cedent.loss.lattice import TILT, USABLE, Compound, Lattice, compound
-from cedent.loss.numerics import Array, Numbers, common_step, rising_root
+from cedent.loss.grids import COARSEST, Grids, cumulants
+from cedent.loss.lattice import Compound, Lattice
+from cedent.loss.numerics import Array, Numbers, rising_root
 from cedent.loss.severity import Severity
 from cedent.loss.treaties import ExcessOfLoss, PerClaim, StopLoss
-
-COARSEST, FINEST = 2**9, 2**22
 
 
 class AccuracyWarning(UserWarning):
     """The finest grid did not reach the accuracy asked for."""
-
-
-def cumulants(frequency: Frequency, m1: float, m2: float, m3: float = nan) -> tuple[float, float, float]:
-    """Mean, variance and third central moment of a year's claims, from a claim's raw moments."""
-    n, c = frequency.mean, frequency.contagion
-    if not n:
-        return 0.0, 0.0, 0.0
-    variance = inf if m2 == inf else max(n * m2 + c * (n * m1) ** 2, 0.0)
-    return n * m1, variance, inf if m3 == inf else n * m3 + 3 * c * n**2 * m1 * m2 + 2 * c**2 * (n * m1) ** 3
 
 
 class Aggregate:
@@ -41,6 +30,7 @@ class Aggregate:
     def __init__(self, lines: Sequence[Compound], accuracy: float = 1e-5) -> None:
         self.lines, self.accuracy = list(lines), accuracy
         self._live = [(n, x) for n, x in self.lines if n.mean * x.sf(0.0) > 0]
+        self._grids = Grids(self._live)
         self._known: dict[tuple[float, float], tuple[float, float]] = {}
 
     @cached_property
@@ -80,7 +70,7 @@ class Aggregate:
         levels = np.atleast_1d(np.asarray(level, float)).ravel()
         if not ((levels > 0) & (levels < 1)).all():
             raise InputError(f"A level must lie between 0 and 1, unlike {level}.")
-        self._known |= {(p, origin): (0.0, 0.0) for p in levels[levels <= self._chance_of_nothing]}
+        self._known |= {(p, origin): (0.0, 0.0) for p in levels[levels <= self._grids.chance_of_nothing]}
         sharpen = True
         while len(wanted := np.unique([p for p in levels if (p, origin) not in self._known])):
             sharpen = self._solve(wanted, origin, sharpen)
@@ -120,7 +110,7 @@ class Aggregate:
 
     def sketch(self, upto: float, size: int = COARSEST) -> Lattice:
         """One grid that reaches `upto`, with no check of its accuracy."""
-        return next(self._grids(upto, sharpen=True, size=size))
+        return next(self._grids.ever_finer(upto, sharpen=True, size=size))
 
     def settle(
         self, upto: float, read: Callable[[Lattice], Array], tolerance: Callable[[Array], Array]
@@ -130,7 +120,7 @@ class Aggregate:
         Returns the figures, their estimated errors and the last grid.
         """
         readings = []
-        for grid in self._grids(upto, sharpen=True):
+        for grid in self._grids.ever_finer(upto, sharpen=True):
             readings.append(read(grid))
             if len(readings) > 2:
                 error = _change(readings)
@@ -163,15 +153,17 @@ class Aggregate:
             if top > 0 and self._live:
                 values[group] = self.settle(top, partial(read, at=at), tolerance)[0]
             else:
-                values[group] = read(Lattice(0, 1, np.zeros(2), np.zeros(1), np.array([self._chance_of_nothing])), at)
+                values[group] = read(
+                    Lattice(0, 1, np.zeros(2), np.zeros(1), np.array([self._grids.chance_of_nothing])), at
+                )
             left = left & ~group
         return values.reshape(np.shape(x))[()]
 
     def _solve(self, levels: Array, origin: float, sharpen: bool, upto: float = 0.0, size: int = COARSEST) -> bool:
         """Settle the highest level, and any other that the same grid serves. Returns whether to keep sharpening."""
-        upto, coarse = (upto, None) if upto else self._reach(levels[-1], sharpen)
+        upto, coarse = (upto, None) if upto else self._grids.reach(levels[-1], sharpen)
         readings, unsettled = [], np.ones(len(levels), bool)
-        for grid in self._grids(upto, sharpen, coarse, size):
+        for grid in self._grids.ever_finer(upto, sharpen, coarse, size):
             values = grid.quantile(levels)
             if np.isinf(values[-1]) and (coarse or size > COARSEST):
                 return self._solve(levels, origin, sharpen, grid.start + 2 * (grid.end - grid.start))
@@ -179,11 +171,11 @@ class Aggregate:
             if len(readings) < 3:
                 continue
             rings = sharpen and grid.rings(levels[unsettled])
-            if rings and grid.step < self._typical:
+            if rings and grid.step < self._grids.typical:
                 return False
             with np.errstate(invalid="ignore"):
                 errors = np.nan_to_num(_change(readings), nan=inf) + grid.local_error(levels, values)
-            errors += self._hidden_steps(grid.step)
+            errors += self._grids.hidden_steps(grid.step)
             settled = unsettled & (errors <= self.accuracy * np.abs(values - origin)) & np.isfinite(values + errors)
             settled &= not rings
             self._known |= {(levels[i], origin): (values[i], errors[i]) for i in np.flatnonzero(settled)}
@@ -201,105 +193,6 @@ class Aggregate:
         message = f"A quantile is accurate to {self.error:.2g} only, not to {self.accuracy:.2g}."
         warnings.warn(message, AccuracyWarning, stacklevel=4)
         return sharpen
-
-    def _reach(self, level: float, sharpen: bool) -> tuple[float, Lattice]:
-        """An amount a little above the quantile, and the coarsest grid that reaches it."""
-        claims = sum(n.mean for n, _ in self._live)
-        tail = min((1 - level) / claims, 0.5)
-        big = max(float(x.isf(min(tail, x.sf(0.0) / 2))) for _, x in self._live)
-        mean, variance, _ = np.sum([cumulants(n, x.limited(big), x.limited(big, 2)) for n, x in self._live], axis=0)
-        upto = mean + max(special.ndtri(level), 0) * variance**0.5 * 1.2 + big
-        for _ in range(200):
-            grid = next(self._grids(upto, sharpen))
-            # On so coarse a grid, sharpening can overshoot a very high level long before the tail reaches it.
-            sound = next(self._grids(upto, False)) if grid.rings(np.array([level])) else grid
-            found = float(sound.quantile(level)) - grid.start
-            span = grid.end - grid.start
-            if found > 0.95 * span:
-                upto = grid.start + 2 * span
-            elif found + 8 * grid.step < 0.4 * (upto - grid.start):
-                upto = grid.start + 1.3 * (found + 8 * grid.step)
-            else:
-                break
-        return upto, grid
-
-    def _grids(
-        self, upto: float, sharpen: bool, coarse: Lattice | None = None, size: int = COARSEST
-    ) -> Iterator[Lattice]:
-        """Ever finer grids over one window, with the atoms on grid points."""
-        if coarse is None:
-            floor, least_width = self._floor(0, inf)
-            upto = max(upto, floor + least_width)
-            width = upto - floor
-            # Too coarse a grid would spread very many claims far outside their narrow window.
-            while size < 2**17 and upto - self._floor(width / (0.2 * size), width)[0] > 1.5 * width:
-                size *= 2
-            start = min(floor, self._floor(width / (0.2 * size), width)[0])
-            step = (upto - start) / (USABLE * size - 3)
-            if self._unit >= step:
-                step = self._unit / np.floor(self._unit / step)
-            elif self._unit > 1e-6 * upto:
-                step = self._unit * 2.0 ** np.ceil(np.log2(step / self._unit))
-            coarse = compound(self._live, int(start / step), step, size, sharpen)
-        yield coarse
-        first, size, split = round(coarse.start / coarse.step), round(len(coarse.masses) / USABLE), 2
-        while split * size <= FINEST:
-            yield compound(self._live, first * split, coarse.step / split, split * size, sharpen)
-            split *= 2
-
-    @cached_property
-    def _common_step(self) -> float:
-        steps = [x.atom_step for _, x in self._live if x.atoms[0].any()]
-        return common_step(np.array(steps)) if steps and all(steps) else 0.0
-
-    @cached_property
-    def _discrete(self) -> bool:
-        return bool(self._common_step) and all(x.atoms[1].sum() > 1 - 1e-9 for _, x in self._live)
-
-    @cached_property
-    def _unit(self) -> float:
-        """An amount to put on the grid: the step of all the atoms, or else the heaviest one."""
-        values = np.concatenate([x.atoms[0] for _, x in self._live])
-        weights = np.concatenate([n.mean * x.atoms[1] for n, x in self._live]) * (values > 0)
-        if self._discrete or self._common_step > 1e-3 * values.max(initial=0):
-            return self._common_step
-        return float(values[weights.argmax()]) if weights.any() else 0.0
-
-    def _hidden_steps(self, step: float) -> float:
-        """How far a quantile may be from the smooth curve that the grid makes of a staircase."""
-        if self._discrete:
-            return self._unit if self._unit < step * (1 - 1e-9) else 0.0
-        if all(len(x.atoms[1]) < 20 and x.atoms[1].sum() > 1 - 1e-9 for _, x in self._live):
-            return min(self._unit, 1.5 * step * sum(n.mean for n, _ in self._live) ** 0.5)
-        return 0.0
-
-    @cached_property
-    def _chance_of_nothing(self) -> float:
-        return np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self._live))
-
-    @cached_property
-    def _typical(self) -> float:
-        return min(float(x.isf(x.sf(0.0) / 2)) for _, x in self._live)
-
-    @cached_property
-    def _chernoff(self) -> tuple[Array, list[tuple[Array, Array]]]:
-        caps = self._typical * 2.0 ** np.arange(-1, 40)
-        return caps, [(x.limited(caps), x.limited(caps, 2)) for _, x in self._live]
-
-    def _floor(self, step: float, width: float) -> tuple[float, float]:
-        """An amount that the total is below with a chance under 1e-17 (Chernoff), also on a grid of this step.
-
-        The second figure is the least width of a grid from there: a narrower one tilts more than the bound allows for.
-        """
-        if sum(n.mean * x.sf(0.0) for n, x in self._live) < 1000:
-            return 0.0, 0.0
-        caps, moments = self._chernoff
-        exponent = sum(
-            n.log_pgf(np.minimum(-m1 / caps + (m2 + step * np.minimum(m1, step / 4)) / (2 * caps**2), 0))
-            for (n, _), (m1, m2) in zip(self._live, moments, strict=True)
-        )
-        floors = np.where(TILT * caps <= width * (1 + 1e-9), (-40 - exponent) * caps, 0)
-        return (float(floors.max()), float(TILT * caps[floors.argmax()])) if floors.max() > 0 else (0.0, 0.0)
 
 
 def _change(readings: list[Array]) -> Array:

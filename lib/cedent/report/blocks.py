@@ -28,7 +28,7 @@ def _key_figures(block: Block) -> str:
     cards = []
     for label, text in block["figures"]:
         number, unit = number_and_unit(text)
-        cards.append(f"<div><b><b class=large>{escape(number)}</b> {escape(unit)}</b> {escape(label)}</div>")
+        cards.append(f"<div>{escape(label)} <b><b class=large>{escape(number)}</b> {escape(unit)}</b></div>")
     return f"<div class=key-figures>{''.join(cards)}</div>"
 
 

@@ -35,8 +35,9 @@ def page(blocks: list[Block], remarks: list[Block], in_brief: list[str], more_wa
     content = [block | {"kind": "decision"} for block in found[:1]]
     content += [block for block in blocks if block["kind"] == "key_figures"]
     content += [block for block in blocks if block["kind"] == "figure" and block["lead"]]
-    content += found[1:]
+    content += [block for block in found[1:] if not block.get("role")]
     content += [block for block in blocks if block["kind"] == "table" and block["lead"] and block["view"]]
+    content += [block for block in found[1:] if block.get("role")]
     content += remarks
     content += [{"kind": "warning", "text": text} for text in in_brief]
     if more_warnings:

@@ -53,18 +53,18 @@ class _Content:
         self.files[name] = content
         return name
 
-    def node(self, node: tree.Node) -> tree.Node:
+    def node(self, node: tree.Node, in_cell: bool = False) -> tree.Node:
         if isinstance(node, str):
-            return _breakable(node)
+            return _breakable(node) if in_cell else node
         if node["tag"] == "img":
             return node | {"src": self.picture(node["src"])}
         if node["tag"] != "table":
-            return node | {"children": [self.node(child) for child in node["children"]]}
+            return node | {"children": [self.node(child, in_cell) for child in node["children"]]}
         rows = [row["children"] for row in node["children"]]
         texts = [[tree.plain_text([cell]).strip() for cell in row] for row in rows]
         columns = list(zip(*texts, strict=True))
         numeric = [not re.search(r"[^\W\d_]{4}", " ".join(column[node["head"] :])) for column in columns]
-        cells = [[self.node(cell) for cell in row] for row in rows]
+        cells = [[self.node(cell, True) for cell in row] for row in rows]
         return node | {"children": [], "parts": _parts(cells, texts, node["head"], numeric) if rows else []}
 
     def block(self, block: Block) -> Block:

@@ -37,7 +37,7 @@ def _summary(results: dict[str, Any]) -> list[Block]:
     """A report of format 1 has no decision apart from its first finding."""
     first = str((results.get("findings") or [""])[0])
     decision = str(results.get("decision") or first.partition(". ")[0].rstrip(".") + ".")
-    blocks: list[Block] = [{"kind": "decision", "lead": decision, "text": first[len(decision) :]}] if first else []
+    blocks: list[Block] = [{"kind": "decision", "lead": decision, "text": first[len(decision) + 1 :]}] if first else []
     if key_figures := results.get("key_figures"):
         blocks.append({"kind": "key_figures", "figures": list(key_figures.items())})
     if warnings := results["warnings"]:

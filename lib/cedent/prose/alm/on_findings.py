@@ -34,7 +34,10 @@ def _decision(report: Report, insurer: Insurer, need: float, solvency: pd.Series
     report.finding(
         lead,
         f"The solvency ratio, capital over written premium, is expected to go from {_ratio(solvency.today)} to "
-        f"{_ratio(solvency.expected)}. It ends below {level(solvency.floor)} in {one_in(solvency.floor_probability)}.",
+        f"{_ratio(solvency.expected)}.",
+        f"It ends below {level(solvency.floor)} in {one_in(solvency.floor_probability)}."
+        if solvency.floor <= solvency.today
+        else f"It is already below the floor of {level(solvency.floor)}.",
     )
     report.key_figures(
         {
@@ -66,7 +69,9 @@ def _split(report: Report, capital: pd.DataFrame) -> None:
 
 def _reinsurance(report: Report, insurer: Insurer, frees: float) -> None:
     if np.isnan(frees):
-        report.finding("Reinsurance is indispensable.", "Without it, the modelled claims have no finite mean.")
+        report.finding(
+            "What reinsurance frees cannot be measured.", "Before it, a line's modelled claims have no finite mean."
+        )
     elif frees:
         unpriced = any(each.is_reinsured and not each.cover for each in insurer.lines)
         report.finding(

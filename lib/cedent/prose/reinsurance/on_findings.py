@@ -134,7 +134,7 @@ def _to_sign(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
         )
     else:
         report.finding(f"Sign {names[best]}.", f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}.")
-    if len(ranking) > 1:
+    if len(ranking) > 1 and not tied:
         gap = table.value[best] - table.value[ranking[1]]
         report.finding(f"Next best is {names[ranking[1]]}.", f"It is worth {report.amount(gap)} a year less.")
 

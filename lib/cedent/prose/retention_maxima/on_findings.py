@@ -49,7 +49,7 @@ def _key_figures(report: Report, companies: pd.DataFrame, shares: pd.DataFrame, 
         for row in companies.head(1).itertuples()
     }
     for row in _few_middling_and_many(shares).itertuples():
-        shown[f"of capital per risk, with {figures.count(row.expected_claims, 'claim')} a year"] = percent(row.k)
+        shown[f"Share of capital per risk, with {figures.count(row.expected_claims, 'claim')} a year"] = percent(row.k)
     report.key_figures(shown)
 
 

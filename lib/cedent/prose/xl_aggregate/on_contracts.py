@@ -72,7 +72,8 @@ def reinsurer(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
 
 def cedent(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame, at: float) -> None:
     measures = ["sd", "quantile", "tvar"]
-    caption = f"Our year, for {pair_named(report, lead)}. A bad year is the {level(at)} quantile, and TVaR the mean beyond it."
+    caption = f"Our year, for {pair_named(report, lead)}. "
+    caption += f"A bad year is the {level(at)} quantile, and TVaR the mean beyond it."
     report.show(lead[["line", *(f"cedent_{m}_{deal}" for m in measures for deal in ("xl", "aggregate"))]], caption)
     report.text(_moves(pairs.cedent_sd_ratio, "our"))
 

@@ -112,19 +112,24 @@
     block(above: 1.3em, below: 0.7em, sticky: true, sans(1.15em, weight: "bold", item.lead))
     block(sticky: true, par(item.text))
   } else if item.kind == "key_figures" and item.figures.len() > 0 {
-    block(above: 1.1em, breakable: false, grid(
-      columns: (1fr,) * calc.min(item.figures.len(), 4), gutter: 6pt, fill: pale, inset: 7pt,
-      ..item.figures.map(((name, number, unit)) => {
-        block(below: 6pt, sans(if number.len() > 13 { 10.5pt } else { 14pt }, fill: ink, weight: "bold", number))
-        sans(7.5pt, if unit != "" { text(fill: ink, weight: "bold", unit) + linebreak() } + name)
-      }),
-    ))
+    for figures in item.figures.chunks(4) {
+      block(above: 1.1em, breakable: false, grid(
+        columns: (1fr,) * figures.len(), column-gutter: 6pt, fill: pale,
+        inset: (x, y) => (x: 7pt, top: 7pt, bottom: y * 7pt),
+        ..figures.map(((name, ..)) => sans(7.5pt, name)),
+        ..figures.map(((_, number, unit)) => {
+          set text(fill: ink, weight: "bold")
+          block(below: 5pt, sans(if number.len() > 13 { 10.5pt } else { 13pt }, number))
+          if unit != "" { sans(7.5pt, unit) }
+        }),
+      ))
+    }
   } else if item.kind == "finding" {
     block(spacing: 1em, par[#strong(item.lead) #item.text])
   } else if item.kind == "warning" {
     block(
       width: 100%, fill: rgb("#fdf3e0"), stroke: (left: 2pt + rgb("#e69f00")), inset: (x: 6pt, y: 4pt),
-      spacing: 0.5em, breakable: item.text.len() > 2000, sans(7.5pt)[*Warning.* #item.text],
+      spacing: 0.5em, breakable: item.text.len() > 2000, sans(0.72em)[*Warning.* #item.text],
     )
   } else if item.kind == "note" {
     block(above: 0.7em, sticky: "sticky" in item, sans(7.5pt, fill: luma(70), item.text))
@@ -153,9 +158,9 @@
   shown(report.front.first())
 }
 #context {
-  let sizes = ((10.5pt, 17cm), (10pt, 15.5cm), (9.5pt, 14cm), (9pt, 12.5cm))
+  let sizes = ((11.5pt, 17cm), (10.5pt, 17cm), (10pt, 15.5cm), (9.5pt, 14cm), (9pt, 12.5cm))
   let fitting = sizes.find(size => measure(block(width: 17cm, front(..size))).height < 25.6cm)
-  front(..if fitting == none { sizes.first() } else { fitting })
+  front(..if fitting == none { sizes.at(1) } else { fitting })
   if fitting != none and report.body.any(item => item.kind == "contents") { pagebreak(weak: true) }
 }
 

@@ -20,6 +20,11 @@ def _spread(losses: Array) -> float:
     return float(np.ptp(np.quantile(losses, [0.16, 0.84]))) / 2 or float(losses.std()) / 100
 
 
+def _at_levels(draws: Array) -> Array:
+    """As np.quantile, which is very slow at so many levels."""
+    return np.interp(LEVELS, np.linspace(0, 1, len(draws)), np.sort(draws))
+
+
 @dataclass(frozen=True)
 class JointInsurer(Insurer):
     """Every source keeps its own distribution, and the copula only says which of their years go together.
@@ -34,7 +39,7 @@ class JointInsurer(Insurer):
     @cached_property
     def _own_reserve_losses(self) -> dict[str, Array]:
         """Each reserve's loss, joined with the others only."""
-        sorted_losses = {each.name: np.quantile(each.losses, LEVELS) for each in self.reserves if np.ptp(each.losses)}
+        sorted_losses = {each.name: _at_levels(each.losses) for each in self.reserves if np.ptp(each.losses)}
         if self.run_off_sd:
             sorted_losses["reserve run-off"] = self.run_off_sd * special.ndtri(LEVELS)
         if len(sorted_losses) < 2:

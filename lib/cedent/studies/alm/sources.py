@@ -6,23 +6,37 @@ import numpy as np
 from scipy import special
 
 from cedent.loss import Aggregate
+from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array, sobol_points, stream
 from cedent.loss.programmes.net import ExactNet, SampledNet
 
 SCRAMBLES, POINTS = 8, 2**13
 LEVELS = (np.arange(SCRAMBLES * POINTS) + 0.5) / (SCRAMBLES * POINTS)
+_MANY_CLAIMS = 10_000
 _GRIDS_UP_TO = (LEVELS[-1], 0.999, 0.9)  # a heavy tail needs a longer grid than its body could be read from
+
+
+def _settled_grid(total: Aggregate, end: float, reach: float) -> Lattice:
+    """With very many claims, a grid must be refined until it resolves a single one well enough."""
+
+    def read(grid: Lattice) -> Array:
+        return np.minimum(grid.quantile(np.array([0.001, 0.1, 0.9, 0.995, 0.9999])), end)
+
+    return total.settle(end, read, lambda _: np.array(3e-4 * reach))[2]
 
 
 def _total_at_levels(total: Aggregate) -> Array:
     if not total.mean:
         return np.zeros(len(LEVELS))
-    ends = Aggregate(total.lines, 2e-2).quantile(np.array(_GRIDS_UP_TO))
+    rough, is_narrow = Aggregate(total.lines, 2e-2), sum(count.mean for count, _ in total.lines) > _MANY_CLAIMS
+    origin = total.mean if is_narrow else 0
+    reaches = rough.quantile_with_error(np.array(_GRIDS_UP_TO), origin)[0] - origin
     values, last = np.zeros(len(LEVELS)), np.inf
-    for end in (end for end in 1.1 * ends if end > 0):
-        if end < last / 3:
-            found = total.sketch(end, 2**13).quantile(LEVELS)
-            values, last = np.where(np.isfinite(found), found, np.maximum(values, end)), end
+    for reach in 1.1 * reaches[reaches > 0]:
+        if reach < last / 3:
+            end = origin + reach
+            found = (_settled_grid(total, end, reach) if is_narrow else total.sketch(end, 2**13)).quantile(LEVELS)
+            values, last = np.where(np.isfinite(found), found, np.maximum(values, end)), reach
     return np.maximum.accumulate(values)
 
 

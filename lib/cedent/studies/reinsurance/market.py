@@ -14,6 +14,7 @@ BEYOND_COVER = 0.2  # the chance of a claim above the limit, as a share of the a
 _STOP_LOSS_LOSES = 0.8  # of the capital, at most: every year that reaches a stop loss ends there
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
 _ROUGH = 1e-3
+_DEARER = 1.1  # than our estimate: a quote that close should not undo the advice
 
 
 def _round_figures(low: float, high: float) -> list[float]:
@@ -105,6 +106,21 @@ def _quota_shares(buyer: Buyer) -> Iterator[Programme]:
         yield Programme("quota_share", _quota_share(buyer, kept))
 
 
+def _least(buyer: Buyer, candidates: Iterator[Programme]) -> Programme | None:
+    """The first that is acceptable. A layer should stay so at a dearer quote, if one of the next few does."""
+    tight: list[Programme] = []
+    for programme in candidates:
+        found = buyer.outcomes([programme])[0]
+        if buyer.judged(found)["acceptable"]:
+            dearer = found.repriced(len(found.uses) - 1, _DEARER * found.premiums[-1])
+            if programme.quotes[-1].kind != "xl" or buyer.judged(dearer)["acceptable"]:
+                return programme
+            tight.append(programme)
+            if len(tight) == 3:
+                break
+    return tight[0] if tight else None
+
+
 def to_ask_for(buyer: Buyer) -> list[Programme]:
     """For each kind of treaty on offer, the least cover that is acceptable. Empty if no cover is needed.
 
@@ -118,9 +134,5 @@ def to_ask_for(buyer: Buyer) -> list[Programme]:
         searches["xl_quota_share"] = _with_layer(buyer, _round_share(share))
     if book.stop_loss_loading is not None or "stop_loss" in (book.offered or []):
         searches["stop_loss"] = _stop_losses(buyer)
-
-    def is_acceptable(programme: Programme) -> bool:
-        return buyer.judged(buyer.outcomes([programme])[0])["acceptable"]
-
-    firsts = (next(filter(is_acceptable, searches[kind]), None) for kind in book.treaties if kind in searches)
+    firsts = (_least(buyer, searches[kind]) for kind in book.treaties if kind in searches)
     return [programme for programme in firsts if programme]
