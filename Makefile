@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: reports test lab bench docs
+.PHONY: reports test quick lab bench docs
 
 reports: .venv/.reports
 	$(BIN)/cedent run
@@ -13,6 +13,9 @@ test: .venv/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+quick: .venv/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 -q -m "not slow"
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab --notebook-dir=. --LabApp.default_url=/lab/tree/notebooks

@@ -1,4 +1,4 @@
-"""Four workloads, by us and by a peer. Every repeat builds its objects anew, so nothing is cached."""
+"""Five workloads, by us and by a peer. Every repeat builds its objects anew, so nothing is cached."""
 
 import json
 import subprocess
@@ -13,8 +13,10 @@ from measure import measure
 from scipy import optimize
 
 from cedent import inputs
-from cedent.loss import Aggregate, Line, Poisson, aggregate, lattice, parametric
+from cedent.loss import Aggregate, Layer, Line, Poisson, aggregate, lattice, parametric
+from cedent.loss.programmes import Programme, Quote
 from cedent.studies import reinsurance, reserving
+from cedent.studies.reinsurance.quotes import compare_programmes
 from cedent.studies.reserving.scenarios import Scenario
 
 HERE = Path(__file__).resolve().parent
@@ -32,18 +34,18 @@ def _peer_python(peer: str) -> Path:
     return python
 
 
+def _ask(peer: str, workload: str, spec: dict) -> list[dict[str, Any]]:
+    command: list[Any] = [_peer_python(peer), HERE / "peers.py", workload]
+    done = subprocess.run(command, input=json.dumps(spec), capture_output=True, text=True, check=True)
+    return json.loads(done.stdout.splitlines()[-1])
+
+
 def _row(
     workload: str, peer: str, spec: dict, ours: Callable[[], Any], reference: Any, allowed: float
 ) -> dict[str, Any]:
     """The peer gets its fastest setting within the `allowed` error, which is looser than ours; else its most exact."""
-    done = subprocess.run(
-        [_peer_python(peer), HERE / "peers.py", workload],
-        input=json.dumps(spec),
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    own, tried = measure(ours, 25), json.loads(done.stdout.splitlines()[-1])
+    tried = _ask(peer, workload, spec)
+    own = measure(ours, 25)
     for run in (own, *tried):
         run["error"] = float(np.abs(np.array(run.pop("values")) / reference - 1).max())
     best = min(tried, key=lambda run: (max(run["error"], allowed), run["seconds"]))
@@ -61,6 +63,29 @@ def _row(
 def _fine(lines: list, upto: float, levels: Any, size: int = 2**22) -> Any:
     """The reference: a plain grid about a thousand times finer than ours, without its corrections."""
     return lattice.compound(lines, 0, upto / (lattice.USABLE * size), size, sharpen=False).quantile(levels)
+
+
+def _programmes() -> dict[str, Any]:
+    """We give each programme's whole row. The peer gives only the recoveries, to a standard error of 0.8%."""
+    towers = [[(at, 10, 2), (at + 10, 20, 1), (at + 30, 70, 1)] for at in (5, 8, 10, 12, 15)]
+
+    def judged() -> list[float]:
+        quotes = [
+            Programme(str(tower), [Quote(Layer(at, limit, reinstatements=n)) for at, limit, n in tower])
+            for tower in towers
+        ]
+        line = Line("", Poisson(20), parametric("lognormal", mu=0, sigma=1.4))
+        buyer = reinsurance.Buyer(reinsurance.Book(line, 65, 0.4), 0.01, 60)
+        table = compare_programmes(buyer, quotes).programmes
+        return (table.var_se / table["var"]).tolist()
+
+    spec = {"layers": [layer for tower in towers for layer in tower], "count": 20, "sigma": 1.4, "error": 0.008}
+    own, (peer,) = measure(judged), _ask("gemact", "programmes", spec)
+    for run in (own, peer):
+        run["error"] = max(run.pop("values"))
+    theirs = {f"peer_{key}": value for key, value in peer.items()}
+    ratio = peer["seconds"] / own["seconds"]
+    return {"workload": "programmes", "peer": f"gemact {VERSIONS['gemact']}", "ratio": ratio, **own, **theirs}
 
 
 def rows() -> Iterator[dict[str, Any]]:
@@ -109,6 +134,8 @@ def rows() -> Iterator[dict[str, Any]]:
         _fine(nets(), 6e8, levels),
         8e-3,
     )
+
+    yield _programmes()
 
     triangle = inputs.triangle(inputs.load(PARAMS / "reserving.yml"))
 

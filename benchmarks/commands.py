@@ -26,7 +26,7 @@ risk_capital: 100000
 """
 
 
-def _seconds(*command: Any, repeats: int = 3, where: Path = PARAMS.parent) -> float:
+def seconds(*command: Any, repeats: int = 3, where: Path = PARAMS.parent) -> float:
     times = []
     for _ in range(repeats):
         started = time.perf_counter()
@@ -42,19 +42,19 @@ def _seconds(*command: Any, repeats: int = 3, where: Path = PARAMS.parent) -> fl
 
 
 def rows() -> Iterator[dict[str, Any]]:
-    yield {"step": "cedent --help", "seconds": _seconds("cedent", "--help")}
-    yield {"step": "cedent check, all five", "seconds": _seconds("cedent", "check")}
+    yield {"step": "cedent --help", "seconds": seconds("cedent", "--help")}
+    yield {"step": "cedent check, all five", "seconds": seconds("cedent", "check")}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         notebook = nbformat.v4.new_notebook(
             cells=[nbformat.v4.new_code_cell("import numpy, pandas, scipy.stats, matplotlib.pyplot")]
         )
         nbformat.write(notebook, folder / "empty.ipynb")
-        empty = 5 * _seconds(
+        empty = 5 * seconds(
             "papermill", "empty.ipynb", "out.ipynb", "-k", "python3", "-l", "python", repeats=5, where=folder
         )
         yield {"step": "five empty notebooks under papermill, in turn", "seconds": empty}
-        whole = _seconds("cedent", "run", "--jobs", "2", "--out", folder / "reports")
+        whole = seconds("cedent", "run", "--jobs", "2", "--out", folder / "reports")
         yield {"step": "five shipped reports, all formats", "seconds": whole, "times_empty": whole / empty}
         (folder / "claims.yml").write_text(_CLAIMS)
         for count in (100_000, 1_000_000):
@@ -63,11 +63,11 @@ def rows() -> Iterator[dict[str, Any]]:
             np.savetxt(folder / "claims.csv", table, "%d,%.2f", header="year,amount", comments="")
             yield {
                 "step": f"check {count:,} claims",
-                "seconds": _seconds("cedent", "check", "claims.yml", repeats=1, where=folder),
+                "seconds": seconds("cedent", "check", "claims.yml", repeats=1, where=folder),
             }
-            seconds = _seconds("cedent", "run", "claims.yml", repeats=1, where=folder)
+            took = seconds("cedent", "run", "claims.yml", repeats=1, where=folder)
             sizes = {
                 f"{kind}_kilobytes": (folder / "reports" / "claims" / f"report.{kind}").stat().st_size / 1e3
                 for kind in ("html", "pdf")
             }
-            yield {"step": f"report on {count:,} claims", "seconds": seconds, **sizes}
+            yield {"step": f"report on {count:,} claims", "seconds": took, **sizes}

@@ -20,3 +20,10 @@ def measure(work: Callable[[], Any], repeats: int = 5) -> dict[str, Any]:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return {"seconds": statistics.median(seconds), "megabytes": peak / 1e6, "values": values}
+
+
+def measure_once(work: Callable[[], Any]) -> dict[str, Any]:
+    """For work that is too slow to repeat."""
+    started = time.perf_counter()
+    values = work()
+    return {"seconds": time.perf_counter() - started, "values": values}

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import measure
+from measure import measure, measure_once
 from scipy import optimize
 
 Settings = Iterator[tuple[str, Callable[[], list[float]]]]
@@ -86,6 +86,27 @@ def portfolio(spec: dict[str, Any]) -> Settings:
             yield name, partial(work, log2, 1.3e9, add_exa=False, approximation=kind)
 
 
+def programmes(spec: dict[str, Any]) -> Settings:
+    """One run of each layer's recoveries. Their spread says how many years the error allowed would take."""
+    from gemact.lossmodel import Frequency, Layer, LossModel, PolicyStructure, Severity
+
+    def work(years: int) -> list[float]:
+        layers = [Layer(deductible=at, cover=limit, n_reinst=n, reinst_percentage=1) for at, limit, n in spec["layers"]]
+        model = LossModel(
+            Severity("lognormal", {"shape": spec["sigma"], "scale": 1}),
+            Frequency("poisson", {"mu": spec["count"]}),
+            PolicyStructure(layers),
+            aggr_loss_dist_method="mc",
+            n_sim=years,
+            random_state=1,
+        )
+        return [float(model.std(i) / model.mean(i) / years**0.5) for i in range(len(layers))]
+
+    pilot = 20_000
+    years = int(pilot * (max(work(pilot)) / spec["error"]) ** 2)
+    yield f"Monte Carlo, {years:,} years", partial(work, years)
+
+
 def bootstrap(spec: dict[str, Any]) -> Settings:
     import chainladder
     import pandas as pd
@@ -100,18 +121,16 @@ def bootstrap(spec: dict[str, Any]) -> Settings:
         reserves = np.nansum(chainladder.Chainladder().fit(drawn).ibnr_.values, axis=(1, 2, 3))
         return [float(reserves.mean()), float(reserves.std())]
 
-    yield "no hat adjustment", partial(work, False)
+    yield "with the hat adjustment", partial(work, True)
 
 
 if __name__ == "__main__":
     logging.disable(logging.CRITICAL)
     warnings.simplefilter("ignore")
-    workload = {work.__name__: work for work in (quantiles, retention, portfolio, bootstrap)}[sys.argv[1]]
-    print(
-        json.dumps(
-            [
-                {"settings": name} | measure(work, 25 if workload is quantiles else 3)
-                for name, work in workload(json.load(sys.stdin))
-            ]
-        )
-    )
+    workload = {work.__name__: work for work in (quantiles, retention, portfolio, programmes, bootstrap)}[sys.argv[1]]
+    settings = workload(json.load(sys.stdin))
+    if workload is programmes:
+        print(json.dumps([{"settings": name} | measure_once(work) for name, work in settings]))
+    else:
+        repeats = 25 if workload is quantiles else 3
+        print(json.dumps([{"settings": name} | measure(work, repeats) for name, work in settings]))

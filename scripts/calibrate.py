@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
+from cedent.loss.numerics import Numbers
 from cedent.studies.reserving.blend import blend
 from cedent.studies.reserving.calibrated import DEGREES, Calibration, Spread, deviations
 from cedent.studies.reserving.triangle import Selection, Triangle
@@ -38,10 +39,11 @@ class Case:
     def quantiles(self, constants: Calibration) -> np.ndarray:
         return self.reserve + self.spread.base * deviations(self.spread.scale(constants), STUDENTS)
 
-    def loss(self, constants: Calibration) -> float:
-        """The pinball loss on log amounts."""
-        miss = np.log(max(self.actual, 0) + self.floor) - np.log(np.maximum(self.quantiles(constants), 0) + self.floor)
-        return float(np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean())
+
+def pinball_loss(quantiles: Numbers, actual: Numbers, floor: Numbers) -> float:
+    """On log amounts."""
+    miss = np.log(np.maximum(actual, 0) + floor) - np.log(np.maximum(quantiles, 0) + floor)
+    return float(np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean())
 
 
 def triangle_of(cells: pd.DataFrame, with_all: bool, later: int = 0) -> Triangle:
@@ -75,8 +77,13 @@ def cases(squares: pd.DataFrame) -> list[Case]:
 
 
 def fit(some: list[Case]) -> Calibration:
+    columns = [(case.reserve, case.spread.base, case.actual, case.floor) for case in some]
+    reserves, bases, actuals, floors = np.array(columns).T[:, :, None]
+
     def loss(point: np.ndarray) -> float:
-        return float(np.mean([case.loss(Calibration(*point)) for case in some]))
+        constants = Calibration(*point)
+        scales = np.array([[case.spread.scale(constants)] for case in some])
+        return pinball_loss(reserves + bases * deviations(scales, STUDENTS), actuals, floors)
 
     start = [0.7, 0.7, 0.15, 0.5]
     found = optimize.minimize(loss, start, method="Nelder-Mead", options={"xatol": 5e-3, "fatol": 1e-6})
@@ -90,7 +97,7 @@ def verdict(case: Case, constants: Calibration) -> dict:
     next_year = case.reserve + case.one_year_share * (quantiles - case.reserve)
     return {
         "given": case.given,
-        "loss": case.loss(constants),
+        "loss": pinball_loss(quantiles, case.actual, case.floor),
         "inside_90": quantiles[1] <= case.actual <= quantiles[-2],
         "above_99": case.actual > quantiles[-1],
         "one_year_inside_90": next_year[1] <= case.a_year_on <= next_year[-2],

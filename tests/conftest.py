@@ -1,13 +1,17 @@
 """Ways to run cedent that the tests share."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("CEDENT_FORMATS", "json")  # a report made in this process builds its charts, but draws none
 
 import pytest
 import yaml
@@ -21,11 +25,34 @@ needs_shared = pytest.mark.skipif(
 TRIANGLE = "origin,1,2,3,4\n2020,100,160,180,185\n2021,110,170,195,\n2022,120,200,,\n2023,125,,,\n"
 
 
-def cedent(*arguments, cwd=None, status=0):
-    """The command, as a user runs it."""
-    done = subprocess.run(
-        [sys.executable, "-m", "cedent", *map(str, arguments)], cwd=cwd, capture_output=True, text=True
+def _in_this_process(arguments, cwd):
+    from cedent import cli
+
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    status = 0
+    with (
+        chdir(cwd or "."),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        patch.object(sys, "argv", ["cedent", *arguments]),
+    ):
+        try:
+            with patch("signal.signal"):
+                cli.main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    return subprocess.CompletedProcess(
+        arguments, status, out.buffer.getvalue().decode(), err.buffer.getvalue().decode()
     )
+
+
+def cedent(*arguments, cwd=None, status=0, fresh=False):
+    """The command. It runs in this process, which spares its imports, unless it needs a `fresh` one."""
+    arguments = list(map(str, arguments))
+    if fresh:
+        done = subprocess.run([sys.executable, "-m", "cedent", *arguments], cwd=cwd, capture_output=True, text=True)
+    else:
+        done = _in_this_process(arguments, cwd)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr
     return done
@@ -70,3 +97,10 @@ def small(tmp_path):
     (tmp_path / "t.csv").write_text(TRIANGLE)
     (tmp_path / "small.yml").write_text("study: reserving\ntriangle: {file: t.csv}\n")
     return tmp_path / "small.yml"
+
+
+def pytest_collection_modifyitems(items):
+    """A test that makes a whole report or starts a process is slow."""
+    for item in items:
+        if {"cedent", "run_cells", "subprocess", "shipped"} & {*item.function.__code__.co_names, *item.fixturenames}:
+            item.add_marker(pytest.mark.slow)

@@ -185,7 +185,9 @@ def test_the_wheel_carries_a_workspace_that_runs(tmp_path, monkeypatch):
     (tmp_path / "site/cedent/workspace/data/from_the_wheel.txt").touch()
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     work = tmp_path / "årlig översyn"
-    cedent("init", work)
-    assert (work / "data/from_the_wheel.txt").exists() and cedent("check", cwd=work).stdout.count(": ok") == 5
-    cedent("run", "params/examples/xl_aggregate_claims.yml", cwd=work)
+    cedent("init", work, fresh=True)
+    assert (work / "data/from_the_wheel.txt").exists() and cedent("check", cwd=work, fresh=True).stdout.count(
+        ": ok"
+    ) == 5
+    cedent("run", "params/examples/xl_aggregate_claims.yml", cwd=work, fresh=True)
     assert (work / "reports/xl_aggregate_claims/report.pdf").exists()

@@ -8,10 +8,13 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from math import inf
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 import zmq
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
@@ -75,6 +78,20 @@ class _Provisioner(LocalProvisioner):
         return self.connection_info
 
 
+class _Client(AsyncKernelClient):
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
+        """As Jupyter's own, without its fifth of a second of waiting for stray messages, which nbclient ignores."""
+        deadline = time.monotonic() + (timeout or inf)
+        self.kernel_info()
+        while time.monotonic() < deadline and await self.is_alive():
+            with suppress(Empty):
+                await self.get_shell_msg(timeout=0.2)
+                self.kernel_info()  # each request also publishes a status, which shows that outputs will arrive
+                await self.get_iopub_msg(timeout=0.02)
+                return
+        raise RuntimeError("the kernel did not start")
+
+
 class _Manager(AsyncKernelManager):
     folder = Path()
     environment: dict[str, str] = {}
@@ -83,6 +100,10 @@ class _Manager(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         return KernelSpec(argv=[sys.executable, "-c", _LAUNCH, *_OPTIONS], language="python", display_name="cedent")
+
+    def client(self, **options: Any) -> AsyncKernelClient:  # type: ignore[override]
+        self.client_factory = _Client
+        return super().client(**options)
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         self.provisioner = provisioner = _Provisioner(kernel_spec=self.kernel_spec, parent=self)

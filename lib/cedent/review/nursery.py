@@ -28,6 +28,7 @@ _PRELOADED = (
     "cedent.inputs.check",
     *(f"cedent.{floor}.{study}" for floor in ("charts", "prose") for study in _STUDIES),
     "matplotlib.backends.backend_svg",
+    "scipy.optimize",
 )
 
 _lock = threading.Lock()
@@ -78,11 +79,23 @@ def _become_kernel(arguments: list[str], folder: str, environment: dict[str, str
     launch_new_instance([*arguments, f"--IPKernelApp.parent_handle={parent}"])
 
 
+def _load() -> None:
+    """Import the libraries, and fill the caches of fonts and schemas, which depend on no report."""
+    for name in _PRELOADED:
+        importlib.import_module(name)
+    from cedent.charts.drawing import to_svg
+    from cedent.charts.style import canvas
+    from cedent.inputs.schema import STUDIES
+
+    to_svg(canvas()[0])
+    for schema in STUDIES.values():
+        schema.model_rebuild()
+
+
 def serve() -> None:
     answers = os.dup(1)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    for name in _PRELOADED:
-        importlib.import_module(name)
+    _load()
     gc.freeze()  # so that a kernel does not copy the pages that it shares
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     for line in sys.stdin:

@@ -141,21 +141,20 @@
   }
 }
 
-#let masthead = block(width: 100%, inset: (bottom: 7pt), stroke: (bottom: 0.6pt + ink), grid(
+#let masthead = grid(
   columns: (1fr, auto), gutter: 1em,
   sans(16pt, fill: ink, weight: "bold", report.title) + block(above: 0.9em, sans(8pt, fill: luma(90), report.subtitle)),
   if report.logo != none { image(report.logo, height: 1.3cm, width: 4cm, fit: "contain", alt: "Logo") },
-))
+)
 
 // Page 1 is set at the largest size that keeps it to one page.
 #let front(size, chart-width) = {
   set text(size: size)
+  show heading: it => block(
+    width: 100%, above: 1em, inset: (bottom: 4pt), stroke: (bottom: 0.6pt + ink), sans(8.5pt, fill: ink, it.body),
+  )
   masthead
-  for item in report.front.filter(item => item.kind != "heading") { shown(item, chart-width: chart-width) }
-}
-#if report.front.len() > 0 {
-  show heading.where(level: 1): none
-  shown(report.front.first())
+  for item in report.front { shown(item, chart-width: chart-width) }
 }
 #context {
   let sizes = ((11.5pt, 17cm), (10.5pt, 17cm), (10pt, 15.5cm), (9.5pt, 14cm), (9pt, 12.5cm))

@@ -66,9 +66,10 @@ class Spread:
         return min(variance**0.5, _WIDEST)
 
 
-def deviations(scale: float, students: Numbers) -> Numbers:
+def deviations(scale: Numbers, students: Numbers) -> Numbers:
     """The outcome less its mean, as a share of the base, at these values of Student's t."""
-    return growth(scale * students) / (_CHANCES @ growth(scale * _STUDENTS)) - 1
+    mean = growth(np.multiply.outer(scale, _STUDENTS)) @ _CHANCES
+    return growth(scale * students) / mean - 1
 
 
 def _narrowed(scale: float, less_variance: float) -> float:

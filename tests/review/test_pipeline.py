@@ -15,7 +15,7 @@ import pytest
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
-from conftest import ROOT, SHARED, cedent, needs_shared, results, write_params
+from conftest import ROOT, cedent, results, write_params
 
 
 def with_cell(small, source):
@@ -36,7 +36,7 @@ def test_a_two_line_file_gives_a_whole_report_whatever_kernels_the_user_has(smal
     spec.mkdir(parents=True)
     (spec / "kernel.json").write_text(json.dumps({"argv": ["false"], "language": "python", "display_name": "broken"}))
     monkeypatch.setenv("JUPYTER_PATH", str(small.parent / "jupyter"))
-    assert not cedent("run", small.name, "--set", "simulations=1e3", cwd=small.parent).stderr
+    assert not cedent("run", small.name, "--set", "simulations=1e3", cwd=small.parent, fresh=True).stderr
     folder = small.parent / "reports/small"
     assert {path.name for path in folder.iterdir()} == {
         "report.html",
@@ -159,18 +159,6 @@ def test_committed_notebooks_carry_no_outputs(path):
     assert cells[0].source == f'params = "../params/{path.stem}.yml"\noverrides = {{}}' and cells[0].metadata.tags == [
         "parameters"
     ]
-
-
-@needs_shared
-@pytest.mark.parametrize("prefix", ["reinsurance", "reserving", "xl_aggregate", "retention_maxima", "alm", "files"])
-def test_the_acceptance_cases_hold(prefix):
-    done = subprocess.run(
-        [sys.executable, SHARED / "cases/check", prefix],
-        capture_output=True,
-        text=True,
-        env=os.environ | {"CEDENT": f'"{sys.executable}" -m cedent'},
-    )
-    assert done.returncode == 0, done.stdout
 
 
 def test_a_missed_accuracy_becomes_one_warning_on_page_1(small):

@@ -1,5 +1,7 @@
 """Parameter files: what people type, and what they get wrong."""
 
+import json
+
 import jsonschema
 import pytest
 import yaml
@@ -88,7 +90,7 @@ def test_a_notebook_refuses_another_studys_file():
 
 @pytest.mark.parametrize("path", sorted((ROOT / "params").rglob("*.yml")), ids=lambda path: path.stem)
 def test_the_json_schema_accepts_the_shipped_files_and_not_a_misspelt_key(path):
-    values = yaml.safe_load(path.read_text(encoding="utf-8"))
+    values = json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str))  # dates as text
     validator = jsonschema.Draft202012Validator(json_schema(values["study"]))
     validator.validate(values)
     assert not validator.is_valid(values | {"titel": "x"})

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -11,6 +10,7 @@ from collections import defaultdict
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
 
 from cedent.review.changes import changes
@@ -190,6 +190,7 @@ def test_alternatives_side_by_side(small):
     assert rows[2]["chain_ladder"] + paid == pytest.approx(1.1 * (rows[0]["chain_ladder"] + paid))
     assert {path.name for path in (small.parent / "reports").iterdir()} == {
         "index.html",
+        "index.pdf",
         "small-alternatives",
         "small-variants",
     }
@@ -220,7 +221,7 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_killed_worker(small):
     notebook = nbformat.read(ROOT / "notebooks/reserving.ipynb", 4)
     stall = (
         f"import os, time\nif not os.path.exists({str(marker)!r}):\n    open({str(marker)!r}, "
-        "'w').write(str(os.getppid()))\n    time.sleep(300)"
+        "'w').write(str(os.getpid()))\n    time.sleep(300)"
     )
     notebook.cells.insert(2, nbformat.v4.new_code_cell(stall))
     nbformat.write(notebook, work / "notebooks/reserving.ipynb")
@@ -236,7 +237,8 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_killed_worker(small):
             assert run.poll() is None
             time.sleep(0.1)
         (work / "t.csv").unlink()
-        os.kill(int(marker.read_text()), signal.SIGKILL)
+        workers = {nanny.pid for nanny in cluster.workers.values()}
+        next(parent for parent in psutil.Process(int(marker.read_text())).parents() if parent.pid in workers).kill()
         assert run.wait(300) == 0
     cedent("run", small, "--format", "json", cwd=small.parent)
     for name in "ab":

@@ -95,11 +95,10 @@ def test_no_mean_no_price():
 @pytest.mark.parametrize(("overrides", "said"), [
     ({"risk_capital": 1e7, "decision": None}, "Buy no reinsurance"),
     ({"treaties": "xl", "reinsurer_loading": 2, "risk_capital": 10, "decision": None}, "No treaty on offer is enough"),
-    ({"treaties": ["xl", "quota_share"], "risk_capital": 1e5}, "Buy excess of loss with a retention of 81.1 "
-                                                               "million SIT"),
+    ({"treaties": ["xl", "quota_share"], "risk_capital": 1e5}, "above 70 million SIT a claim"),
     ({"frequency.mean": 1e6, "premium.loading": 0.01, "risk_capital": 1e7, "decision": None,
       "treaties": "stop_loss"},
-     "Buy a stop loss"),
+     "Ask the market for a stop loss"),
 ])  # fmt: skip
 def test_findings_follow_the_data(overrides, said):
     assert (

@@ -26,8 +26,9 @@ def test_a_report_is_short_clean_and_explains_its_published_figures(shipped, nam
         results(shipped / name),
         [page.extract_text() for page in PdfReader(shipped / name / "report.pdf").pages],
     )
-    assert 3 <= len(stored["findings"]) <= 6 and len(pages) <= 15
-    assert "Figure 1." in pages[0] and f"Page 1 of {len(pages)}" in pages[0] and "Contents" in pages[0] + pages[1]
+    assert 3 <= len(stored["findings"]) <= 6 and 3 <= len(stored["key_figures"]) <= 4 and len(pages) <= 15
+    assert "Figure 1." in pages[0] and f"Page 1 of {len(pages)}" in pages[0] and pages[1].startswith("Contents")
+    assert pages[0].count("Warning.") <= 3 and not re.search(r"[a-z]_[a-z]", pages[0]) and not stored["notices"]
     assert not re.search(r"\b(nan|inf|None|dtype|np\.)\b|cannot be computed|fell short", " ".join(pages))
     assert all(row["explained"] for row in stored["tables"].get("published", []))
     assert ("published" in stored["tables"]) == (ROOT / "params" / f"{name}.yml").exists()

@@ -43,7 +43,11 @@ def gamma_sum_quantile(counts, shape, level):
             chance[near] @ special.gammaincc(n[near] * shape, x) + chance[~near & (n * shape > x)].sum() - (1 - level)
         )
 
-    return optimize.brentq(beyond, 1e-200, 2 * n[-1] * shape + 60, xtol=1e-200, rtol=1e-13)
+    centre = counts.ppf(level) * shape
+    low, high = 1e-200, 2 * n[-1] * shape + 60
+    if centre > 1e4:
+        low, high = centre - 20 * centre**0.5, centre + 20 * centre**0.5
+    return optimize.brentq(beyond, low, high, xtol=1e-200, rtol=1e-13)
 
 
 @pytest.mark.parametrize("family", COUNTS)

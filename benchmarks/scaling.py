@@ -1,0 +1,105 @@
+"""Whole commands in pairs: what a feature or a larger input costs against a plain one."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+from against_peers import PARAMS
+from commands import seconds
+
+_PANDAS = """
+import pandas as pd
+rows = pd.read_csv("ledger.csv")
+origin, paid = (pd.to_datetime(rows[name]).dt.year for name in ("accident", "paid_on"))
+rows.assign(origin=origin, age=paid - origin).pivot_table("paid", "origin", "age", "sum")
+"""
+# A process of its own, so that the peak is this command's alone.
+_PEAK = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3)"
+)
+
+
+def _write(folder: Path, name: str, **values: Any) -> str:
+    (folder / f"{name}.yml").write_text(yaml.safe_dump(values))
+    return f"{name}.yml"
+
+
+def _pair(step: str, own: float, plain: float) -> dict[str, Any]:
+    return {"step": step, "seconds": own, "plain_seconds": plain, "ratio": own / plain}
+
+
+def _reports(step: str, folder: Path, own: str, plain: str) -> dict[str, Any]:
+    return _pair(step, *(seconds("cedent", "run", name, where=folder) for name in (own, plain)))
+
+
+def _ledger(folder: Path, count: int) -> dict[str, Any]:
+    """Synthetic payments on ten years of accidents, as the keys of a triangle."""
+    rng, first = np.random.default_rng(0), np.datetime64("2015-01-01")
+    accident = first + rng.integers(0, 3653, 2 * count)
+    paid_on = accident + rng.exponential(500, 2 * count).astype(int)
+    rows = pd.DataFrame({"accident": accident, "paid_on": paid_on, "paid": rng.lognormal(7, 1, 2 * count).round(2)})
+    rows[rows.paid_on < "2025"].head(count).to_csv(folder / "ledger.csv", index=False)
+    columns = {"origin": "accident", "development": "paid_on", "amount": "paid"}
+    return {"file": "ledger.csv", **columns, "sum_rows": True, "cumulative": False, "valuation": "2024-12-31"}
+
+
+def _ledgers(folder: Path) -> Iterator[dict[str, Any]]:
+    for count in (100_000, 1_000_000):
+        name = _write(folder, "ledger", study="reserving", triangle=_ledger(folder, count))
+        times = seconds("cedent", "check", name, where=folder), seconds("python", "-c", _PANDAS, where=folder)
+        row = _pair(f"check a ledger of {count:,} rows, against pandas", *times)
+        if sys.platform == "linux":
+            command = [sys.executable, "-c", _PEAK, sys.executable, "-m", "cedent", "check", name]
+            row["megabytes"] = float(subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout)
+        yield row
+
+
+def _square(folder: Path, side: int, monthly: bool) -> str:
+    rng, ages = np.random.default_rng(0), np.arange(side)
+    paid = rng.gamma(20, 50 * np.exp(-5 * ages / side), (side, side)).cumsum(axis=1)
+    origins = pd.period_range(end="2024-12", periods=side, freq="M" if monthly else "Y").astype(str)
+    known = np.where(np.add.outer(ages, ages) < side, paid, np.nan)
+    pd.DataFrame(known, origins.rename("origin"), ages + 1).to_csv(folder / f"t{side}.csv")
+    return _write(folder, f"t{side}", study="reserving", triangle={"file": f"t{side}.csv", "cumulative": True})
+
+
+def _default_claims(folder: Path) -> dict[str, Any]:
+    rng = np.random.default_rng(0)
+    table = np.c_[rng.integers(2015, 2025, 10_000), 0.01 + 1000 * rng.pareto(2.2, 10_000)]
+    np.savetxt(folder / "claims.csv", table, "%d,%.2f", header="year,amount", comments="")
+    claims = {"file": "claims.csv", "amount": "amount", "year": "year"}
+    keys = {"study": "reinsurance", "claims": claims, "premium": 950_000, "reinsurer_loading": 0.3, "risk_capital": 5e4}
+    named = _write(folder, "named", **keys, severity={"family": "pareto"}, frequency={"family": "poisson"})
+    return _reports("10,000 claims by default, against a named family", folder, _write(folder, "own", **keys), named)
+
+
+def _dependence(folder: Path) -> dict[str, Any]:
+    plain = ("cedent", "run", PARAMS / "alm.yml", "--out", folder / "reports")
+    dependent = seconds(*plain, "--set", "dependence.correlations=0.25")
+    return _pair("16 dependent lines, against independent ones", dependent, seconds(*plain))
+
+
+def _batch(folder: Path, more: int = 12) -> dict[str, Any]:
+    names = [shutil.copy(folder / _square(folder, 10, False), folder / f"segment{i}.yml") for i in range(more + 1)]
+    run = ("cedent", "run", "--format", "json", "--jobs", "1")
+    first, whole = seconds(*run, names[0], where=folder), seconds(*run, *names, where=folder)
+    return _pair("each further report of a batch, against the first", (whole - first) / more, first)
+
+
+def rows() -> Iterator[dict[str, Any]]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        yield _batch(folder)
+        yield from _ledgers(folder)
+        large, small = _square(folder, 120, True), _square(folder, 12, False)
+        yield _reports("a monthly triangle of 120 by 120, against 12 by 12", folder, large, small)
+        yield _default_claims(folder)
+        yield _dependence(folder)
