@@ -21,9 +21,15 @@ def quantiles(spec: dict[str, Any]) -> Settings:
     def work(nodes: int, step: float) -> list[float]:
         size = Severity("genpareto", {"c": 1 / spec["shape"], "scale": spec["scale"] / spec["shape"]})
         model = LossModel(
-            size, Frequency("poisson", {"mu": spec["count"]}), aggr_loss_dist_method="fft", tilt=True,
-            n_aggr_dist_nodes=nodes, n_sev_discr_nodes=nodes, sev_discr_step=step, sev_discr_method="localmoments",
-        )  # fmt: skip
+            size,
+            Frequency("poisson", {"mu": spec["count"]}),
+            aggr_loss_dist_method="fft",
+            tilt=True,
+            n_aggr_dist_nodes=nodes,
+            n_sev_discr_nodes=nodes,
+            sev_discr_step=step,
+            sev_discr_method="localmoments",
+        )
         return list(map(float, model.ppf(np.array(spec["levels"]))))
 
     for log2 in range(14, 19):
@@ -70,9 +76,16 @@ def portfolio(spec: dict[str, Any]) -> Settings:
             "inverse_gaussian": lambda: ("invgauss", 1 / p["phi"], p["mean"] * p["phi"]),
         }[given["family"]]()
         return Aggregate(
-            f"L{i}", exp_en=given["mean"], exp_attachment=0, exp_limit=spec["retention"], sev_name=name, sev_a=shape,
-            sev_scale=scale, freq_name="gamma", freq_a=given["size"] ** -0.5,
-        )  # fmt: skip
+            f"L{i}",
+            exp_en=given["mean"],
+            exp_attachment=0,
+            exp_limit=spec["retention"],
+            sev_name=name,
+            sev_a=shape,
+            sev_scale=scale,
+            freq_name="gamma",
+            freq_a=given["size"] ** -0.5,
+        )
 
     def work(log2: int, span: float, **options: Any) -> list[float]:
         book = Portfolio("book", [line(i, given) for i, given in enumerate(spec["lines"])])

@@ -37,14 +37,16 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
             here /= arguments[0]
         else:
             cedent(*arguments, cwd=here)
-    for folder in ("2026/reserving-comparison", "xl_aggregate-alternatives", "xl_aggregate-variants/2"):
+    for folder in ("2026/company_reserving-comparison", "xl_aggregate-alternatives", "xl_aggregate-variants/2"):
         assert (here / "reports" / folder / "report.pdf").exists()
     monkeypatch.chdir(here)
     space = {}
     exec(blocks("results.md", "python")[0], space)
-    assert space["reserve"] == pytest.approx(282_510, rel=1e-4)
     (here / "params/mine.yml").write_text(blocks("your-data.md", "yaml")[0])
-    assert "283,000" in run_cells(here / "params/mine.yml").findings
+    own = run_cells(here / "params/mine.yml", {"tail": {"curve": "exponential"}}).tables["chain_ladder"][-1]["reserve"]
+    assert space["reserve"] == pytest.approx(own) and own > 0
+    (here / "data/synthetic/readme.yml").write_text(blocks("../README.md", "yaml")[0])
+    cedent("check", here / "data/synthetic/readme.yml")
     papermill = shlex.split(blocks("notebooks.md", "sh")[0])
     subprocess.run(
         [sys.executable, "-m", *papermill],

@@ -12,7 +12,7 @@ _SCALED = re.compile(
 
 def fixed(value: float, decimals: int) -> str:
     if not isfinite(value):
-        return MISSING if isnan(value) else "infinite" if value > 0 else "−infinite"
+        return {inf: "infinite", -inf: "−infinite"}.get(value, MISSING)
     text = f"{value:,.{decimals}f}"
     return text.replace("-", "−" if text.strip("-0.,") else "")
 

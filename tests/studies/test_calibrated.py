@@ -7,14 +7,13 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 import pytest
-from test_ledgers import LEDGER, ledger, read
-from test_reserving import triangle
 
 from cedent import InputError, inputs
 from cedent.studies import reserving as study
 from cedent.studies.reserving.calibrated import TRACK_RECORD, Calibration
 from cedent.studies.reserving.scenarios import Scenario
 from conftest import ROOT, SHARED, TRIANGLE, needs_shared, run_cells, write_params
+from samples import LEDGER, ledger, read, triangle
 
 INCURRED = "origin,1,2,3,4\n2020,170,190,192,190\n2021,180,205,206,\n2022,210,235,,\n2023,220,,,\n"
 PREMIUM = "year,premium\n2020,250\n2021,260\n2022,300\n2023,320\n"

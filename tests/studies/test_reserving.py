@@ -12,15 +12,8 @@ from cedent.studies import reserving as study
 from cedent.studies.reserving.chain_ladder import sigma_squares
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
 from cedent.studies.reserving.scenarios import Scenario
-from cedent.studies.reserving.triangle import Triangle
 from conftest import ROOT, run_cells, write_params
-
-
-def triangle(rows):
-    amounts = np.array([[*row, *[np.nan] * (len(rows[0]) - len(row))] for row in rows], float)
-    return Triangle(
-        amounts, list(range(2020, 2020 + len(rows))), list(range(amounts.shape[1])), np.zeros_like(amounts[:, 1:], bool)
-    )
+from samples import triangle
 
 
 @pytest.fixture(scope="module")

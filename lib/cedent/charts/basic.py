@@ -13,15 +13,20 @@ from cedent.vocabulary import word
 
 
 def lines(
-    frame: pd.DataFrame, x: str, y: str, by: str | None = None, unit: str = "",
-    kinds: tuple[str, str] = ("number", "number"), labels: tuple[str, str] | None = None, log: str = "",
-) -> Figure:  # fmt: skip
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    by: str | None = None,
+    unit: str = "",
+    kinds: tuple[str, str] = ("number", "number"),
+    labels: tuple[str, str] | None = None,
+    log: str = "",
+) -> Figure:
     """`y` against `x`, a line for each value of `by`. `log` names the logarithmic axes: "x", "y" or "xy"."""
     figure, axes = canvas()
     for i, (name, part) in enumerate(frame.groupby(by, sort=False) if by else [("", frame)]):
-        axes.plot(
-            part[x], part[y], color=COLOURS[i % 8], ls=DASHES[i % 8], marker="o" * (len(part) < 15), label=str(name)
-        )
+        marker = "o" if len(part) < 15 else ""
+        axes.plot(part[x], part[y], color=COLOURS[i % 8], ls=DASHES[i % 8], marker=marker, label=str(name))
     axes.set(**{f"{axis}scale": "log" for axis in log})
     for axis, label, kind in zip((axes.xaxis, axes.yaxis), labels or (word(x), word(y)), kinds, strict=True):
         label_axis(axis, label, kind, unit)

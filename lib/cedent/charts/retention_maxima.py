@@ -3,9 +3,10 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cedent import figures
 from cedent.charts.basic import lines
 from cedent.charts.style import GREY, legend
-from cedent.figures import given, level
+from cedent.figures import level
 from cedent.studies.retention_maxima.capital import TOLERANCE
 from cedent.vocabulary import word
 
@@ -35,7 +36,7 @@ def ratios(capital: pd.DataFrame, method: str, chance: float, unit: str = "") ->
     """M/U against M; a flat line would make the retention a fixed share of capital."""
     own = capital[(capital.method == method) & (capital.ruin_probability == chance)]
     own = own[own.expected_claims.isin(own.expected_claims.unique()[:8])]
-    own = own.assign(claims=[f"{given(count)} claim{'s' * bool(count != 1)} a year" for count in own.expected_claims])
+    own = own.assign(claims=[f"{figures.count(number, 'claim')} a year" for number in own.expected_claims])
     return lines(
         own,
         "retention",

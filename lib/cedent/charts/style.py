@@ -54,12 +54,10 @@ def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> N
     divisor, name = figures.scale_for(size, unit) if kind == "amount" else (1.0, "")
     if axis.get_scale() == "log":
         decades = np.log10(high / low)
-        axis.set_major_locator(
-            ticker.LogLocator(
-                subs=(1,) if decades > 2.2 else (1, 2, 5) if decades > 0.6 else range(1, 10),
-                numticks=6 if decades > 2.2 else 12,
-            )
-        )
+        if decades > 2.2:
+            axis.set_major_locator(ticker.LogLocator(subs=(1,), numticks=6))
+        else:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades > 0.6 else range(1, 10), numticks=12))
         axis.set_minor_locator(ticker.NullLocator())
     else:
         narrow = axis.axis_name == "x" and axis.axes.get_subplotspec().get_gridspec().ncols > 1

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cedent import limits
+from cedent import figures, limits
 from cedent.errors import FileError, refuse, suggest
 from cedent.inputs.correlations import correlation_matrix
 from cedent.inputs.files import finish, open_table, typed
@@ -64,10 +64,13 @@ def portfolio(p: Alm) -> Portfolio:
         )
         raise p.source.error("bounds", f"no allocation meets them: the {side} some.")
     return replace(
-        held, low=low, high=high, durations=held.by_name(p.assets.durations, 0),
+        held,
+        low=low,
+        high=high,
+        durations=held.by_name(p.assets.durations, 0),
         log_mean=np.where(np.isnan(wanted), held.log_mean, np.log1p(wanted) - held.log_sd**2 / 2),
         mean_error=np.where(np.isnan(errors), held.mean_error, errors),
-    )  # fmt: skip
+    )
 
 
 def _spec(p: Alm, file: DataFile | str, is_main: bool = True) -> DataFile:
@@ -143,7 +146,7 @@ def _from_prices(p: Alm) -> Portfolio:
     spans, returns = np.diff(periods[whole][order]), np.diff(np.log(prices[whole][order]), axis=0)
     if gaps := int((spans > 1).sum()):
         p.source.warn(
-            f"{base_name(assets.prices.file)} has {gaps} gap{'s' * (gaps > 1)} in its prices, "
+            f"{base_name(assets.prices.file)} has {figures.count(gaps, 'gap')} in its prices, "
             f"of {int((spans - 1).sum())} "
             "periods in all. The return across a gap counts as that of several periods."
         )

@@ -38,9 +38,12 @@ def _log_chance(count: float, mean: Array, contagion: Array) -> Array:
 
 
 def forecast_counts(
-    counts: Numbers, exposure: Numbers = None, next_exposure: float | None = None,
-    years: Numbers = None, uncertain: bool = True,
-) -> Frequency:  # fmt: skip
+    counts: Numbers,
+    exposure: Numbers = None,
+    next_exposure: float | None = None,
+    years: Numbers = None,
+    uncertain: bool = True,
+) -> Frequency:
     """A negative binomial with the forecast's mean and variance. Unless `uncertain`, the level is taken as known."""
     counts = np.asarray(counts, float)
     if not counts.any():

@@ -129,7 +129,9 @@ class TransformedGamma(Family):
 
     @property
     def decay(self) -> float:
-        return inf if self.power > 1 else 1 / self.scale if self.power == 1 else 0.0
+        if self.power > 1:
+            return inf
+        return 1 / self.scale if self.power == 1 else 0.0
 
 
 @dataclass(frozen=True)
@@ -271,8 +273,14 @@ def family(name: str, params: dict[str, float]) -> Family:
     if name == "weibull":
         return TransformedGamma(params["scale"], power=params["shape"])
     laws: dict[str, type] = {
-        "pareto": Burr, "burr": Burr, "lognormal": Lognormal, "normal": Normal, "exponential": TransformedGamma,
-        "gamma": TransformedGamma, "transformed_gamma": TransformedGamma, "loggamma": Loggamma,
+        "pareto": Burr,
+        "burr": Burr,
+        "lognormal": Lognormal,
+        "normal": Normal,
+        "exponential": TransformedGamma,
+        "gamma": TransformedGamma,
+        "transformed_gamma": TransformedGamma,
+        "loggamma": Loggamma,
         "inverse_gaussian": InverseGaussian,
-    }  # fmt: skip
+    }
     return laws[name](**params)

@@ -159,10 +159,12 @@ def _search(name: str, method: str, draws: Draws, start: dict[str, float], toler
     if method == "ml":
         simplex = origin + 0.1 * np.vstack([np.zeros(len(origin)), np.eye(len(origin))])
         found = scipy.optimize.minimize(
-            lambda point: draws.cost(space.law(point)), origin, method="Nelder-Mead",
+            lambda point: draws.cost(space.law(point)),
+            origin,
+            method="Nelder-Mead",
             bounds=scipy.optimize.Bounds(space.low, space.high),
             options={"initial_simplex": simplex, "xatol": tolerance, "fatol": tolerance**1.5, "maxfev": 1500},
-        )  # fmt: skip
+        )
         solved = bool(found.success and np.isfinite(found.fun))
     else:
         if method == "moments":
@@ -246,9 +248,13 @@ def likely_laws(draws: Draws, fit: Fit) -> list[families.Family]:
 
 
 def fit_severity(
-    claims: Numbers, family: str = "auto", method: str = "ml",
-    threshold: float = 0.0, deductible: float = 0.0, limit: float = inf,
-) -> Fit:  # fmt: skip
+    claims: Numbers,
+    family: str = "auto",
+    method: str = "ml",
+    threshold: float = 0.0,
+    deductible: float = 0.0,
+    limit: float = inf,
+) -> Fit:
     """Fit a family to the claims above the threshold. `auto` takes the lowest AIC among sound fits with a mean."""
     for word, choices in ((family, (*FAMILIES, "auto")), (method, FIT_METHODS)):
         if word not in choices:
@@ -258,9 +264,13 @@ def fit_severity(
 
 
 def fit_severities(
-    claims: Numbers, families: Iterable[str] = FAMILIES, methods: Iterable[str] = FIT_METHODS,
-    threshold: float = 0.0, deductible: float = 0.0, limit: float = inf,
-) -> pd.DataFrame:  # fmt: skip
+    claims: Numbers,
+    families: Iterable[str] = FAMILIES,
+    methods: Iterable[str] = FIT_METHODS,
+    threshold: float = 0.0,
+    deductible: float = 0.0,
+    limit: float = inf,
+) -> pd.DataFrame:
     """Every family by every method, with its parameters and goodness of fit; the lowest AIC first."""
     draws = Draws(claims, Terms(threshold, deductible, limit))
     rows = []

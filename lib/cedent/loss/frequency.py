@@ -27,7 +27,9 @@ class Frequency:
 
     @property
     def family(self) -> str:
-        return "poisson" if not self.contagion else "negative_binomial" if self.contagion > 0 else "binomial"
+        if not self.contagion:
+            return "poisson"
+        return "negative_binomial" if self.contagion > 0 else "binomial"
 
     @property
     def size(self) -> float:

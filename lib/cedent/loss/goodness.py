@@ -45,10 +45,16 @@ def goodness(claims: Array, severity: Severity, parameters: int) -> dict[str, fl
         # The thesis cuts its classes at the claims themselves, which rejects a true model up to three times too often.
         thesis = _in_classes(claims, severity, claims[np.arange(1, classes) * count // classes - 1], parameters)[0]
         return {
-            "ks": ks, "ks_p": float(special.kolmogorov(ks * count**0.5)),
-            "chi_square": statistic, "chi_square_df": freedom, "chi_square_p": p, "chi_square_thesis": thesis,
-            "rms": float(np.mean((upto - model) ** 2) ** 0.5), "evc": evc, "mean_claim": severity.mean,
-        }  # fmt: skip
+            "ks": ks,
+            "ks_p": float(special.kolmogorov(ks * count**0.5)),
+            "chi_square": statistic,
+            "chi_square_df": freedom,
+            "chi_square_p": p,
+            "chi_square_thesis": thesis,
+            "rms": float(np.mean((upto - model) ** 2) ** 0.5),
+            "evc": evc,
+            "mean_claim": severity.mean,
+        }
 
 
 def likelihood_ratios(fits: pd.DataFrame) -> pd.DataFrame:

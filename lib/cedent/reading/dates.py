@@ -8,9 +8,19 @@ from cedent.reading.cells import EXCEL_ZERO
 
 ORDERS = ("day_first", "month_first", "year_first")
 _MONTHS = (
-    "jan gen ene", "feb fev fév", "mar mär mrz maa mrt", "apr avr abr", "may mai maj mei mag", "jun juin giu",
-    "jul juil lug", "aug aou aoû ago avg", "sep set", "oct okt ott", "nov", "dec dez déc des dic",
-)  # fmt: skip
+    "jan gen ene",
+    "feb fev fév",
+    "mar mär mrz maa mrt",
+    "apr avr abr",
+    "may mai maj mei mag",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aou aoû ago avg",
+    "sep set",
+    "oct okt ott",
+    "nov",
+    "dec dez déc des dic",
+)
 _TIME = re.compile(r"[T ]+\d{1,2}:\d\d.*$")
 
 

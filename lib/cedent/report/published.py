@@ -45,12 +45,20 @@ def compare(printed: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> pd.Dat
         np.isinf(ours) & (printed.reason != "")
     )
     reason = printed.reason.where(printed.reason != "", "Within the tolerance given.").where(explained, _UNEXPLAINED)
-    return pd.DataFrame({
-        "source": printed.source.where(printed.source != "", printed.table), "label": printed.label,
-        "table": printed.table, "where": printed["where"], "column": printed.column, "published": printed.value,
-        "reproduced": ours, "difference": gap / printed.value.abs().replace(0, np.nan), "explained": explained,
-        "reason": reason.where(~np.isnan(ours), "This run does not compute the figure."),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "source": printed.source.where(printed.source != "", printed.table),
+            "label": printed.label,
+            "table": printed.table,
+            "where": printed["where"],
+            "column": printed.column,
+            "published": printed.value,
+            "reproduced": ours,
+            "difference": gap / printed.value.abs().replace(0, np.nan),
+            "explained": explained,
+            "reason": reason.where(~np.isnan(ours), "This run does not compute the figure."),
+        }
+    )
 
 
 def verdict(compared: pd.DataFrame) -> str:
@@ -83,7 +91,11 @@ def examples(compared: pd.DataFrame) -> pd.DataFrame:
         )
     ours = [figures.number(value, 4) if abs(value) < 1000 else figures.fixed(value, 0) for value in labelled.reproduced]
     theirs = [figures.given(value) if abs(value) < 1000 else figures.fixed(value, 0) for value in labelled.published]
-    return pd.DataFrame({
-        "figure": labelled.label, "published": theirs, "reproduced": ours,
-        "difference": labelled.difference.replace([np.inf, -np.inf], np.nan),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "figure": labelled.label,
+            "published": theirs,
+            "reproduced": ours,
+            "difference": labelled.difference.replace([np.inf, -np.inf], np.nan),
+        }
+    )

@@ -72,13 +72,16 @@ def _cells(values: Sequence[Any], kind: str | None, divisor: float = 1.0) -> lis
             return "Yes" if value else "No"
         if not isinstance(value, int | float):
             text = plain_value(value)
-            return figures.MISSING if text is None else word(text) if kind == "code" or text == "total" else text
+            if text is None:
+                return figures.MISSING
+            return word(text) if kind == "code" or text == "total" else text
         if not isfinite(value) or kind in ("count", "fine", "tenths"):
             return figures.fixed(value, {"fine": 4, "tenths": 1}.get(str(kind), 0))
         if kind == "text" or (kind is None and whole and 1800 < least <= top < 2200):
             return f"{value:.10g}"
         if kind == "percent":
-            return figures.fixed(100 * value, 0 if usual >= 0.5 or abs(value) >= 10 else 1 if top >= 0.05 else 2) + "%"
+            places = 1 if top >= 0.05 else 2
+            return figures.fixed(100 * value, 0 if usual >= 0.5 or abs(value) >= 10 else places) + "%"
         if kind == "p":
             return "< 0.001" if value < 0.001 else figures.fixed(value, 3)
         if kind in ("level", "given"):

@@ -73,7 +73,8 @@ def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = 
                     yield Change(change.path, change.old, change.new, "data") if reads else change
             return
     is_file = isinstance(new, str) and new in files and isinstance(old, str)
-    yield Change(path, old, new, "presentation" if path[0] in _PRESENTATION else "data" if is_file else "assumption")
+    kind = "data" if is_file else "assumption"
+    yield Change(path, old, new, "presentation" if path[0] in _PRESENTATION else kind)
 
 
 def with_new_defaults(then: Any, now: Any, new: Any) -> Any:

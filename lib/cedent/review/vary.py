@@ -46,8 +46,9 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
     failed = [f"{run.name} could not be run. {run.outcome}" for run in runs if isinstance(run.outcome, Exception)]
     done = [
         (run.target.name, {key: as_text(run.overrides[key]) for key in keys}, read_json(run.target))
-        for run in runs if not isinstance(run.outcome, Exception)
-    ]  # fmt: skip
+        for run in runs
+        if not isinstance(run.outcome, Exception)
+    ]
     if done:
         publishing.claim(page_folder(job))
         with folders.scratch() as folder:

@@ -87,9 +87,10 @@ def json_schema(study: str) -> dict:
 def _packaged_files() -> dict[Path, bytes]:
     files = {
         path.relative_to(PACKAGED): path.read_bytes()
-        for part in ("notebooks", "params", "data") for path in sorted((PACKAGED / part).rglob("*"))
+        for part in ("notebooks", "params", "data")
+        for path in sorted((PACKAGED / part).rglob("*"))
         if path.is_file() and not any(name.startswith((".", "__")) for name in path.relative_to(PACKAGED).parts)
-    }  # fmt: skip
+    }
     files |= {
         Path("params", "schemas", f"{study}.json"): json.dumps(json_schema(study), indent=1).encode()
         for study in STUDIES

@@ -23,7 +23,7 @@ from cedent.inputs.schema.common import (
     Some,
     Text,
     distinct,
-)  # fmt: skip
+)
 from cedent.inputs.schema.loss import Loss, NamedLoss
 from cedent.inputs.schema.programmes import Treaties
 from cedent.vocabulary import plain

@@ -197,7 +197,9 @@ class Loss(Block):
             raise ValueError("give `deductible` under `claims` or under `severity`, not both.")
         if self.index and not dated:
             raise ValueError("`index` needs `claims.year` or `claims.date`.")
-        unknown = "mean" if counts.mean is None else "size" if counts.has_size and not counts.size else ""
+        unknown = "size" if counts.has_size and not counts.size else ""
+        if counts.mean is None:
+            unknown = "mean"
         if unknown and not (dated or counts.counts):
             raise ValueError(f"give `frequency.{unknown}`, or `claims.year` or `claims.date` to fit it from.")
         return self

@@ -20,7 +20,7 @@ from cedent.inputs.schema.common import (
     Share,
     Some,
     Text,
-)  # fmt: skip
+)
 from cedent.inputs.schema.loss import Loss, NamedLoss
 from cedent.inputs.schema.programmes import ProgrammeKeys
 

@@ -23,7 +23,7 @@ from cedent.inputs.schema.common import (
     Share,
     Some,
     Text,
-)  # fmt: skip
+)
 from cedent.inputs.schema.loss import Size
 
 _MODEL_KEYS = {

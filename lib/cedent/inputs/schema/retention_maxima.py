@@ -16,7 +16,7 @@ from cedent.inputs.schema.common import (
     Several,
     Share,
     Some,
-)  # fmt: skip
+)
 from cedent.inputs.schema.loss import ClaimsFile, ExpectedClaims
 
 

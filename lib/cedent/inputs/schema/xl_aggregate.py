@@ -17,7 +17,7 @@ from cedent.inputs.schema.common import (
     Several,
     Share,
     Some,
-)  # fmt: skip
+)
 from cedent.inputs.schema.loss import Family, NamedLoss
 
 

@@ -89,7 +89,10 @@ def with_financial_start(origins: Origins, ends: Array, step: int, paid: Array, 
     youngest = int((ends - origins.starts)[paid].min(initial=10**6))
     if origins.months < 12 or youngest > 30:
         return origins
-    move = (-12 if youngest <= 0 else 0) if spec.year_start else youngest - min(step or 12, 12)
+    if spec.year_start:
+        move = -12 if youngest <= 0 else 0
+    else:
+        move = youngest - min(step or 12, 12)
     return replace(origins, starts=origins.starts + move, named_later=-(move // 12))
 
 

@@ -36,7 +36,9 @@ class ExactNet:
 
     def sf(self, net: float) -> float:
         total = self.largest_total(net)
-        return 1.0 if net < 0 else 0.0 if total == np.inf else 1 - float(self.total.cdf(total))
+        if net < 0:
+            return 1.0
+        return 0.0 if total == np.inf else 1 - float(self.total.cdf(total))
 
     def at_least(self, net: float) -> float:
         return self.sf(net * (1 - 1e-9)) if net > 0 else 1.0

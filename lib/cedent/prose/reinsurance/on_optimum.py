@@ -89,18 +89,25 @@ def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
 
 
 def _bound(report: Report, treaty: str, value: float) -> str:
-    return (
-        "no cover needed" if value == inf else "no cover is enough" if value == 0 else in_units(report, treaty, value)
-    )
+    if value == inf:
+        return "no cover needed"
+    return "no cover is enough" if value == 0 else in_units(report, treaty, value)
 
 
 def intervals(report: Report, table: pd.DataFrame) -> None:
-    shown = pd.DataFrame([
-        {"treaty": row.treaty, "Estimate": _bound(report, row.treaty, inf if isnan(row.parameter) else row.parameter),
-         "Lowest 5%": _bound(report, row.treaty, row.low), "Highest 5%": _bound(report, row.treaty, row.high),
-         "No cover needed": row.no_cover_share, "No cover is enough": row.infeasible_share}
-        for row in table.itertuples()
-    ])  # fmt: skip
+    shown = pd.DataFrame(
+        [
+            {
+                "treaty": row.treaty,
+                "Estimate": _bound(report, row.treaty, inf if isnan(row.parameter) else row.parameter),
+                "Lowest 5%": _bound(report, row.treaty, row.low),
+                "Highest 5%": _bound(report, row.treaty, row.high),
+                "No cover needed": row.no_cover_share,
+                "No cover is enough": row.infeasible_share,
+            }
+            for row in table.itertuples()
+        ]
+    )
     caption = (
         f"The best terms on {figures.count(table.resamples.max(), 'resample')} of the claims. "
         "The last two columns are shares of the resamples."

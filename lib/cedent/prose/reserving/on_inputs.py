@@ -25,9 +25,11 @@ def _inflation(scenario: Scenario) -> str:
         return "As in the past, implicitly"
     rate = {key: level(round(value, 4)) for key, value in inflation.params.items()}
     text = {
-        "constant": "{rate} a year", "uniform": "Between {low} and {high}", "normal": "Normal, mean {mean}, sd {sd}",
+        "constant": "{rate} a year",
+        "uniform": "Between {low} and {high}",
+        "normal": "Normal, mean {mean}, sd {sd}",
         "mean_reverting": "From {start} towards {mean}, closing {speed} of the gap a year, sd {sd}",
-    }[inflation.model].format(**rate)  # fmt: skip
+    }[inflation.model].format(**rate)
     return text + (
         f"; a {level(inflation.shock_probability)} chance each year of {level(inflation.shock_size)} more"
         if inflation.has_shocks

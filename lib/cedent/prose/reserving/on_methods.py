@@ -42,9 +42,9 @@ def factors(report: Report, table: pd.DataFrame, trends: pd.DataFrame) -> None:
 
 def chain_ladder(report: Report, table: pd.DataFrame) -> None:
     shown = table if len(table) <= 40 else table.tail(25)
-    caption = "The plain chain ladder." + " The latest origins and the total of all; the workbook has the rest." * (
-        len(shown) < len(table)
-    )
+    caption = "The plain chain ladder."
+    if len(shown) < len(table):
+        caption += " The latest origins and the total of all; the workbook has the rest."
     report.table("chain_ladder", table, caption, shown.drop(columns="no_se_because"))
     total, causes = table.iloc[-1], table.no_se_because.dropna().unique()
     report.text(

@@ -64,7 +64,7 @@ def risk_split(report: Report, split: pd.DataFrame) -> None:
     ]
     report.text(
         f"On the way from {report.amount(split.total.iloc[0])} to the 99th percentile, {listing(steps)}.",
-        "Another order would share the same total differently." * (len(steps) > 1),
+        "Another order would share the same total differently." if len(steps) > 1 else "",
     )
 
 

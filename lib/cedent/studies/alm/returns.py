@@ -83,10 +83,15 @@ def returns(portfolio: Portfolio) -> pd.DataFrame:
     """By asset and in total. `mean_se` is the standard error of `mean`, and `rate_se` that of `rate`."""
     p = portfolio
     rate, spread, error = p.expected, np.sqrt(np.diag(p.covariance)), (1 + p.expected) * p.mean_error
-    table = pd.DataFrame({
-        "asset": [*p.names, "total"], "value": np.r_[p.values, p.total], "rate": np.r_[rate, p.mean / p.total],
-        "rate_sd": np.r_[spread, p.sd / p.total], "rate_se": np.r_[error, p.gain_error(p.values) / p.total],
-    })  # fmt: skip
+    table = pd.DataFrame(
+        {
+            "asset": [*p.names, "total"],
+            "value": np.r_[p.values, p.total],
+            "rate": np.r_[rate, p.mean / p.total],
+            "rate_sd": np.r_[spread, p.sd / p.total],
+            "rate_se": np.r_[error, p.gain_error(p.values) / p.total],
+        }
+    )
     return table.assign(
         share=table.value / p.total,
         mean=table.value * table.rate,

@@ -33,9 +33,12 @@ def on_sample(line: Line) -> Aggregate:
 
 
 def premium(
-    line: Line, amount: float | None = None, loading: float | None = None,
-    quantile: float | None = None, method: str = "exact",
-) -> float:  # fmt: skip
+    line: Line,
+    amount: float | None = None,
+    loading: float | None = None,
+    quantile: float | None = None,
+    method: str = "exact",
+) -> float:
     """The premium as an amount, as a loading on expected claims, or as a quantile of annual claims (5.6)."""
     _require_mean(line)
     if amount is not None:
@@ -165,9 +168,11 @@ class Book:
             value = self._best_priority(capital)
         else:
             value = largest_feasible(
-                lambda m: self.need(treaty, m, chance, self.fine_accuracy(capital)), capital,
-                self.rungs(treaty, chance), lambda m: self.rough_need(treaty, m, chance, capital),
-            )  # fmt: skip
+                lambda m: self.need(treaty, m, chance, self.fine_accuracy(capital)),
+                capital,
+                self.rungs(treaty, chance),
+                lambda m: self.rough_need(treaty, m, chance, capital),
+            )
         return INFEASIBLE if isnan(value) else Terms("optimal", value)
 
     def _best_priority(self, capital: float) -> float:

@@ -46,11 +46,19 @@ def premium_and_capital(book: Book, expense_ratio: float) -> pd.DataFrame:
         {"fitted": book.gross} | ({} if book.line.claims is None else {"sample": book.sample})
     ).items():
         by_premium, by_claims = _PREMIUM_RATE * book.premium / (1 - expense_ratio), _CLAIMS_RATE * total.mean
-        rows.append({
-            "basis": basis, "premium": book.premium, "mean": total.mean, "sd": total.sd, "skewness": total.skewness,
-            "loading": book.premium / total.mean - 1, "expected_result": book.premium - total.mean,
-            "loss_probability": 1 - float(total.cdf(book.premium)), "solvency_i_margin": max(by_premium, by_claims),
-        })  # fmt: skip
+        rows.append(
+            {
+                "basis": basis,
+                "premium": book.premium,
+                "mean": total.mean,
+                "sd": total.sd,
+                "skewness": total.skewness,
+                "loading": book.premium / total.mean - 1,
+                "expected_result": book.premium - total.mean,
+                "loss_probability": 1 - float(total.cdf(book.premium)),
+                "solvency_i_margin": max(by_premium, by_claims),
+            }
+        )
     return pd.DataFrame(rows)
 
 

@@ -58,10 +58,17 @@ def _outcome(book: Book, treaty: str, terms: Terms, chance: float, capital: floa
             error = share * slack / (quantile - premium)
         premium, mean, sd = share * premium, share * total.mean, share * total.sd
     return {
-        "net_premium": premium, "reinsurance_premium": book.premium - premium, "expected_claims": mean,
-        "expected_result": premium - mean, "cost": book.premium - gross.mean - (premium - mean), "sd": sd, "tvar": tvar,
-        "true_ruin_probability": ruin, "full_loss_probability": reached, "parameter_error": error,
-    }  # fmt: skip
+        "net_premium": premium,
+        "reinsurance_premium": book.premium - premium,
+        "expected_claims": mean,
+        "expected_result": premium - mean,
+        "cost": book.premium - gross.mean - (premium - mean),
+        "sd": sd,
+        "tvar": tvar,
+        "true_ruin_probability": ruin,
+        "full_loss_probability": reached,
+        "parameter_error": error,
+    }
 
 
 def optimal(book: Book, ruin_probabilities: Sequence[float], risk_capitals: Sequence[float]) -> pd.DataFrame:

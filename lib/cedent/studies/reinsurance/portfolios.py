@@ -35,9 +35,11 @@ def individual_model(policies: pd.DataFrame, levels: Sequence[float]) -> pd.Data
     band = np.round(50 * np.log(adjusted)) if len(classes) > 2000 else adjusted
     classes = classes.groupby([classes.units, band])[["count", "expected"]].sum()
     masses = waldmann(
-        classes.index.get_level_values(0).to_numpy(), (classes.expected / classes["count"]).to_numpy(),
-        classes["count"].to_numpy(), int(upto / step) + 2,
-    )  # fmt: skip
+        classes.index.get_level_values(0).to_numpy(),
+        (classes.expected / classes["count"]).to_numpy(),
+        classes["count"].to_numpy(),
+        int(upto / step) + 2,
+    )
     return pd.DataFrame(
         {
             "level": at,
@@ -83,7 +85,15 @@ def de_finetti(
         size = total.lines[0][1]
         return rising_root(lambda m: size.limited(m) / size.mean - share, size.mean) if share < 1 else np.nan
 
-    return pd.DataFrame({
-        "line": [line.name for line in lines], "basis": bases, "mean": mean, "sd": variance**0.5, "loading": loadings,
-        "common_share": common, "share": shares, "retention": list(map(retention, totals, shares)),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "line": [line.name for line in lines],
+            "basis": bases,
+            "mean": mean,
+            "sd": variance**0.5,
+            "loading": loadings,
+            "common_share": common,
+            "share": shares,
+            "retention": list(map(retention, totals, shares)),
+        }
+    )

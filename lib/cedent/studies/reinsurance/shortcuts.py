@@ -23,7 +23,9 @@ def normal_power(book: Book, treaty: str, chance: float, capital: float) -> Term
         return None
     gross = need(book.before(treaty))
     if treaty == "quota_share":
-        return None if isnan(gross) else NO_COVER if gross <= capital else Terms("optimal", capital / gross)
+        if isnan(gross):
+            return None
+        return NO_COVER if gross <= capital else Terms("optimal", capital / gross)
     if (book.gross_need(chance, treaty) if isnan(gross) else gross) <= capital:
         return NO_COVER
     retention = largest_feasible(lambda m: need(book.net(treaty, m)), capital, book.rungs(treaty, chance))

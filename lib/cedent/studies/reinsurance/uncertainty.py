@@ -61,11 +61,9 @@ def retention_intervals(book: Book, case: pd.DataFrame, resamples: int = 100, se
                 book, line=line, accuracy=float(np.clip(3e-3 * case.risk_capital[0] / book.premium, 3e-5, 1e-3))
             )
             found.append([_optimum(again, r.treaty, r.ruin_probability, r.risk_capital, r.parameter) for r in rows])
-    return pd.DataFrame(
-        [
-            (row.treaty, row.parameter, *np.quantile(values, [0.05, 0.5, 0.95], method="inverted_cdf"),
-             np.mean(values == inf), np.mean(values == 0), len(values))
-            for row, values in zip(rows, np.array(found).T, strict=False)
-        ],
-        columns=_COLUMNS,
-    )  # fmt: skip
+    intervals = []
+    for row, values in zip(rows, np.array(found).T, strict=False):
+        low, median, high = np.quantile(values, [0.05, 0.5, 0.95], method="inverted_cdf")
+        no_cover, infeasible = np.mean(values == inf), np.mean(values == 0)
+        intervals.append((row.treaty, row.parameter, low, median, high, no_cover, infeasible, len(values)))
+    return pd.DataFrame(intervals, columns=_COLUMNS)

@@ -15,7 +15,7 @@ from cedent.studies.reserving.summaries import (
     percentiles,
     risk_split,
     summary,
-)  # fmt: skip
+)
 
 __all__ = [
     "backtest", "by_development_year", "calendar_residuals", "cash_flows", "chain_ladder", "development", "factors",

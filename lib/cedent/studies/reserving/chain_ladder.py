@@ -73,12 +73,16 @@ def chain_ladder(triangle: Triangle) -> pd.DataFrame:
 
 def factors(triangle: Triangle) -> pd.DataFrame:
     """A row a factor, with `reserve_effect`: how much lower the reserve would be if that factor were 1."""
-    table = pd.DataFrame({
-        "development": triangle.ages[:-1], "to": triangle.ages[1:], "factor": triangle.factors,
-        "ratios": (np.isfinite(triangle.link_ratios) & triangle.averaged).sum(axis=0),
-        "sigma": sigma_squares(triangle) ** 0.5,
-        "undefined": np.abs(triangle.volumes) <= 1e-12 * triangle.scale,
-    })  # fmt: skip
+    table = pd.DataFrame(
+        {
+            "development": triangle.ages[:-1],
+            "to": triangle.ages[1:],
+            "factor": triangle.factors,
+            "ratios": (np.isfinite(triangle.link_ratios) & triangle.averaged).sum(axis=0),
+            "sigma": sigma_squares(triangle) ** 0.5,
+            "undefined": np.abs(triangle.volumes) <= 1e-12 * triangle.scale,
+        }
+    )
     table.loc[list(triangle.selection.by_hand), "undefined"] = False
     onward = np.r_[np.cumprod(triangle.steps[::-1])[::-1], 1]
     count = len(table)

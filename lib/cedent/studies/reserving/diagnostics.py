@@ -34,11 +34,15 @@ def link_ratios(triangle: Triangle) -> pd.DataFrame:
     weight = np.sqrt(np.where(measured & (start > 0), start, np.nan)) / np.where(
         sigma > 1e-9 * triangle.scale**0.5, sigma, np.nan
     )
-    return pd.DataFrame({
-        "origin": np.array(triangle.origins)[rows], "development": np.array(triangle.ages)[columns],
-        "year": triangle.year_of(triangle.calendar[rows, columns + 1]), "link_ratio": ratios,
-        "residual": (ratios - triangle.weighted_factors(triangle.pairs)[columns]) * weight,
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "origin": np.array(triangle.origins)[rows],
+            "development": np.array(triangle.ages)[columns],
+            "year": triangle.year_of(triangle.calendar[rows, columns + 1]),
+            "link_ratio": ratios,
+            "residual": (ratios - triangle.weighted_factors(triangle.pairs)[columns]) * weight,
+        }
+    )
 
 
 def trends(triangle: Triangle) -> pd.DataFrame:

@@ -65,11 +65,13 @@ class Bootstrap:
             self.residuals -= self.residuals.mean()  # the rest no longer balance, and would move every draw one way
         # The sums that make the factors and the latest amounts are linear in the increments: one matrix product.
         row, age = np.nonzero(past)
-        self.sums = np.vstack([
-            (t.pairs[row] & (age[:, None] <= columns[:-1])).T,
-            (t.pairs[row] & (age[:, None] <= columns[1:])).T,
-            np.arange(len(t.origins))[:, None] == row,
-        ]).astype(float)  # fmt: skip
+        self.sums = np.vstack(
+            [
+                (t.pairs[row] & (age[:, None] <= columns[:-1])).T,
+                (t.pairs[row] & (age[:, None] <= columns[1:])).T,
+                np.arange(len(t.origins))[:, None] == row,
+            ]
+        ).astype(float)
         self.centre = self.sums @ fitted[past]
         self.sums *= np.sqrt(np.abs(fitted[past]))
 

@@ -131,5 +131,7 @@ def priced(pairs: pd.DataFrame, sd_loading: float, cost_of_capital: float) -> pd
     return pairs.assign(
         premium_xl=pairs.ceded_mean + sd_loading * pairs.reinsurer_sd_xl,
         premium_aggregate=pairs.ceded_mean + sd_loading * pairs.reinsurer_sd_aggregate,
-        extra_premium=extra, capital_freed=freed, advantage=cost_of_capital * freed - extra,
-    )  # fmt: skip
+        extra_premium=extra,
+        capital_freed=freed,
+        advantage=cost_of_capital * freed - extra,
+    )
