@@ -106,6 +106,11 @@ def rows() -> Iterator[dict[str, Any]]:
     reference = _fine([(Poisson(500), size())], 2e6, p.levels)
     yield _row("quantiles", "gemact", spec, lambda: aggregate(Poisson(500), size()).quantile(p.levels), reference, 5e-5)
 
+    def as_rough_as_the_peer() -> Any:
+        return aggregate(Poisson(500), size(), accuracy=1e-3).quantile(p.levels)
+
+    yield _row("quantiles", "gemact", spec, as_rough_as_the_peer, reference, 5e-5) | {"workload": "quantiles, rough"}
+
     def excess_need(retention: float) -> float:
         net = size().capped(retention)
         return _fine([(Poisson(500), net)], 1.2e6, 0.99, 2**21) - 966_077 + 1.25 * 500 * (size().mean - net.mean) - 1e5

@@ -17,12 +17,12 @@ def ladder(top: float, bottom: float) -> Array:
 
 
 def largest_feasible(
-    need: Need, capital: float, rungs: Array, rough: Need | None = None, precision: float = 1e-6
+    need: Need, capital: float, rungs: Array, rough: Need | None = None, precision: float = 1e-6, dips: float = 1e-3
 ) -> float:
     """The largest retention whose `need` is within the capital, or NaN.
 
     The need is not monotone: a low retention costs so much premium that it needs more capital again. So the rungs
-    are tried from the top with the quicker `rough`, and every dip between them is searched.
+    are tried from the top with the quicker `rough`, and every dip between them is searched, to within `dips`.
     """
     rough = rough or need
     seen: list[float] = []
@@ -33,7 +33,7 @@ def largest_feasible(
             depth = max(seen[i - 2], seen[i]) - seen[i - 1]
             if seen[i - 1] - depth < capital:
                 bounds = (rung, rungs[i - 2])
-                low = scipy.optimize.minimize_scalar(rough, bounds=bounds, options={"xatol": 1e-3 * rung}).x
+                low = scipy.optimize.minimize_scalar(rough, bounds=bounds, options={"xatol": dips * rung}).x
                 above = i - 2
         if rough(low) <= 1.02 * capital and need(low) <= capital:
             while above >= 0 and need(rungs[above]) <= capital:

@@ -39,7 +39,9 @@ def _optimum(book: Book, treaty: str, chance: float, capital: float, near: float
 
         # Most resamples land near the estimate, which saves walking down from the top.
         start = 2 * near if 2 * near < rungs[0] and need(2 * near) > capital else rungs[0]
-        value = largest_feasible(need, capital, np.r_[start, rungs[rungs < start / 1.5][::2]], precision=2e-3)
+        tried = np.r_[start, rungs[rungs < start / 1.5][::2]]
+        # A spliced size is slower to compute, and a dip is flat at its foot. Stored reports rest on the finer search.
+        value = largest_feasible(need, capital, tried, precision=2e-3, dips=0.2 if book.line.splice else 1e-3)
     return 0.0 if isnan(value) else value
 
 
