@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
-os.environ.setdefault("CEDENT_FORMATS", "json")  # a report made in this process builds its charts, but draws none
+
 
 import pytest
 import yaml
@@ -81,7 +81,8 @@ def run_cells(params, overrides=None):
     space = {"params": params, "overrides": overrides or {}}
     for cell in cells:
         if cell["cell_type"] == "code" and "parameters" not in cell["metadata"].get("tags", []):
-            exec("".join(cell["source"]), space)
+            with patch.dict(os.environ, CEDENT_FORMATS="json"):  # charts are built, and not drawn
+                exec("".join(cell["source"]), space)
     document = assemble(space["report"].blocks)
     tables = {
         name: [dict(zip(t["columns"], row, strict=True)) for row in t["rows"]] for name, t in document.tables.items()

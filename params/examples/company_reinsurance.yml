@@ -14,7 +14,7 @@ claims:
 premium: 1 650 000         # after expenses, so 2 200 000 gross
 expense_ratio: 25%
 reinsurer_loading: 40%
-risk_capital: 900 000
+risk_capital: 800 000
 resamples: 60
 programmes:
   - name: Expiring

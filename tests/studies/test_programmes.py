@@ -124,7 +124,7 @@ def test_an_overlap_is_refused_and_a_gap_is_named(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "prices, lead", [((8, 12), "Sign A."), ((8, 8), "It is a tie"), ((40, 50), "Sign none of the quotes")]
+    "prices, lead", [((8, 12), "Sign the quote 'A'."), ((8, 8), "It is a tie"), ((40, 50), "Sign none of the quotes")]
 )
 def test_page_1_names_the_quote_to_sign(tmp_path, prices, lead):
     quotes = [

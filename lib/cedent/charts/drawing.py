@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 
 import matplotlib
@@ -40,10 +41,12 @@ def to_narrow_svg(figure: Figure) -> str | None:
     rows, columns = panels[0][1].get_gridspec().get_geometry()
     if columns > 1 and len(panels[0][0].get_shared_y_axes().get_siblings(panels[0][0])) > 1:
         return None  # only the first panel has the labels
+    labels = [axes.get_xlabel() for axes, _ in panels]
     stack = GridSpec(len(panels), 1, figure=figure)
     figure.legends.clear()
     for i, (axes, _) in enumerate(panels):
         axes.set_subplotspec(stack[i])
+        axes.set_xlabel(textwrap.fill(labels[i], 36))
     for legend in legends:
         names = [text.get_text() for text in legend.get_texts()]
         across = 2 if max(map(len, names), default=0) < 24 else 1
@@ -56,7 +59,8 @@ def to_narrow_svg(figure: Figure) -> str | None:
         return to_svg(figure)
     finally:
         figure.legends[:] = legends
-        for axes, spec in panels:
+        for (axes, spec), label in zip(panels, labels, strict=True):
             axes.set_subplotspec(spec)
+            axes.set_xlabel(label)
         figure.set_size_inches(width, height)
         figure.set_layout_engine("constrained")

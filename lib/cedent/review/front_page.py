@@ -92,8 +92,8 @@ def _listed(entry: _Entry) -> dict[str, Any]:
 
 def write(out: Path, failures: Sequence[str] = ()) -> Path:
     entries, failures = _entries(out), [readable(failure) for failure in failures]
-    organisations = {entry.organisation for entry in entries if entry.organisation}
-    whose = list(organisations) if len(organisations) == 1 else []
+    organisations = {entry.organisation for entry in entries}
+    whose = list(filter(None, organisations)) if len(organisations) == 1 else []
     subtitle = " · ".join([*whose, str(date.today()), count(len(entries), "report")])
     draft = out / f".index.{os.getpid()}"
     has_pdf = any((entry.folder / FILES["pdf"]).is_file() for entry in entries)

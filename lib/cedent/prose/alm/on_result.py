@@ -66,7 +66,7 @@ def liabilities(report: Report, table: pd.DataFrame) -> None:
     if table.empty:
         return
     total, shift = table.iloc[-1], figures.given(100 * table["shift"][0])
-    caption = f"Reserves and bonds, and what rates {shift} points higher or lower do. The total is bonds less reserves."
+    caption = f"Reserves and bonds, and what a {shift}-point move in rates does. The total is bonds less reserves."
     report.table("liabilities", table, caption, table.drop(columns="shift"))
     worst = min(total.rates_up, total.rates_down)
     mismatch = ""
@@ -77,7 +77,7 @@ def liabilities(report: Report, table: pd.DataFrame) -> None:
         )
     report.text(
         mismatch,
-        f"A {'rise' if total.rates_up < total.rates_down else 'fall'} in rates of {shift} points costs "
+        f"A {shift}-point {'rise' if total.rates_up < total.rates_down else 'fall'} in rates costs "
         f"{report.amount(-worst)} of capital, with the reserves at their present value."
         if worst < 0
         else "Neither a rise nor a fall in rates costs capital.",

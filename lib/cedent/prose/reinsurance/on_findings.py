@@ -92,7 +92,7 @@ def _to_ask_for(report: Report, advice: Advice) -> None:
     last, use = found.programme.quotes[-1].treaty, found.uses[-1]
     terms = []
     if isinstance(found.programme.quotes[0].treaty, QuotaShare):
-        terms.append(f"The quota share needs a commission of {level(buyer.expense_ratio)}.")
+        terms.append(f"The quota share is costed at a commission of {level(buyer.expense_ratio)}.")
     if isinstance(last, Layer):
         terms.append(f"The layer pays in {one_in(use.attaches)}, and needs free reinstatements.")
     if isinstance(last, StopLoss):
@@ -103,13 +103,20 @@ def _to_ask_for(report: Report, advice: Advice) -> None:
         f"That leaves {the_rule(report, buyer)}.",
         *terms,
     )
-    if isfinite(most := advised.most_worth_paying):
+    most = advised.most_worth_paying
+    if isfinite(most) and isinstance(last, QuotaShare):
+        least_commission = 1 - most / (advised.ceded * buyer.prices.gross_premium)
+        report.finding(
+            f"Accept no commission below {figures.percent(max(least_commission, 0), 3)}.",
+            f"That is a price of at most {report.amount(most)} a year, after commission.",
+        )
+    elif isfinite(most):
         is_combined = len(found.uses) > 1
         others = found.upfront - found.premiums[-1]
         report.finding(
             f"Pay at most {report.amount(most - others)} a year for {'the layer' if is_combined else 'it'}.",
-            f"We expect a quote near {report.amount(found.premiums[-1])}. At more than the first figure, these terms "
-            "no longer meet the rule, or other cover is cheaper.",
+            f"We expect a quote near {report.amount(found.premiums[-1])}. Above our ceiling, these terms "
+            "are no longer safe enough, or other cover is cheaper.",
         )
 
 
@@ -133,10 +140,14 @@ def _to_sign(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
             f"{rule} these are the best value, and the data cannot tell them apart. The figures are for {names[best]}.",
         )
     else:
-        report.finding(f"Sign {names[best]}.", f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}.")
+        report.finding(
+            f"Sign the quote '{names[best]}'.", f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}."
+        )
+    if best:
+        _effect(report, advice)
     if len(ranking) > 1 and not tied:
         gap = table.value[best] - table.value[ranking[1]]
-        report.finding(f"Next best is {names[ranking[1]]}.", f"It is worth {report.amount(gap)} a year less.")
+        report.finding(f"Next best is '{names[ranking[1]]}'.", f"It is worth {report.amount(gap)} a year less.")
 
 
 def _how_sure(report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.DataFrame) -> tuple[str, str]:
@@ -233,7 +244,6 @@ def findings(
         _to_sign(report, advice, wins)
     else:
         _to_ask_for(report, advice)
-    if advice.row:
         _effect(report, advice)
     _key_figures(report, advice)
     report.certainty(*_how_sure(report, advice, ranges, wins), track_record(backtest))

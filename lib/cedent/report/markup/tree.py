@@ -49,6 +49,7 @@ _KEPT = {
     ],
 }
 KNOWN = {*_KEPT, *_SAME_AS, "thead", "tbody", "tfoot", "tr", "th", "td", "caption", "colgroup", "col"}
+_BLOCKS = {*HEADINGS, "p", "div", "pre", "blockquote", "ul", "ol", "li", "hr", "table"}
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
 _DEEPEST = 12  # Typst limits how deeply calls may nest
 
@@ -81,6 +82,12 @@ def _number(text: Any, otherwise: int) -> int:
     return int(found[1]) if found else otherwise
 
 
+def _without_gaps(nodes: list[Node]) -> list[Node]:
+    """A space beside a paragraph or the like would be set as an empty line."""
+    is_block = [False, *(isinstance(node, dict) and node["tag"] in _BLOCKS for node in nodes), False]
+    return [node for i, node in enumerate(nodes) if node != " " or not (is_block[i] or is_block[i + 2])]
+
+
 class _Reader:
     def __init__(self, soup: BeautifulSoup, formulas: Sequence[Element]) -> None:
         self.formulas = formulas
@@ -98,7 +105,7 @@ class _Reader:
                 nodes += self.text(child.get_text()) if depth > _DEEPEST else [self.element(child, depth + 1)]
             elif type(child) is NavigableString:
                 nodes += self.text(re.sub(r"[ \t\r\n]+", " ", child))
-        return nodes
+        return _without_gaps(nodes)
 
     def text(self, text: str) -> list[Node]:
         parts = _PLACEHOLDER.split(text)
