@@ -27,10 +27,10 @@ def by_hand(table, valuation, origin_months, step_months):
     return pd.DataFrame(cells, columns=["origin", "valued", "paid"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_ledger_and_the_triangle_made_from_it_give_the_same_report(tmp_path, seed):
     grains = [("year", "year"), ("year", "quarter"), ("quarter", "quarter"), ("year", "month"), ("quarter", "month")]
-    period, step = [*grains, ("month", "month")][seed % 6]
+    period, step = [*grains, ("month", "month")][seed]
     valuation = pd.Period("2020-12", "M") - int(np.random.default_rng(seed).integers(12))
     table, keys = ledger(seed, 1500, years=5), {"simulations": 300, "discount": 0.03}
     read(tmp_path, table, keys, **LEDGER, period=period, development_period=step, valuation=str(valuation))

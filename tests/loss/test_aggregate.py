@@ -52,7 +52,7 @@ def gamma_sum_quantile(counts, shape, level):
 
 @pytest.mark.parametrize("family", COUNTS)
 @pytest.mark.parametrize("shape", [0.5, 1, 7])
-@pytest.mark.parametrize("mean", [0.1, 1, 12, 500, 20_000, 1_000_000])
+@pytest.mark.parametrize("mean", [0.1, 1, 12, 500, 20_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
 def test_gamma_sums_and_the_stated_error_covers_the_true_one(family, shape, mean):
     frequency, counts = COUNTS[family](mean)
     exact = np.array([gamma_sum_quantile(counts, shape, level) for level in LEVELS])

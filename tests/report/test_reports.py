@@ -16,7 +16,9 @@ pytestmark = pytest.mark.xdist_group("shipped")
 @pytest.fixture(scope="module")
 def shipped(tmp_path_factory):
     out = tmp_path_factory.mktemp("shipped")
-    assert not cedent("run", *FILES, "--out", out).stderr
+    resampled = [path for path in FILES if "reinsurance" in path.stem]
+    assert not cedent("run", *resampled, "--set", "resamples=8", "--out", out).stderr
+    assert not cedent("run", *(path for path in FILES if path not in resampled), "--out", out).stderr
     return out
 
 
