@@ -213,6 +213,8 @@ def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust:
     verdict = verify_folder(folder, trust)
     for line in (*(f"Version differs: {text}" for text in verdict.versions), *verdict.differences):
         print(line)
+    if verdict.rounded:
+        print(f"Another processor seems to have made it: rounding moves {count(verdict.rounded, 'figure')} slightly.")
     if not verdict.outputs_checked:
         print("Edits to the HTML, PDF and workbook could not be checked: this report is from before hashes were kept.")
     if verdict.differences:

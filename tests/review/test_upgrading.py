@@ -8,6 +8,7 @@ import pytest
 
 from cedent import __version__, inputs
 from cedent.review import releases
+from cedent.review.record import arithmetic
 from conftest import ROOT, cedent, results
 
 OLD = ROOT / "tests/format_1_defaults"
@@ -71,3 +72,17 @@ def test_a_record_is_read_with_the_defaults_that_it_pins(small):
     manifest["defaults"]["Reserving"]["backtest"] = 1
     (record / "record.json").write_text(json.dumps(manifest))
     assert inputs.load(record / "parameters.yml").backtest == 1
+
+
+def test_another_processor_excuses_rounding_and_no_edit(tmp_path):
+    folder = shutil.copytree(OLD, tmp_path / "copy")
+    stored = results(folder)
+    stored["tables"]["gross_quantiles"][0]["value"] *= 1 + 1e-7
+    stored["tables"]["optimal"][0]["expected_result"] *= 1.001
+    (folder / "results.json").write_text(json.dumps(stored))
+    said = cedent("verify", folder, status=1).stdout
+    assert "Another processor" in said and "].expected_result: stored" in said and "1 difference." in said
+    manifest = json.loads((folder / "record/record.json").read_text())
+    (folder / "record/record.json").write_text(json.dumps(manifest | {"arithmetic": arithmetic()}))
+    said = cedent("verify", folder, status=1).stdout
+    assert "Another processor" not in said and "].value: stored" in said

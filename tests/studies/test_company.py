@@ -13,6 +13,7 @@ from cedent.studies import alm
 from cedent.studies.alm.capital import needed
 from cedent.studies.alm.joint import JointInsurer
 from cedent.studies.alm.liabilities import Reserve
+from cedent.studies.alm.sources import Dependence, equal_correlations
 from conftest import ROOT, TRIANGLE, cedent, results, run_cells, write_params
 
 
@@ -139,3 +140,12 @@ def test_the_example_companys_figures_agree_between_its_reports():
     )
     assert advised["treaty"] != bare["treaty"]
     assert whole["claims"][1]["mean"] == pytest.approx(net_of_cover + reinstatements)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.25, 1])
+def test_the_copulas_factors_give_its_correlations_and_ignore_rounding(correlation):
+    matrix, sizes = equal_correlations(4, correlation), np.array([3.0, 3, 3, 1, 0, 2])
+    loadings = Dependence(matrix).loadings(sizes)
+    assert loadings @ loadings.T == pytest.approx(matrix, abs=1e-12)
+    noise = 1e-15 * np.random.default_rng(0).normal(size=matrix.shape)
+    assert Dependence(matrix + noise + noise.T).loadings(sizes) == pytest.approx(loadings, abs=1e-10)

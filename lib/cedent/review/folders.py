@@ -22,7 +22,7 @@ from cedent.report.typesetting import accepts_picture
 from cedent.review import beside, releases
 from cedent.review.execution import Progress, execute
 from cedent.review.provenance import provenance
-from cedent.review.record import NOTEBOOK, RECORD, Sources, read_notebook, sha256, versions, write_manifest
+from cedent.review.record import NOTEBOOK, RECORD, Sources, arithmetic, read_notebook, sha256, versions, write_manifest
 from cedent.review.values import flattened
 
 FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
@@ -121,7 +121,7 @@ def build(folder: Path, formats: Collection[str], home: Path | None, progress: P
     _write_notebook(notebook, manifest["overrides"], folder / EXECUTED)
     outputs = {name: sha256(folder / name) for name in OUTPUTS if (folder / name).is_file()}
     hashes = {"outputs": outputs, "copies": _hashes(record, {copy: copy for copy in manifest["beside"].values()})}
-    write_manifest(record, manifest | {"label": base_name(manifest["label"])} | hashes)
+    write_manifest(record, manifest | {"label": base_name(manifest["label"]), "arithmetic": arithmetic()} | hashes)
 
 
 @contextmanager

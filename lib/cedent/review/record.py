@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
 
 from cedent import __version__, limits
 from cedent.errors import InputError
@@ -38,6 +39,14 @@ def versions() -> dict[str, str]:
     code = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()[:12]
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "matplotlib", "papermill", "typst")}
     return {"cedent": __version__, "cedent_code": code, "python": platform.python_version(), **libraries}
+
+
+@cache
+def arithmetic() -> str:
+    """A mark of how this processor rounds, which shows in the last bits of powers and of sums of products."""
+    x = np.arange(1, 4097).reshape(64, 64) / 997
+    samples = np.array([np.exp(x), np.log1p(x), x**0.37, x @ x.T, np.fft.fft(x).real])
+    return hashlib.sha256(samples.tobytes()).hexdigest()[:12]
 
 
 def read_notebook(path: Path) -> Any:

@@ -5,12 +5,17 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
+from cedent.inputs.params import read_manifest
 from cedent.report.results import read_json
 from cedent.review import batch, folders
-from cedent.review.record import edited_outputs, trusted_sources
+from cedent.review.record import RECORD, arithmetic, edited_outputs, trusted_sources
 from cedent.review.values import flattened
 
 RELATIVE = 1e-9
+# On another processor a fit or a search stops at a slightly different point. Figures then agree to the engine's own
+# accuracy, as a share of the largest in their column.
+ACROSS_PROCESSORS = 1e-5
+_NO_SEARCH = {"reserving"}
 
 
 @dataclass
@@ -19,6 +24,7 @@ class Verdict:
     differences: list[str]
     versions: list[str]
     outputs_checked: bool = True
+    rounded: int = 0  # the figures that agree only as closely as two processors do
 
 
 def _same(stored: Any, again: Any, scale: float) -> bool:
@@ -37,7 +43,24 @@ def _row_name(row: dict[str, Any], rows: list[dict[str, Any]]) -> str:
     return ", ".join(f"{key}={row[key]}" for key in keys)
 
 
-def table_differences(name: str, stored: list[dict] | None, again: list[dict] | None) -> list[str]:
+def _is_rounding(table: str, column: str, stored: Any, again: Any, scale: float) -> bool:
+    """Whether another processor's rounding explains the difference."""
+    if not (isinstance(stored, float) and isinstance(again, float)):
+        return False
+    if column == "parameter_error":  # itself a measure of where a search stopped
+        return True
+    if table == "fits":  # a family that fits badly has a flat optimum; the chosen one shows in the other tables
+        return isclose(stored, again, rel_tol=0.05, abs_tol=ACROSS_PROCESSORS * scale)
+    if table == "headlines":  # its column mixes money and chances
+        scale = 0
+    if column in ("difference", "against_exact"):  # shares of another figure
+        scale = 1
+    return isclose(stored, again, rel_tol=ACROSS_PROCESSORS, abs_tol=max(ACROSS_PROCESSORS * scale, 1e-9))
+
+
+def table_differences(
+    name: str, stored: list[dict] | None, again: list[dict] | None, allow_rounding: bool = False
+) -> list[str]:
     """Columns that only the recomputation has are additions of a later release, and no difference."""
     if stored is None or again is None:
         return [f"{name}: the table is {'not in the stored report' if stored is None else 'no longer computed'}"]
@@ -47,12 +70,13 @@ def table_differences(name: str, stored: list[dict] | None, again: list[dict] | 
         key: max(abs(row[key]) if isinstance(row[key], float) else 0 for row in again)
         for key in (again[0] if again else {})
     }
-    return [
-        f"{name}[{_row_name(new, again)}].{key}: stored {value}, recomputed {new.get(key)}"
-        for old, new in zip(stored, again, strict=True)
-        for key, value in old.items()
-        if not _same(value, new.get(key), scales.get(key, 0))
-    ]
+    found = []
+    for old, new in zip(stored, again, strict=True):
+        for key, value in old.items():
+            pair = value, new.get(key), scales.get(key, 0)
+            if not (_same(*pair) or (allow_rounding and _is_rounding(name, key, *pair))):
+                found.append(f"{name}[{_row_name(new, again)}].{key}: stored {value}, recomputed {new.get(key)}")
+    return found
 
 
 def verify(folder: Path, trust: bool = False) -> Verdict:
@@ -68,19 +92,24 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
         for name, digest in stored["inputs"].items()
         if again["inputs"].get(name) != digest
     ]
+    same_processor = read_manifest(folder / RECORD).get("arithmetic") == arithmetic()
+    allow_rounding = not same_processor and again["params"].get("study") not in _NO_SEARCH
+    rounded = 0
     # A later release may add tables and keys and reword sentences; the same one may not.
     for name in stored["tables"] if versions else again["tables"] | stored["tables"]:
         rows = stored["tables"].get(name)
         if name == "headlines" and versions:
             rows = [{key: value for key, value in row.items() if key != "label"} for row in rows]
-        differences += table_differences(name, rows, again["tables"].get(name))
+        found = table_differences(name, rows, again["tables"].get(name), allow_rounding)
+        rounded += len(table_differences(name, rows, again["tables"].get(name))) - len(found)
+        differences += found
     now = flattened(again["params"])
     differences += [
         f"parameter {key}: stored {value}, in the record {now.get(key)}"
         for key, value in flattened(stored["params"]).items()
         if now.get(key) != value
     ]
-    if not versions:
+    if not versions and not rounded:
         differences += [
             f"the {key} are not those that the record gives"
             for key in ("findings", "warnings")
@@ -95,4 +124,4 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
             differences.append(f"{name} is missing")
         elif name != folders.FILES["json"] or not differences:
             differences.append(f"{name} has changed since the report was made")
-    return Verdict(figures, differences, versions, edited is not None)
+    return Verdict(figures, differences, versions, edited is not None, rounded)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cedent import figures
-from cedent.figures import level, listing, one_in
+from cedent.figures import decimals_for, level, listing, one_in
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
 from cedent.studies import alm as study
@@ -110,7 +110,8 @@ def _certainty(report: Report, insurer: Insurer, adds: float, backtest: pd.DataF
     if isinstance(insurer, JointInsurer) and insurer.is_dependent:
         dependence = "It rests on the correlations that were set, which data can seldom confirm."
     elif np.isfinite(adds):
-        change = f"{'add' if adds >= 0 else 'take off'} {report.amount(abs(adds))}"
+        rough = round(abs(adds), decimals_for(adds, 2)) if adds else 0.0  # it is sampled
+        change = f"{'add' if adds >= 0 else 'take off'} about {report.amount(rough, exact=True)}"
         dependence = (
             f"Risks are taken as independent: a {TRIAL_CORRELATION:.0%} correlation between lines would {change}."
         )

@@ -70,19 +70,27 @@ class Dependence:
         wider[np.ix_(old, old)] = self.correlations
         return Dependence(wider, self.degrees)
 
-    def ranks(self, sizes: Array, seed: int) -> Array:
-        """Each source's rank at each Sobol point, a row a source; a high rank is a large loss.
+    def loadings(self, sizes: Array) -> Array:
+        """A matrix L with L Lᵀ = the correlations, by Cholesky's steps.
 
-        The first coordinates go where the sources, weighted by their `sizes`, vary most, since they are the most even.
+        The first Sobol coordinates are the most even, so the first factor drives the sum of the sources, weighted by
+        their `sizes`, and the next ones the largest sources. Eigenvectors would differ from processor to processor.
         """
-        roots, vectors = np.linalg.eigh(self.correlations)
-        loadings = vectors * np.sqrt(np.maximum(roots, 0))
-        weighted = sizes[:, None] * loadings
-        turned = np.linalg.qr(np.column_stack([weighted.sum(axis=0), np.linalg.svd(weighted)[2].T]))[0]
-        points = sobol_points(stream(seed, "copula"), len(sizes) + 1, SCRAMBLES, POINTS)
-        scores = (
-            loadings @ turned @ special.ndtri(points[:, :-1] if self.degrees is None else np.delete(points, 1, 1)).T
-        )
+        each_source = np.eye(len(sizes))[np.argsort(-sizes, kind="stable")]
+        unexplained, factors = self.correlations.astype(float), []
+        for weights in (sizes / (sizes.max() or 1), *each_source):
+            variance = weights @ unexplained @ weights
+            if variance > 1e-8:
+                factors.append(unexplained @ weights / variance**0.5)
+                unexplained -= np.outer(factors[-1], factors[-1])
+        return np.column_stack(factors)
+
+    def ranks(self, sizes: Array, seed: int) -> Array:
+        """Each source's rank at each Sobol point, a row a source; a high rank is a large loss."""
+        loadings = self.loadings(sizes)
+        points = sobol_points(stream(seed, "copula"), loadings.shape[1] + 1, SCRAMBLES, POINTS)
+        for_normals = points[:, :-1] if self.degrees is None else np.delete(points, 1, axis=1)
+        scores = loadings @ special.ndtri(for_normals).T
         if self.degrees is not None:
             scores /= np.sqrt(special.chdtri(self.degrees, points[:, 1]))
         ranks = np.empty(scores.shape, np.int32)
