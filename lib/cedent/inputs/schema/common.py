@@ -116,6 +116,13 @@ class Block(BaseModel):
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
+    @classmethod
+    def model_json_schema(cls, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        """Older pydantic cannot write a default that is a block until that block's deferred build has run."""
+        for block in Block.__subclasses__():
+            block.model_rebuild()
+        return super().model_json_schema(*args, **kwargs)
+
     @model_validator(mode="before")
     @classmethod
     def _with_pinned_defaults(cls, values: Any, info: ValidationInfo) -> Any:
