@@ -228,3 +228,14 @@ def test_indexation_comes_before_the_threshold_and_an_empty_year_counts(tmp_path
     assert inputs.line(grown).frequency.mean == pytest.approx(2 / 8 * 6)
     with pytest.raises(InputError, match="c.csv: has too few claims to fit: 2"):
         inputs.line(inputs.load(params, {"severity.family": "pareto"}))
+
+
+def test_an_xls_that_is_cut_short_is_called_damaged(tmp_path):
+    book, saved = pytest.importorskip("xlwt").Workbook(), io.BytesIO()
+    sheet = book.add_sheet("claims")
+    for row, amount in enumerate(["amount", *range(1, 300)]):
+        sheet.write(row, 0, amount)
+    book.save(saved)
+    for length in range(600, saved.tell() - 600, 700):
+        with pytest.raises(InputError, match="damaged"):
+            claims_from(tmp_path, saved.getvalue()[:length])

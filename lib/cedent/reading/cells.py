@@ -75,7 +75,7 @@ class Column:
     @property
     def filled(self) -> Array:
         empty = [cell.__class__ is str and not cell.strip() for cell in self.distinct.tolist()]
-        return ~np.array(empty, bool)[self.codes]
+        return ~np.array(empty, bool)[self.codes] if any(empty) else np.ones(len(self.codes), bool)
 
 
 @dataclass(frozen=True)

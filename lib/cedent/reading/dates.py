@@ -21,6 +21,7 @@ _MONTHS = (
     "nov",
     "dec dez déc des dic",
 )
+ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)  # most of a long ledger's dates, so they are tried first
 _TIME = re.compile(r"[T ]+\d{1,2}:\d\d.*$")
 
 
@@ -37,8 +38,10 @@ def read_date(cell: Any, order: str, day_zero: date = EXCEL_ZERO) -> date | None
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
     text = _TIME.sub("", str(cell).strip().lstrip("'")).removesuffix(".0")
-    parts, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]{3,}", text.casefold())
     try:
+        if ISO_DAY.fullmatch(text):
+            return date.fromisoformat(text)
+        parts, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]{3,}", text.casefold())
         if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
             return day_zero + timedelta(int(text[:5]))
         if re.fullmatch(r"(1[89]|2[01])\d\d(\d\d){0,2}", text):

@@ -64,13 +64,20 @@ def number(cell: Any, decimal: str) -> float:
     return scale * float(digits.replace(",", "") if decimal == "." else digits.replace(".", "").replace(",", "."))
 
 
+def _is_plain(text: str, marks: str) -> bool:
+    """Whether it holds only digits, signs, spaces and these marks."""
+    return text.isascii() and not text.encode().translate(None, f"0123456789\n eE+-{marks}".encode())
+
+
 def numbers(cells: Sequence[Any] | Array, decimal: str) -> Array:
     """`number` for a column, quickly where it is plain."""
     with suppress(TypeError, ValueError):
-        joined = "\n".join(cells)
-        if not re.search(rf"[^\d\n {decimal}eE+-]", joined, re.ASCII):
-            texts = joined.replace(",", ".").split("\n")
-            return np.array([text or "nan" for text in texts], float).reshape(len(cells))
+        texts = np.asarray(cells, object)
+        joined = "\n".join(texts.tolist())
+        if _is_plain(joined, decimal):
+            if decimal == ",":
+                texts = np.array(joined.replace(",", ".").split("\n"), object)
+            return np.where(texts == "", "nan", texts).astype(float).reshape(len(cells))
     return np.array([number(cell, decimal) for cell in cells], float)
 
 
@@ -91,8 +98,8 @@ def decimal_evidence(cells: Sequence[Any] | Array) -> tuple[str | None, int | No
 
 def currencies(cells: Sequence[Any] | Array) -> set[str]:
     """The different currency signs in a column."""
-    text = "\n".join(cell for cell in cells if isinstance(cell, str))
-    if not re.search(r"[^\d\s.,eE+-]", text):
+    text = "\n".join([cell for cell in np.asarray(cells, object).tolist() if isinstance(cell, str)])
+    if _is_plain(text, ".,"):
         return set()
     same = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
     return {same.get(sign, sign.upper().rstrip(".")) for sign in _MONEY.findall(text)}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cedent.reading.cells import Array
-from cedent.reading.dates import full_year, month_number
+from cedent.reading.dates import ISO_DAY, full_year, month_number
 from cedent.reading.numbers import number
 from cedent.vocabulary import plain
 
@@ -77,6 +77,8 @@ def _spans_two_years(text: str) -> int | None:
 
 
 def _period(cell: Any) -> tuple[int, int] | None:
+    if isinstance(cell, str) and ISO_DAY.fullmatch(cell):
+        return None
     if not np.isnan(year := whole_number(cell)):
         return 12 * int(year), 12
     text = plain(cell)
