@@ -43,7 +43,7 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     space = {}
     exec(blocks("results.md", "python")[0], space)
     (here / "params/mine.yml").write_text(blocks("your-data.md", "yaml")[0])
-    own = run_cells(here / "params/mine.yml", {"tail": {"curve": "exponential"}}).tables["chain_ladder"][-1]["reserve"]
+    own = run_cells(here / "params/mine.yml", {"average": {"latest": 5}}).tables["chain_ladder"][-1]["reserve"]
     assert space["reserve"] == pytest.approx(own) and own > 0
     (here / "data/synthetic/readme.yml").write_text(blocks("../README.md", "yaml")[0])
     cedent("check", here / "data/synthetic/readme.yml")

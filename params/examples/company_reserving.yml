@@ -14,5 +14,6 @@ triangle:
   sum_rows: true
   valuation: 2024-12-31
 premium: {file: ../../data/synthetic/premiums.csv, origin: year, amount: motor}
-tail: {curve: exponential, reason: A few claims are still open after ten years}
+average: {latest: 5, reason: Recent years show best how claims are settled today}
+tail: 1                    # nothing is paid after ten years
 discount: 2%

@@ -52,15 +52,15 @@ def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> N
     low, high = sorted(axis.get_view_interval())
     size = (low * high) ** 0.5 if axis.get_scale() == "log" else max(abs(low), abs(high)) / 2
     divisor, name = figures.scale_for(size, unit) if kind == "amount" else (1.0, "")
+    narrow = axis.axis_name == "x" and axis.axes.get_subplotspec().get_gridspec().ncols > 1
     if axis.get_scale() == "log":
         decades = np.log10(high / low)
         if decades > 2.2:
-            axis.set_major_locator(ticker.LogLocator(subs=(1,), numticks=6))
+            axis.set_major_locator(ticker.LogLocator(subs=(1,), numticks=4 if narrow else 6))
         else:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades > 0.6 else range(1, 10), numticks=12))
         axis.set_minor_locator(ticker.NullLocator())
     else:
-        narrow = axis.axis_name == "x" and axis.axes.get_subplotspec().get_gridspec().ncols > 1
         axis.set_major_locator(
             ticker.MaxNLocator(
                 4 if narrow else 6,
@@ -76,9 +76,13 @@ def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> N
         return f"{value:.0f}" if kind == "year" else figures.given(value / divisor)
 
     axis.set_major_formatter(ticker.FuncFormatter(tick))
-    axis.set_label_text(
-        textwrap.fill(f"{label} ({short(name, 30)})" if name else label, 30 if axis.axis_name == "y" else 60)
-    )
+    width = 30 if axis.axis_name == "y" else 60
+    text = textwrap.fill(label, width)
+    if name:
+        in_brackets = f"({short(name, 30)})"
+        separator = " " if len(f"{label} {in_brackets}") <= width else "\n"
+        text += separator + in_brackets
+    axis.set_label_text(text)
 
 
 def name_rows(axes: Any, names: Iterable[object]) -> None:

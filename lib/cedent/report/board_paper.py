@@ -23,6 +23,11 @@ def warnings(blocks: list[Block]) -> list[str]:
     return list(dict.fromkeys(block["text"] for block in raised))
 
 
+def gravest(blocks: list[Block]) -> list[str]:
+    """The warnings for page 1. One with nothing at stake is for the actuary only."""
+    return warnings([block for block in blocks if block.get("at_stake") != 0])[:MOST_WARNINGS]
+
+
 def for_the_board(warning: str) -> str:
     """A warning without its sentences on which key to set, which the actuary finds under Checks."""
     first, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", warning)

@@ -148,7 +148,7 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     document.warnings = warnings + [text for text, in_report in notices.items() if in_report]
 
     sections = _sections(blocks)
-    in_brief = [board_paper.for_the_board(text) for text in warnings[: board_paper.MOST_WARNINGS]]
+    in_brief = [board_paper.for_the_board(text) for text in board_paper.gravest(blocks)]
     further = [{"kind": "warning", "text": text} for text in document.warnings if text not in in_brief]
     more = len(document.warnings) - len(in_brief)
     sections["Findings"] = board_paper.page(blocks, sections["Findings"], in_brief, more)

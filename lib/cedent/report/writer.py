@@ -57,7 +57,7 @@ class Report:
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), role="certainty")
 
     def warning(self, text: str, at_stake: float | None = None) -> None:
-        """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`."""
+        """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0."""
         if text not in self._warned:
             self._warned.add(text)
             stake = None if at_stake is None else views.plain_value(min(abs(float(at_stake)), sys.float_info.max))

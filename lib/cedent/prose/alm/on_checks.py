@@ -15,7 +15,7 @@ def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.Dat
     ]
     report.show(
         wide(own, ["quantity", "method"], "level", "value"),
-        "The exact percentiles, beside other methods.",
+        "The percentiles, by each method that applies.",
     )
     errors = table[table.quantity == "result"].groupby("method").error.max()
     gap = abs(parts.tvar.iloc[:-1].sum() / parts.tvar.iloc[-1] - 1)

@@ -120,7 +120,7 @@ def _certainty(report: Report, insurer: Insurer, adds: float, backtest: pd.DataF
     report.certainty(
         "This is our own model, not the Solvency II standard formula.",
         dependence,
-        "" if insurer.reserves or insurer.run_off_sd else "It has no risk in old reserves.",
+        "" if insurer.reserves or insurer.run_off_sd else "It leaves out the risk in old reserves.",
         track_record(backtest),
     )
 

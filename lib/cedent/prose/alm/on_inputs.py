@@ -18,7 +18,8 @@ def _cover(report: Report, insurer: Insurer) -> list[str]:
     lines = [each for each in insurer.lines if not each.is_event]
     caps = {each.retention for each in lines if not each.cover}
     sentences = [
-        f"{each.line.name} has {cover_in_words(report, each.cover.programme)}, at {report.amount(each.price)} a year."
+        f"The line {each.line.name} has {cover_in_words(report, each.cover.programme)}, "
+        f"at {report.amount(each.price)} a year."
         for each in lines
         if each.cover
     ]

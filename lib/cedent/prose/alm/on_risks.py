@@ -33,7 +33,8 @@ def claims(report: Report, table: pd.DataFrame) -> None:
     if len(wild := table.line[:-1][np.isinf(table.sd[:-1])]):
         report.warning(
             f"The claims of {listing(wild)} have no finite variance. Percentiles are still exact; "
-            "standard deviations and their shares do not exist."
+            "standard deviations and their shares do not exist.",
+            at_stake=0,
         )
 
 

@@ -62,7 +62,7 @@ def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
     report.text(
         f"The premium is {percent(abs(row.loading), 3)} {'above' if row.loading >= 0 else 'below'} expected claims, "
         f"and the line makes a loss in {one_in(row.loss_probability)}.",
-        "The model's tail is so heavy that the standard deviation is infinite; quantiles and TVaR still exist."
+        "The model allows a tail so heavy that the standard deviation is infinite; quantiles and TVaR still exist."
         if row.sd == inf
         else "",
         "The Solvency I margin is historical, shown for reference: the higher of 18% of gross premium and 26% "

@@ -35,8 +35,8 @@ def _key_figures(report: Report, advice: Advice) -> None:
         {
             "Price, a year": report.amount(advised.reinsurance_premium),
             "Expected result": report.amount(advised.expected_result),
-            "With it, the capital is lost in": one_in(advised.ruin_probability),
-            "Without cover, in": one_in(bare.ruin_probability),
+            "Capital lost, with it": one_in(advised.ruin_probability),
+            "Capital lost, without": one_in(bare.ruin_probability),
         }
     )
 
@@ -159,11 +159,14 @@ def _how_sure(report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.Dat
                 "The data leave some doubt.",
                 f"No quote is safe enough on {none_does:.0%} of the models that they allow.",
             )
-        return (
-            "The choice is firm." if share >= 0.8 else "The choice is not firm.",
-            f"It is the best on {share:.0%} of the models that the data leave possible."
-            + (f" On {none_does:.0%} no quote is safe enough." if none_does > 0.05 else ""),
-        )
+        sentences = [f"It is the best on {share:.0%} of the models that the data leave possible."]
+        rival = wins.win_share.drop(advice.row).idxmax()
+        if wins.win_share[rival] > 0.2:
+            name = f"'{advice.options.programmes.programme[rival]}'" if rival else "buying no cover"
+            sentences.append(f"On {wins.win_share[rival]:.0%} {name} is best.")
+        if none_does > 0.05:
+            sentences.append(f"On {none_does:.0%} no quote is safe enough.")
+        return "The choice is firm." if share >= 0.8 else "The choice is not firm.", " ".join(sentences)
     if ranges.empty or line.claims is None or not advice.is_possible:
         why = "The figures are as sound as the claims model that they rest on."
         return "How sure this is has not been measured.", why
@@ -174,7 +177,7 @@ def _how_sure(report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.Dat
         lead = "This is firm." if row.no_cover_share >= 0.95 else "This is not certain."
         return lead, f"{sample} cover is needed in {1 - row.no_cover_share:.0%} of cases."
     if not (row.low > 0 and row.high < inf):
-        ends = {"no cover is needed": row.no_cover_share, "this cover is not enough": row.infeasible_share}
+        ends = {"no cover is needed": row.no_cover_share, "no terms are safe enough": row.infeasible_share}
         found = figures.listing(f"{words} in {share:.0%} of cases" for words, share in ends.items() if share)
         return "The terms are a starting point.", f"{sample} {found}."
     what = (

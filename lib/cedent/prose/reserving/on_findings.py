@@ -104,7 +104,8 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
         first = own[own.severity == own.severity.iloc[0]]
         row = first.iloc[(len(first) - 1) // 2]
         ceded = best * (1 - own.share[own.retention_multiple == row.retention_multiple])
-        amounts = " to ".join(dict.fromkeys(report.amount(end) for end in (ceded.min(), ceded.max())))
+        least, most = report.amount(ceded.min()), report.amount(ceded.max())
+        amounts = least if least == most else f"between {least} and {most}"
         report.finding(
             f"Excess of loss cover takes off {amounts}.",
             f"That is with a fixed retention of {figures.given(row.retention_multiple)} times the mean claim"

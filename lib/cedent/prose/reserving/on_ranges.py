@@ -14,7 +14,8 @@ def blend(report: Report, lead: Simulated) -> None:
         return
     model = lead.scenario.calibrated
     table = pd.DataFrame(model.blend.members.items(), columns=["method", "reserve"])
-    report.table("blend", table, "The methods whose mean is the calibrated reserve, at past inflation.")
+    caption = "The methods whose mean is the calibrated reserve, at past inflation."
+    report.table("blend", table, f"{caption} Unless an average was chosen, Cape Cod here weighs recent factors more.")
     parts = {"mack": model.spread.mack, "disagreement": model.spread.disagreement, "scale": model.scale}
     report.data("calibration", [parts | {"one_year_share": model.blend.one_year_share}])
     triangle = lead.scenario.triangle
@@ -36,8 +37,8 @@ def one_year(report: Report, table: pd.DataFrame) -> None:
     loss = table.set_index("level").loss
     if loss[0.995] > 0:
         report.text(
-            f"Within a year, payments and the new estimate lose over {report.amount(loss[0.95])} against today's "
-            f"reserve in 1 year in 20, and over {report.amount(loss[0.995])} in 1 year in 200."
+            f"A year from now, today's reserve will have proved short by over {report.amount(loss[0.95])} in 1 year "
+            f"in 20, and by over {report.amount(loss[0.995])} in 1 year in 200."
         )
 
 

@@ -134,7 +134,8 @@ def findings(
     if len(wild := real.line[np.isinf(real.reinsurer_sd_xl)]):
         report.warning(
             f"The claim size of {listing(wild)} has no finite variance. The reinsurer's side is compared by quantile "
-            "and TVaR, and has no standard-deviation price."
+            "and TVaR, and has no standard-deviation price.",
+            at_stake=0,
         )
     if len(real) < len(lead):
         report.warning(

@@ -15,6 +15,7 @@ _STOP_LOSS_LOSES = 0.8  # of the capital, at most: every year that reaches a sto
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
 _ROUGH = 1e-3
 _DEARER = 1.1  # than our estimate: a quote that close should not undo the advice
+_MOST_FOR_ROOM = 1.15  # times the least cover's cost: beyond it, room for a quote that may never come is too dear
 
 
 def _round_figures(low: float, high: float) -> list[float]:
@@ -107,18 +108,18 @@ def _quota_shares(buyer: Buyer) -> Iterator[Programme]:
 
 
 def _least(buyer: Buyer, candidates: Iterator[Programme]) -> Programme | None:
-    """The first that is acceptable. A layer should stay so at a dearer quote, if one of the next few does."""
-    tight: list[Programme] = []
+    """The first that is acceptable. A layer should stay so at a dearer quote, if one that costs little more does."""
+    least = None
     for programme in candidates:
         found = buyer.outcomes([programme])[0]
+        if least and found.cost - found.recovery >= _MOST_FOR_ROOM * (least.cost - least.recovery):
+            break
         if buyer.judged(found)["acceptable"]:
             dearer = found.repriced(len(found.uses) - 1, _DEARER * found.premiums[-1])
             if programme.quotes[-1].kind != "xl" or buyer.judged(dearer)["acceptable"]:
                 return programme
-            tight.append(programme)
-            if len(tight) == 3:
-                break
-    return tight[0] if tight else None
+            least = least or found
+    return least.programme if least else None
 
 
 def to_ask_for(buyer: Buyer) -> list[Programme]:
