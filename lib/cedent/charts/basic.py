@@ -47,8 +47,10 @@ def bars(
     """One bar a name, with its value."""
     figure, axes = canvas(height=0.7 + 0.22 * len(names))
     values = np.asarray(values, float)
-    drawn = axes.barh(range(len(names)), np.nan_to_num(values), 0.65, color=colours)
-    axes.bar_label(drawn, write_values(values, kind, unit), padding=3)
+    axes.barh(range(len(names)), np.nan_to_num(values), 0.65, color=colours)
+    # On the right of a bar below 0 too, where the names cannot be run into.
+    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, kind, unit), strict=True)):
+        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
     axes.margins(x=0.12)
     name_rows(axes, names)
     label_axis(axes.xaxis, label, kind, unit)

@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 
 from cedent.charts.style import OURS
 
@@ -42,11 +43,15 @@ def to_narrow_svg(figure: Figure) -> str | None:
     if columns > 1 and len(panels[0][0].get_shared_y_axes().get_siblings(panels[0][0])) > 1:
         return None  # only the first panel has the labels
     labels = [axes.get_xlabel() for axes, _ in panels]
+    locators = [axes.xaxis.get_major_locator() for axes, _ in panels]
     stack = GridSpec(len(panels), 1, figure=figure)
     figure.legends.clear()
     for i, (axes, _) in enumerate(panels):
         axes.set_subplotspec(stack[i])
         axes.set_xlabel(textwrap.fill(labels[i], 36))
+        has_long_ticks = max(map(abs, axes.get_xlim())) >= 1e5
+        if has_long_ticks and isinstance(locators[i], MaxNLocator):
+            axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     for legend in legends:
         names = [text.get_text() for text in legend.get_texts()]
         across = 2 if max(map(len, names), default=0) < 24 else 1
@@ -59,7 +64,8 @@ def to_narrow_svg(figure: Figure) -> str | None:
         return to_svg(figure)
     finally:
         figure.legends[:] = legends
-        for (axes, spec), label in zip(panels, labels, strict=True):
+        for (axes, spec), label, locator in zip(panels, labels, locators, strict=True):
+            axes.xaxis.set_major_locator(locator)
             axes.set_subplotspec(spec)
             axes.set_xlabel(label)
         figure.set_size_inches(width, height)

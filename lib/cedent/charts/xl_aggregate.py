@@ -29,7 +29,7 @@ def both_sides(lead: pd.DataFrame, unit: str = "") -> Figure:
             )
         axes.margins(x=0.2)
         axes.set_title(title)
-        name_rows(axes, [short(name, 22) if side == "cedent" else "" for name in lead.line])
+        name_rows(axes, [short(name, 22) for name in lead.line])
         label_axis(axes.xaxis, "Standard deviation" if measure == "sd" else "Claims in a bad year", "amount", unit)
     legend(figure)
     return figure

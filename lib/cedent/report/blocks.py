@@ -52,8 +52,10 @@ def _table(block: Block) -> str:
     view = block["view"]
 
     def row(cells: list[str], tag: str) -> str:
-        marks = [f"{tag} class=n" if numeric else tag for numeric in view["numeric"]]
-        written = (f"<{mark}>{escape(cell)}</{tag}>" for mark, cell in zip(marks, cells, strict=True))
+        written = []
+        for cell, numeric in zip(cells, view["numeric"], strict=True):
+            look = " class=long" if len(cell) > 30 else ""
+            written.append(f"<{tag}{' class=n' if numeric else look}>{escape(cell)}</{tag}>")
         return f"<tr>{''.join(written)}</tr>"
 
     look = " class=total" if view["total"] else ""

@@ -120,9 +120,9 @@ def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
         return f"The tail factor is {given(factor)}", _selecting(replace(triangle, tail=factor), tail_stated=True)
     curve = choice.curve or "exponential"
     tail = fit_tail(triangle, curve, choice.skip)
-    factor = fixed(tail.factor, 4 if tail.factor > 1.001 else 6)
+    shown = fixed(tail.factor, 4 if tail.factor > 1.001 else 6)
     what = (
-        f"An {word(curve, False)} curve gives a tail factor of {factor}, paid over "
+        f"An {word(curve, False)} curve gives a tail factor of {shown}, paid over "
         f"{count(len(tail.years), 'year')}; its excess over 1 has an error of about {percent(tail.error)}"
     )
     choices = {"tail_years": tail.years, "tail_error": tail.error, "tail_stated": True}

@@ -81,7 +81,8 @@ def _textbook(report: Report, lead: Simulated, spread: pd.DataFrame, runs: Seque
     name = next((name for name in bootstraps or ["bootstrap"] if name in tops), None)
     sentence = ""
     if name and scenario.is_calibrated:
-        is_narrower = tops[name] - plain < tops[scenario.name] - lead.expected_payments.sum()
+        margin, own_margin = tops[name] - plain, tops[scenario.name] - lead.expected_payments.sum()
+        is_narrower = margin < own_margin and tops[name] < tops[scenario.name]
         sentence = (
             f"Its bootstrap puts the 99% figure at {report.amount(tops[name])}. That range takes the chain ladder to "
             f"be the right model{', and is narrower' if is_narrower else ''}."
@@ -165,7 +166,7 @@ def _unfinished(report: Report, triangle: Triangle) -> None:
         "case reserves": "case reserves like those of the oldest origin point to about {} of later payments",
     }
     if signs:
-        evidence = listing(wording[sign].format(report.amount(amount)) for sign, amount in signs.items())
+        evidence = ", and ".join(wording[sign].format(report.amount(amount)) for sign, amount in signs.items())
         report.warning(
             f"Development has not ended at the last age: {evidence}. "
             "Set tail: fitted, or a factor, or tail: 1 if nothing more is paid.",

@@ -21,7 +21,8 @@ def blend(report: Report, lead: Simulated) -> None:
     triangle = lead.scenario.triangle
     report.text(
         f"Mack's error is {percent(model.spread.mack)} of the reserve, and the methods differ by "
-        f"{percent(model.spread.disagreement)}. With the floor, the range's scale is {percent(model.scale)}.",
+        f"{percent(model.spread.disagreement)}. With the floor and the weights, the range's scale is "
+        f"{percent(model.scale)}.",
         "With no premiums, Cape Cod takes the business to have grown steadily." if triangle.premium is None else "",
         "Origins with a method chosen by hand take that method's reserve." if triangle.selection.reserves else "",
     )
@@ -59,10 +60,11 @@ def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) 
 
 def risk_split(report: Report, split: pd.DataFrame) -> None:
     report.data("risk_split", split)
-    steps = [
-        f"{row.source} {'add' if row.source in ('shocks', 'other methods') else 'adds'} {report.amount(row.adds)}"
-        for row in split.iloc[1:].itertuples()
-    ]
+    steps = []
+    for row in split.iloc[1:].itertuples():
+        plural, singular = ("add", "adds") if row.adds >= 0 else ("take off", "takes off")
+        verb = plural if row.source in ("shocks", "other methods") else singular
+        steps.append(f"{row.source} {verb} {report.amount(abs(row.adds))}")
     report.text(
         f"On the way from {report.amount(split.total.iloc[0])} to the 99th percentile, {listing(steps)}.",
         "Another order would share the same total differently." if len(steps) > 1 else "",
