@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from cedent.charts.style import OURS
 
@@ -52,13 +52,17 @@ def to_narrow_svg(figure: Figure) -> str | None:
         has_long_ticks = max(map(abs, axes.get_xlim())) >= 1e5
         if has_long_ticks and isinstance(locators[i], MaxNLocator):
             axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        elif has_long_ticks and isinstance(locators[i], LogLocator) and axes.get_xlim()[1] / axes.get_xlim()[0] > 10:
+            axes.xaxis.set_major_locator(LogLocator(numticks=4))
+    legend_rows = 0
     for legend in legends:
         names = [text.get_text() for text in legend.get_texts()]
         across = 2 if max(map(len, names), default=0) < 24 else 1
+        legend_rows += -(-len(names) // across)
         figure.legend(
             [handle for handle in legend.legend_handles if handle], names, loc="outside upper center", ncols=across
         )
-    figure.set_size_inches(_NARROW, height / rows * len(panels) + 0.4 * len(legends))
+    figure.set_size_inches(_NARROW, height / rows * len(panels) + 0.18 * legend_rows)
     figure.set_layout_engine("constrained")
     try:
         return to_svg(figure)

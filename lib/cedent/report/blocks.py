@@ -54,7 +54,7 @@ def _table(block: Block) -> str:
     def row(cells: list[str], tag: str) -> str:
         written = []
         for cell, numeric in zip(cells, view["numeric"], strict=True):
-            look = " class=long" if len(cell) > 30 else ""
+            look = " class=long" if len(cell) > 36 else ""
             written.append(f"<{tag}{' class=n' if numeric else look}>{escape(cell)}</{tag}>")
         return f"<tr>{''.join(written)}</tr>"
 
