@@ -144,6 +144,7 @@ def test_inflation_and_discounting_work_in_real_time(tmp_path):
     assert tables["backtest"][-1]["year"] == 2023 and tables["backtest"][-1]["difference"] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_the_one_year_error_of_a_quarterly_triangle_against_re_reserving(tmp_path):
     t, _ = read(tmp_path, ledger(years=4), **LEDGER, period="quarter")
     rng, sigma, ultimates = np.random.default_rng(0), sigma_squares(t) ** 0.5, []

@@ -53,6 +53,7 @@ def gamma_sum_quantile(counts, shape, level):
 @pytest.mark.parametrize("family", COUNTS)
 @pytest.mark.parametrize("shape", [0.5, 1, 7])
 @pytest.mark.parametrize("mean", [0.1, 1, 12, 500, 20_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_gamma_sums_and_the_stated_error_covers_the_true_one(family, shape, mean):
     frequency, counts = COUNTS[family](mean)
     exact = np.array([gamma_sum_quantile(counts, shape, level) for level in LEVELS])
@@ -73,6 +74,7 @@ def test_claims_of_one_size_give_the_counts_own_quantiles(mean):
 
 @pytest.mark.parametrize("sizes", [(1, 2), (1, np.pi), (0.25, 1e3 * np.e)])
 @pytest.mark.parametrize("mean", [0.5, 6, 60])
+@pytest.mark.slow
 def test_a_sample_of_two_claims_against_enumeration(sizes, mean):
     n = np.arange(120)
     totals = np.add.outer(sizes[0] * n, sizes[1] * n).ravel()
@@ -100,6 +102,7 @@ def test_heavy_tails_hold_against_a_finer_grid(shape, frequency):
 
 
 @pytest.mark.parametrize("frequency", [Poisson(2), Poisson(1500), NegativeBinomial(40, 3), Binomial(30, 100)])
+@pytest.mark.slow
 def test_panjer_heckman_meyers_and_simulation_agree(frequency):
     size = parametric("lognormal", mu=1, sigma=1.2).capped(300)
     total, levels = aggregate(frequency, size), np.array([0.5, 0.9, 0.99])
@@ -140,6 +143,7 @@ def test_mass_sums_to_one():
     assert total.cdf(400) == pytest.approx(1, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_an_accuracy_out_of_reach_is_said():
     with pytest.warns(AccuracyWarning):
         total = aggregate(Poisson(1), Empirical([1, np.pi, np.e]), accuracy=1e-10)

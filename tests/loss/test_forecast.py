@@ -112,6 +112,7 @@ def test_a_tail_with_no_mean_is_held_and_says_so_and_auto_skips_it(tmp_path):
 
 
 @pytest.mark.parametrize(("rate", "scatter", "drift"), [(8, 0, 0), (200, 0, 0), (200, 0.2, 0), (200, 0, 0.1)])
+@pytest.mark.slow
 def test_count_ranges_cover_a_known_truth(rate, scatter, drift):
     rng, levels = np.random.default_rng(6), []
     for _ in range(300):
@@ -137,6 +138,7 @@ def test_counts_follow_a_trend_and_the_exposure():
     ],
     ids=["heavy tail", "more claims next year than seen", "few claims"],
 )
+@pytest.mark.slow
 def test_yearly_ranges_cover_a_known_truth(truth, observed, expected):
     rng, real = np.random.default_rng(7), aggregate(Poisson(expected), truth, accuracy=1e-3)
     forecasts = [default_line(truth.draw(rng, observed), Poisson(expected)).next_year(3e-3) for _ in range(100)]

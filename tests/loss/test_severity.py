@@ -37,6 +37,7 @@ LAWS = [
 
 
 @pytest.mark.parametrize(("family", "params", "law"), LAWS)
+@pytest.mark.slow
 def test_closed_forms(family, params, law):
     size = parametric(family, 4, **params)
     sf = law.sf if law else lambda x: stats.gamma.sf(np.log(np.maximum(x, 1)), 8, scale=0.4)
@@ -54,6 +55,7 @@ def test_closed_forms(family, params, law):
 
 
 @pytest.mark.parametrize("treaty", [QuotaShare(0.3), ExcessOfLoss(12), ExcessOfLoss(12, 20), ExcessOfLoss(0, 5)])
+@pytest.mark.slow
 def test_net_plus_ceded_is_gross(treaty):
     size = parametric("lognormal", 1, mu=2, sigma=0.8)
     claims = size.isf((np.arange(400_000) + 0.5) / 400_000)

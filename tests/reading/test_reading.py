@@ -36,6 +36,7 @@ def dressed(value, decimal, thousands, currency, brackets):
 
 
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.slow
 def test_random_claims_in_random_forms_come_back(tmp_path, seed):
     rng = np.random.default_rng(seed)
 
@@ -239,3 +240,14 @@ def test_an_xls_that_is_cut_short_is_called_damaged(tmp_path):
     for length in range(600, saved.tell() - 600, 700):
         with pytest.raises(InputError, match="damaged"):
             claims_from(tmp_path, saved.getvalue()[:length])
+
+
+def test_a_label_that_is_nearly_selected_is_named(tmp_path):
+    rows = "line,amount\n" + "".join(f"motor,{x}\n" for x in range(1, 30)) + "motor 2,5\n"
+    assert not claims_from(tmp_path, rows, where={"line": "motor"})[1].warnings
+    assert "'Motor.'" in claims_from(tmp_path, rows + "Motor.,7\n", where={"line": "motor"})[1].warnings[0]
+
+
+def test_an_error_in_place_of_an_age_stops_the_run(tmp_path):
+    with pytest.raises(InputError, match="header of column B holds #REF!"):
+        triangle_from(tmp_path, TRIANGLE.replace("origin,1", "origin,#REF!"))

@@ -415,6 +415,7 @@ def test_page_1_has_the_three_warnings_with_most_at_stake_and_no_keys():
     assert further == ["Vast. Set tail_choice to mend it.", "None."]
 
 
+@pytest.mark.slow
 def test_repeated_and_very_many_columns_are_all_kept(tmp_path):
     report = Report(Parameters(study="own"))
     report.table("twice", pd.DataFrame([[1, 2, 3, 4]], columns=["a", "a", "a (2)", "b"]))
@@ -433,3 +434,10 @@ def test_a_notebook_of_format_1_loses_its_idle_steps_but_not_an_analysts_words()
     body = assemble(notebook_blocks(releases.with_tags(notebook))).body
     shown = json.dumps(body)
     assert "My opinion." in shown and "goes into the report" not in shown and len(body) == 2
+
+
+def test_a_warning_with_nothing_at_stake_stays_under_checks():
+    report = Report(Parameters(study="own"))
+    report.warning("No variance.", at_stake=0)
+    document = assemble(report.blocks)
+    assert [[block["kind"] for block in part].count("warning") for part in (document.front, document.body)] == [0, 1]

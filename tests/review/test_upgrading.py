@@ -48,6 +48,12 @@ def test_an_old_workspace_runs_says_so_once_and_updates_without_loss(old_workspa
     assert kept.read_bytes() == (OLD / "record/notebook.ipynb").read_bytes()
 
 
+def test_an_old_notebook_refuses_a_key_that_it_would_ignore(old_workspace):
+    quotes = "programmes=[{name: a, treaties: [{type: xl, retention: 50}]}]"
+    done = cedent("run", "a.yml", "--format", "json", "--set", quotes, cwd=old_workspace, status=2)
+    assert "is from an earlier release" in done.stderr
+
+
 def test_a_new_default_run_has_every_old_column_and_its_change_of_method_is_a_step(old_workspace):
     shutil.rmtree(old_workspace / "notebooks")
     cedent("run", "a.yml", "--format", "json", "--set", "reinsurer_loading=0.35", cwd=old_workspace)

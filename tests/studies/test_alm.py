@@ -50,6 +50,7 @@ def years():
     return np.column_stack([*claims, -ASSETS.values * np.expm1(logs), rng.normal(1, 4, n)])
 
 
+@pytest.mark.slow
 def test_moments_and_percentiles_against_simulation(insurer, years):
     result = 45 - years.sum(axis=1)
     assert (insurer.mean, insurer.sd) == pytest.approx((result.mean(), result.std()), abs=0.1)
@@ -77,6 +78,7 @@ def test_euler_contributions_sum_also_without_a_variance():
 
 
 @pytest.mark.parametrize("measure", ["var", "tvar"])
+@pytest.mark.slow
 def test_no_sampled_allocation_beats_the_frontier(insurer, measure):
     found, allocator = study.frontier(insurer, measure), Allocator(insurer, measure)
     best = found.points[found.points.kind.isin(["frontier", "advice"])]

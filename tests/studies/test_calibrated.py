@@ -142,6 +142,7 @@ def test_past_inflation_risk_is_not_counted_twice(tmp_path):
 
 
 @pytest.mark.parametrize("valuation", ["2022-12-31", "2022-09-30"])
+@pytest.mark.slow
 def test_every_grain_of_one_ledger_gives_the_same_range(tmp_path, valuation):
     found = []
     for period, step in (("year", "year"), ("year", "quarter"), ("quarter", "quarter"), ("month", "month")):

@@ -10,7 +10,7 @@ from cedent.loss.programmes import Programme, Quote, Years, simulate_years
 from cedent.loss.programmes.years import cede
 from cedent.studies import reinsurance as study
 from cedent.studies.reinsurance.quotes import compare_programmes
-from conftest import SHARED, needs_shared, run_cells, write_params
+from conftest import ROOT, SHARED, needs_shared, run_cells, write_params
 
 MODEL = {
     "study": "reinsurance",
@@ -138,6 +138,7 @@ def test_page_1_names_the_quote_to_sign(tmp_path, prices, lead):
 
 @pytest.mark.parametrize("capital", [12, 20, 30, 45])
 @pytest.mark.parametrize("stop_loss_loading", [None, 0.4])
+@pytest.mark.slow
 def test_advice_is_finite_and_safe_and_a_stop_loss_only_if_priced(tmp_path, capital, stop_loss_loading):
     line = buyer_in(tmp_path).book.line
     advice = study.advise(study.Buyer(study.Book(line, 36, 0.4, stop_loss_loading), 0.01, capital))
@@ -157,3 +158,9 @@ def test_on_real_claims_page_1_asks_for_cover_that_is_sold(tmp_path):
     mean = inputs.line(inputs.load(write_params(tmp_path, **values, premium=1, risk_capital=1))).mean
     report = run_cells(write_params(tmp_path, **values, premium=1.2 * mean, risk_capital=0.3 * mean))
     assert report.findings.startswith("Ask the market for") and "stop loss" not in report.document.findings[0]
+
+
+def test_round_terms_cost_little_more_than_the_theoretical_optimum():
+    run = run_cells(ROOT / "params/examples/reinsurance_portfolio.yml", {"resamples": 0})
+    best = max(row["expected_result"] for row in run.tables["decision"])
+    assert run.tables["advice"][1]["expected_result"] > 0.95 * best

@@ -34,6 +34,7 @@ def test_each_optimum_has_its_chance_of_ruin_and_its_result_in_simulation():
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
+@pytest.mark.slow
 def test_a_change_of_unit_changes_nothing(unit):
     plain, scaled = (study.optimal(book(u), [0.01], [5 * u, 120 * u, 900 * u]) for u in (1, unit))
     assert scaled.status.tolist() == plain.status.tolist() and set(plain.status) == {

@@ -56,6 +56,7 @@ def test_an_index_that_lacks_a_year_names_it(known):
         run_cells(params)
 
 
+@pytest.mark.slow
 def test_the_one_year_error_against_simulated_re_reserving(motor):
     rng, sigma, ultimates = np.random.default_rng(0), sigma_squares(motor) ** 0.5, []
     origins = np.flatnonzero(motor.reached < 17)

@@ -69,6 +69,7 @@ def test_lundberg_solves_its_equation_and_needs_a_loading(fire):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_matched_claim_has_the_moments_it_was_given(seed):
     rng = np.random.default_rng(seed)
     moments = moments_of(Empirical(70 * rng.beta(rng.uniform(0.05, 2), rng.uniform(0.3, 30), [2, 5, 2000][seed % 3])))

@@ -19,6 +19,7 @@ def years_of(frequency, years=400_000):
 
 
 @pytest.mark.parametrize("frequency", [Poisson(6), NegativeBinomial(6, 2), Binomial(6, 9), Poisson(0.3)])
+@pytest.mark.slow
 def test_both_sides_against_simulation_and_they_sum_to_gross(frequency):
     lines, total = [Line("a", frequency, SIZE)], years_of(frequency)
     for row in study.tails(lines, study.equivalents(lines, [1, 2.2, 5]), 0.99).itertuples():

@@ -58,6 +58,12 @@ def _key(cell: Any) -> Any:
     return value if text[-1:].isdigit() and text[0] != "0" and np.isfinite(value := number(text, ".")) else text
 
 
+def _without_marks(cell: Any) -> str:
+    """A label's letters and digits. Empty for a number, whose marks matter."""
+    text = "".join(filter(str.isalnum, plain(cell)))
+    return "" if text.isdigit() else text
+
+
 def selected(table: Table) -> Table:
     """The rows that have one of the values of `where` in each of its columns."""
     request = table.request
@@ -83,6 +89,12 @@ def selected(table: Table) -> Table:
                 "If a label is meant to run down, write it in every row."
             )
         matches = np.array([_key(cell) in wanted for cell in column.distinct])
+        spellings = set(map(_without_marks, values)) - {""}
+        if alike := [str(cell) for cell in column.distinct[~matches] if _without_marks(cell) in spellings]:
+            table = table.warning(
+                f"In {request.name}, rows whose '{name}' is '{alike[0]}' were left out, though it is nearly a label "
+                "that was selected. If it is the same, correct it or list it under `where`."
+            )
         table = table.keeping(matches[column.codes], "not selected by `where`")
     return table
 

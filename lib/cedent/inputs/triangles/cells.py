@@ -14,13 +14,14 @@ from cedent.inputs.source import Source, base_name
 from cedent.loss.numerics import Array
 from cedent.reading import dates, rows, totals
 from cedent.reading.block import blocks_hint
-from cedent.reading.cells import Table
+from cedent.reading.cells import Broken, Table, letters
 from cedent.reading.columns import Columns
 from cedent.reading.numbers import is_blank
 from cedent.reading.periods import Periods, labelled_periods, whole_number
 from cedent.vocabulary import plain
 
 _LABELLED = re.compile(r"[^\W\d]*[\s._+-]*(?:[^\W\d]+[\s._+-]*)?(\d{1,4})\s*[^\W\d]*\+?")
+_SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _PRIOR = re.compile(r"\b(prior|earlier|before|older|previous|pre|tidigare|früher|vorher|antérieures?)(\b|\d)|^[<≤]")
 _NO_HEADER = (
     "has no header row of development ages, such as 0, 1, 2. Add one or, for a file with a row a cell or a payment, "
@@ -168,6 +169,11 @@ def _unused_columns(source: Source, columns: Columns, spec: TriangleFile, unused
         columns.faults.append(
             f"column {i + 1} has values but no development age in its header. Add the age, or remove the column."
         )
+    for i in (i for i in unused if i > origin and table.request.strict):
+        if isinstance(table.headers[i], Broken) or _SHEET_ERROR.fullmatch(str(table.headers[i]).strip()):
+            columns.faults.append(
+                f"the header of column {letters(table.places[i])} holds {table.headers[i]}. Write its age there."
+            )
     if names := [str(table.headers[i]).strip() or "(no name)" for i in unused]:
         columns.notes.append(f"columns not used: {', '.join(names)}")
         if not all(totals.says_total(name) or name == "(no name)" for name in names):
