@@ -12,6 +12,7 @@ test: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m compileall -q lib
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
 quick: .venv/.test

@@ -1,5 +1,7 @@
 """The aggregate distribution against closed forms, Panjer and simulation."""
 
+from functools import lru_cache
+
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
@@ -30,18 +32,22 @@ COUNTS = {
 }
 
 
+@lru_cache(maxsize=1)
+def counts_and_chances(counts):
+    n = np.arange(max(counts.ppf(1e-15), 1), counts.isf(1e-15) + 2)
+    return n, counts.pmf(n)
+
+
 def gamma_sum_quantile(counts, shape, level):
     """Given n claims the total is gamma(n * shape)."""
     if level <= counts.pmf(0):
         return 0.0
-    n = np.arange(max(counts.ppf(1e-15), 1), counts.isf(1e-15) + 2)
-    chance = counts.pmf(n)
+    n, chance = counts_and_chances(counts)
 
     def beyond(x):
-        near = np.abs(n * shape - x) < 12 * np.sqrt(x) + 60
-        return (
-            chance[near] @ special.gammaincc(n[near] * shape, x) + chance[~near & (n * shape > x)].sum() - (1 - level)
-        )
+        reach = 12 * np.sqrt(x) + 60
+        first, last = np.searchsorted(n, [(x - reach) / shape, (x + reach) / shape])
+        return chance[first:last] @ special.gammaincc(n[first:last] * shape, x) + chance[last:].sum() - (1 - level)
 
     centre = counts.ppf(level) * shape
     low, high = 1e-200, 2 * n[-1] * shape + 60
@@ -52,7 +58,7 @@ def gamma_sum_quantile(counts, shape, level):
 
 @pytest.mark.parametrize("family", COUNTS)
 @pytest.mark.parametrize("shape", [0.5, 1, 7])
-@pytest.mark.parametrize("mean", [0.1, 1, 12, 500, 20_000, pytest.param(1_000_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("mean", [0.1, 1, 12, 500, 20_000, 1_000_000])
 @pytest.mark.slow
 def test_gamma_sums_and_the_stated_error_covers_the_true_one(family, shape, mean):
     frequency, counts = COUNTS[family](mean)

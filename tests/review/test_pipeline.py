@@ -87,7 +87,8 @@ def test_an_interrupted_run_leaves_no_kernel_and_the_previous_report(small, name
     marker = small.parent / "pid"
     with_cell(small, f"import os, time\nopen({str(marker)!r}, 'w').write(f'{{os.getpid()}}')\ntime.sleep(300)")
     run = subprocess.Popen(
-        [sys.executable, "-m", "cedent", "run", small], cwd=small.parent, stderr=subprocess.PIPE, text=True,
+        [sys.executable, "-m", "cedent", "run", small, "--format", "json"],
+        cwd=small.parent, stderr=subprocess.PIPE, text=True,
         env=os.environ | {"TMPDIR": str(small.parent)}, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )  # fmt: skip
     while not (marker.exists() and marker.read_text()):
