@@ -36,8 +36,14 @@ def _pair(step: str, own: float, plain: float) -> dict[str, Any]:
     return {"step": step, "seconds": own, "plain_seconds": plain, "ratio": own / plain}
 
 
+def _in_turn(folder: Path, own: tuple, plain: tuple) -> list[float]:
+    """Two commands' median times. They take turns, so that a slow spell of the machine falls on both."""
+    times = [[seconds(*command, repeats=1, where=folder) for command in (own, plain)] for _ in range(5)]
+    return np.median(times, axis=0).tolist()
+
+
 def _reports(step: str, folder: Path, own: str, plain: str) -> dict[str, Any]:
-    return _pair(step, *(seconds("cedent", "run", name, where=folder) for name in (own, plain)))
+    return _pair(step, *_in_turn(folder, ("cedent", "run", own), ("cedent", "run", plain)))
 
 
 def _ledger(folder: Path, count: int) -> dict[str, Any]:
@@ -54,7 +60,7 @@ def _ledger(folder: Path, count: int) -> dict[str, Any]:
 def _ledgers(folder: Path) -> Iterator[dict[str, Any]]:
     for count in (100_000, 1_000_000):
         name = _write(folder, "ledger", study="reserving", triangle=_ledger(folder, count))
-        times = seconds("cedent", "check", name, where=folder), seconds("python", "-c", _PANDAS, where=folder)
+        times = _in_turn(folder, ("cedent", "check", name), ("python", "-c", _PANDAS))
         row = _pair(f"check a ledger of {count:,} rows, against pandas", *times)
         if sys.platform == "linux":
             command = [sys.executable, "-c", _PEAK, sys.executable, "-m", "cedent", "check", name]
@@ -83,14 +89,14 @@ def _default_claims(folder: Path) -> dict[str, Any]:
 
 def _dependence(folder: Path) -> dict[str, Any]:
     plain = ("cedent", "run", PARAMS / "alm.yml", "--out", folder / "reports")
-    dependent = seconds(*plain, "--set", "dependence.correlations=0.25")
-    return _pair("16 dependent lines, against independent ones", dependent, seconds(*plain))
+    dependent = (*plain, "--set", "dependence.correlations=0.25")
+    return _pair("16 dependent lines, against independent ones", *_in_turn(folder, dependent, plain))
 
 
 def _batch(folder: Path, more: int = 12) -> dict[str, Any]:
     names = [shutil.copy(folder / _square(folder, 10, False), folder / f"segment{i}.yml") for i in range(more + 1)]
     run = ("cedent", "run", "--format", "json", "--jobs", "1")
-    first, whole = seconds(*run, names[0], where=folder), seconds(*run, *names, where=folder)
+    first, whole = _in_turn(folder, (*run, names[0]), (*run, *names))
     return _pair("each further report of a batch, against the first", (whole - first) / more, first)
 
 

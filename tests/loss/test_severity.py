@@ -19,6 +19,7 @@ from cedent.loss import (
     parametric,
 )
 from cedent.loss.goodness import goodness, likelihood_ratios
+from cedent.loss.severity import Banded
 
 LAWS = [
     ("pareto", {"shape": 3.5, "scale": 20}, stats.lomax(3.5, scale=20)),
@@ -138,3 +139,11 @@ def test_the_chi_square_test_rejects_a_true_model_about_as_often_as_it_says():
         [goodness(claims, fit_severity(claims, "lognormal").severity, 2)["chi_square_p"] for claims in samples]
     )
     assert 0.025 < np.mean(p_values < 0.05) < 0.08
+
+
+def test_a_plain_cap_agrees_with_the_general_band():
+    size, x = parametric("pareto", 2, shape=1.5, scale=3), np.array([0, 1, 2, 5, 9.99, 10, 11])
+    quick, general = size.capped(10), Banded(size, [(0, 10, 1)])
+    for method, arguments in (("sf", [x]), ("isf", [x[1:] / 12]), ("limited", [x]), ("limited", [x, 2])):
+        assert getattr(quick, method)(*arguments) == pytest.approx(getattr(general, method)(*arguments), rel=1e-14)
+    assert (quick.largest, quick.mean) == pytest.approx((general.largest, general.mean), rel=1e-14)

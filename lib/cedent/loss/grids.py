@@ -33,7 +33,7 @@ class Grids:
         """An amount a little above the quantile, and the coarsest grid that reaches it."""
         claims = sum(n.mean for n, _ in self.lines)
         tail = min((1 - level) / claims, 0.5)
-        big = max(float(x.isf(min(tail, x.sf(0.0) / 2))) for _, x in self.lines)
+        big = max(float(x.isf(min(tail, x.share_above_zero / 2))) for _, x in self.lines)
         mean, variance, _ = np.sum([cumulants(n, x.limited(big), x.limited(big, 2)) for n, x in self.lines], axis=0)
         upto = mean + max(special.ndtri(level), 0) * variance**0.5 * 1.2 + big
         for _ in range(200):
@@ -102,11 +102,11 @@ class Grids:
 
     @cached_property
     def chance_of_nothing(self) -> float:
-        return np.exp(sum(n.log_pgf(-x.sf(0.0)) for n, x in self.lines))
+        return np.exp(sum(n.log_pgf(-x.share_above_zero) for n, x in self.lines))
 
     @cached_property
     def typical(self) -> float:
-        return min(float(x.isf(x.sf(0.0) / 2)) for _, x in self.lines)
+        return min(float(x.isf(x.share_above_zero / 2)) for _, x in self.lines)
 
     @cached_property
     def _chernoff(self) -> tuple[Array, list[tuple[Array, Array]]]:
@@ -118,7 +118,7 @@ class Grids:
 
         The second figure is the least width of a grid from there: a narrower one tilts more than the bound allows for.
         """
-        if sum(n.mean * x.sf(0.0) for n, x in self.lines) < 1000:
+        if sum(n.mean * x.share_above_zero for n, x in self.lines) < 1000:
             return 0.0, 0.0
         caps, moments = self._chernoff
         exponent = sum(

@@ -57,6 +57,10 @@ class Severity:
         return self.moment(1)
 
     @cached_property
+    def share_above_zero(self) -> float:
+        return float(self.sf(0.0))
+
+    @cached_property
     def atom_step(self) -> float:
         """A step that puts all the atoms on a grid, or 0 if there is none."""
         return common_step(self.atoms[0])
@@ -69,6 +73,8 @@ class Severity:
 
     def banded(self, bands: Sequence[Band]) -> "Severity":
         """The sum of shares of the claim's bands, given in rising order."""
+        if len(bands) == 1 and bands[0][0] == 0 and bands[0][1] > 0 and bands[0][2] == 1:
+            return Capped(self, bands)
         return Banded(self, bands)
 
     def capped(self, limit: float) -> "Severity":
@@ -291,3 +297,20 @@ class Banded(Severity):
     @property
     def decay(self) -> float:
         return inf if self.largest < inf else self.base.decay / self.bands[-1][2]
+
+
+class Capped(Banded):
+    """One whole band from 0. A search for a retention asks for thousands of these, so they skip the general case."""
+
+    def sf(self, x: Numbers) -> Numbers:
+        return np.where(np.asarray(x) < self._starts[-1], self.base.sf(x), 0.0)[()]
+
+    def isf(self, tail: Numbers) -> Numbers:
+        return np.minimum(self.base.isf(np.asarray(tail, float)), self._starts[-1])
+
+    def limited(self, x: Numbers, k: int = 1) -> Numbers:
+        return self.base.limited(np.minimum(x, self._starts[-1]), k)
+
+    @cached_property
+    def largest(self) -> float:
+        return float(min(self.base.largest, self._starts[-1]))

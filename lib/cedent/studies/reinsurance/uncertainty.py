@@ -53,15 +53,16 @@ def retention_intervals(book: Book, case: pd.DataFrame, resamples: int = 100, se
     rows = list(case[(case.status != "infeasible") & (case.treaty != "xl_quota_share")].itertuples())
     if not resamples or not book.line.is_estimated:
         return pd.DataFrame(columns=_COLUMNS)
+    # The need is found to this share of the capital. Stored reports of named families rest on the smaller one.
+    share = 1e-2 if book.line.splice else 3e-3
+    accuracy = float(np.clip(share * case.risk_capital[0] / book.premium, 3e-5, 1e-3))
     rng, found = stream(seed, "resamples"), []
     for _ in range(resamples):
         line = resampled(book.line, rng)
         if line and line.mean == inf:
             found.append([0.0] * len(rows))
         elif line:
-            again = replace(
-                book, line=line, accuracy=float(np.clip(3e-3 * case.risk_capital[0] / book.premium, 3e-5, 1e-3))
-            )
+            again = replace(book, line=line, accuracy=accuracy)
             found.append([_optimum(again, r.treaty, r.ruin_probability, r.risk_capital, r.parameter) for r in rows])
     intervals = []
     for row, values in zip(rows, np.array(found).T, strict=False):
