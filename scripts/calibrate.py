@@ -52,7 +52,7 @@ def triangle_of(cells: pd.DataFrame, with_all: bool, later: int = 0) -> Triangle
         known = np.add.outer(np.arange(square.shape[0]), np.arange(square.shape[1])) < square.shape[0] + later
         amounts, nothing = square.where(known).to_numpy(float), np.zeros_like(known[:, 1:])
         return Triangle(
-            amounts, list(square.index), list(square.columns), nothing, selection=Selection(tail_stated=True)
+            amounts, list(square.index), list(square.columns), nothing, selection=Selection(tail_rule="factor")
         )
 
     paid = upper("paid")

@@ -4,10 +4,54 @@ import numpy as np
 import pandas as pd
 
 from cedent import inputs
+from cedent.studies import reserving
+from cedent.studies.reserving.scenarios import leading_scenario
 from cedent.studies.reserving.triangle import Triangle
 from conftest import write_params
 
 LEDGER = {"origin": "accident", "development": "paid_on", "amount": "paid", "cumulative": False, "sum_rows": True}
+CELLS = {"file": "book.csv", "origin": "origin", "development": "age", "cumulative": True}
+PAID = {"study": "reserving", "triangle": CELLS | {"amount": "paid"}, "simulations": 1000}
+PREMIUM = {"premium": {"file": "premium.csv", "origin": "origin", "amount": "premium"}}
+FULL = PAID | PREMIUM | {"incurred": CELLS | {"amount": "incurred"}}
+BUYER = {"study": "reinsurance", "reinsurer_loading": 0.3, "resamples": 0, "simulations": 200}
+KNOWN_LINE = {"frequency": {"mean": 100}, "severity": {"family": "lognormal", "params": {"mu": 9, "sigma": 1.4}}}
+
+
+def keys_to(folder, keys, name="p"):
+    return inputs.load(write_params(folder, name, **keys))
+
+
+def lead_of(p):
+    scenario = leading_scenario(inputs.scenarios(p, inputs.triangle(p)), p.decision)
+    return reserving.simulate(scenario, p.simulations, p.seed, False)
+
+
+def book(folder, noise=0.08, inflation=0.0, last=2024, nothing_paid_in=None):
+    """Origins from 2015 that cost 700 each, of which 88% is paid by age 10; their premiums; and an index."""
+    rng, ages = np.random.default_rng(5), np.arange(10)
+    pattern = np.array([100, 200, 150, 130, 100, 70, 50, 40, 25, 15]) / 1000
+    reported, frames = np.minimum([0.6, 0.8, 0.9, 0.95, 0.98, *[1] * 5], 1), []
+    for origin in range(2015, 2026):
+        prices = (1 + inflation) ** (origin + ages - 2024)
+        paid = np.cumsum(700 * pattern * prices * rng.lognormal(0, noise) * rng.lognormal(0, noise, 10))
+        incurred = np.maximum(paid[-1] / 0.88 * reported * rng.lognormal(0, noise / 5, 10), paid)
+        cells = {"origin": origin, "age": ages + 1, "paid": paid * (origin != nothing_paid_in), "incurred": incurred}
+        frames.append(pd.DataFrame(cells)[origin + ages <= last])
+    pd.concat(frames).to_csv(folder / "book.csv", index=False)
+    years = np.arange(2015, last + 1)
+    growth = (1 + inflation) ** (years - 2020)
+    pd.DataFrame({"origin": years, "premium": 1000 * growth}).to_csv(folder / "premium.csv", index=False)
+    pd.DataFrame({"year": years, "prices": 100 * growth}).to_csv(folder / "index.csv", index=False)
+    return folder
+
+
+def company(folder, **keys):
+    """An ALM file's keys, with small and steady investments."""
+    (folder / "fund.csv").write_text("asset,value,mean,sd\nFund,1000,0.02,0.02\n")
+    (folder / "links.csv").write_text("asset,Fund\nFund,1\n")
+    assets = {"file": "fund.csv", "correlations": "links.csv", "periods_per_year": 1, "observations": 30}
+    return {"study": "alm", "premium": 3e6, "expenses": 6e5, "capital": 3e6, "assets": assets} | keys
 
 
 def ledger(seed=0, claims=4000, start="2016-01-01", years=7):

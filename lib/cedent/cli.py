@@ -211,7 +211,11 @@ def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust:
     from cedent.review.verify import verify as verify_folder
 
     verdict = verify_folder(folder, trust)
-    for line in (*(f"Version differs: {text}" for text in verdict.versions), *verdict.differences):
+    for line in (
+        *(f"Version differs: {text}" for text in verdict.versions),
+        *verdict.differences,
+        *verdict.corrections,
+    ):
         print(line)
     if verdict.rounded:
         print(f"Another processor seems to have made it: rounding moves {count(verdict.rounded, 'figure')} slightly.")

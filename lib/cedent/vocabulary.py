@@ -17,6 +17,16 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 FIT_METHODS = ("ml", "moments", "quantiles", "least_squares")
 TREATIES = ("quota_share", "xl", "surplus", "stop_loss", "xl_quota_share")
 
+# The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.
+METHOD_NEEDS = {
+    "paid_chain_ladder": [], "incurred_chain_ladder": ["incurred"], "bornhuetter_ferguson": ["premium"],
+    "benktander": ["premium"], "cape_cod": ["premium"], "recent_chain_ladder": [], "recent_cape_cod": [],
+    "recent_bornhuetter_ferguson": ["premium"], "incurred_cape_cod": ["incurred"],
+    "incurred_bornhuetter_ferguson": ["incurred", "premium"], "case_reserves": ["incurred"],
+}  # fmt: skip
+STANDARD_METHODS = tuple(METHOD_NEEDS)[:5]
+ADJUSTED = "_adjusted"
+
 # How a report writes the codes that results.json uses.
 WORDS = {
     "quota_share": "Quota share", "xl": "Excess of loss", "surplus": "Surplus", "stop_loss": "Stop loss",
@@ -29,27 +39,20 @@ WORDS = {
     "bornhuetter_ferguson": "Bornhuetter-Ferguson",
     "cape_cod": "Cape Cod", "incurred_cape_cod": "Cape Cod on incurred claims",
     "recent_chain_ladder": "Paid chain ladder on recent factors", "case_reserves": "Developed case reserves",
+    "recent_cape_cod": "Cape Cod on recent factors",
+    "recent_bornhuetter_ferguson": "Bornhuetter-Ferguson on recent factors",
+    "incurred_bornhuetter_ferguson": "Bornhuetter-Ferguson on incurred claims",
 }  # fmt: skip
 _PROPER = (
-    "Pareto",
-    "Burr",
-    "Weibull",
-    "Poisson",
-    "Heckman",
-    "Cramér",
-    "Esscher",
-    "Panjer",
-    "Wilkinson",
-    "VaR",
-    "TVaR",
-    "Bornhuetter",
-    "Benktander",
-    "Cape",
-)
+    "Pareto", "Burr", "Weibull", "Poisson", "Heckman", "Cramér", "Esscher", "Panjer", "Wilkinson", "VaR", "TVaR",
+    "Bornhuetter", "Benktander", "Cape",
+)  # fmt: skip
 
 
 def word(code: str, capital: bool = True) -> str:
     """A code as a heading or, with `capital` false, inside a sentence."""
+    if code.endswith(ADJUSTED):
+        return f"{word(code.removesuffix(ADJUSTED), capital)}, adjusted"
     text = WORDS.get(code) or code[:1].upper() + code[1:].replace("_", " ")
     return text if capital or text.startswith(_PROPER) else text[:1].lower() + text[1:]
 

@@ -12,6 +12,7 @@ from cedent import InputError, inputs
 from cedent.studies import reserving as study
 from cedent.studies.reserving.calibrated import TRACK_RECORD, Calibration
 from cedent.studies.reserving.scenarios import Scenario
+from cedent.vocabulary import STANDARD_METHODS
 from conftest import ROOT, SHARED, TRIANGLE, needs_shared, run_cells, write_params
 from samples import LEDGER, ledger, read, triangle
 
@@ -40,7 +41,7 @@ def test_the_methods_by_hand(book):
     young = table[table.origin == 2023].set_index("method").reserve
     developed = 1 / np.cumprod([1, 185 / 180, 375 / 330, 530 / 330])
     unpaid, ratio = 1 - developed[-1], 705 / (developed @ [250, 260, 300, 320])
-    assert young.to_dict() == pytest.approx(
+    assert young[list(STANDARD_METHODS)].to_dict() == pytest.approx(
         {
             "paid_chain_ladder": 125 / developed[-1] - 125,
             "incurred_chain_ladder": 220 * 630 / 560 * 398 / 395 * 190 / 192 - 125,

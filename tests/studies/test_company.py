@@ -1,7 +1,7 @@
 """One company: dependence, reserves, liabilities and cover in the ALM study."""
 
 import shutil
-from dataclasses import fields
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +11,6 @@ from cedent import inputs
 from cedent.errors import InputError
 from cedent.studies import alm
 from cedent.studies.alm.capital import needed
-from cedent.studies.alm.joint import JointInsurer
 from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.alm.sources import Dependence, equal_correlations
 from conftest import ROOT, TRIANGLE, cedent, results, run_cells, write_params
@@ -46,7 +45,8 @@ def matrix(folder, names, rows):
 def test_zero_correlations_give_the_figures_without_the_key(tmp_path):
     plain = insurer(tmp_path, run_off={"sd": 8})
     assert needed(insurer(tmp_path, run_off={"sd": 8}, dependence={"correlations": 0})) == needed(plain)
-    joined = JointInsurer(**{field.name: getattr(plain, field.name) for field in fields(plain)})
+    joined = insurer(tmp_path, run_off={"sd": 8}, dependence={"correlations": 1e-6})
+    assert plain.has_exact_claims and not joined.has_exact_claims
     assert needed(joined) == pytest.approx(needed(plain), rel=0.01)
 
 
@@ -149,3 +149,32 @@ def test_the_copulas_factors_give_its_correlations_and_ignore_rounding(correlati
     assert loadings @ loadings.T == pytest.approx(matrix, abs=1e-12)
     noise = 1e-15 * np.random.default_rng(0).normal(size=matrix.shape)
     assert Dependence(matrix + noise + noise.T).loadings(sizes) == pytest.approx(loadings, abs=1e-10)
+
+
+def owing(folder, bond_value, **changes):
+    """A company with a reserve of 1,000 due in 5 years, and a bond that moves with rates alone."""
+    base = insurer(folder, volatility=0.05, lines=[line("a", 1, 1, 1e-3)], dependence={"correlations": 0})
+    portfolio = replace(base.portfolio, values=np.array([bond_value]), durations=np.array([5.0]))
+    reserve = Reserve("r", np.zeros(2), np.array([5.0]), np.array([1000.0]), np.zeros(1))
+    return replace(base, portfolio=portfolio, reserves=[reserve], **changes)
+
+
+def test_matched_bonds_offset_the_rate_risk_of_reserves(tmp_path):
+    unhedged, matched = (owing(tmp_path, value, rate_sd=0.01) for value in (1e-3, 1000 / np.exp(0.03)))
+    assert unhedged.sd == pytest.approx(50, rel=0.02) and matched.sd < 1
+
+
+def test_a_rise_in_rates_lightens_reserves_and_costs_on_bonds(tmp_path):
+    own = owing(tmp_path, 200)
+    table = alm.liabilities(own.reserves, own.portfolio, 0.01).set_index("item")
+    assert table.rates_up[["r", "Fund"]].tolist() == pytest.approx([1000 - 1000 / 1.01**5, 200 * np.expm1(-0.05)])
+    assert table.rates_down[["r", "Fund"]].tolist() == pytest.approx([1000 - 1000 / 0.99**5, 200 * np.expm1(0.05)])
+    assert table.duration["total"] == pytest.approx((200 * 5 - 1000 * 5) / 1000)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5])
+def test_the_reserves_are_joined_by_their_correlation(tmp_path, correlation):
+    (tmp_path / "t.csv").write_text(TRIANGLE)
+    write_params(tmp_path, "r", study="reserving", triangle="t.csv", decision="bootstrap", simulations=4000)
+    own = insurer(tmp_path, run_off={"reserving": "r.yml", "sd": 5, "correlation": correlation})
+    assert np.corrcoef(list(own.points.reserves.values()))[0, 1] == pytest.approx(correlation, abs=0.01)

@@ -10,6 +10,7 @@ from cedent import InputError, inputs
 from cedent.loss import parametric
 from cedent.studies import reserving as study
 from cedent.studies.reserving.chain_ladder import sigma_squares
+from cedent.studies.reserving.deflation import deflated
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
 from cedent.studies.reserving.scenarios import Scenario
 from conftest import ROOT, run_cells, write_params
@@ -40,13 +41,13 @@ def known(tmp_path):
 
 def test_known_payments_and_a_known_index_give_the_known_reserve(known):
     params, reserve = known
-    row = run_cells(params, {"discount": 0.04}).tables["scenarios"][0]
+    row = run_cells(params, {"discount": 0.04, "timing": "year_end"}).tables["scenarios"][0]
     assert row["mean"] == pytest.approx(reserve, rel=1e-12) and row["present_value"] == pytest.approx(
         row["in_todays_money"]
     )
-    assert run_cells(params, {"timing": "mid_year"}).tables["scenarios"][0]["mean"] == pytest.approx(
-        reserve / 1.04**0.5
-    )
+    earlier = run_cells(params, {"timing": "mid_year", "discount": 0.04}).tables["scenarios"][0]
+    assert earlier["mean"] == pytest.approx(reserve)
+    assert earlier["present_value"] == pytest.approx(row["present_value"] * 1.04**0.5)
 
 
 def test_an_index_that_lacks_a_year_names_it(known):
@@ -88,7 +89,7 @@ def test_ragged_triangles_give_finite_reserves_in_any_unit(seed):
     assert study.chain_ladder(replace(ragged, amounts=ragged.amounts * 1e-7)).reserve.iloc[-1] == pytest.approx(
         reserve * 1e-7, abs=1e-18
     )
-    assert ragged.deflated(pd.Series(1.0, range(2020, 2026))).payments.sum() == pytest.approx(reserve)
+    assert deflated(ragged, pd.Series(1.0, range(2020, 2026))).payments.sum() == pytest.approx(reserve)
     for factors in ("bootstrap", "resampled"):
         assert np.isfinite(study.simulate(Scenario("s", ragged, factors), 500).reserves).all()
 

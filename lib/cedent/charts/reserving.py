@@ -24,19 +24,12 @@ from cedent.charts.style import (
 from cedent.figures import level
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.scenarios import Simulated
-from cedent.vocabulary import word
+from cedent.vocabulary import STANDARD_METHODS, word
 
 __all__ = [
-    "development",
-    "distribution",
-    "fan",
-    "histograms",
-    "link_ratios",
-    "methods",
-    "residuals",
-    "risk_split",
+    "development", "distribution", "fan", "histograms", "link_ratios", "methods", "residuals", "risk_split",
     "scenarios",
-]
+]  # fmt: skip
 
 
 def _histogram(axes: Axes, reserves: Array, bins: int) -> None:
@@ -111,7 +104,7 @@ def link_ratios(ratios: pd.DataFrame, factors: pd.DataFrame) -> Figure:
 
 def methods(table: pd.DataFrame, unit: str = "") -> Figure:
     """Each method's loss ratio by origin or, with no premiums, its ultimate."""
-    table = table[table.origin != "total"]
+    table = table[(table.origin != "total") & table.method.isin([*STANDARD_METHODS, "selected"])]
     column = "loss_ratio" if table.loss_ratio.notna().any() else "ultimate"
     figure, axes = canvas(height=2.7)
     for i, (method, own) in enumerate(table.groupby("method", sort=False)):

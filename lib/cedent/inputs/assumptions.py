@@ -71,9 +71,8 @@ def _scenario(p: Reserving, keys: ScenarioKeys, triangle: Triangle, indices: dic
     shocks = (keys.shocks.probability, keys.shocks.size) if keys.shocks else (0.0, 0.0)
     return replace(
         as_paid,
-        triangle=triangle.deflated(index),
         inflation=Inflation(keys.inflation.model, params, *shocks),
-        index=index.name,
+        index=index,
         past_inflation_sd=_yearly_rates(index)[1],
     )
 

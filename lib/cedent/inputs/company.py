@@ -19,9 +19,8 @@ from cedent.inputs.schema.alm import RetainedLine
 from cedent.inputs.source import base_name
 from cedent.loss import Line
 from cedent.loss.numerics import stream
-from cedent.loss.programmes import Outcome, Prices, outcome, simulate_years
+from cedent.loss.programmes import Outcome, Prices, Programme, outcome, simulate_years
 from cedent.studies import alm, reinsurance, reserving
-from cedent.studies.alm.joint import JointInsurer
 from cedent.studies.alm.liabilities import Reserve, rate_loadings
 from cedent.studies.alm.sources import Dependence, equal_correlations
 from cedent.studies.reserving.scenarios import leading_scenario
@@ -98,22 +97,32 @@ def _advised(p: Alm, block: RetainedLine, own: Reinsurance, line: Line) -> Outco
     return advice.outcome if advice.row else None
 
 
-def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float) -> Outcome:
-    assert block.programme
-    programme = cover.programme(p.source, f"lines.{block.name}.programme", block.name, block.programme, model)
+def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float) -> Outcome | None:
+    """The line's programme, or its retention as a programme of one layer."""
+    key, retention = f"lines.{block.name}", block.retention or (None if block.reinsurance else p.retention)
+    if block.programme:
+        programme = cover.programme(p.source, f"{key}.programme", block.name, block.programme, model)
+    elif retention:
+        programme = Programme.capping(retention)
+    else:
+        return None
+    if line.mean == np.inf and (p.premium_before_cover or not programme.only_caps):
+        raise p.source.error(key, "cover cannot be priced on claims with no mean. Set `severity.limit`.")
     prices = Prices(block.premium or share * p.premium, block.reinsurer_loading)
     years = partial(simulate_years, line, programme.lowest_retention, stream(p.seed, "programme", block.name))
     found = outcome(line, programme, prices, years)
-    rests_on_premium = any(keys.rate or keys.commission or keys.type == "quota_share" for keys in block.programme)
+    rests_on_premium = any(quote.rate or quote.commission or quote.kind == "quota_share" for quote in programme.quotes)
+    if rests_on_premium and not block.premium and not np.isfinite(share):
+        raise p.source.error(key, "its share of the premium is unknown, as a line has no mean. Give its `premium`.")
     if rests_on_premium and not block.premium and not (p.premium_before_cover and len(p.lines) == 1):
         p.source.warn(
             f"The cover of {block.name} is priced on {percent(share)} of the company's premium, its share of expected "
-            f"claims. Set lines.{block.name}.premium to its gross premium."
+            f"claims. Set {key}.premium to its gross premium."
         )
     if p.premium_before_cover and any(found.by_loading) and not block.reinsurer_loading:
         p.source.warn(
             f"Some cover of {block.name} has no price, and is charged with no margin. "
-            f"Give its premium, or set lines.{block.name}.reinsurer_loading."
+            f"Give its premium, or set {key}.reinsurer_loading."
         )
     return found
 
@@ -133,10 +142,8 @@ def _lines_with_cover(p: Alm) -> tuple[list[Line], list[Outcome | None]]:
         models.append(own)
     expected = sum(line.mean for line in lines)
     for i, block in enumerate(p.lines):
-        if block.programme and not np.isfinite(expected):
-            raise p.source.error(f"lines.{block.name}", "a programme needs claims with a mean. Set `severity.limit`.")
-        if block.programme:
-            covers[i] = _own_cover(p, block, models[i], lines[i], lines[i].mean / expected)
+        share = lines[i].mean / expected if np.isfinite(expected) else np.nan
+        covers[i] = covers[i] or _own_cover(p, block, models[i], lines[i], share)
     return lines, covers
 
 
@@ -144,28 +151,26 @@ def insurer(p: Alm) -> alm.Insurer:
     """The company: its lines under their cover, its reserves, its investments, and how they go together."""
     (lines, covers), held, owed, joining = _lines_with_cover(p), portfolio(p), reserves(p), dependence(p)
     events = [(event.name, event.frequency, event.loss) for event in p.catastrophes]
-    retentions = [block.retention or (None if block.reinsurance else p.retention) for block in p.lines]
     price = sum(each.upfront for each in covers if each) if p.premium_before_cover else 0
-    parts: dict[str, Any] = {
-        "lines": alm.retained_lines(lines, retentions, events, covers),
-        "portfolio": held,
-        "premium": p.premium - price,
-        "expenses": p.expenses,
-        "capital": p.capital,
-        "written_premium": p.written_premium or p.premium,
-        "risk_free_rate": p.risk_free_rate,
-        "run_off_mean": p.run_off.mean if p.run_off else 0,
-        "run_off_sd": (p.run_off and p.run_off.sd) or 0,
-        "seed": p.seed,
-        "rarest": min(p.levels),
-        "reserves": owed,
-    }
     if p.rates.sd and (explained := rate_loadings(held, p.rates.sd)[1]) > 1.1:
         p.source.warn(
             f"The bonds' returns vary less than their durations imply, so they offset only {percent(explained**-0.5)} "
             "of the move in rates that they should. Check assets.durations and rates.sd."
         )
-    if not (owed or any(covers) or (joining and not joining.is_none)):
-        return alm.Insurer(**parts)
-    among_reserves = p.run_off.correlation if p.run_off else 0
-    return JointInsurer(**parts, dependence=joining, reserve_correlation=among_reserves, rate_sd=p.rates.sd)
+    return alm.Insurer(
+        lines=alm.retained_lines(lines, [None] * len(lines), events, covers),
+        portfolio=held,
+        premium=p.premium - price,
+        expenses=p.expenses,
+        capital=p.capital,
+        written_premium=p.written_premium or p.premium,
+        risk_free_rate=p.risk_free_rate,
+        run_off_mean=p.run_off.mean if p.run_off else 0,
+        run_off_sd=(p.run_off and p.run_off.sd) or 0,
+        seed=p.seed,
+        rarest=min(p.levels),
+        reserves=owed,
+        dependence=joining,
+        reserve_correlation=p.run_off.correlation if p.run_off else 0,
+        rate_sd=p.rates.sd,
+    )

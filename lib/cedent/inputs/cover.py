@@ -1,7 +1,6 @@
 """Treaties' keys to programmes."""
 
 from collections.abc import Sequence
-from math import inf
 
 from cedent.errors import InputError
 from cedent.figures import given
@@ -9,24 +8,16 @@ from cedent.inputs.schema import Reinsurance
 from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import TreatyKeys
 from cedent.inputs.source import Source
-from cedent.loss import Layer, QuotaShare, StopLoss, Surplus
 from cedent.loss.programmes import Programme, Quote
-from cedent.loss.programmes.terms import Treaty
-
-
-def _treaty(keys: TreatyKeys) -> Treaty:
-    if keys.type == "quota_share":
-        return QuotaShare(1 - (keys.ceded or 0))
-    if keys.type == "stop_loss":
-        return StopLoss(keys.priority or 0, keys.limit or inf)
-    if keys.type == "surplus":
-        return Surplus(keys.retention or 0, keys.lines or inf)
-    return Layer(**keys.model_dump(include=set(Layer.__dataclass_fields__), exclude_none=True))
+from cedent.loss.treaties import KINDS
 
 
 def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys], block: Loss) -> Programme:
     """A programme on the line that `block` describes."""
-    quotes = [Quote(_treaty(keys), keys.premium, keys.rate, keys.rate_on_line, keys.commission) for keys in treaties]
+    quotes = [
+        Quote(KINDS[keys.type].of(vars(keys)), keys.premium, keys.rate, keys.rate_on_line, keys.commission)
+        for keys in treaties
+    ]
     try:
         built = Programme(name, quotes)
     except InputError as error:
@@ -37,10 +28,7 @@ def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys
         source.warn(
             f"The layers of '{name}' leave a gap: nothing covers a claim from {given(low)} to {given(high)}.", True
         )
-    if any(
-        keys.type == "quota_share" and not keys.model_fields_set & {"commission", "premium", "rate"}
-        for keys in treaties
-    ):
+    if any(quote == Quote(quote.treaty) and quote.kind == "quota_share" for quote in quotes):
         source.warn(
             f"The quota share of '{name}' has no commission, so it gives up the premium for expenses too.", True
         )

@@ -13,11 +13,15 @@ from cedent.inputs.schema import STUDIES
 
 Defaults = dict[str, dict[str, Any]]
 
-# Records of format 1 hold no defaults. These are the ones of their time that differ from today's.
+# Records of format 1 hold no defaults. These are the ones of their time that differ from those of format 2.
 FORMAT_1: Defaults = {
     "Size": {"family": "auto", "finite_mean": False},
     "Counts": {"family": "poisson"},
     "Reserving": {"calibrated": False},
+}
+# What records up to format 2 did with no key, in the names that it has now.
+FORMAT_2: Defaults = {
+    "Reserving": {"tail": "auto"},
 }
 
 
@@ -49,4 +53,7 @@ def current() -> Defaults:
 
 
 def of_record(manifest: dict[str, Any]) -> Defaults:
-    return FORMAT_1 if manifest["format"] == 1 else manifest["defaults"]
+    own = FORMAT_1 if manifest["format"] == 1 else manifest["defaults"]
+    if manifest["format"] > 2:
+        return own
+    return {block: own.get(block, {}) | FORMAT_2.get(block, {}) for block in own | FORMAT_2}

@@ -127,6 +127,8 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
         refuse(raw.source.label, _faults(error, raw, schema))
         raise
     parameters._source = raw.source
+    for key, why in parameters.idle_keys():
+        raw.source.warn(f"The key {key} has no effect, since {why}. Remove it, or add what it needs.")
     return parameters
 
 

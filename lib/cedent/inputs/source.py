@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cedent.errors import FileError, InputError
 
-RECORD_FORMAT = 2
+RECORD_FORMAT = 3
 
 
 @dataclass

@@ -8,12 +8,9 @@ from math import inf, nan
 import numpy as np
 
 from cedent.errors import InputError
-from cedent.loss.frequency import Frequency
 from cedent.loss.grids import COARSEST, Grids, cumulants
 from cedent.loss.lattice import Compound, Lattice
 from cedent.loss.numerics import Array, Numbers, rising_root
-from cedent.loss.severity import Severity
-from cedent.loss.treaties import ExcessOfLoss, PerClaim, StopLoss
 
 
 class AccuracyWarning(UserWarning):
@@ -198,39 +195,3 @@ class Aggregate:
 def _change(readings: list[Array]) -> Array:
     """An error estimate from three grids; two alone can agree by chance."""
     return 1.5 * np.maximum(np.abs(readings[-1] - readings[-2]), np.abs(readings[-2] - readings[-3]) / 4)
-
-
-class AfterStopLoss:
-    """The cedent's part of a year's claims under a stop loss."""
-
-    def __init__(self, gross: Aggregate, treaty: StopLoss) -> None:
-        self.gross, self.treaty = gross, treaty
-
-    @property
-    def error(self) -> float:
-        return self.gross.error
-
-    @property
-    def mean(self) -> float:
-        top = self.treaty.priority + self.treaty.limit
-        return float(self.gross.limited(self.treaty.priority) + (self.gross.stop_loss(top) if top < inf else 0))
-
-    def quantile(self, level: Numbers) -> Numbers:
-        return ExcessOfLoss(self.treaty.priority, self.treaty.limit).net(self.gross.quantile(level))
-
-    def cdf(self, x: Numbers) -> Numbers:
-        x = np.asarray(x, float)
-        if self.treaty.limit == inf:
-            return np.where(x < self.treaty.priority, self.gross.cdf(np.minimum(x, self.treaty.priority)), 1.0)[()]
-        return self.gross.cdf(np.where(x < self.treaty.priority, x, x + self.treaty.limit))
-
-
-def aggregate(
-    frequency: Frequency, severity: Severity, treaty: PerClaim | StopLoss | None = None, accuracy: float = 1e-5
-) -> Numbers:
-    """A year's claims, net of a treaty: `aggregate(Poisson(500), size, ExcessOfLoss(80_000)).quantile(0.99)`."""
-    if isinstance(treaty, StopLoss):
-        return AfterStopLoss(Aggregate([(frequency, severity)], accuracy), treaty)
-    if treaty is not None and not isinstance(treaty, PerClaim):
-        raise TypeError("Give a QuotaShare, ExcessOfLoss or StopLoss. For a Surplus, pass Empirical(treaty.net(...)).")
-    return Aggregate([(frequency, severity if treaty is None else treaty.net(severity))], accuracy)

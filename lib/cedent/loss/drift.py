@@ -32,6 +32,7 @@ def _grid() -> tuple[Array, Array, Array, Array]:
 
 
 def _log_chance(count: float, mean: Array, contagion: Array) -> Array:
+    """Of the count, under a negative binomial with variance mean + contagion · mean²."""
     size = 1 / contagion
     ways = -special.betaln(size, count + 1) - np.log(size + count)
     return ways + special.xlogy(count, mean / (mean + size)) - size * np.log1p(mean / size)
@@ -52,16 +53,18 @@ def forecast_counts(
     volumes = exposure / (exposure[-1] if next_exposure is None else next_exposure)
     gaps = np.ones(len(counts)) if years is None else np.r_[np.diff(years), 1]
     scatter, drift, growth, log_weights = _grid()
-    # The level starts as vague as half a claim makes it. `doubt` is its squared coefficient of variation.
-    level, doubt = np.full_like(scatter, counts.sum() / volumes.sum()), np.full_like(scatter, 2.0)
+    # The level starts as vague as half a claim makes it. Its variance is relative to its square.
+    level, variance = np.full_like(scatter, counts.sum() / volumes.sum()), np.full_like(scatter, 2.0)
     for i, (count, volume, gap) in enumerate(zip(counts, volumes, gaps, strict=True)):
         if i:
-            log_weights += _log_chance(count, level * volume, doubt + scatter + doubt * scatter)
-        worth = 1 / (1 + scatter * level * volume)  # scatter makes each claim say less about the level
-        shape, rate = 1 / doubt + worth * count, 1 / (doubt * level) + worth * volume
-        level, doubt = shape / rate * growth**gap, 1 / shape + drift * gap
+            log_weights += _log_chance(count, level * volume, variance + scatter + variance * scatter)
+        credibility = 1 / (1 + scatter * level * volume)  # scatter makes a claim say less of the level
+        # The gamma level takes in the year's count (Harvey and Fernandes 1989, section 2), and then drifts.
+        shape = 1 / variance + credibility * count
+        rate = 1 / (variance * level) + credibility * volume
+        level, variance = shape / rate * growth**gap, 1 / shape + drift * gap
     weights = special.softmax(log_weights)
     mean = float(weights @ level)
     if not uncertain:
         return Frequency(mean, float(weights @ (scatter + drift)))
-    return Frequency(mean, float(weights @ (level**2 * (1 + doubt) * (1 + scatter))) / mean**2 - 1)
+    return Frequency(mean, float(weights @ (level**2 * (1 + variance) * (1 + scatter))) / mean**2 - 1)

@@ -1,6 +1,7 @@
 """A line's model against its own past: the cost of layers, the tail, and each year's total."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from cedent.loss.aggregate import Aggregate
 from cedent.loss.line import Line
 from cedent.loss.numerics import Array, stream
 
+MOST_SHOWN = 4
 _LAYER_EDGES = (0.5, 0.9, 0.99, 0.999)
 _FEWEST_IN_LAYER = 3
 _FEWEST_YEARS, _MOST_YEARS = 3, 15
@@ -88,6 +90,33 @@ def year_backtest(line: Line) -> pd.DataFrame:
             quantiles = total.quantile(list(_FORECAST_LEVELS.values()))
             rows.append((int(year), actual, *quantiles, float(total.cdf(actual))))
     return pd.DataFrame(rows, columns=["year", "actual", *_FORECAST_LEVELS, "level"])
+
+
+def _with_claims(lines: Sequence[Line]) -> list[Line]:
+    """Those whose model can be held against past claims, the largest first."""
+    return sorted((line for line in lines if line.can_be_fitted), key=lambda line: -line.mean)
+
+
+@dataclass(frozen=True)
+class TailCheck:
+    line: Line
+    costs: pd.DataFrame
+    band: pd.DataFrame | None
+
+
+def tail_checks(lines: Sequence[Line]) -> list[TailCheck]:
+    """Each line's `layer_costs` and, for the four largest, its `tail_band`."""
+    return [
+        TailCheck(line, layer_costs(line), tail_band(line) if i < MOST_SHOWN else None)
+        for i, line in enumerate(_with_claims(lines))
+    ]
+
+
+def year_backtests(lines: Sequence[Line]) -> pd.DataFrame:
+    """The `year_backtest` of the 16 largest lines, in one table."""
+    tests = [year_backtest(line).assign(line=line.name) for line in _with_claims(lines)[: 4 * MOST_SHOWN]]
+    rows = [row for test in tests for row in test.to_dict("records")]
+    return pd.DataFrame(rows, columns=["line", "year", "actual", *_FORECAST_LEVELS, "level"])
 
 
 def falling_floor(claims: Array, years: Array, prices: pd.Series) -> float | None:

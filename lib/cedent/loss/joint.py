@@ -1,6 +1,6 @@
 """What the cedent pays under excess of loss with an annual aggregate deductible: B + min(S, a).
 
-B sums the claims' parts below the retention and S those above it, so the two depend on each other. Given the
+B excess_totals the claims' parts below the retention and S those above it, so the two depend on each other. Given the
 number of claims that pierce the retention they do not, and the transform is summed over that number.
 """
 
@@ -24,22 +24,21 @@ def retained_sd(
 ) -> Array:
     """Its standard deviation, from `mean` and `square`, the first two moments of g(S) = min(S, a).
 
-    With S' the excess claims of the other claims in the year, as seen from one claim X with excess Y,
+    With S' the excess claims of the other claims in the year, as seen from one claim X with excess Y (Palm's formula),
     E[B g(S)] = E N * (E min(X, retention) * E g(S') + retention * (E g(S' + Y) - E g(S'))).
     """
     kept, excess = severity.capped(retention), ExcessOfLoss(retention).ceded(severity)
     others = (frequency.others(), excess)
 
-    def both(lines: list) -> Array:
+    def mean_within_deductible(lines: list) -> Array:
         total = Aggregate(lines)
         if not any(n.mean for n, _ in lines):
             return np.zeros_like(deductibles)
         return total.settle(deductibles.max(), lambda grid: grid.limited(deductibles), lambda value: 3e-7 * value)[0]
 
-    without = mean if not frequency.contagion else both([others])
-    covariance = frequency.mean * (
-        kept.mean * (without - mean) + retention * (both([others, (Binomial(1, 1), excess)]) - without)
-    )
+    of_others = mean_within_deductible([others]) if frequency.contagion else mean
+    with_one_more = mean_within_deductible([others, (Binomial(1, 1), excess)])
+    covariance = frequency.mean * (kept.mean * (of_others - mean) + retention * (with_one_more - of_others))
     return np.sqrt(np.maximum(Aggregate([(frequency, kept)]).variance + square - mean**2 + 2 * covariance, 0))
 
 
@@ -69,14 +68,15 @@ def retained_tail(
 
 
 def _likely_counts(frequency: Frequency) -> Array:
-    counts = np.arange(
-        int(
-            frequency.mean
-            + 30 * (frequency.variance**0.5 + frequency.contagion * frequency.mean * (frequency.contagion > 0))
-            + 30
-        )
-    )
+    long_tail = max(frequency.contagion, 0) * frequency.mean
+    counts = np.arange(int(frequency.mean + 30 * (frequency.variance**0.5 + long_tail) + 30))
     return counts[frequency.pmf(counts) > 1e-12]
+
+
+def _one_amount(cells: float, size: int) -> Array:
+    """The transform of an amount of so many steps, split between the two nearest grid points."""
+    whole = int(cells + 1e-9)
+    return np.exp(lattice.shift(whole, size)) * (1 + max(cells - whole, 0) * np.expm1(lattice.shift(1, size)))
 
 
 def _retained(
@@ -90,14 +90,11 @@ def _retained(
 ) -> Iterator[Lattice]:
     """The distribution for each deductible, on one grid."""
     pierces = float(severity.sf(retention))
-    cells = retention / step
 
     def claim(part: Severity) -> Array:
         return lattice.transform_less_one(lattice.survival_on_grid(part, step, size), size)
 
-    # One claim at the retention, as the grid holds it; exact when the retention is a grid point.
-    whole, rest = int(cells + 1e-9), max(cells - int(cells + 1e-9), 0)
-    at_retention = np.exp(lattice.shift(whole, size)) * (1 + rest * np.expm1(lattice.shift(1, size)))
+    at_retention = _one_amount(retention / step, size)
     small_less_one = claim(severity.capped(retention)) - pierces * at_retention
     log_excess = np.log(1 + claim(severity.excess(retention)) + 1e-300)
     spread, large = frequency.contagion * frequency.mean, frequency.thinned(pierces)
@@ -114,19 +111,19 @@ def _retained(
     rows = max(2**18 // size, 1)
     for first in range(0, len(piercing), rows):
         counts = piercing[first : first + rows]
-        lines_up = counts[:, None] * np.log(at_retention + 1e-300)
-        weights = np.exp(log_weights(counts, small_less_one) + lines_up)
+        log_retentions = counts[:, None] * np.log(at_retention + 1e-300)
+        weights = np.exp(log_weights(counts, small_less_one) + log_retentions)
         # Years with no small claim and a full deductible are atoms, and stay off the grid.
-        off_grid = weights - no_small[first : first + rows, None] * np.exp(lines_up)
-        sums = lattice.invert(np.exp(counts[:, None] * log_excess), size)
+        off_grid = weights - no_small[first : first + rows, None] * np.exp(log_retentions)
+        excess_totals = lattice.invert(np.exp(counts[:, None] * log_excess), size)
         for i, deductible in enumerate(deductibles):
-            cell, part = int(deductible / step), deductible / step % 1
-            under = sums[:, : cell + 1] * (counts > 0)[:, None]
-            full = (1 - under.sum(axis=1)) * (counts > 0)
-            cap = np.exp(lattice.shift(cell, size)) * (1 + part * np.expm1(lattice.shift(1, size)))
-            totals[i] += np.einsum("kw,kw->w", weights, lattice.transform(under, size)) + (full @ off_grid) * cap
+            within_deductible = excess_totals[:, : int(deductible / step) + 1] * (counts > 0)[:, None]
+            chance_used_up = (1 - within_deductible.sum(axis=1)) * (counts > 0)
+            totals[i] += np.einsum("kw,kw->w", weights, lattice.transform(within_deductible, size)) + (
+                chance_used_up @ off_grid
+            ) * _one_amount(deductible / step, size)
             totals[i] += off_grid[0] * (counts[0] == 0)
-            atoms[i, first : first + rows] = no_small[first : first + rows] * np.where(counts > 0, full, 1)
+            atoms[i, first : first + rows] = no_small[first : first + rows] * np.where(counts > 0, chance_used_up, 1)
     for i, deductible in enumerate(deductibles):
         masses, values = lattice.invert(totals[i], size), piercing * retention + deductible * (piercing > 0)
         inside = values < step * (len(masses) - 1)

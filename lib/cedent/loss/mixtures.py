@@ -22,13 +22,13 @@ class InverseTable:
         places = np.linspace(0, len(knots) - 1, _POINTS_BETWEEN_KNOTS * len(knots))
         smooth = np.exp(np.interp(places, np.arange(len(knots)), np.log(knots)))
         self.amounts = np.unique(np.r_[0, smooth, atoms, np.nextafter(atoms, 0)])
-        self.rarity = np.maximum.accumulate(-np.log(np.maximum(sf(self.amounts), 1e-300)))
+        self.hazard = np.maximum.accumulate(-np.log(np.maximum(sf(self.amounts), 1e-300)))
 
     def __call__(self, tail: Numbers) -> Numbers:
-        rarity = -np.log(np.maximum(tail, 1e-300))
-        after = np.clip(np.searchsorted(self.rarity, rarity * (1 - 1e-13)), 1, len(self.rarity) - 1)
-        rise = np.maximum(self.rarity[after] - self.rarity[after - 1], 1e-300)
-        short = np.clip((self.rarity[after] - rarity) / rise, 0, 1)
+        hazard = -np.log(np.maximum(tail, 1e-300))
+        after = np.clip(np.searchsorted(self.hazard, hazard * (1 - 1e-13)), 1, len(self.hazard) - 1)
+        rise = np.maximum(self.hazard[after] - self.hazard[after - 1], 1e-300)
+        short = np.clip((self.hazard[after] - hazard) / rise, 0, 1)
         return self.amounts[after] - short * (self.amounts[after] - self.amounts[after - 1])
 
 

@@ -27,12 +27,12 @@ class GeneralisedPareto(Family):
     def __init__(self, index: Numbers, scale: Numbers, weights: Numbers = 1.0) -> None:
         self.indices, self.scales, self.weights = np.atleast_1d(index, scale, weights)
 
-    def _rarities(self, x: Numbers) -> Array:
-        """-log P(X > x), with a column for each law."""
+    def _hazards(self, x: Numbers) -> Array:
+        """The cumulative hazard -log P(X > x), with a column for each law."""
         return np.log1p(np.multiply.outer(x, self.indices / self.scales)) / self.indices
 
     def sf(self, x: Numbers) -> Numbers:
-        return np.exp(-self._rarities(x)) @ self.weights
+        return np.exp(-self._hazards(x)) @ self.weights
 
     def _each_isf(self, tail: Numbers) -> Array:
         return np.expm1(np.multiply.outer(-np.log(tail), self.indices)) * (self.scales / self.indices)
@@ -53,12 +53,12 @@ class GeneralisedPareto(Family):
 
     def limited(self, x: Array, k: int) -> Array:
         """The integral of k t^(k-1) P(X > t), which is a sum of exponentials in -log P(X > t)."""
-        rarities, total = self._rarities(x), np.zeros(x.shape)
+        hazards, total = self._hazards(x), np.zeros(x.shape)
         factors = k * self.weights * self.scales**k / self.indices ** (k - 1)
         for j in range(k):
             rates = (j + 1) * self.indices - 1
             rates[rates == 0] = 1e-100  # the integral's limit at a rate of 0
-            total += np.expm1(rarities * rates) @ (comb(k - 1, j) * (-1) ** (k - 1 - j) * factors / rates)
+            total += np.expm1(hazards * rates) @ (comb(k - 1, j) * (-1) ** (k - 1 - j) * factors / rates)
         return total
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:

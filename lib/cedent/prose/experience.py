@@ -7,15 +7,9 @@ from scipy import special
 
 from cedent import figures
 from cedent.charts import experience as chart
-from cedent.loss import Line, layer_costs, tail_band, year_backtest
+from cedent.loss import Line
+from cedent.loss.experience import MOST_SHOWN, TailCheck
 from cedent.report.writer import Report
-
-_MOST_SHOWN = 4
-
-
-def _with_claims(lines: Sequence[Line]) -> list[Line]:
-    """Those whose model can be held against past claims, the largest first."""
-    return sorted((line for line in lines if line.can_be_fitted), key=lambda line: -line.mean)
 
 
 def _stacked(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -26,15 +20,14 @@ def _of(line: Line) -> str:
     return f" of {line.name}" if line.name else ""
 
 
-def tail(report: Report, lines: Sequence[Line]) -> None:
+def largest_claims(report: Report, checks: Sequence[TailCheck]) -> None:
     """The tail's chart and the table `layer_costs`, with a warning where the model misprices a layer."""
-    lines = _with_claims(lines)
+    lines, costs = [check.line for check in checks], {check.line.name: check.costs for check in checks}
     if not lines:
         return
-    for line in lines[:_MOST_SHOWN]:
-        figure = chart.tail(line, tail_band(line), report.unit)
+    for line, check in zip(lines[:MOST_SHOWN], checks, strict=False):
+        figure = chart.tail(line, check.band, report.unit)
         report.figure(figure, f"The largest claims{_of(line)} against the model. The tail decides the price of cover.")
-    costs = {line.name: layer_costs(line) for line in lines}
     table = _stacked(costs)
     columns = ["retention", "limit", "claims", "burning_cost", "burning_cost_se", "model_cost", "ratio"]
     shown = table[["line", *columns] if lines[0].name else columns]
@@ -68,21 +61,19 @@ def _mispricing(report: Report, line: Line, costs: pd.DataFrame) -> None:
     )
 
 
-def past_years(report: Report, lines: Sequence[Line]) -> pd.DataFrame:
-    """The rolling back-test: its chart and the table `year_backtest`, which is also returned."""
-    tests = [(line, year_backtest(line)) for line in _with_claims(lines)[: 4 * _MOST_SHOWN]]
-    tests = [(line, test) for line, test in tests if len(test)]
-    if not tests:
-        return pd.DataFrame(columns=["line", "year", "actual", "p05", "p50", "p95", "p99", "level"])
-    table = _stacked({line.name: test for line, test in tests})
+def backtest(report: Report, lines: Sequence[Line], table: pd.DataFrame) -> None:
+    """The rolling back-test: its chart and the table `year_backtest`."""
+    if table.empty:
+        return
+    by_name = {line.name: line for line in lines}
+    tests = [(by_name[name], test) for name, test in table.groupby("line", sort=False)]
     report.data("year_backtest", table)
-    for line, test in tests[:_MOST_SHOWN]:
+    for line, test in tests[:MOST_SHOWN]:
         caption = f"Each year's claims{_of(line)} against the forecast from the years before it."
         report.figure(chart.past_years(test, report.unit), caption)
     report.text(track_record(table))
     for line, test in tests:
         _misses(report, line, test)
-    return table
 
 
 def track_record(backtest: pd.DataFrame | None) -> str:

@@ -40,6 +40,7 @@ _BY_KIND = {
         "lower": "Lower retention", "upper": "Higher retention", "risk_capital": "",
         "limit": "", "burning_cost": "", "burning_cost_se": "Its standard error", "model_cost": "Cost on the model",
         "effect": "Effect on the chain ladder", "calibrated_effect": "Effect on the calibrated reserve", "loss": "",
+        "best_estimate_effect": "Effect on the best estimate",
         "before_valuation": "Claims before the valuation date", "after_valuation": "Claims still to happen",
         "p75": "At 75%", "p90": "At 90%", "p99": "At 99%",
         "expected_recovery": "", "recovery": "", "var": "VaR", "break_even_price": "Best up to a price of",

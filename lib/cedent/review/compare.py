@@ -11,7 +11,7 @@ from cedent.inputs import params
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
 from cedent.inputs.schema import STUDIES
 from cedent.report.results import read_json
-from cedent.review import batch, comparison_page, folders, publishing
+from cedent.review import batch, comparison_page, corrections, folders, publishing
 from cedent.review.changes import Change, changes, with_new_defaults
 from cedent.review.record import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
 
@@ -109,7 +109,8 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
         raise InputError(f"{target}: is a study's report, so a comparison does not replace it. Choose another --out.")
     start, found = _changes(old_folder, new_folder, old, new)
     steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, start, found, trust), jobs)
-    document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps])
+    corrected = corrections.since(old_folder, old, new["versions"].get("cedent", "0"))
+    document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps], corrected)
     with folders.scratch() as folder:
         folders.write_formats(document, folder, folders.FILES, {})
         publishing.publish(folder, target)

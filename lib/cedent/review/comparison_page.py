@@ -29,7 +29,11 @@ def attribution(old: Results, steps: Sequence[tuple[str, Results | None]], name:
 
 
 def comparison(
-    old: Results, new: Results, found: Sequence[Change], steps: Sequence[tuple[str, Results | None]]
+    old: Results,
+    new: Results,
+    found: Sequence[Change],
+    steps: Sequence[tuple[str, Results | None]],
+    corrected: Sequence[str],
 ) -> Document:
     report = start_page("comparison", f"What moved: {new.get('title', new['study'])}", new)
     if old["params"].get("unit") != new["params"].get("unit"):
@@ -71,6 +75,8 @@ def comparison(
     _changed_inputs(report, old, new, found)
     report.blocks.append(heading("Analysis"))
     _moves(report, heads, moved, parts, [name for name, _ in steps if name != "Not attributed"])
+    if corrected:
+        report.finding("The step 'Method and software' includes corrections.", *corrected)
     if all("development" in results["tables"] and "chain_ladder" in results["tables"] for results in (old, new)):
         _run_off(report, old, new)
     for warning in new["warnings"]:

@@ -1,13 +1,13 @@
 """Recomputing a stored report, and naming what no longer comes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isclose
 from pathlib import Path
 from typing import Any
 
 from cedent.inputs.params import read_manifest
 from cedent.report.results import read_json
-from cedent.review import batch, folders
+from cedent.review import batch, corrections, folders
 from cedent.review.record import RECORD, arithmetic, edited_outputs, trusted_sources
 from cedent.review.values import flattened
 
@@ -16,6 +16,9 @@ RELATIVE = 1e-9
 # accuracy, as a share of the largest in their column.
 ACROSS_PROCESSORS = 1e-5
 _NO_SEARCH = {"reserving"}
+# A later release may reword these columns, and add rows to these tables, which are then matched by their keys.
+_WORDING = {"headlines": "label", "blend": "method"}
+_ROW_KEYS = {"headlines": ["headline"], "methods": ["method", "origin"], "judgement": ["choice"]}
 
 
 @dataclass
@@ -25,6 +28,7 @@ class Verdict:
     versions: list[str]
     outputs_checked: bool = True
     rounded: int = 0  # the figures that agree only as closely as two processors do
+    corrections: list[str] = field(default_factory=list)  # later ones that can explain the differences
 
 
 def _same(stored: Any, again: Any, scale: float) -> bool:
@@ -79,6 +83,14 @@ def table_differences(
     return found
 
 
+def _comparable(name: str, stored: list[dict], again: list[dict] | None) -> tuple[list[dict], list[dict] | None]:
+    """A table from other software, and the part of today's that answers to it."""
+    if again and len(again) > len(stored) and name in _ROW_KEYS:
+        known = {tuple(row.get(key) for key in _ROW_KEYS[name]) for row in stored}
+        again = [row for row in again if tuple(row[key] for key in _ROW_KEYS[name]) in known]
+    return [{key: value for key, value in row.items() if key != _WORDING.get(name)} for row in stored], again
+
+
 def verify(folder: Path, trust: bool = False) -> Verdict:
     stored = read_json(folder)
     again = batch.in_parallel(folders.recompute, [trusted_sources(folder, trust)])[0]
@@ -92,18 +104,22 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
         for name, digest in stored["inputs"].items()
         if again["inputs"].get(name) != digest
     ]
-    same_processor = read_manifest(folder / RECORD).get("arithmetic") == arithmetic()
+    manifest = read_manifest(folder / RECORD)
+    same_processor = manifest.get("arithmetic") == arithmetic()
     allow_rounding = not same_processor and again["params"].get("study") not in _NO_SEARCH
     rounded = 0
     # A later release may add tables and keys and reword sentences; the same one may not.
     for name in stored["tables"] if versions else again["tables"] | stored["tables"]:
-        rows = stored["tables"].get(name)
-        if name == "headlines" and versions:
-            rows = [{key: value for key, value in row.items() if key != "label"} for row in rows]
-        found = table_differences(name, rows, again["tables"].get(name), allow_rounding)
-        rounded += len(table_differences(name, rows, again["tables"].get(name))) - len(found)
+        rows, new_rows = stored["tables"].get(name), again["tables"].get(name)
+        if versions:
+            rows, new_rows = _comparable(name, rows, new_rows)
+        found = table_differences(name, rows, new_rows, allow_rounding)
+        rounded += len(table_differences(name, rows, new_rows)) - len(found)
         differences += found
+    corrected = corrections.since(folder, stored) if differences else []
     now = flattened(again["params"])
+    if manifest["format"] < 3 and again["params"].get("tail") in ("auto", "case_reserves"):
+        now["tail"] = "1"  # as those formats wrote a tail that was not given as a factor
     differences += [
         f"parameter {key}: stored {value}, in the record {now.get(key)}"
         for key, value in flattened(stored["params"]).items()
@@ -124,4 +140,4 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
             differences.append(f"{name} is missing")
         elif name != folders.FILES["json"] or not differences:
             differences.append(f"{name} has changed since the report was made")
-    return Verdict(figures, differences, versions, edited is not None, rounded)
+    return Verdict(figures, differences, versions, edited is not None, rounded, corrected)

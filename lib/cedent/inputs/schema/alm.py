@@ -29,10 +29,6 @@ from cedent.inputs.schema.programmes import Treaties
 from cedent.vocabulary import plain
 
 
-def _differs(value: Any, default: Any) -> bool:
-    return value.model_dump() != default.model_dump() if isinstance(default, Block) else value != default
-
-
 class RetainedLine(NamedLoss):
     """One line of business, with its own cover."""
 
@@ -47,6 +43,13 @@ class RetainedLine(NamedLoss):
     reinsurer_loading: Loading = 0
     """The margin on a treaty with no price."""
 
+    def idle(self) -> dict[str, Any]:
+        is_advised = self.reinsurance and not (self.programme or self.retention)
+        return super().idle() | {
+            "premium": not self.programme and "the line has no `programme` to price",
+            "reinsurer_loading": is_advised and "the `reinsurance` file prices the cover",
+        }
+
     @property
     def has_own_model(self) -> bool:
         return not self.reinsurance
@@ -55,7 +58,7 @@ class RetainedLine(NamedLoss):
     def _one_cover(self) -> Self:
         if self.retention and self.programme:
             raise ValueError("give `retention` or `programme`, not both.")
-        own = [key for key, field in Loss.model_fields.items() if _differs(getattr(self, key), field.default)]
+        own = [key for key in Loss.model_fields if self.is_set(key)]
         if self.reinsurance and own:
             raise ValueError(f"`reinsurance` brings the claims model, so remove `{own[0]}`.")
         return self
@@ -91,6 +94,9 @@ class Assets(Reading):
         held = value.get("holdings") if isinstance(value, dict) else None
         in_file = isinstance(held, str) or (isinstance(held, dict) and "file" in held)
         return value | {"holdings": None, "holdings_file": held} if in_file else value
+
+    def idle(self) -> dict[str, Any]:
+        return {"observations": self.prices and "the `prices` show how long the history is"}
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -226,7 +232,7 @@ class Alm(Parameters):
     premium: NonNegative
     """Earned premium, net of reinsurance unless `premium_before_cover`."""
     premium_before_cover: bool = False
-    """Whether the price of the lines' programmes is still to come off `premium`."""
+    """Whether the price of the lines' retentions and programmes is still to come off `premium`."""
     expenses: NonNegative = 0
     """Operating expenses."""
     written_premium: Positive | None = None
@@ -236,7 +242,7 @@ class Alm(Parameters):
     risk_free_rate: Rate = 0
     """What all assets would earn without risk."""
     retention: Positive | None = None
-    """The cap on each claim."""
+    """The cap on each claim: an unlimited layer, for each line with no cover of its own."""
     lines: Annotated[Several[RetainedLine], Field(min_length=1)]
     """The lines of business."""
     assets: Assets
@@ -263,6 +269,15 @@ class Alm(Parameters):
     """Parallel moves in interest rates."""
     simulations: Draws = 20_000
     """Years in the simulation that checks the exact figures."""
+
+    def idle(self) -> dict[str, Any]:
+        covered = [bool(line.retention or line.programme or line.reinsurance) for line in self.lines]
+        has_rates = self.assets.durations or (self.run_off and self.run_off.reserving)
+        return {
+            "retention": all(covered) and "every line has its own cover",
+            "premium_before_cover": not (self.retention or any(covered)) and "no line has cover",
+            "rates": not has_rates and "there are neither `assets.durations` nor `run_off.reserving`",
+        }
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -115,6 +115,24 @@ class Block(BaseModel):
     """A group of keys. An unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    def idle(self) -> dict[str, Any]:
+        """For each key that can be without effect: why it is so here, or something false."""
+        return {}
+
+    def is_set(self, key: str) -> bool:
+        """Whether a key differs from its default, whether or not it is written out."""
+        value, default = getattr(self, key), type(self).model_fields[key].default
+        return value.model_dump() != default.model_dump() if isinstance(default, Block) else value != default
+
+    def idle_keys(self, prefix: str = "") -> Iterator[tuple[str, str]]:
+        """The keys, here and in the blocks below, that are set and have no effect, and why."""
+        yield from ((prefix + key, why) for key, why in self.idle().items() if why and self.is_set(key))
+        for key, value in self:
+            for i, block in enumerate(value) if isinstance(value, list) else [(None, value)]:
+                if isinstance(block, Block):
+                    entry = "" if i is None else f"{getattr(block, 'name', None) or i}."
+                    yield from block.idle_keys(f"{prefix}{key}.{entry}")
 
     @classmethod
     def model_json_schema(cls, *args: Any, **kwargs: Any) -> dict[str, Any]:

@@ -81,6 +81,14 @@ class Size(Block):
     limit: Positive | None = None
     """The largest payment, in today's money. Amounts at or above it count as censored."""
 
+    def idle(self) -> dict[str, Any]:
+        unfitted = (self.params or self.family == "empirical") and "no curve is fitted"
+        return {
+            "method": unfitted,
+            "finite_mean": self.family != "auto" and "the family is not `auto`",
+            "uncertainty": self.uncertainty and self.params and "the parameters are given",
+        }
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.limit is not None and self.limit <= self.threshold:
@@ -157,6 +165,13 @@ class Counts(Block):
     counts: CountsFile | None = None
     """Yearly counts to fit to, in place of those in the claims file."""
 
+    def idle(self) -> dict[str, Any]:
+        is_given = self.mean and (self.size or not self.has_size)
+        return {
+            "uncertainty": self.uncertainty and self.mean and "the `mean` is given",
+            "counts": is_given and "the count's parameters are given",
+        }
+
     @property
     def has_size(self) -> bool:
         return self.family in ("negative_binomial", "binomial")
@@ -181,6 +196,10 @@ class Loss(Block):
     """The number of claims in a year."""
     uncertainty: bool | None = None
     """Whether next year allows for error in what was fitted. By default only `spliced` and `auto` counts do."""
+
+    def idle(self) -> dict[str, Any]:
+        is_given = self.severity.params and self.frequency.mean
+        return {"uncertainty": self.uncertainty and is_given and "nothing is fitted"}
 
     @property
     def has_own_model(self) -> bool:

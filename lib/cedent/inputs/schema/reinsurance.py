@@ -42,6 +42,9 @@ class Premium(Block):
     def _from_amount(cls, value: Any) -> Any:
         return value if isinstance(value, dict) else {"amount": value}
 
+    def idle(self) -> dict[str, Any]:
+        return {"method": self.quantile is None and "the premium is no `quantile`"}
+
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if sum(value is not None for value in (self.amount, self.loading, self.quantile)) != 1:
@@ -111,6 +114,14 @@ class Reinsurance(Loss, Parameters):
     """Years in the simulation that checks the exact figures."""
     resamples: Annotated[Count, Field(le=10_000)] = 100
     """Resamples of the claims, which show how firm the advice is; 0 leaves that out."""
+
+    def idle(self) -> dict[str, Any]:
+        stop_losses = [each for quote in self.programmes for each in quote.treaties if each.type == "stop_loss"]
+        has_stop_loss = stop_losses or "stop_loss" in (self.treaties or ["stop_loss"])
+        return super().idle() | {
+            "cost_of_capital": not self.programmes and "there are no `programmes` to value",
+            "stop_loss_loading": not has_stop_loss and "no stop loss is on offer",
+        }
 
     @property
     def leading_case(self) -> tuple[float, float]:

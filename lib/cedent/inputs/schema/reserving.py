@@ -3,10 +3,12 @@
 import re
 from calendar import monthrange
 from datetime import date
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from cedent.errors import suggest
 from cedent.inputs.schema.common import (
     Block,
     Count,
@@ -23,8 +25,10 @@ from cedent.inputs.schema.common import (
     Share,
     Some,
     Text,
+    typed_number,
 )
 from cedent.inputs.schema.loss import Size
+from cedent.vocabulary import METHOD_NEEDS
 
 _MODEL_KEYS = {
     "constant": ("rate",),
@@ -32,8 +36,9 @@ _MODEL_KEYS = {
     "normal": ("mean", "sd"),
     "mean_reverting": ("start", "mean", "speed", "sd"),
 }
+_TAIL_RULES, _CURVES = ("auto",), ("fitted", "exponential", "inverse_power")
 Period = Literal["year", "half-year", "quarter", "month"]
-Method = Literal["paid_chain_ladder", "incurred_chain_ladder", "bornhuetter_ferguson", "benktander", "cape_cod"]
+Method: Any = Literal[tuple(METHOD_NEEDS)]
 Year = Annotated[Count, Field(le=3000)]
 
 
@@ -49,6 +54,16 @@ def _as_date(value: Any) -> Any:
         return date(year, month, int(parts[3] or monthrange(year, month)[1]))
     except ValueError:
         raise ValueError(f"'{value}' is not a date. Write it as 2024-09-30.") from None
+
+
+def _as_tail(value: Any) -> Any:
+    if value in _TAIL_RULES:
+        return value
+    if isinstance(value, str) and value[:1].isalpha():
+        raise ValueError(f"'{value}' is neither a factor nor a rule. {suggest(value, [*_TAIL_RULES, *_CURVES])}")
+    if not (isinstance(factor := typed_number(value), Real) and 0 < float(factor) <= 10):
+        raise ValueError(f"'{value}' is no factor above 0 and up to 10. Write it as 1.05.")
+    return float(factor)
 
 
 class TriangleFile(DataFile):
@@ -74,6 +89,9 @@ class TriangleFile(DataFile):
     """The step between ages; by default that of `period` for a ledger, and else as in the file."""
     year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
     """The month that a financial year starts in, such as 7."""
+
+    def idle(self) -> dict[str, Any]:
+        return {"blanks": self.cumulative and "the amounts are cumulative"}
 
     @model_validator(mode="after")
     def _long_form(self) -> Self:
@@ -134,6 +152,9 @@ class TailChoice(Judgement):
     """How many of the first years' factors the curve leaves out."""
     factor: Annotated[Positive, Field(le=10)] | None = None
     """A tail factor, in place of a curve."""
+
+    def idle(self) -> dict[str, Any]:
+        return {"skip": self.factor and "the tail is a `factor`"}
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -286,8 +307,8 @@ class Reserving(Parameters):
     """Draws for each scenario."""
     levels: Some[Level] = [0.5, 0.75, 0.9, 0.99]
     """The percentiles to show; 75%, 90% and 99% are always among them."""
-    tail: Annotated[Positive, Field(le=10)] = 1
-    """A factor for development past the triangle, paid in the year after its last age; or `fitted`."""
+    tail: Annotated[float | Literal["auto"], BeforeValidator(_as_tail)] = "auto"
+    """What is paid past the last age. A factor is all of it, paid in the next year; `fitted` is a curve."""
     tail_choice: TailChoice | None = None
     """A tail from a curve, or a factor with its reason."""
     average: Average | None = None
@@ -317,24 +338,33 @@ class Reserving(Parameters):
             if values.get(key) is not None and not isinstance(values[key], list):
                 values[key] = [values[key]]
         tail = values.get("tail")
-        if isinstance(tail, dict) or tail in ("fitted", "exponential", "inverse_power"):
+        if isinstance(tail, dict) or tail in _CURVES:
             curve = {} if tail == "fitted" else {"curve": tail}
-            values |= {"tail": 1, "tail_choice": tail if isinstance(tail, dict) else curve}
+            values |= {"tail": "auto", "tail_choice": tail if isinstance(tail, dict) else curve}
+        elif values.get("tail_choice") is not None and tail in (1, "1", "1.0", *_TAIL_RULES):
+            values["tail"] = "auto"
         return values
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.tail_choice and self.tail != 1:
+        if self.tail_choice and self.tail != "auto":
             raise ValueError("give `tail` or `tail_choice`, not both.")
         if (self.expected_loss_ratio or self.expected_loss_ratios) and not self.premium:
             raise ValueError("`expected_loss_ratio` needs `premium`.")
         for choice in self.select_methods:
-            needed = {"paid_chain_ladder": "triangle", "incurred_chain_ladder": "incurred"}.get(
-                choice.method, "premium"
-            )
-            if not getattr(self, needed):
-                raise ValueError(f"the method {choice.method} needs `{needed}`. Add it, or choose another.")
+            if needed := [key for key in METHOD_NEEDS[choice.method] if not getattr(self, key)]:
+                raise ValueError(f"the method {choice.method} needs `{needed[0]}`. Add it, or choose another.")
         return self
+
+    def idle(self) -> dict[str, Any]:
+        calibrated = any(each.factors == "calibrated" for each in self.scenarios) if self.scenarios else self.calibrated
+        inflated = not self.scenarios or any(each.inflation for each in self.scenarios)
+        return {
+            "calibrated": self.scenarios and "`scenarios` is listed",
+            "calibration": not calibrated and "no scenario is calibrated",
+            "index": not inflated and "no scenario has `inflation`",
+            "timing": not self.discount and "there is no `discount`",
+        }
 
     @model_validator(mode="after")
     def _indexed(self) -> Self:

@@ -12,7 +12,7 @@ from cedent.figures import count, fixed, given, listing, percent
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import Average, ChosenMethod, Excluded, HandFactor
 from cedent.reading.periods import labelled_periods
-from cedent.studies.reserving.methods import ultimates
+from cedent.studies.reserving.methods import reserves_by
 from cedent.studies.reserving.tail import fit_tail
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import plain, word
@@ -21,7 +21,6 @@ Choice = Callable[[Triangle], tuple[str, Triangle]]
 
 
 def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
-    triangle = _selecting(triangle, tail_stated="tail" in p.model_fields_set)
     history = []
     for key, reason, choose in _choices(p):
         try:
@@ -31,8 +30,7 @@ def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
         history.append((what, reason or "", triangle))
         triangle = chosen
     if triangle.expected_ratios is not None and triangle.premium is not None:
-        found = ultimates(triangle)
-        prior, own = ((found[method] - triangle.latest).sum() for method in ("bornhuetter_ferguson", "cape_cod"))
+        prior, own = (reserves_by(method, triangle).sum() for method in ("bornhuetter_ferguson", "cape_cod"))
         if own > 0 and not 1 / 3 < prior / own < 3:
             p.source.warn(
                 f"The expected loss ratio is {percent(prior / own)} of what the claims so far suggest. "
@@ -43,22 +41,20 @@ def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
 
 def _choices(p: Reserving) -> Iterator[tuple[str, str | None, Choice]]:
     """Each choice's key, its reason, and the function that makes it."""
+    if p.tail == 1:
+        yield "tail", None, partial(_with_tail, p)  # where development ends comes before how it goes
     for excluded in p.exclude:
         yield "exclude", excluded.reason, partial(_without, excluded)
     if p.average:
         yield "average", p.average.reason, partial(_averaged, p.average)
     for factor in p.select_factors:
         yield "select_factors", factor.reason, partial(_with_factor, factor)
-    if p.tail_choice or p.tail != 1:
+    if p.tail_choice or p.tail not in (1, "auto"):
         yield "tail", p.tail_choice.reason if p.tail_choice else None, partial(_with_tail, p)
     if p.expected_loss_ratio or p.expected_loss_ratios:
         yield "expected_loss_ratio", None, partial(_with_ratios, p)
     for method in p.select_methods:
         yield "select_methods", method.reason, partial(_with_method, method)
-
-
-def _selecting(triangle: Triangle, **choices: Any) -> Triangle:
-    return replace(triangle, selection=replace(triangle.selection, **choices))
 
 
 def _row(triangle: Triangle, origin: str) -> int:
@@ -88,7 +84,7 @@ def _without(excluded: Excluded, triangle: Triangle) -> tuple[str, Triangle]:
         incurred = triangle.incurred and replace(triangle.incurred, excluded=triangle.incurred.excluded | marked)
         what = f"The link ratios of calendar year {excluded.calendar_year} are left out"
         fewer = replace(triangle, excluded=triangle.excluded | marked, incurred=incurred)
-        return what, _selecting(fewer, has_whole_years_out=True)
+        return what, fewer.selecting(has_whole_years_out=True)
     marked = np.zeros_like(has_ratio)
     marked[_row(triangle, excluded.origin), _column(triangle, excluded.development)] = True
     if not (marked & has_ratio).any():
@@ -99,10 +95,10 @@ def _without(excluded: Excluded, triangle: Triangle) -> tuple[str, Triangle]:
 
 def _averaged(average: Average, triangle: Triangle) -> tuple[str, Triangle]:
     choices = {"latest": average.latest, "simple": average.weights == "simple"}
-    incurred = triangle.incurred and _selecting(triangle.incurred, **choices)
+    incurred = triangle.incurred and triangle.incurred.selecting(**choices)
     which = f"the latest {count(average.latest, 'diagonal')}" if average.latest else "all the link ratios"
     what = f"Factors are the {'simple' if choices['simple'] else 'volume-weighted'} average of {which}"
-    return what, _selecting(replace(triangle, incurred=incurred), **choices)
+    return what, replace(triangle, incurred=incurred).selecting(**choices)
 
 
 def _with_factor(factor: HandFactor, triangle: Triangle) -> tuple[str, Triangle]:
@@ -110,14 +106,14 @@ def _with_factor(factor: HandFactor, triangle: Triangle) -> tuple[str, Triangle]
     what = (
         f"The factor from age {factor.development} is {given(factor.factor)}, not {fixed(triangle.factors[column], 3)}"
     )
-    return what, _selecting(triangle, by_hand={**triangle.selection.by_hand, column: factor.factor})
+    return what, triangle.selecting(by_hand={**triangle.selection.by_hand, column: factor.factor})
 
 
 def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
     choice = p.tail_choice
     if choice is None or choice.factor:
-        factor = choice.factor if choice and choice.factor else p.tail
-        return f"The tail factor is {given(factor)}", _selecting(replace(triangle, tail=factor), tail_stated=True)
+        factor = choice.factor if choice and choice.factor else float(p.tail)
+        return f"The tail factor is {given(factor)}", replace(triangle, tail=factor).selecting(tail_rule="factor")
     curve = choice.curve or "exponential"
     tail = fit_tail(triangle, curve, choice.skip)
     shown = fixed(tail.factor, 4 if tail.factor > 1.001 else 6)
@@ -125,8 +121,8 @@ def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
         f"An {word(curve, False)} curve gives a tail factor of {shown}, paid over "
         f"{count(len(tail.years), 'year')}; its excess over 1 has an error of about {percent(tail.error)}"
     )
-    choices = {"tail_years": tail.years, "tail_error": tail.error, "tail_stated": True}
-    return what, _selecting(replace(triangle, tail=tail.factor), **choices)
+    choices: dict[str, Any] = {"tail_years": tail.years, "tail_error": tail.error, "tail_rule": "fitted"}
+    return what, replace(triangle, tail=tail.factor).selecting(**choices)
 
 
 def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
@@ -141,7 +137,7 @@ def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
 
 
 def _with_method(choice: ChosenMethod, triangle: Triangle) -> tuple[str, Triangle]:
-    reserves = ultimates(triangle)[choice.method] - triangle.latest
+    reserves = reserves_by(choice.method, triangle)
     chosen = {row: float(reserves[row]) for row in (_row(triangle, origin) for origin in choice.origin)}
     what = f"Origin {listing(choice.origin)}: {word(choice.method, False)}"
-    return what, _selecting(triangle, reserves={**triangle.selection.reserves, **chosen})
+    return what, triangle.selecting(reserves={**triangle.selection.reserves, **chosen})

@@ -8,14 +8,34 @@ import numpy as np
 from cedent.loss.aggregate import Aggregate
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.programmes.years import SCRAMBLES
-from cedent.loss.treaties import QuotaShare, StopLoss
+from cedent.loss.severity import Band
+from cedent.loss.treaties import Treaty, left_by
+
+
+def _largest_before(kept: list[Band], net: float) -> float:
+    """The largest amount of which the bands keep no more than `net`."""
+    for low, high, share in kept:
+        if net < share * (high - low) * (1 - 1e-12):
+            return low + net / share
+        net = max(net - share * (high - low), 0)
+    return np.inf
 
 
 class ExactNet:
     """The total after the treaties on each claim, and then after stop losses and quota shares on the year."""
 
-    def __init__(self, total: Aggregate, on_the_year: Sequence[StopLoss | QuotaShare] = ()) -> None:
+    def __init__(self, total: Aggregate, on_the_year: Sequence[Treaty] = ()) -> None:
         self.total, self.on_the_year = total, tuple(on_the_year)
+
+    def after(self, treaty: Treaty) -> "ExactNet":
+        return ExactNet(self.total, [*self.on_the_year, treaty])
+
+    @property
+    def error(self) -> float:
+        return self.total.error
+
+    def cdf(self, net: Numbers) -> Numbers:
+        return 1 - np.vectorize(self.sf)(net)[()]
 
     def kept(self, totals: Numbers) -> Numbers:
         for treaty in self.on_the_year:
@@ -25,10 +45,7 @@ class ExactNet:
     def largest_total(self, net: float) -> float:
         """The largest total that leaves no more than this."""
         for treaty in reversed(self.on_the_year):
-            if isinstance(treaty, QuotaShare):
-                net = net / treaty.retained if treaty.retained else np.inf
-            elif net >= treaty.priority * (1 - 1e-12):
-                net += treaty.limit
+            net = _largest_before(left_by(treaty.passed or []), net)
         return net
 
     def quantile(self, level: Numbers) -> Numbers:
@@ -47,22 +64,24 @@ class ExactNet:
         """The totals at which the kept share changes."""
         corners = []
         for i, treaty in enumerate(self.on_the_year):
-            if isinstance(treaty, StopLoss):
-                before = ExactNet(self.total, self.on_the_year[:i])
-                corners += [before.largest_total(end) for end in (treaty.priority, treaty.priority + treaty.limit)]
+            before = ExactNet(self.total, self.on_the_year[:i])
+            corners += [before.largest_total(end) for band in treaty.passed or [] for end in band[:2]]
         return np.array([corner for corner in corners if corner < np.inf])
 
     def _mean_beyond(self, total: float) -> float:
         """E (net - the net at this total)+, a straight stretch at a time."""
         corners = np.unique(np.r_[total, self._corners()])
         corners = corners[corners >= total]
-        ends = np.r_[corners, 2 * corners[-1] + self.total.mean]
+        ends = np.r_[corners, 2 * corners[-1] + 1]
         slopes = np.diff(self.kept(ends)) / np.maximum(np.diff(ends), 1e-300)
-        return float(slopes @ -np.diff(np.r_[self.total.stop_loss(corners), 0]))
+        stretches = -np.diff(np.r_[self.total.stop_loss(corners), 0])
+        if self.total.mean == np.inf:
+            stretches = np.r_[np.diff(self.total.limited(corners)), np.inf]
+        return float(slopes[slopes > 0] @ stretches[slopes > 0])
 
     @property
     def mean(self) -> float:
-        return self._mean_beyond(0.0)
+        return self._mean_beyond(0.0) if self.on_the_year else self.total.mean
 
     def tvar(self, level: float) -> float:
         total = float(self.total.quantile(level))
@@ -90,6 +109,15 @@ class SampledNet:
 
     def sf(self, net: float) -> float:
         return float(self.weights @ (self.values > net + 1e-9 * abs(net)))
+
+    def cdf(self, net: Numbers) -> Numbers:
+        return 1 - np.vectorize(self.sf)(net)[()]
+
+    @property
+    def error(self) -> float:
+        """The relative standard error of the 99.5% quantile."""
+        each = np.array([part.quantile(0.995) for part in self.scrambles])
+        return float(each.std(ddof=1) / SCRAMBLES**0.5 / each.mean()) if each.any() else 0.0
 
     def at_least(self, net: float) -> float:
         return float(self.weights @ (self.values >= net - 1e-9 * abs(net)))

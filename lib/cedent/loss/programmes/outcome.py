@@ -1,119 +1,86 @@
 """What a programme costs, recovers and leaves. The engine answers wherever it can, and simulated years elsewhere."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from math import inf, nan
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
+from math import inf
+from typing import Any
 
 import numpy as np
 
+from cedent.errors import InputError
 from cedent.loss.aggregate import Aggregate
+from cedent.loss.frequency import Frequency
 from cedent.loss.line import Line
-from cedent.loss.numerics import Array
+from cedent.loss.numerics import Array, stream
 from cedent.loss.programmes.net import ExactNet, SampledNet
-from cedent.loss.programmes.terms import Programme, Quote
-from cedent.loss.programmes.years import Ceded, Years, cede
+from cedent.loss.programmes.terms import Prices, Programme, Quote, Use, bands_of, has_annual_terms
+from cedent.loss.programmes.years import Ceded, Years, cede, simulate_years
 from cedent.loss.severity import Severity
-from cedent.loss.treaties import Layer, QuotaShare, StopLoss, Surplus
+from cedent.loss.treaties import StopLoss, Treaty, left_by
 
 _ACCURACY = 1e-4
 
 
-@dataclass(frozen=True)
-class Prices:
-    """What prices a quote: the gross premium, and the margins on a treaty that has no price of its own."""
+def _exact_use(treaty: Treaty, exposed: ExactNet) -> Use:
+    """From the distribution of what the treaty would pay in a year without its annual terms."""
+    window = treaty.annual
 
-    gross_premium: float
-    loading: float = 0.0
-    stop_loss_loading: float | None = None
+    def paid_up_to(limit: float) -> float:
+        part = StopLoss(window.priority, min(limit, window.limit))
+        return exposed.mean if part == StopLoss(0) else max(exposed.mean - exposed.after(part).mean, 0)
 
-
-@dataclass(frozen=True)
-class Use:
-    """A treaty's expected recovery and reinstatements, as a multiple of its premium, and its chances in a year."""
-
-    recovery: float
-    reinstated: float = 0.0
-    attaches: float = nan
-    exhausts: float = nan
+    exhausts = exposed.at_least(window.priority + window.limit) if window.limit < inf else 0.0
+    return Use(paid_up_to(inf), treaty.reinstated(paid_up_to), exposed.sf(window.priority), exhausts)
 
 
-def reinstated(layer: Layer, recoveries: Array) -> Array:
-    """Reinstatement premiums as a multiple of the premium, pro rata to amount."""
-    if not layer.reinstatements:
-        return np.zeros(np.shape(recoveries))
-    return layer.reinstatement_rate * np.minimum(recoveries / layer.limit, layer.reinstatements)
-
-
-def _window(treaty: Layer | StopLoss) -> StopLoss:
-    return treaty.annual if isinstance(treaty, Layer) else treaty
-
-
-def _exact_use(treaty: Layer | StopLoss, seen: ExactNet) -> Use:
-    def paid(limit: float) -> float:
-        window = StopLoss(_window(treaty).priority, limit)
-        if window == StopLoss(0):
-            return seen.mean
-        return max(seen.mean - ExactNet(seen.total, [*seen.on_the_year, window]).mean, 0)
-
-    window, restored = _window(treaty), 0.0
-    if isinstance(treaty, Layer) and treaty.reinstatements:
-        restored = (
-            treaty.reinstatement_rate * paid(min(treaty.reinstatements * treaty.limit, window.limit)) / treaty.limit
-        )
-    exhausts = seen.at_least(window.priority + window.limit) if window.limit < inf else 0.0
-    return Use(paid(window.limit), restored, seen.sf(window.priority), exhausts)
-
-
-def _sampled_use(quote: Quote, years: Years, paid: Array, seen: Array) -> Use:
-    treaty, weights = quote.treaty, years.weights
-    if not isinstance(treaty, Layer | StopLoss):
+def _sampled_use(treaty: Treaty, weights: Array, paid: Array, exposed: Array) -> Use:
+    if "limit" not in treaty.terms:
         return Use(float(weights @ paid))
-    top = _window(treaty).priority + _window(treaty).limit
-    restored = weights @ reinstated(treaty, paid) if isinstance(treaty, Layer) else 0
-    return Use(
-        float(weights @ paid), float(restored), float(weights @ (paid > 0)), float(weights @ (seen >= top * (1 - 1e-9)))
-    )
-
-
-def _after_tower(size: Severity, layers: list[Layer]) -> Severity:
-    ends = sorted((layer.retention, layer.retention + layer.limit) for layer in layers)
-    starts, stops = [0.0, *(top for _, top in ends)], [*(bottom for bottom, _ in ends), inf]
-    return size.banded([(start, stop, 1.0) for start, stop in zip(starts, stops, strict=True) if start < stop])
-
-
-def _price(quote: Quote, use: Use, gross_claims: float, prices: Prices) -> tuple[float, bool]:
-    """The premium after commission and before reinstatements, and whether the loadings set it."""
-    treaty, kept = quote.treaty, 1 - (quote.commission or 0)
-    if quote.premium is not None:
-        return quote.premium * kept, False
-    if quote.rate is not None:
-        return quote.rate * prices.gross_premium * kept, False
-    if quote.rate_on_line is not None and isinstance(treaty, Layer | StopLoss):
-        return quote.rate_on_line * treaty.limit, False
-    if isinstance(treaty, QuotaShare):
-        return (1 - treaty.retained) * prices.gross_premium * kept, False
-    if isinstance(treaty, Surplus) and quote.commission is not None:
-        return use.recovery / gross_claims * prices.gross_premium * kept, False
-    own = isinstance(treaty, StopLoss) and prices.stop_loss_loading is not None
-    loading = prices.stop_loss_loading or 0 if own else prices.loading
-    return (1 + loading) * use.recovery / (1 + use.reinstated), True
+    is_exhausted = exposed >= (treaty.annual.priority + treaty.annual.limit) * (1 - 1e-9)
+    reinstated = treaty.reinstated(lambda limit: float(weights @ np.minimum(paid, limit)))
+    return Use(float(weights @ paid), reinstated, float(weights @ (paid > 0)), float(weights @ is_exhausted))
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A programme on a line. `premiums` are each treaty's, after commission and before reinstatements.
+    """A programme on a line. `exact` is None where the net claims need `simulated` years.
 
-    `exact` is None where the net claims need simulated `years`.
+    `bids` are prices after commission, by treaty, that stand in for the quoted ones.
     """
 
     programme: Programme
+    prices: Prices
     gross_claims: float
     uses: list[Use]
-    premiums: list[float]
-    by_loading: list[bool]
     exact: ExactNet | None
-    simulated: Callable[[], tuple[Years, Ceded]]
+    simulated: Callable[[], tuple[Years, Ceded]] = field(repr=False)
+    bids: Mapping[int, float] = field(default_factory=dict)
+
+    @cached_property
+    def _priced(self) -> list[tuple[float, bool]]:
+        """A proportional treaty shares the premium that the earlier ones leave, before their commission."""
+        priced, premium_left, claims_left = [], self.prices.gross_premium, self.gross_claims
+        for i, (quote, use) in enumerate(zip(self.programme.quotes, self.uses, strict=True)):
+            share_of_claims = use.recovery / claims_left if claims_left else 0.0
+            quoted = quote.ceded_premium(self.prices.gross_premium, premium_left, share_of_claims)
+            ceded = self.prices.loaded(quote.kind, use.recovery) / (1 + use.reinstated) if quoted is None else quoted
+            price = self.bids.get(i, ceded * (1 - (quote.commission or 0)))
+            # Another price for a proportional treaty is another commission on the same premium.
+            is_proportional = quote.treaty.premium_share(share_of_claims, quote.commission is not None) is not None
+            premium_left -= ceded if is_proportional else price
+            claims_left -= use.recovery
+            priced.append((price, quoted is None))
+        return priced
+
+    @property
+    def premiums(self) -> list[float]:
+        """Each treaty's, after commission and before reinstatements."""
+        return [price for price, _ in self._priced]
+
+    @property
+    def by_loading(self) -> list[bool]:
+        return [is_loaded for _, is_loaded in self._priced]
 
     @property
     def recovery(self) -> float:
@@ -130,9 +97,9 @@ class Outcome:
 
     def reinstatement_premiums(self, ceded: Ceded) -> Array:
         total = np.zeros(len(ceded.net))
-        for quote, premium, paid in zip(self.programme.quotes, self.premiums, ceded.recoveries, strict=True):
-            if isinstance(quote.treaty, Layer):
-                total += premium * reinstated(quote.treaty, paid)
+        for treaty, premium, paid in zip(self.programme.treaties, self.premiums, ceded.recoveries, strict=True):
+            if np.any(multiples := treaty.reinstated(partial(np.minimum, paid))):
+                total += premium * multiples
         return total
 
     @cached_property
@@ -145,55 +112,72 @@ class Outcome:
 
     @property
     def net_mean(self) -> float:
+        if self.exact and self.programme.only_caps:
+            return self.exact.mean  # finite also where the gross claims have no mean
         return self.gross_claims - self.recovery + self.cost - self.upfront
 
     def repriced(self, treaty: int, premium: float) -> "Outcome":
-        return replace(self, premiums=[premium if i == treaty else old for i, old in enumerate(self.premiums)])
+        return replace(self, bids={**self.bids, treaty: premium})
 
     @property
     def as_quoted(self) -> Programme:
         """The programme with each price as an amount, so that it stays the same on another claims model."""
-        quotes = [
-            Quote(quote.treaty, premium) for quote, premium in zip(self.programme.quotes, self.premiums, strict=True)
-        ]
-        return Programme(self.programme.name, quotes)
+        return Programme(self.programme.name, list(map(Quote, self.programme.treaties, self.premiums)))
 
 
 def outcome(
-    line: Line, programme: Programme, prices: Prices, years: Callable[[], Years], exactly: bool = True
+    line: Line, programme: Programme, prices: Prices, years: Callable[[], Years] | None = None, exactly: bool = True
 ) -> Outcome:
     """`years` gives simulated years, and is called only if they are needed; unless `exactly`, they always are."""
-    simulated = cache(lambda: (own := years(), cede(own, programme)))
-    frequency, uses = line.predictive_frequency, list[Use]()
-    # The claim as the next treaty sees it, and then the year. Each is None once the engine cannot follow it.
-    size: Severity | None = line.severity if exactly else None
-    year = ExactNet(line.next_year()) if exactly else None
 
-    def sampled(quote: Quote) -> Use:
-        own, ceded = simulated()
-        return _sampled_use(quote, own, ceded.recoveries[len(uses)], ceded.exposed[len(uses)])
+    @cache
+    def simulated() -> tuple[Years, Ceded]:
+        own = years() if years else simulate_years(line, programme.lowest_retention, stream(0, "programme"))
+        return own, cede(own, programme)
 
+    # The claim and the year as the next treaty sees them. Each is None once the engine cannot follow it.
+    size, year = (line.severity, ExactNet(line.next_year())) if exactly else (None, None)
+    uses: list[Use] = []
     for stage in programme.stages:
-        treaty = stage[0].treaty
-        if isinstance(treaty, QuotaShare):
-            uses.append(Use((1 - treaty.retained) * (line.mean - sum(use.recovery for use in uses))))
-            size, year = size and treaty.net(size), year and ExactNet(year.total, [*year.on_the_year, treaty])
-        elif isinstance(treaty, StopLoss) and year:
-            uses.append(_exact_use(treaty, year))
-            year = ExactNet(year.total, [*year.on_the_year, treaty])
-        elif isinstance(treaty, Layer) and size:
-            layers = [quote.treaty for quote in stage if isinstance(quote.treaty, Layer)]
-            for layer in layers:
-                uses.append(
-                    _exact_use(layer, ExactNet(Aggregate([(frequency, layer.per_claim.ceded(size))], _ACCURACY)))
-                )
-            size = None if any(quote.has_annual_terms for quote in stage) else _after_tower(size, layers)
-            year = ExactNet(Aggregate([(frequency, size)])) if size else None
+        first = stage[0]
+        if first.on_total and not has_annual_terms(first):
+            ceded_share = float(first.ceded(1.0))
+            uses.append(Use(ceded_share * (line.mean - sum(use.recovery for use in uses))))
+            size, year = size and first.net(size), year and year.after(first)
+        elif first.on_total and year:
+            uses.append(_exact_use(first, year))
+            year = year.after(first)
+        elif first.in_tower and size:
+            for layer in stage:
+                in_layer = Aggregate([(line.predictive_frequency, layer.ceded(size))], _ACCURACY)
+                uses.append(_exact_use(layer, ExactNet(in_layer)))
+            size = None if any(map(has_annual_terms, stage)) else size.banded(left_by(bands_of(stage)))
+            year = ExactNet(Aggregate([(line.predictive_frequency, size)])) if size else None
         else:
-            for quote in stage:
-                uses.append(sampled(quote))
+            own, ceded = simulated()
+            for treaty in stage:
+                uses.append(_sampled_use(treaty, own.weights, ceded.recoveries[len(uses)], ceded.exposed[len(uses)]))
             size, year = None, None
-    priced = [_price(quote, use, line.mean, prices) for quote, use in zip(programme.quotes, uses, strict=True)]
-    return Outcome(
-        programme, line.mean, uses, [price for price, _ in priced], [flag for _, flag in priced], year, simulated
-    )
+    return Outcome(programme, prices, line.mean, uses, year, simulated)
+
+
+def aggregate(frequency: Frequency, severity: Severity, treaty: Treaty | None = None, accuracy: float = 1e-5) -> Any:
+    """A year's claims, net of a treaty, as an `Aggregate`.
+
+    Net of a stop loss, or of a layer with annual terms, it has `mean`, `error`, `cdf`, `quantile` and `tvar` only; the
+    latter is simulated.
+
+    >>> from cedent.loss import ExcessOfLoss, Poisson, parametric
+    >>> net = aggregate(Poisson(10), parametric("exponential", scale=100), ExcessOfLoss(100))
+    >>> round(net.mean)
+    632
+    """
+    if treaty is None:
+        return Aggregate([(frequency, severity)], accuracy)
+    if treaty.passed is None:
+        raise InputError("A surplus needs each claim's sum insured. Pass Empirical(treaty.net(claims, sums_insured)).")
+    if not has_annual_terms(treaty):
+        return Aggregate([(frequency, treaty.net(severity))], accuracy)
+    if treaty.on_total:
+        return ExactNet(Aggregate([(frequency, severity)], accuracy), [treaty])
+    return outcome(Line("", frequency, severity), Programme("", [Quote(treaty, premium=0)]), Prices(0)).net

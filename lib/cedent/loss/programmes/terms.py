@@ -1,17 +1,39 @@
-"""A programme's treaties and their quoted prices."""
+"""A programme's treaties, and the one place where they are priced."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
-from math import inf
+from math import inf, nan
 
 from cedent.errors import InputError
 from cedent.figures import given
-from cedent.loss.treaties import Layer, QuotaShare, StopLoss, Surplus
+from cedent.loss.severity import Band
+from cedent.loss.treaties import Layer, StopLoss, Treaty
 
-Treaty = Layer | QuotaShare | StopLoss | Surplus
-_KINDS = {Layer: "xl", QuotaShare: "quota_share", StopLoss: "stop_loss", Surplus: "surplus"}
+
+@dataclass(frozen=True)
+class Use:
+    """A treaty's expected recovery and reinstatements, as a multiple of its premium, and its chances in a year."""
+
+    recovery: float
+    reinstated: float = 0.0
+    attaches: float = nan
+    exhausts: float = nan
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The gross premium, and the reinsurer's margins on a treaty that has no price of its own."""
+
+    gross_premium: float
+    loading: float = 0.0
+    stop_loss_loading: float | None = None
+
+    def loaded(self, kind: str, recovery: float) -> float:
+        """The price of an expected recovery (Komelj 2004, eq. 4.19)."""
+        own = self.stop_loss_loading if kind == "stop_loss" else None
+        return (1 + (self.loading if own is None else own)) * recovery
 
 
 @dataclass(frozen=True)
@@ -26,12 +48,21 @@ class Quote:
 
     @property
     def kind(self) -> str:
-        return _KINDS[type(self.treaty)]
+        return self.treaty.kind
 
-    @property
-    def has_annual_terms(self) -> bool:
-        """Whether a layer's recovery on a claim depends on the year's other claims."""
-        return isinstance(self.treaty, Layer) and self.treaty.annual != StopLoss(0)
+    def ceded_premium(self, gross: float, left: float, share_of_claims: float) -> float | None:
+        """Before commission and reinstatements, where earlier treaties have `left` some of the `gross` premium.
+
+        None if the loadings must price it.
+        """
+        if self.premium is not None:
+            return self.premium
+        if self.rate is not None:
+            return self.rate * gross
+        if self.rate_on_line is not None:
+            return self.rate_on_line * self.treaty.terms["limit"]
+        share = self.treaty.premium_share(share_of_claims, self.commission is not None)
+        return None if share is None else share * max(left, 0)
 
 
 @dataclass(frozen=True)
@@ -41,35 +72,60 @@ class Programme:
 
     def __post_init__(self) -> None:
         kinds = [quote.kind for quote in self.quotes]
-        if "stop_loss" in kinds and {"xl", "surplus"} & set(kinds[kinds.index("stop_loss") :]):
+        if "stop_loss" in kinds and not all(each.on_total for each in self.treaties[kinds.index("stop_loss") :]):
             raise InputError("a stop loss leaves only a yearly total, so list it after any xl or surplus.")
-        for lower, upper in self._neighbours():
-            if lower.retention + lower.limit > upper.retention * (1 + 1e-12):
+        for (bottom, top, _), (above, _, _) in self._neighbours():
+            if top > above * (1 + 1e-12):
                 raise InputError(
-                    f"the layer above {given(lower.retention)} overlaps the one above {given(upper.retention)}. Layers "
-                    f"next to each other see the same claim, so end the first at {given(upper.retention)}."
+                    f"the layer above {given(bottom)} overlaps the one above {given(above)}. Layers "
+                    f"next to each other see the same claim, so end the first at {given(above)}."
                 )
 
+    @classmethod
+    def capping(cls, retention: float) -> "Programme":
+        """One unlimited layer."""
+        return cls("retention", [Quote(Layer(retention))])
+
+    @property
+    def treaties(self) -> list[Treaty]:
+        return [quote.treaty for quote in self.quotes]
+
     @cached_property
-    def stages(self) -> list[list[Quote]]:
+    def stages(self) -> list[list[Treaty]]:
         """The treaties in order; XL layers next to each other are one stage, a tower."""
-        stages: list[list[Quote]] = []
-        for kind, neighbours in groupby(self.quotes, lambda quote: quote.kind):
-            quotes = list(neighbours)
-            stages += [quotes] if kind == "xl" else [[quote] for quote in quotes]
+        stages: list[list[Treaty]] = []
+        for in_tower, neighbours in groupby(self.treaties, lambda treaty: treaty.in_tower):
+            run = list(neighbours)
+            stages += [run] if in_tower else [[treaty] for treaty in run]
         return stages
 
-    def _neighbours(self) -> list[tuple[Layer, Layer]]:
-        towers = ([quote.treaty for quote in stage if isinstance(quote.treaty, Layer)] for stage in self.stages)
-        return [pair for tower in towers for pair in pairwise(sorted(tower, key=lambda layer: layer.retention))]
+    def _neighbours(self) -> list[tuple[Band, Band]]:
+        return [pair for stage in self.stages for pair in pairwise(bands_of(stage))]
 
     @property
     def gaps(self) -> list[tuple[float, float]]:
         """The stretches of a claim between two layers of a tower that neither covers."""
-        ends = [(lower.retention + lower.limit, upper.retention) for lower, upper in self._neighbours()]
+        ends = [(lower[1], upper[0]) for lower, upper in self._neighbours()]
         return [(low, high) for low, high in ends if low < high * (1 - 1e-12)]
 
     @property
     def lowest_retention(self) -> float:
         """No claim below this reaches a layer."""
-        return min((quote.treaty.retention for quote in self.quotes if isinstance(quote.treaty, Layer)), default=inf)
+        return min((treaty.terms["retention"] for treaty in self.treaties if treaty.in_tower), default=inf)
+
+    @property
+    def only_caps(self) -> bool:
+        """Whether it is no more than a cap on each claim."""
+        return not self.quotes or (self.lowest_retention < inf and self.treaties == [Layer(self.lowest_retention)])
+
+    def in_words(self, unit: str = "") -> str:
+        return ", then ".join(treaty.in_words(unit) for treaty in self.treaties) or "no cover"
+
+
+def bands_of(stage: Sequence[Treaty]) -> list[Band]:
+    return sorted(band for treaty in stage for band in treaty.passed or [])
+
+
+def has_annual_terms(treaty: Treaty) -> bool:
+    """Whether its recovery on a claim depends on the year's other claims."""
+    return treaty.annual != StopLoss(0)

@@ -1,6 +1,6 @@
 """Years of claims, simulated or past, and what a programme makes of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from cedent.loss.line import Line
 from cedent.loss.numerics import Array, sobol_points
 from cedent.loss.programmes.terms import Programme
 from cedent.loss.severity import Severity
-from cedent.loss.treaties import Layer, QuotaShare, StopLoss, Surplus
 
 SCRAMBLES = 8
 _FEWEST_SINGLY, _MOST_SINGLY = 6, 200  # claims a year that are drawn one by one
@@ -32,6 +31,7 @@ class Years:
     sizes: Array
     insured: Array | None = None
     members: tuple[Array, Array, Array] | None = None
+    retained: float = 1.0  # what quota shares have left of each risk
 
     def total(self, claims: Array, sizes: Array) -> Array:
         return np.bincount(self.year, claims, len(self.weights)) + self.counts @ sizes
@@ -73,8 +73,8 @@ def _claims_at(size: Severity, tails: Array, reach: float) -> Array:
     """Claims by their chance of being exceeded. Those rarer than `reach` take their mean, which keeps the total's."""
     is_smooth = len(size.atoms[0]) == 0
     if is_smooth:
-        rarities = np.linspace(0, -np.log(reach), 4000)
-        claims = np.interp(-np.log(tails), rarities, size.isf(np.minimum(np.exp(-rarities), 1 - 1e-12)))
+        hazards = np.linspace(0, -np.log(reach), 4000)
+        claims = np.interp(-np.log(tails), hazards, size.isf(np.minimum(np.exp(-hazards), 1 - 1e-12)))
     else:
         claims = size.isf(np.clip(tails, reach, 1 - 1e-12))
     return np.where(tails < reach, _top_mean(size, np.array([reach]))[0] / reach, claims)
@@ -126,57 +126,18 @@ def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:
     return insured[ranks], (claims[classes >= 0], insured[classes >= 0], classes[classes >= 0])
 
 
-def _surplus_shares(years: Years, treaty: Surplus, scale: float) -> tuple[Array, Array]:
-    """The ceded share of each large claim and of each class. `scale` is what earlier quota shares leave of a risk."""
-    assert years.insured is not None
-    large, small = treaty.ceded(np.ones(1), scale * years.insured), np.zeros(len(years.sizes))
-    if years.members and len(small):
-        claims, insured, classes = years.members
-        ceded, whole = (np.bincount(classes, x, len(small)) for x in (treaty.ceded(claims, scale * insured), claims))
-        small = np.divide(ceded, whole, out=small, where=whole > 0)
-    return large, small
-
-
-def _through_layer(years: Years, layer: Layer, claims: Array, sizes: Array) -> tuple[Array, Array, Array]:
-    """The year's amounts in the layer, and the recoveries on each claim and class. Small claims come first."""
-    hit = np.flatnonzero(claims > layer.retention)
-    large, small = layer.per_claim.ceded(claims[hit]), layer.per_claim.ceded(sizes)
-    from_small, from_large = years.counts @ small, np.bincount(years.year[hit], large, len(years.weights))
-    # Each year's running total, from one running total of all; capped so that a vast claim cannot swamp its digits.
-    annual = layer.annual
-    ceiling = annual.priority + (annual.limit if np.isfinite(annual.limit) else 0)
-    running = np.cumsum(np.minimum(large, ceiling)) - np.minimum(large, ceiling)
-    before = from_small[years.year[hit]] + running - running[np.searchsorted(years.year[hit], years.year[hit])]
-    on_claims = np.zeros(len(claims))
-    on_claims[hit] = annual.ceded(before + large) - annual.ceded(before)
-    paid_on_small = years.weights @ annual.ceded(from_small) / max(years.weights @ from_small, 1e-300)
-    return from_small + from_large, on_claims, small * paid_on_small
-
-
 def cede(years: Years, programme: Programme) -> Ceded:
     """Apply the treaties in order. The layers of a tower all see the claim as it stood before them."""
-    claims, sizes, scale = years.claims, years.sizes, 1.0
-    gross = net = years.total(claims, sizes)
+    gross = net = years.total(years.claims, years.sizes)
     recoveries, exposed = [], []
     for stage in programme.stages:
-        left = claims, sizes
-        for treaty in (quote.treaty for quote in stage):
-            if isinstance(treaty, Layer):
-                seen, *taken = _through_layer(years, treaty, claims, sizes)
-                paid = treaty.annual.ceded(seen)
-            elif isinstance(treaty, Surplus):
-                large, small = _surplus_shares(years, treaty, scale)
-                taken = [claims * large, sizes * small]
-                seen = paid = np.minimum(years.total(*taken), net)
-            elif isinstance(treaty, QuotaShare):
-                taken, scale = [treaty.ceded(claims), treaty.ceded(sizes)], scale * treaty.retained
-                seen = paid = treaty.ceded(net)
-            else:
-                assert isinstance(treaty, StopLoss)
-                taken, seen, paid = [0 * claims, 0 * sizes], net, treaty.ceded(net)
-            left, net = (left[0] - taken[0], left[1] - taken[1]), net - paid
-            recoveries.append(paid)
-            exposed.append(seen)
-        claims, sizes = left
+        seen = years
+        for treaty in stage:
+            cession = treaty.cede(seen, net)
+            claims, sizes = years.claims - cession.of_claims, years.sizes - cession.of_sizes
+            years = replace(years, claims=claims, sizes=sizes, retained=years.retained * treaty.share_left)
+            net = net - cession.paid
+            recoveries.append(cession.paid)
+            exposed.append(cession.exposed)
     shape = (len(recoveries), len(net))
     return Ceded(gross, net, np.reshape(recoveries, shape), np.reshape(exposed, shape))

@@ -7,11 +7,9 @@ from cedent import figures
 from cedent.figures import decimals_for, level, listing, one_in
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
-from cedent.studies import alm as study
 from cedent.studies.alm.allocation import Frontier
 from cedent.studies.alm.capital import TRIAL_CORRELATION
 from cedent.studies.alm.insurer import TAIL, Insurer
-from cedent.studies.alm.joint import JointInsurer
 
 
 def _ratio(value: float) -> str:
@@ -73,10 +71,12 @@ def _reinsurance(report: Report, insurer: Insurer, frees: float) -> None:
             "What reinsurance frees cannot be measured.", "Before it, a line's modelled claims have no finite mean."
         )
     elif frees:
-        unpriced = any(each.is_reinsured and not each.cover for each in insurer.lines)
+        unpriced = any(any(each.cover.by_loading) and not each.cover.prices.loading for each in insurer.lines)
         report.finding(
             f"Reinsurance {'frees' if frees > 0 else 'ties up'} {report.amount(abs(frees))} of capital.",
-            "That is before the reinsurer's margin on plain retentions." if unpriced else "That is after its price.",
+            "That is before the reinsurer's margin on cover that has no price."
+            if unpriced
+            else "That is after its price.",
         )
 
 
@@ -107,7 +107,7 @@ def _allocation(report: Report, insurer: Insurer, found: Frontier) -> None:
 
 
 def _certainty(report: Report, insurer: Insurer, adds: float, backtest: pd.DataFrame | None) -> None:
-    if isinstance(insurer, JointInsurer) and insurer.is_dependent:
+    if insurer.is_dependent:
         dependence = "It rests on the correlations that were set, which data can seldom confirm."
     elif np.isfinite(adds):
         rough = round(abs(adds), decimals_for(adds, 2)) if adds else 0.0  # it is sampled
@@ -125,24 +125,27 @@ def _certainty(report: Report, insurer: Insurer, adds: float, backtest: pd.DataF
     )
 
 
-def findings(
+def page_one(
     report: Report,
     insurer: Insurer,
-    table: pd.DataFrame,
     solvency: pd.DataFrame,
-    parts: pd.DataFrame,
     found: Frontier,
-    capital: pd.DataFrame | None = None,
-    effects: pd.DataFrame | None = None,
+    capital: pd.DataFrame,
+    effects: pd.DataFrame,
     backtest: pd.DataFrame | None = None,
 ) -> None:
-    result, ratio = _exact(table, "result"), _exact(table, "solvency_ratio")
-    effect = (study.capital_effects(insurer) if effects is None else effects).iloc[0]
-    _decision(report, insurer, -result[TAIL], solvency.iloc[0])
-    _split(report, study.capital(insurer) if capital is None else capital)
+    """Whether the capital is enough, what drives the need, and how sure that is."""
+    effect = effects.iloc[0]
+    _decision(report, insurer, effect.needed, solvency.iloc[0])
+    _split(report, capital)
     _reinsurance(report, insurer, effect.reinsurance_frees)
     _allocation(report, insurer, found)
     _certainty(report, insurer, effect.correlation_adds, backtest)
+
+
+def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame) -> None:
+    """The figures that `compare` and `vary` follow."""
+    result, ratio = _exact(percentiles, "result"), _exact(percentiles, "solvency_ratio")
     report.headline("expected_result", insurer.mean, "Expected result")
     for at, name in ((TAIL, "200"), (0.05, "20")):
         report.headline(f"result_1_in_{name}", result[at], f"Result, 1 year in {name}")

@@ -8,48 +8,41 @@ import pandas as pd
 from cedent import figures
 from cedent.figures import listing
 from cedent.prose.lines import assumptions
-from cedent.prose.treaties import cover_in_words
 from cedent.report.writer import Report
 from cedent.studies.alm.insurer import Insurer
-from cedent.studies.alm.joint import JointInsurer
 
 
 def _cover(report: Report, insurer: Insurer) -> list[str]:
     lines = [each for each in insurer.lines if not each.is_event]
-    caps = {each.retention for each in lines if not each.cover}
+    covers = {each.cover.programme.in_words(report.unit) for each in lines}
+    if len(covers) == 1:
+        return [f"{'Each' if len(lines) > 1 else 'The'} line has {covers.pop()}."]
     sentences = [
-        f"The line {each.line.name} has {cover_in_words(report, each.cover.programme)}, "
-        f"at {report.amount(each.price)} a year."
+        f"The line {each.line.name} has {each.cover.programme.in_words(report.unit)}"
+        + (f", at {report.amount(each.cover.upfront)} a year." if 0 < each.cover.upfront < inf else ".")
         for each in lines
-        if each.cover
     ]
-    if sentences:
-        return [*sentences[:12], "" if caps <= {inf} else "On the other lines, each claim is capped at its retention."]
-    if caps == {inf}:
-        return ["No claim is capped by reinsurance."]
-    if len(caps) == 1:
-        return [f"Reinsurance caps each claim at {report.amount(min(caps), True)}."]
-    return ["Reinsurance caps each claim at its line's retention, where it has one."]
+    return [*sentences[:12], "The parameters give the others' cover." if len(lines) > 12 else ""]
 
 
 def _premium(report: Report, insurer: Insurer, before_cover: bool) -> str:
-    price = sum(each.price for each in insurer.lines if each.cover)
-    if not price:
+    price = sum(each.cover.upfront for each in insurer.lines)
+    if not price or (not before_cover and all(each.is_capped for each in insurer.lines)):
         return f"The premium is {report.amount(insurer.premium, True)}, after any reinsurance."
     reinstatements = "Reinstatement premiums count with the claims."
     if before_cover:
         return (
-            f"The premium of {report.amount(insurer.premium + price, True)} is before the programmes. Their price of "
+            f"The premium of {report.amount(insurer.premium + price, True)} is before reinsurance. Its price of "
             f"{report.amount(price)} comes off once, which leaves {report.amount(insurer.premium)}. {reinstatements}"
         )
     return (
-        f"The premium of {report.amount(insurer.premium, True)} is after the programmes, so their price of "
+        f"The premium of {report.amount(insurer.premium, True)} is after reinsurance, so its price of "
         f"{report.amount(price)} is not charged again. {reinstatements}"
     )
 
 
 def _dependence(report: Report, insurer: Insurer) -> None:
-    joining = insurer.dependence if isinstance(insurer, JointInsurer) and insurer.is_dependent else None
+    joining = insurer.dependence if insurer.is_dependent else None
     if not joining:
         report.text("Lines, investments and old reserves are taken to be independent of each other.")
         return

@@ -4,7 +4,6 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level
-from cedent.prose.treaties import cover_in_words
 from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reinsurance.advice import Advice
@@ -31,7 +30,7 @@ def options(report: Report, advice: Advice) -> None:
     report.table("programmes" if advice.is_quoted else "options", table, caption, shown, {"chance_of_ruin": "percent"})
     report.data("advice", advice.table)
     for name, each in zip(names[1:], comparison.outcomes[1:], strict=True):
-        report.text(f"{name}: {cover_in_words(report, each.programme)}.")
+        report.text(f"{name}: {each.programme.in_words(report.unit)}.")
     errors = table[table.method == "simulation"]
     report.text(
         f"To be acceptable, an option must leave {the_rule(report, buyer)}, and make the loss of {NEAR_RUIN:.0%} of "

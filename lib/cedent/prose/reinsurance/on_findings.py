@@ -7,27 +7,23 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level, one_in
-from cedent.loss import Layer, QuotaShare, StopLoss
 from cedent.prose.experience import track_record
 from cedent.prose.reinsurance.on_cover import the_rule
 from cedent.prose.reinsurance.on_optimum import in_units
-from cedent.prose.treaties import cover_in_words
 from cedent.report.writer import Report
-from cedent.studies.reinsurance import Book
-from cedent.studies.reinsurance.advice import Advice, advise
-from cedent.studies.reinsurance.buyer import Buyer
+from cedent.studies.reinsurance.advice import Advice
 
 _TIE = 0.002  # of the premium: values closer than this are no ground for a choice
 
 
 def _key_figures(report: Report, advice: Advice) -> None:
-    bare, advised = advice.table.iloc[0], advice.table.iloc[1]
+    uncovered, advised = advice.table.iloc[0], advice.table.iloc[1]
     if not advice.row:
         report.key_figures(
             {
-                "Expected result": report.amount(bare.expected_result),
-                "Capital needed": report.amount(max(bare["var"], 0)),
-                "The capital is lost in": one_in(bare.ruin_probability),
+                "Expected result": report.amount(uncovered.expected_result),
+                "Capital needed": report.amount(max(uncovered["var"], 0)),
+                "The capital is lost in": one_in(uncovered.ruin_probability),
             }
         )
         return
@@ -36,31 +32,31 @@ def _key_figures(report: Report, advice: Advice) -> None:
             "Price, a year": report.amount(advised.reinsurance_premium),
             "Expected result": report.amount(advised.expected_result),
             "Capital lost, with it": one_in(advised.ruin_probability),
-            "Capital lost, without": one_in(bare.ruin_probability),
+            "Capital lost, without": one_in(uncovered.ruin_probability),
         }
     )
 
 
 def _effect(report: Report, advice: Advice) -> None:
-    bare, advised = advice.table.iloc[0], advice.table.iloc[1]
-    cost, freed = bare.expected_result - advised.expected_result, bare.tvar - advised.tvar
+    uncovered, advised = advice.table.iloc[0], advice.table.iloc[1]
+    cost, freed = uncovered.expected_result - advised.expected_result, uncovered.tvar - advised.tvar
     report.finding(
         f"After recoveries it {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a year.",
         f"It {'takes' if freed >= 0 else 'adds'} {report.amount(abs(freed))} {'off' if freed >= 0 else 'to'} the mean "
         f"loss of the worst {level(advice.options.buyer.chance)} of years.",
         f"Nearly all the capital is lost in {one_in(advised.near_ruin_probability)}, against "
-        f"{one_in(bare.near_ruin_probability)} without cover.",
+        f"{one_in(uncovered.near_ruin_probability)} without cover.",
     )
 
 
 def _no_cover(report: Report, advice: Advice) -> None:
-    buyer, bare = advice.options.buyer, advice.table.iloc[0]
+    buyer, uncovered = advice.options.buyer, advice.table.iloc[0]
     why = "No quote that meets it is worth its price." if advice.is_quoted else "We meet it without cover."
     report.finding("Buy no reinsurance.", f"The rule is {the_rule(report, buyer)}.", why)
     spare = "The premium alone meets such a year's claims."
-    if bare["var"] > 0:
-        spare = f"Cover would be needed if the risk capital fell below {report.amount(bare['var'])}."
-    report.finding(f"The expected result is {report.amount(bare.expected_result)}.", spare)
+    if uncovered["var"] > 0:
+        spare = f"Cover would be needed if the risk capital fell below {report.amount(uncovered['var'])}."
+    report.finding(f"The expected result is {report.amount(uncovered.expected_result)}.", spare)
 
 
 def _nothing_will_do(report: Report, advice: Advice) -> None:
@@ -81,9 +77,9 @@ def _nothing_will_do(report: Report, advice: Advice) -> None:
         f"It loses the capital in {one_in(nearest.ruin_probability)}, and nearly all of it in "
         f"{one_in(nearest.near_ruin_probability)}. It would need capital of {report.amount(nearest['var'])}.",
     )
-    if (instead := advise(buyer)).row:
+    if (instead := advice.instead) and instead.row:
         report.finding(
-            f"Ask the market for {cover_in_words(report, instead.outcome.programme)}.", "That would meet the rule."
+            f"Ask the market for {instead.outcome.programme.in_words(report.unit)}.", "That would meet the rule."
         )
 
 
@@ -91,20 +87,20 @@ def _to_ask_for(report: Report, advice: Advice) -> None:
     buyer, found, advised = advice.options.buyer, advice.outcome, advice.table.iloc[1]
     last, use = found.programme.quotes[-1].treaty, found.uses[-1]
     terms = []
-    if isinstance(found.programme.quotes[0].treaty, QuotaShare):
+    if found.programme.quotes[0].kind == "quota_share":
         terms.append(f"The quota share is costed at a commission of {level(buyer.expense_ratio)}.")
-    if isinstance(last, Layer):
+    if last.kind == "xl":
         terms.append(f"The layer pays in {one_in(use.attaches)}, and needs free reinstatements.")
-    if isinstance(last, StopLoss):
-        loss = last.priority + found.upfront - buyer.book.premium
+    if last.kind == "stop_loss":
+        loss = last.terms["retention"] + found.upfront - buyer.book.premium
         terms.append(f"It pays in {one_in(use.attaches)}, and such a year loses {report.amount(max(loss, 0))}.")
     report.finding(
-        f"Ask the market for {cover_in_words(report, found.programme)}.",
+        f"Ask the market for {found.programme.in_words(report.unit)}.",
         f"That leaves {the_rule(report, buyer)}.",
         *terms,
     )
     most = advised.most_worth_paying
-    if isfinite(most) and isinstance(last, QuotaShare):
+    if isfinite(most) and last.kind == "quota_share":
         least_commission = 1 - most / (advised.ceded * buyer.prices.gross_premium)
         report.finding(
             f"Accept no commission below {figures.percent(max(least_commission, 0), 3)}.",
@@ -204,7 +200,11 @@ def _heavy_tail(report: Report, advice: Advice) -> None:
         )
 
 
-def _headlines(report: Report, book: Book, case: pd.DataFrame) -> None:
+def headlines(report: Report, advice: Advice, case: pd.DataFrame) -> None:
+    """The figures that `compare` and `vary` follow."""
+    report.headline("advised_result", advice.table.expected_result[1], "Expected result with the advised cover")
+    report.headline("advised_premium", advice.table.reinsurance_premium[1], "Price of the advised cover")
+    book = advice.options.buyer.book
     need, options = book.gross_need(case.ruin_probability[0]), case[case.comparable & (case.status == "optimal")]
     result = (options if len(options) else case).expected_result.iloc[0]
     if need <= case.risk_capital[0]:
@@ -224,21 +224,10 @@ def _headlines(report: Report, book: Book, case: pd.DataFrame) -> None:
     report.headline("gross_capital", need, "Capital needed without cover")
 
 
-def findings(
-    report: Report,
-    book: Book,
-    case: pd.DataFrame,
-    ranges: pd.DataFrame,
-    advice: Advice | None = None,
-    wins: pd.DataFrame | None = None,
-    backtest: pd.DataFrame | None = None,
+def page_one(
+    report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.DataFrame, backtest: pd.DataFrame | None = None
 ) -> None:
-    """Without `advice`, it is what to ask the market for in the leading case."""
-    if advice:
-        report.headline("advised_result", advice.table.expected_result[1], "Expected result with the advised cover")
-        report.headline("advised_premium", advice.table.reinsurance_premium[1], "Price of the advised cover")
-    advice = advice or advise(Buyer(book, case.ruin_probability[0], case.risk_capital[0]))
-    wins = pd.DataFrame() if wins is None else wins
+    """The cover to buy, what it costs and does, and how sure that is."""
     if not advice.is_possible:
         _nothing_will_do(report, advice)
     elif not advice.row and not (advice.is_quoted and _tied(advice, wins)):
@@ -251,4 +240,3 @@ def findings(
     _key_figures(report, advice)
     report.certainty(*_how_sure(report, advice, ranges, wins), track_record(backtest))
     _heavy_tail(report, advice)
-    _headlines(report, book, case)

@@ -10,10 +10,7 @@ from cedent import figures
 from cedent.figures import level, listing, percent
 from cedent.report.writer import Report
 from cedent.studies.reserving.calibrated import BOOKS, TRACK_RECORD, Calibration
-from cedent.studies.reserving.judgement import part_period
-from cedent.studies.reserving.sampling import Bootstrap
 from cedent.studies.reserving.scenarios import Scenario, Simulated
-from cedent.studies.reserving.tail import unfinished
 from cedent.studies.reserving.triangle import Triangle
 
 
@@ -60,8 +57,8 @@ def _decision(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
     report.key_figures(shown)
 
 
-def _part_period(report: Report, triangle: Triangle) -> None:
-    if len(split := part_period(triangle)):
+def _part_period(report: Report, split: pd.DataFrame) -> None:
+    if len(split):
         total = split.iloc[-1]
         report.finding(
             f"Claims that have not yet happened are left out: {report.amount(total.after_valuation)}.",
@@ -75,8 +72,8 @@ def _textbook(report: Report, lead: Simulated, spread: pd.DataFrame, runs: Seque
     scenario, tops = lead.scenario, spread[spread.level == 0.99].set_index("scenario").value
     if not (scenario.is_calibrated or scenario.inflation):
         return
-    triangle = scenario.triangle.as_paid or scenario.triangle
-    plain = triangle.before_valuation(triangle.future.sum(axis=1)).sum()
+    given = scenario.given
+    plain, textbook = given.payments.sum(), (given.history[0][2] if given.history else given).payments.sum()
     bootstraps = [run.scenario.name for run in runs if run.scenario.factors == "bootstrap"]
     name = next((name for name in bootstraps or ["bootstrap"] if name in tops), None)
     sentence = ""
@@ -87,13 +84,21 @@ def _textbook(report: Report, lead: Simulated, spread: pd.DataFrame, runs: Seque
             f"Its bootstrap puts the 99% figure at {report.amount(tops[name])}. That range takes the chain ladder to "
             f"be the right model{', and is narrower' if is_narrower else ''}."
         )
-    report.finding(f"The textbook chain ladder gives {report.amount(plain)}.", sentence)
+    judged = f"With the actuary's judgement it gives {report.amount(plain)}." if plain != textbook else ""
+    report.finding(f"The textbook chain ladder gives {report.amount(textbook)}.", judged, sentence)
 
 
-def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None) -> float | None:
-    """Returns the best estimate net of cover, if there is any."""
+def _middle_retention(lead: Simulated, net: pd.DataFrame | None) -> pd.DataFrame:
+    """The stylised cover's rows that page 1 gives, a row a claim size."""
+    if net is None or (own := net[(net.scenario == lead.scenario.name) & (net.clause == "fixed")]).share.isna().any():
+        return pd.DataFrame()
+    multiples = own.retention_multiple.unique()
+    return own[own.retention_multiple == multiples[(len(multiples) - 1) // 2]]
+
+
+def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None) -> None:
     scenario, best = lead.scenario, lead.expected_payments.sum()
-    real, net_best = scenario.payments.sum(), None
+    real = scenario.payments.sum()
     if scenario.inflation:
         report.finding(
             f"Future inflation {'adds' if best >= real else 'takes off'} {report.amount(abs(best - real))}.",
@@ -101,10 +106,8 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
         )
     else:
         report.finding("Inflation is not shown apart.", "It is taken to go on as it did in the years of the triangle.")
-    if net is not None and (own := net[(net.scenario == scenario.name) & (net.clause == "fixed")]).share.notna().all():
-        first = own[own.severity == own.severity.iloc[0]]
-        row = first.iloc[(len(first) - 1) // 2]
-        ceded = best * (1 - own.share[own.retention_multiple == row.retention_multiple])
+    if len(own := _middle_retention(lead, net)):
+        row, ceded = own.iloc[0], best * (1 - own.share)
         least, most = report.amount(ceded.min()), report.amount(ceded.max())
         amounts = least if least == most else f"between {least} and {most}"
         report.finding(
@@ -112,8 +115,6 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
             f"That is with a fixed retention of {figures.given(row.retention_multiple)} times the mean claim"
             + (", and depends on how much claims vary in size." if len(ceded) > 1 else "."),
         )
-        net_best = best * row.share
-    return net_best
 
 
 def _track_record(scenario: Scenario) -> str:
@@ -152,20 +153,25 @@ def _thin_factors(report: Report, triangle: Triangle, table: pd.DataFrame, reser
     for row in thin.tail(2).itertuples() if reserve > 0 else []:
         name = "The last factor" if row.Index == len(table) - 1 else f"The factor from age {row.development}"
         report.warning(
-            f"{name}, {figures.fixed(row.factor, 3)}, rests on a single link ratio. Were it 1, the plain chain ladder "
+            f"{name}, {figures.fixed(row.factor, 3)}, rests on a single link ratio. Were it 1, the chain ladder "
             f"reserve would be {report.amount(abs(row.reserve_effect))} "
             f"{'lower' if row.reserve_effect > 0 else 'higher'}, or {percent(abs(row.reserve_effect) / reserve)}.",
             at_stake=row.reserve_effect,
         )
 
 
-def _unfinished(report: Report, triangle: Triangle) -> None:
-    signs = {} if triangle.selection.tail_stated else unfinished(triangle)
+def _unfinished(report: Report, triangle: Triangle, signs: dict[str, float]) -> None:
     wording = {
         "factors": "the last factors, carried on, would add about {} to the chain ladder",
         "case reserves": "case reserves like those of the oldest origin point to about {} of later payments",
     }
-    if signs:
+    if signs and triangle.selection.tail_rule != "auto":
+        report.warning(
+            f"The tail is {report.amount(signs['case reserves'])} less than the open case reserves imply, going by the "
+            "oldest origin. Set tail: auto, or a higher factor, unless they will not be paid.",
+            at_stake=signs["case reserves"],
+        )
+    elif signs:
         evidence = ", and ".join(wording[sign].format(report.amount(amount)) for sign, amount in signs.items())
         report.warning(
             f"Development has not ended at the last age: {evidence}. "
@@ -183,7 +189,7 @@ def _doubts(report: Report, lead: Simulated, margins: pd.DataFrame, spread: pd.D
             f"It is '{top.scenario}', which `decision` would put first.",
             at_stake=top.value - own_top,
         )
-    if scenario.factors == "bootstrap" and not Bootstrap(scenario.triangle).possible:
+    if lead.has_too_few_cells:
         report.warning("The triangle has too few cells for a bootstrap, so the scenario's development does not vary.")
     elif lead.varies and not scenario.is_calibrated and abs(miss := lead.reserves.mean() - best) > 0.05 * abs(best):
         report.warning(
@@ -205,28 +211,45 @@ def _doubts(report: Report, lead: Simulated, margins: pd.DataFrame, spread: pd.D
         )
 
 
-def findings(
+def doubts(
     report: Report,
     lead: Simulated,
     margins: pd.DataFrame,
-    ladder: pd.DataFrame,
-    factor_table: pd.DataFrame,
-    spread: pd.DataFrame,
+    factors: pd.DataFrame,
+    percentiles: pd.DataFrame,
+    unfinished: dict[str, float],
+) -> None:
+    """The warnings on the reserve."""
+    given = lead.scenario.given
+    _thin_factors(report, given, factors, given.future.sum())
+    _unfinished(report, given, unfinished)
+    _doubts(report, lead, margins, percentiles)
+
+
+def page_one(
+    report: Report,
+    lead: Simulated,
+    margins: pd.DataFrame,
+    part_period: pd.DataFrame,
+    percentiles: pd.DataFrame,
     net: pd.DataFrame | None = None,
     runs: Sequence[Simulated] = (),
 ) -> None:
-    triangle, plain = lead.scenario.triangle.as_paid or lead.scenario.triangle, ladder.reserve.iloc[-1]
+    """The reserve, what it includes, and how sure it is."""
     _decision(report, lead, margins)
-    _part_period(report, triangle)
-    _textbook(report, lead, spread, runs)
-    net_best = _prices_and_cover(report, lead, net)
+    _part_period(report, part_period)
+    _textbook(report, lead, percentiles, runs)
+    _prices_and_cover(report, lead, net)
     _certainty(report, lead, margins)
-    _thin_factors(report, triangle, factor_table, plain)
-    _unfinished(report, triangle)
-    _doubts(report, lead, margins, spread)
+
+
+def headlines(
+    report: Report, lead: Simulated, margins: pd.DataFrame, ladder: pd.DataFrame, net: pd.DataFrame | None = None
+) -> None:
+    """The figures that `compare` and `vary` follow."""
     report.headline("best_estimate", margins.best_estimate[0], "Best estimate")
     for row in margins.itertuples():
         report.headline(f"reserve_{100 * row.level:.0f}", row.value, f"Reserve at {level(row.level)}")
-    report.headline("chain_ladder", plain, "Plain chain ladder")
-    if net_best is not None:
-        report.headline("net_best_estimate", net_best, "Best estimate net of cover")
+    report.headline("chain_ladder", ladder.reserve.iloc[-1], "Chain ladder")
+    if len(own := _middle_retention(lead, net)):
+        report.headline("net_best_estimate", margins.best_estimate[0] * own.share.iloc[0], "Best estimate net of cover")

@@ -74,7 +74,7 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
         if t.tail != 1
         else "The chain ladder assumes no development past the last age.",
     )
-    rows = [(s.name, _inflation(s), s.index, _FACTORS[s.factors]) for s in scenarios]
+    rows = [(s.name, _inflation(s), None if s.index is None else s.index.name, _FACTORS[s.factors]) for s in scenarios]
     table = pd.DataFrame(rows, columns=["scenario", "future_inflation", "past_index", "development_model"])
     report.table("assumptions", table, "The scenarios.", table.dropna(axis=1, how="all"))
     _gaps(report, t, any(scenario.is_calibrated for scenario in scenarios))

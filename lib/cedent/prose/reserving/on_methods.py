@@ -9,7 +9,7 @@ from cedent import figures
 from cedent.figures import listing
 from cedent.report.writer import Report
 from cedent.studies.reserving.triangle import Triangle
-from cedent.vocabulary import word
+from cedent.vocabulary import STANDARD_METHODS, word
 
 
 def factors(report: Report, table: pd.DataFrame, trends: pd.DataFrame) -> None:
@@ -42,13 +42,13 @@ def factors(report: Report, table: pd.DataFrame, trends: pd.DataFrame) -> None:
 
 def chain_ladder(report: Report, table: pd.DataFrame) -> None:
     shown = table if len(table) <= 40 else table.tail(25)
-    caption = "The plain chain ladder."
+    caption = "The chain ladder."
     if len(shown) < len(table):
         caption += " The latest origins and the total of all; the workbook has the rest."
     report.table("chain_ladder", table, caption, shown.drop(columns="no_se_because"))
     total, causes = table.iloc[-1], table.no_se_because.dropna().unique()
     report.text(
-        f"The plain chain ladder gives a reserve of {report.amount(total.reserve)}.",
+        f"The chain ladder gives a reserve of {report.amount(total.reserve)}.",
         f"Its standard error is {report.amount(total.mack_se)} until all is paid, "
         f"and {report.amount(total.one_year_se)} over the next year."
         if isfinite(total.mack_se)
@@ -64,8 +64,8 @@ def part_period(report: Report, table: pd.DataFrame) -> None:
 
 
 def methods(report: Report, table: pd.DataFrame, triangle: Triangle) -> None:
-    totals = table[table.origin == "total"]
-    if len(totals) == 1:
+    totals = table[(table.origin == "total") & table.method.isin([*STANDARD_METHODS, "selected"])]
+    if triangle.premium is None and not (triangle.incurred or triangle.selection.reserves):
         report.data("methods", table)
         return
     columns = ["method", "ultimate", "reserve", *([] if triangle.premium is None else ["loss_ratio"])]
@@ -81,5 +81,5 @@ def methods(report: Report, table: pd.DataFrame, triangle: Triangle) -> None:
 
 def judgement(report: Report, table: pd.DataFrame) -> None:
     if len(table):
-        shown = table.assign(reason=table.reason.replace("", "None given"))
+        shown = table.assign(reason=table.reason.replace("", "None given")).drop(columns="calibrated_effect")
         report.table("judgement", table, "Each choice, and how far it moves the reserve after those above it.", shown)

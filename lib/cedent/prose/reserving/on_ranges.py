@@ -7,15 +7,17 @@ from cedent.figures import listing, percent
 from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reserving.scenarios import Simulated
+from cedent.vocabulary import ADJUSTED
 
 
 def blend(report: Report, lead: Simulated) -> None:
     if not lead.scenario.is_calibrated:
         return
     model = lead.scenario.calibrated
-    table = pd.DataFrame(model.blend.members.items(), columns=["method", "reserve"])
     caption = "The methods whose mean is the calibrated reserve, at past inflation."
-    report.table("blend", table, f"{caption} Unless an average was chosen, Cape Cod here weighs recent factors more.")
+    if model.blend.table.method.str.endswith(ADJUSTED).any():
+        caption += " Adjusted means to the same tail, by whole years, and for claims up to the valuation date."
+    report.table("blend", model.blend.table, caption)
     parts = {"mack": model.spread.mack, "disagreement": model.spread.disagreement, "scale": model.scale}
     report.data("calibration", [parts | {"one_year_share": model.blend.one_year_share}])
     triangle = lead.scenario.triangle

@@ -1,23 +1,13 @@
 """The sentences of the XL report, a file to a section."""
 
-from cedent.prose.experience import past_years, tail
+from cedent.prose.earlier import past_years, tail
+from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.xl_aggregate.on_checks import checks
 from cedent.prose.xl_aggregate.on_contracts import burning_cost, cedent, deductibles, excess, layers, prices, reinsurer
 from cedent.prose.xl_aggregate.on_findings import findings
 from cedent.prose.xl_aggregate.on_inputs import fits, inputs
 
 __all__ = [
-    "burning_cost",
-    "cedent",
-    "checks",
-    "deductibles",
-    "excess",
-    "findings",
-    "fits",
-    "inputs",
-    "layers",
-    "past_years",
-    "prices",
-    "reinsurer",
-    "tail",
-]
+    "backtest", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits", "inputs",
+    "largest_claims", "layers", "past_years", "prices", "reinsurer", "tail",
+]  # fmt: skip

@@ -29,8 +29,8 @@ def _decision(report: Report, real: pd.DataFrame, several: bool, loading: float,
     )
     listed = wins
     if priced.empty:
-        worth, listed = cost_of_capital * real.capital_freed.sum(), real
-        gap = f"at most {report.amount(worth)} more" if worth > 0 else f"at least {report.amount(-worth)} less"
+        saved, listed = cost_of_capital * real.capital_freed.sum(), real
+        gap = f"at most {report.amount(saved)} more" if saved > 0 else f"at least {report.amount(-saved)} less"
         report.finding(
             f"Ask for two quotes: a retention of {lower} with {_deductibles(report, real, several)}, and a plain "
             f"retention of {upper}.",
@@ -98,9 +98,9 @@ def _both_sides(report: Report, real: pd.DataFrame, several: bool, at: float) ->
 
 def _certainty(report: Report, real: pd.DataFrame, cost_of_capital: float, backtest: pd.DataFrame | None) -> None:
     priced = real.dropna(subset="advantage")
-    worth, extra = cost_of_capital * priced.capital_freed.sum(), priced.extra_premium.sum()
+    saved, extra = cost_of_capital * priced.capital_freed.sum(), priced.extra_premium.sum()
     margin = (
-        f"The capital that the deductible {'frees' if worth >= 0 else 'ties up'} is worth {report.amount(abs(worth))} "
+        f"The capital that the deductible {'frees' if saved >= 0 else 'ties up'} is worth {report.amount(abs(saved))} "
         f"a year, against {report.amount(abs(extra))} {'more' if extra >= 0 else 'less'} on a premium of "
         f"{report.amount(priced.premium_xl.sum())}."
     )

@@ -11,21 +11,7 @@ from cedent.studies.alm.returns import return_models, returns
 from cedent.studies.alm.stress import stresses
 
 __all__ = [
-    "Insurer",
-    "claims",
-    "contributions",
-    "count_fits",
-    "frontier",
-    "income_statement",
-    "percentiles",
-    "result_curve",
-    "retained_lines",
-    "return_models",
-    "returns",
-    "sensitivity",
-    "solvency",
-    "stresses",
-    "capital",
-    "capital_effects",
-    "liabilities",
-]
+    "capital", "capital_effects", "claims", "contributions", "count_fits", "frontier", "income_statement", "Insurer",
+    "liabilities", "percentiles", "result_curve", "retained_lines", "return_models", "returns", "sensitivity",
+    "solvency", "stresses",
+]  # fmt: skip

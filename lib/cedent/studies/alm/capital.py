@@ -1,15 +1,14 @@
 """The capital for 1 year in 200: where it comes from, and what diversification and reinsurance take off."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from math import nan
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.drivers import income_statement
 from cedent.studies.alm.insurer import TAIL, Insurer
-from cedent.studies.alm.joint import JointInsurer
 from cedent.studies.alm.sources import Dependence, equal_correlations
 
 TRIAL_CORRELATION = 0.25
@@ -22,15 +21,10 @@ def needed(insurer: Insurer) -> float:
 
 def _alone(insurer: Insurer) -> dict[str, float]:
     """Each risk's own 1-in-200 loss, after its expected profit."""
-    investments = -(insurer.unit_returns @ insurer.portfolio.values)
-    if isinstance(insurer, JointInsurer):
-        claims, run_off = np.quantile(insurer.total_claims, 1 - TAIL), insurer.total_run_off
-        investments = investments + insurer.rate_losses
-    else:
-        claims, run_off = insurer.claims.quantile(1 - TAIL), insurer.other_losses
+    investments = insurer.points.rates - insurer.unit_returns @ insurer.portfolio.values
     return {
-        "underwriting": claims - insurer.premium + insurer.expenses,
-        "reserves": insurer.run_off_mean + np.quantile(run_off, 1 - TAIL),
+        "underwriting": insurer.claims_quantile(1 - TAIL) - insurer.premium + insurer.expenses,
+        "reserves": insurer.run_off_mean + np.quantile(insurer.total_run_off, 1 - TAIL),
         "investments": np.quantile(investments, 1 - TAIL),
     }
 
@@ -48,15 +42,14 @@ def _without_cover(insurer: Insurer) -> float:
     """The need with no reinsurance, and its price back in the premium. NaN if the gross claims have no mean."""
     if not all(np.isfinite(each.line.mean) for each in insurer.lines):
         return nan
-    gross = [replace(each, retention=np.inf, cover=None) if each.is_reinsured else each for each in insurer.lines]
-    return needed(replace(insurer, lines=gross, premium=insurer.premium + sum(each.price for each in insurer.lines)))
+    gross = [RetainedLine.capping(each.line) if each.is_reinsured else each for each in insurer.lines]
+    price = sum(each.cover.upfront for each in insurer.lines)
+    return needed(replace(insurer, lines=gross, premium=insurer.premium + price))
 
 
 def _with_correlated_lines(insurer: Insurer) -> float:
     lines = sum(not each.is_event for each in insurer.lines)
-    own: dict[str, Any] = {field.name: getattr(insurer, field.name) for field in fields(insurer)}
-    own["dependence"] = Dependence(equal_correlations(lines, TRIAL_CORRELATION))
-    return needed(JointInsurer(**own))
+    return needed(replace(insurer, dependence=Dependence(equal_correlations(lines, TRIAL_CORRELATION))))
 
 
 def capital_effects(insurer: Insurer, dependence_given: bool = False) -> pd.DataFrame:

@@ -11,63 +11,64 @@ import pandas as pd
 from cedent.errors import InputError
 from cedent.loss import Aggregate, Empirical, Line, Poisson, fit_frequency
 from cedent.loss.frequency import Frequency
-from cedent.loss.lattice import Compound
 from cedent.loss.numerics import Array, stream
-from cedent.loss.programmes import Outcome, Prices, outcome, simulate_years
+from cedent.loss.programmes import Outcome, Prices, Programme, outcome, simulate_years
 from cedent.loss.programmes.net import ExactNet
 from cedent.studies.alm.sources import losses_at_levels
 
 
 @dataclass(frozen=True)
 class RetainedLine:
-    """A line under a `retention` on each claim, or under a programme, its `cover`."""
+    """A line under its `cover`, which may be none."""
 
     line: Line
-    retention: float = inf
+    cover: Outcome
     is_event: bool = False
-    cover: Outcome | None = None
+
+    @classmethod
+    def capping(cls, line: Line, retention: float | None = None, is_event: bool = False) -> "RetainedLine":
+        """Under a retention that costs its expected recovery, or with no cover."""
+        programme = Programme.capping(retention) if retention and retention < inf else Programme("none")
+        return cls(line, outcome(line, programme, Prices(0)), is_event)
 
     @property
     def is_reinsured(self) -> bool:
-        return bool(self.cover) or self.retention < inf
+        return bool(self.cover.uses)
+
+    @property
+    def is_capped(self) -> bool:
+        """Whether its cover is at most a cap on each claim."""
+        return self.cover.programme.only_caps
 
     @cached_property
-    def net(self) -> Compound:
-        """Without a programme: the count, and the claim under the retention."""
-        return self.line.predictive_frequency, self.line.severity.capped(self.retention)
+    def capped(self) -> Aggregate:
+        """The year's claims under that cap; gross under any other programme."""
+        return self.cover.exact.total if self.is_capped and self.cover.exact else self.line.next_year()
 
     @cached_property
     def mean(self) -> float:
-        """Of the net claims, which under a programme include its reinstatement premiums."""
-        return self.cover.net_mean if self.cover else Aggregate([self.net]).mean
-
-    @property
-    def price(self) -> float:
-        """What the cover costs up front. A plain retention has no quote, so it counts at its expected recovery."""
-        return self.cover.upfront if self.cover else self.line.mean - self.mean
+        """Of the net claims, with reinstatement premiums."""
+        return self.cover.net_mean
 
     @cached_property
     def at_levels(self) -> Array:
         """The net claims as equally likely amounts."""
-        return losses_at_levels(self.cover.net if self.cover else ExactNet(Aggregate([self.net], 1e-3)), self.mean)
+        net = ExactNet(Aggregate(self.capped.lines, 1e-3)) if self.is_capped else self.cover.net
+        return losses_at_levels(net, self.mean)
 
     @property
     def sd(self) -> float:
-        total = Aggregate([self.net])
-        if not self.cover:
-            return total.sd
+        if self.is_capped:
+            return self.capped.sd
         is_open_ended = self.at_levels[-1] > 1.2 * self.at_levels[-4]
-        return inf if total.sd == inf and is_open_ended else float(self.at_levels.std())
+        return inf if self.capped.sd == inf and is_open_ended else float(self.at_levels.std())
 
-    def inflated_mean(self, inflation: float) -> float:
+    def inflated(self, inflation: float) -> "RetainedLine":
         """When every claim grows, and the cover's terms and prices stay as they are."""
-        if not self.cover:
-            grown = (1 + inflation) * self.line.severity.capped(self.retention / (1 + inflation)).mean
-            return self.line.frequency.mean * grown
-        line, programme = self.line, self.cover.as_quoted
-        line = replace(line, severity=line.severity.banded([(0, inf, 1 + inflation)]))
+        line = replace(self.line, severity=self.line.severity.banded([(0, inf, 1 + inflation)]))
+        programme = self.cover.as_quoted
         years = partial(simulate_years, line, programme.lowest_retention, stream(0, "inflated"))
-        return outcome(line, programme, Prices(0), years).net_mean
+        return replace(self, line=line, cover=outcome(line, programme, Prices(0), years))
 
 
 def retained_lines(
@@ -78,14 +79,14 @@ def retained_lines(
 ) -> list[RetainedLine]:
     """The lines under their covers or retentions, and a line for each catastrophe (name, events a year, net loss)."""
     kept = [
-        RetainedLine(line, cover=cover) if cover else RetainedLine(line, retention or inf)
+        RetainedLine(line, cover) if cover else RetainedLine.capping(line, retention)
         for line, retention, cover in zip(lines, retentions, covers or [None] * len(lines), strict=True)
     ]
     for each in kept:
-        if each.net[1].mean == inf:
+        if each.mean == inf:
             raise InputError(f"lines.{each.line.name}: its claims have no finite mean. Give it a `retention`.")
     return kept + [
-        RetainedLine(Line(name, Poisson(rate), Empirical([loss]), "event"), is_event=True)
+        RetainedLine.capping(Line(name, Poisson(rate), Empirical([loss]), "event"), is_event=True)
         for name, rate, loss in events
     ]
 
@@ -101,10 +102,9 @@ def claims(lines: Sequence[RetainedLine], total: Array | None = None) -> pd.Data
     """Moments by line and in total: in closed form, or else from the points of a programme or of a joint `total`."""
     rows = []
     for each in lines:
-        own = Aggregate([each.net])
-        moments = _sample_moments(each.at_levels, each.sd < inf) if each.cover else (own.sd, own.skewness)
+        moments = (each.sd, each.capped.skewness) if each.is_capped else _sample_moments(each.at_levels, each.sd < inf)
         rows.append((each.line.name, each.line.frequency.mean, each.mean, *moments))
-    independent = Aggregate([each.net for each in lines])
+    independent = Aggregate([part for each in lines for part in each.capped.lines])
     moments = independent.sd, independent.skewness
     if total is not None:
         moments = _sample_moments(total, all(each.sd < inf for each in lines))
@@ -118,10 +118,8 @@ def count_fits(lines: Sequence[Line]) -> pd.DataFrame:
     for line in lines:
         if line.counts is None or not line.counts["count"].any():
             continue
-        counts, weights = (
-            line.counts["count"].to_numpy(),
-            (line.counts.exposure / line.counts.exposure.iloc[-1]).to_numpy(),
-        )
+        counts = line.counts["count"].to_numpy()
+        weights = (line.counts.exposure / line.counts.exposure.iloc[-1]).to_numpy()
         for family in ("poisson", "negative_binomial"):
             fit = fit_frequency(counts, family, weights)
             if fit.family == family:
@@ -129,16 +127,6 @@ def count_fits(lines: Sequence[Line]) -> pd.DataFrame:
                     Frequency(fit.mean * w, fit.contagion / w).pmf(n) for n, w in zip(counts, weights, strict=True)
                 ]
                 aic = 2 * (1 + bool(fit.contagion)) - 2 * np.log(np.maximum(chances, 1e-300)).sum()
-                rows.append(
-                    (
-                        line.name,
-                        family,
-                        len(counts),
-                        fit.mean,
-                        fit.size,
-                        fit.variance**0.5,
-                        aic,
-                        family == line.frequency.family and line.model.count_family != "auto",
-                    )
-                )
+                is_used = family == line.frequency.family and line.model.count_family != "auto"
+                rows.append((line.name, family, len(counts), fit.mean, fit.size, fit.variance**0.5, aic, is_used))
     return pd.DataFrame(rows, columns=["line", "family", "years", "expected_claims", "size", "count_sd", "aic", "used"])

@@ -5,11 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cedent.loss import Aggregate
 from cedent.loss.lattice import line_means_below
 from cedent.loss.numerics import Array
 from cedent.studies.alm.insurer import TAIL, Insurer
-from cedent.studies.alm.joint import JointInsurer
 
 
 def _independent_claims(insurer: Insurer, threshold: float) -> list[tuple]:
@@ -23,8 +21,8 @@ def _independent_claims(insurer: Insurer, threshold: float) -> list[tuple]:
     counts = np.bincount(below, minlength=cells + 1)
     outside = (len(gains) - np.cumsum(counts) + np.bincount(below, place - below, cells + 1))[:cells] / len(gains)
     means = np.array([each.mean for each in insurer.lines])
-    parts = (means - line_means_below([each.net for each in insurer.lines], grid, outside)) / TAIL - means
-    variances = [Aggregate([each.net]).variance for each in insurer.lines]
+    parts = (means - line_means_below(insurer.claims.lines, grid, outside)) / TAIL - means
+    variances = [each.capped.variance for each in insurer.lines]
     return [(each.line.name, "claims", *row) for each, *row in zip(insurer.lines, variances, parts, strict=True)]
 
 
@@ -39,20 +37,20 @@ def _independent_parts(insurer: Insurer, threshold: float, weights: Array) -> li
     return rows
 
 
-def _joint_parts(insurer: JointInsurer, weights: Array) -> list[tuple]:
+def _joint_parts(insurer: Insurer, weights: Array) -> list[tuple]:
     """Each source's covariance with the whole loss, and its mean above expectation in the worst years."""
     portfolio, whole = insurer.portfolio, insurer.gains.mean() - insurer.gains
     by_asset = portfolio.values[:, None] * (portfolio.expected - insurer.unit_returns).T
     sources = [
         *(
             (each.line.name, "claims", own - each.mean)
-            for each, own in zip(insurer.lines, insurer.line_claims, strict=True)
+            for each, own in zip(insurer.lines, insurer.points.claims, strict=True)
         ),
         *((name, "investments", losses) for name, losses in zip(portfolio.names, by_asset, strict=True)),
-        *((name, "run-off", losses) for name, losses in insurer.reserve_losses.items()),
+        *((name, "run-off", losses) for name, losses in insurer.points.reserves.items()),
     ]
-    if insurer.rate_losses.any():
-        sources.append(("interest rates on reserves", "investments", insurer.rate_losses))
+    if insurer.points.rates.any():
+        sources.append(("interest rates on reserves", "investments", insurer.points.rates))
     return [
         (name, kind, losses @ whole / len(whole), weights @ losses / weights.sum()) for name, kind, losses in sources
     ]
@@ -68,7 +66,7 @@ def contributions(insurer: Insurer) -> pd.DataFrame:
     threshold = curve.threshold(gains, TAIL)
     weights = curve.sf(threshold + gains)
     shortfall = threshold + curve.stop_loss(threshold + gains).mean() / TAIL - insurer.income + insurer.mean
-    if isinstance(insurer, JointInsurer):
+    if not insurer.has_exact_claims:
         rows = _joint_parts(insurer, weights)
         shortfall = weights @ (insurer.portfolio.mean - gains) / weights.sum()  # the smoothing is no source of risk
     else:
@@ -88,9 +86,7 @@ def _year_at(insurer: Insurer, level: float) -> tuple[float, float, float]:
     if not weights.sum() > 0:
         distances = np.abs(needed - insurer.expected_claims)
         weights = distances <= np.partition(distances, 10)[10]
-    returns, losses = insurer.gains + insurer.other_losses, insurer.other_losses
-    if isinstance(insurer, JointInsurer):
-        returns, losses = returns - insurer.rate_losses, insurer.total_run_off
+    returns, losses = insurer.gains + insurer.other_losses - insurer.points.rates, insurer.total_run_off
     investment, run_off = (float(np.average(values, weights=weights)) for values in (returns, losses))
     return insurer.income - result + investment - run_off, run_off, investment
 

@@ -1,27 +1,32 @@
-"""The insurer's year: the exact claims distribution, convolved with Sobol points for everything else."""
+"""The insurer's year: Sobol points for its risks, convolved with whatever claims the engine can keep exact."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from cedent.loss import Aggregate
 from cedent.loss.lattice import Lattice
-from cedent.loss.numerics import Array, Numbers, sobol_points, stream
+from cedent.loss.numerics import Array, Numbers
+from cedent.studies.alm import joint
 from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.curve import ClaimsCurve
 from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.alm.returns import Portfolio
-from cedent.studies.alm.sources import POINTS, SCRAMBLES
+from cedent.studies.alm.sources import SCRAMBLES, Dependence
 
 TAIL = 0.005
+_SMOOTHING = 0.04  # of the insurance losses' spread; it widens a percentile by under 0.1%
 
 
 @dataclass(frozen=True)
 class Insurer:
-    """Result = premium - expenses - claims - run-off + investment return, with its three risks independent."""
+    """Result = premium - expenses - claims - run-off + investment return.
+
+    Claims that are independent of all else and under no more than a cap are in `curve`, exactly. Otherwise they are at
+    the `points` with the other risks, and `curve` is a narrow normal that smooths between those.
+    """
 
     lines: Sequence[RetainedLine]
     portfolio: Portfolio
@@ -35,15 +40,46 @@ class Insurer:
     seed: int = 0
     rarest: float = TAIL  # the lowest level that will be asked of the result
     reserves: Sequence[Reserve] = ()
+    dependence: Dependence | None = None
+    reserve_correlation: float = 0.0
+    rate_sd: float = 0.0
 
     @property
+    def is_dependent(self) -> bool:
+        return bool(self.dependence and not self.dependence.is_none)
+
+    @property
+    def has_exact_claims(self) -> bool:
+        return not (self.is_dependent or self.reserves) and all(line.is_capped for line in self.lines)
+
+    @cached_property
+    def points(self) -> joint.Points:
+        returns, noise = joint.market(self.portfolio, self.seed)
+        rates = joint.rate_losses(self.portfolio, self.reserves, self.rate_sd, returns, noise)
+        if self.has_exact_claims:
+            run_off = {joint.NORMAL_RUN_OFF: self.run_off_sd * noise} if self.run_off_sd else {}
+            return joint.Points(returns, np.zeros((0, len(noise))), run_off, rates)
+        run_off = joint.reserve_losses(self.reserves, self.run_off_sd, self.reserve_correlation, self.seed)
+        apart = joint.Points(returns, np.zeros(0), run_off, rates)
+        return joint.joined(self.lines, self.portfolio, apart, self.dependence, self.seed)
+
+    @cached_property
     def total_claims(self) -> Array | None:
-        """The claims at each point, where they are joined point by point."""
-        return None
+        """The claims at each point, unless they are exact."""
+        return None if self.has_exact_claims else self.points.claims.sum(axis=0)
+
+    @cached_property
+    def total_run_off(self) -> Array:
+        return sum(self.points.reserves.values(), np.zeros(len(self.points.rates)))
+
+    def claims_quantile(self, level: float) -> float:
+        return float(
+            self.claims.quantile(level) if self.total_claims is None else np.quantile(self.total_claims, level)
+        )
 
     @cached_property
     def claims(self) -> Aggregate:
-        return Aggregate([line.net for line in self.lines])
+        return Aggregate([part for line in self.lines for part in line.capped.lines])
 
     @property
     def expected_claims(self) -> float:
@@ -60,24 +96,23 @@ class Insurer:
 
     @property
     def sd(self) -> float:
-        return (self.claims.variance + self.portfolio.sd**2 + self.run_off_sd**2) ** 0.5
+        if self.has_exact_claims:
+            return (self.claims.variance + self.portfolio.sd**2 + self.run_off_sd**2) ** 0.5
+        return float(self.gains.std()) if all(np.isfinite(line.sd) for line in self.lines) else np.inf
 
     def ratio(self, result: Numbers) -> Numbers:
         return (self.capital + result) / self.written_premium
 
     @cached_property
-    def _normals(self) -> Array:
-        return special.ndtri(sobol_points(stream(self.seed, "sobol"), len(self.portfolio.names) + 1, SCRAMBLES, POINTS))
-
-    @cached_property
     def unit_returns(self) -> Array:
         """A row a point and a column an asset; the common random numbers of every allocation."""
-        return self.portfolio.unit_returns(self._normals[:, :-1])
+        return self.points.unit_returns
 
     @cached_property
     def other_losses(self) -> Array:
-        """At each point, the losses above their mean that are neither in `curve` nor on the assets: the run-off."""
-        return self.run_off_sd * self._normals[:, -1]
+        """At each point, the losses above their mean that are neither in `curve` nor on the assets."""
+        claims = 0 if self.total_claims is None else self.total_claims - self.expected_claims
+        return claims + self.total_run_off + self.points.rates
 
     @cached_property
     def gains(self) -> Array:
@@ -104,15 +139,25 @@ class Insurer:
 
     @cached_property
     def curve(self) -> ClaimsCurve:
-        return ClaimsCurve.of(self.grid, self.claims.mean)
+        if self.has_exact_claims:
+            return ClaimsCurve.of(self.grid, self.claims.mean)
+        # A standard deviation that a heavy tail does not sway.
+        spread = float(np.ptp(np.quantile(self.other_losses, [0.16, 0.84]))) / 2 or self.other_losses.std() / 100
+        least = 1e-6 * (self.expected_claims + self.portfolio.total)
+        return ClaimsCurve.normal(self.expected_claims, max(_SMOOTHING * spread, least))
 
     def quantile(self, gains: Array, level: float) -> tuple[float, float]:
         """A quantile of income + gains - claims, and its standard error over the scrambles."""
-        if not np.ptp(gains):
+        each: Numbers
+        if not self.has_exact_claims:
+            threshold = self.curve.threshold(gains, level, self.expected_claims - float(np.quantile(gains, level)))
+            each = np.quantile(gains.reshape(SCRAMBLES, -1), level, axis=1)
+        elif np.ptp(gains):
+            threshold = self.curve.threshold(gains, level)
+            each = [self.curve.threshold(part, level, threshold) for part in gains.reshape(SCRAMBLES, -1)]
+        else:
             claims, error = self.claims.quantile_with_error(1 - level)
             return self.income + gains[0] - claims, error
-        threshold = self.curve.threshold(gains, level)
-        each = [self.curve.threshold(part, level, threshold) for part in gains.reshape(SCRAMBLES, -1)]
         return self.income - threshold, float(np.std(each, ddof=1)) / SCRAMBLES**0.5
 
     def chance_below(self, result: float) -> float:

@@ -9,7 +9,6 @@ import pandas as pd
 from cedent.loss import approximations, classical
 from cedent.loss.numerics import Array, sample_quantiles, stream
 from cedent.studies.alm.insurer import TAIL, Insurer
-from cedent.studies.alm.joint import JointInsurer
 from cedent.studies.alm.sources import POINTS, SCRAMBLES
 
 Methods = dict[str, Any]  # each method's values and their errors
@@ -25,7 +24,8 @@ def _simulated_results(insurer: Insurer, years: int) -> Array:
     returns = portfolio.unit_returns(rng.standard_normal((years, len(portfolio.names))))
     results = insurer.income + returns @ portfolio.values - insurer.run_off_sd * rng.standard_normal(years)
     for each in insurer.lines:
-        results -= classical.simulate(*each.net, years, stream(insurer.seed, "claims", each.line.name), singly=10)
+        own = stream(insurer.seed, "claims", each.line.name)
+        results -= sum(classical.simulate(*part, years, own, singly=10) for part in each.capped.lines)
     return results
 
 
@@ -45,7 +45,7 @@ def _independent(insurer: Insurer, at: Array, years: int) -> tuple[Methods, Meth
     return claims, technical, {"simulation": sample_quantiles(_simulated_results(insurer, years), at)}
 
 
-def _joint(insurer: JointInsurer, at: Array) -> tuple[Methods, Methods, Methods]:
+def _joint(insurer: Insurer, at: Array) -> tuple[Methods, Methods, Methods]:
     """The same from the joint points. A simulation that took the risks as independent would check nothing."""
 
     def methods(values: Array) -> Methods:
@@ -57,16 +57,14 @@ def _joint(insurer: JointInsurer, at: Array) -> tuple[Methods, Methods, Methods]
             "normal_power": (approximations.normal_power(at, values.mean(), sd, skewness), np.nan),
         }
 
-    return methods(insurer.total_claims), methods(insurer.income - insurer.total_claims - insurer.total_run_off), {}
+    claims = insurer.points.claims.sum(axis=0)
+    return methods(claims), methods(insurer.income - claims - insurer.total_run_off), {}
 
 
 def percentiles(insurer: Insurer, levels: Sequence[float], years: int = 20_000) -> pd.DataFrame:
     """Each quantity by each method. `error` is the grid's for exact independent claims, and else a standard error."""
     at, risk_free = np.unique([*levels, TAIL, 0.05]), insurer.risk_free_rate * insurer.portfolio.total
-    if isinstance(insurer, JointInsurer):
-        claims, technical, check = _joint(insurer, at)
-    else:
-        claims, technical, check = _independent(insurer, at, years)
+    claims, technical, check = _independent(insurer, at, years) if insurer.has_exact_claims else _joint(insurer, at)
     result: Methods = {
         "exact": _exact(insurer, insurer.gains, at),
         "normal": (approximations.normal(at, insurer.mean, insurer.sd), np.nan),

@@ -10,7 +10,6 @@ from cedent.loss.programmes import Years
 from cedent.loss.programmes.years import cede
 from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.insurer import TAIL, Insurer
-from cedent.studies.alm.joint import JointInsurer
 
 VOLATILE = 0.1
 Stress = tuple[str, Mapping[str, float], float, float]  # name, assets' returns, claims inflation, one more loss
@@ -19,10 +18,8 @@ _SIMILAR_YEARS = 1000
 
 def _rare_claim(each: RetainedLine) -> float:
     """What the 1-in-200-year claim costs net, if it is the year's only one."""
-    count, size = each.net
+    count, size = each.line.predictive_frequency, each.line.severity
     claim = float(size.isf(min(TAIL / count.mean, 0.5)))
-    if not each.cover:
-        return claim
     insured = None if each.line.sums_insured is None else np.array([each.line.sums_insured.max()])
     year = Years(np.ones(1), np.zeros(1, int), np.array([claim]), np.zeros((1, 0)), np.zeros(0), insured)
     ceded = cede(year, each.cover.programme)
@@ -43,10 +40,10 @@ def _usual_stresses(insurer: Insurer) -> list[Stress]:
 
 def _knock_on(insurer: Insurer, on_assets: float, on_claims: float) -> float:
     """What the other risks lose on average in the joint model's years that are most like the stress."""
-    if not (isinstance(insurer, JointInsurer) and insurer.is_dependent and (on_assets or on_claims)):
+    if not (insurer.is_dependent and (on_assets or on_claims)):
         return 0.0
     assets = insurer.portfolio.mean - insurer.unit_returns @ insurer.portfolio.values
-    claims, others = insurer.total_claims - insurer.expected_claims, insurer.total_run_off
+    claims, others = insurer.points.claims.sum(axis=0) - insurer.expected_claims, insurer.total_run_off
     distance: Array = np.zeros(len(others))
     for losses, stressed in ((assets, on_assets), (claims, on_claims)):
         if stressed:
@@ -64,7 +61,7 @@ def stresses(insurer: Insurer, named: Iterable[Stress] = ()) -> pd.DataFrame:
     rows, portfolio = [], insurer.portfolio
     for name, moves, inflation, loss in list(named) or _usual_stresses(insurer):
         on_assets = np.nansum(portfolio.values * (portfolio.expected - portfolio.by_name(moves, np.nan)))
-        on_claims = loss + sum(each.inflated_mean(inflation) - each.mean for each in insurer.lines if inflation)
+        on_claims = loss + sum(each.inflated(inflation).mean - each.mean for each in insurer.lines if inflation)
         knock_on = 0.0 - _knock_on(insurer, on_assets, on_claims)
         change = knock_on - on_assets - on_claims
         rows.append((name, change, insurer.mean + change, insurer.ratio(insurer.mean + change), knock_on))

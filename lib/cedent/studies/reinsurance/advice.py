@@ -19,6 +19,7 @@ class Advice:
 
     options: Comparison
     is_quoted: bool
+    instead: "Advice | None" = None  # what to ask the market for, if no quote is safe enough
 
     @property
     def is_possible(self) -> bool:
@@ -55,5 +56,6 @@ def advise(buyer: Buyer, programmes: Sequence[Programme] = ()) -> Advice:
     Value would favour sharing a tail beyond any limit that is sold, so it does not choose what to ask for.
     """
     if programmes:
-        return Advice(compare_programmes(buyer, programmes), is_quoted=True)
+        quotes = compare_programmes(buyer, programmes)
+        return Advice(quotes, is_quoted=True, instead=None if quotes.ranking else advise(buyer))
     return Advice(compare_programmes(replace(buyer, cost_of_capital=0), to_ask_for(buyer)), is_quoted=False)

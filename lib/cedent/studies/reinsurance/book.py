@@ -13,7 +13,8 @@ from cedent.loss import Aggregate, Empirical, Line, Severity, Surplus
 from cedent.loss.approximations import BY_MOMENTS
 from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array
-from cedent.loss.retention import ladder, largest_feasible
+from cedent.loss.programmes import Prices
+from cedent.loss.retention import falling_retentions, largest_feasible
 from cedent.vocabulary import TREATIES
 
 _ROUGH = 3e-4
@@ -106,11 +107,15 @@ class Book:
         """Gross claims on a treaty's basis. A surplus needs each claim's sum insured, so it works on the sample."""
         return self.sample if treaty == "surplus" else self.gross
 
+    def prices(self, expense_ratio: float = 0.0, basis: str = "xl") -> Prices:
+        """With `price_on: sample`, the margins are scaled to the mean of the past claims."""
+        scale = self.sample.mean / self.before(basis).mean if self.price_on == "sample" else 1
+        margins = (self.reinsurer_loading, self.stop_loss_loading)
+        usual, own = (margin if margin is None or scale == 1 else (1 + margin) * scale - 1 for margin in margins)
+        return Prices(self.premium / (1 - expense_ratio), usual or 0.0, own)
+
     def price(self, treaty: str, ceded_mean: float) -> float:
-        """The reinsurance premium for an expected recovery (eq. 4.19)."""
-        own = treaty == "stop_loss" and self.stop_loss_loading is not None
-        rescale = self.sample.mean / self.before(treaty).mean if self.price_on == "sample" else 1
-        return (1 + (self.stop_loss_loading or 0 if own else self.reinsurer_loading)) * rescale * ceded_mean
+        return self.prices(basis=treaty).loaded(treaty, ceded_mean)
 
     def retained(self, treaty: str, retention: float) -> Severity:
         if treaty == "surplus":
@@ -144,13 +149,13 @@ class Book:
     def gross_need(self, chance: float, treaty: str = "xl") -> float:
         return float(self.before(treaty).quantile(1 - chance)) - self.premium
 
-    def rungs(self, treaty: str, chance: float) -> Array:
+    def trial_retentions(self, treaty: str, chance: float) -> Array:
         """Retentions to search. One above the gross quantile would cost premium and not lower that quantile."""
         if treaty == "surplus":
             assert self.line.sums_insured is not None
-            return ladder(self.line.sums_insured.max(), self.line.sums_insured.min() / 100)
+            return falling_retentions(self.line.sums_insured.max(), self.line.sums_insured.min() / 100)
         top = min(self.line.severity.largest, max(self.gross_need(chance) + self.premium, self.line.severity.mean))
-        return ladder(top, min(float(self.line.severity.isf(0.5)) or top, top) / 100)
+        return falling_retentions(top, min(float(self.line.severity.isf(0.5)) or top, top) / 100)
 
     def fine_accuracy(self, capital: float) -> float:
         """A retention moves with the capital, which may be a small part of the quantile."""
@@ -170,7 +175,7 @@ class Book:
             value = largest_feasible(
                 lambda m: self.need(treaty, m, chance, self.fine_accuracy(capital)),
                 capital,
-                self.rungs(treaty, chance),
+                self.trial_retentions(treaty, chance),
                 lambda m: self.rough_need(treaty, m, chance, capital),
             )
         return INFEASIBLE if isnan(value) else Terms("optimal", value)
@@ -205,17 +210,17 @@ class Book:
 
         plain, share = self.best("xl", chance, capital), capital / self.gross_need(chance)
         options = [(share * (self.premium - self.gross.mean), Terms("optimal", nan, share))]
-        rungs = self.rungs("xl", chance)
+        trials = self.trial_retentions("xl", chance)
         if plain.status == "optimal":
             mean = self.net("xl", plain.parameter).mean
             options.append((self.net_premium("xl", mean) - mean, Terms("optimal", plain.parameter, 1.0)))
-            rungs = np.r_[rungs[rungs > plain.parameter], plain.parameter]
+            trials = np.r_[trials[trials > plain.parameter], plain.parameter]
         simple = max(options, key=lambda option: option[0])
-        peak = int(np.argmax([result(rung) for rung in rungs]))
-        bounds = rungs[min(peak + 1, len(rungs) - 1)], rungs[max(peak - 1, 0)]
-        if simple[0] < 0 and result(rungs[peak]) < 0:
+        peak = int(np.argmax([result(trial) for trial in trials]))
+        bounds = trials[min(peak + 1, len(trials) - 1)], trials[max(peak - 1, 0)]
+        if simple[0] < 0 and result(trials[peak]) < 0:
             return simple[1]  # a loss-making line: ceding ever more only shrinks the loss
-        if plain.status == "optimal" and peak == len(rungs) - 1 and result(1.02 * plain.parameter) < simple[0]:
+        if plain.status == "optimal" and peak == len(trials) - 1 and result(1.02 * plain.parameter) < simple[0]:
             return simple[1]
         found = scipy.optimize.minimize_scalar(lambda m: -result(m), bounds=bounds, options={"xatol": 2e-3 * bounds[0]})
         if -found.fun <= simple[0] + 1e-3 * abs(simple[0]):

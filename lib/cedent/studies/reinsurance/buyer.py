@@ -33,8 +33,7 @@ class Buyer:
 
     @cached_property
     def prices(self) -> Prices:
-        margins = (self.book.price(treaty, 1.0) - 1 for treaty in ("xl", "stop_loss"))
-        return Prices(self.book.premium / (1 - self.expense_ratio), *margins)
+        return self.book.prices(self.expense_ratio)
 
     def outcomes(self, programmes: Sequence[Programme]) -> list[Outcome]:
         """Those that need simulating all meet the same years."""
@@ -48,7 +47,7 @@ class Buyer:
         return [outcome(line, programme, self.prices, years, self.exactly) for programme in programmes]
 
     @cached_property
-    def bare(self) -> dict[str, float]:
+    def uncovered(self) -> dict[str, float]:
         """The figures with no cover."""
         return self.figures(self.outcomes([NO_COVER])[0])
 
@@ -78,18 +77,20 @@ class Buyer:
 
     def value(self, expected_result: float, tvar: float) -> float:
         """The change in expected result, plus the cost of capital on the TVaR that is freed."""
-        return expected_result - self.bare["expected_result"] + self.cost_of_capital * (self.bare["tvar"] - tvar)
+        return (
+            expected_result - self.uncovered["expected_result"] + self.cost_of_capital * (self.uncovered["tvar"] - tvar)
+        )
 
     def judged(self, found: Outcome) -> dict:
         """Cover is `acceptable` if it meets the chance of ruin, and makes near-ruin less likely than no cover does."""
         row = self.figures(found)
-        is_safer = not found.uses or row["near_ruin_probability"] < self.bare["near_ruin_probability"]
+        is_safer = not found.uses or row["near_ruin_probability"] < self.uncovered["near_ruin_probability"]
         meets = row["ruin_probability"] <= self.chance
         return row | {"value": self.value(row["expected_result"], row["tvar"]), "acceptable": bool(meets and is_safer)}
 
     def highest_price(self, found: Outcome, treaty: int, rival_value: float) -> float:
         """The most that one treaty may cost while its programme is acceptable and beats a rival; NaN if none will."""
-        levels = 1 - np.clip([self.chance, self.bare["near_ruin_probability"]], 1e-7, 0.999)
+        levels = 1 - np.clip([self.chance, self.uncovered["near_ruin_probability"]], 1e-7, 0.999)
         allowed = self.capital * np.array([1, NEAR_RUIN])
 
         def risk(of: Outcome) -> tuple:
@@ -106,5 +107,6 @@ class Buyer:
 
         if (room := margin(0)) <= 0:
             return nan
-        # Each margin falls by at least what the price rises.
-        return float(scipy.optimize.brentq(margin, 0, 1.001 * room, xtol=1e-6 * room))
+        # Each margin falls by at least what the price rises, unless a later share bears some of it.
+        too_dear = next((price for price in 1.001 * room * 2.0 ** np.arange(12) if margin(price) <= 0), None)
+        return nan if too_dear is None else float(scipy.optimize.brentq(margin, 0, too_dear, xtol=1e-6 * room))

@@ -6,7 +6,7 @@ from math import ceil, floor, log10
 import numpy as np
 
 from cedent.figures import round_up
-from cedent.loss import Aggregate, ExcessOfLoss, Layer, QuotaShare, StopLoss, Surplus
+from cedent.loss import Aggregate, Layer, QuotaShare, StopLoss, Surplus
 from cedent.loss.programmes import Programme, Quote
 from cedent.studies.reinsurance.buyer import Buyer
 
@@ -53,7 +53,7 @@ def _layers(buyer: Buyer, kept: float) -> list[Layer]:
 def _need_and_result(buyer: Buyer, layer: Layer, kept: float = 1) -> tuple[float, float]:
     """Roughly, the capital needed and the expected result with a layer on the share that is kept."""
     book = buyer.book
-    size = ExcessOfLoss(layer.retention / kept, layer.limit / kept).net(book.line.severity)
+    size = Layer(layer.retention / kept, layer.limit / kept).net(book.line.severity)
     net = Aggregate([(book.line.predictive_frequency, size)], _ROUGH)
     income = book.net_premium("xl", net.mean)
     return kept * (float(net.quantile(1 - buyer.chance)) - income), kept * (income - net.mean)

@@ -11,7 +11,8 @@ import scipy
 
 from cedent.loss import Aggregate
 from cedent.loss.numerics import rising_root
-from cedent.loss.treaties import PerClaim
+from cedent.loss.programmes import Programme, Quote, outcome
+from cedent.loss.treaties import Treaty
 from cedent.studies.reinsurance.book import Book, Terms
 from cedent.studies.reinsurance.shortcuts import SHORTCUTS
 
@@ -100,11 +101,12 @@ def optimal(book: Book, ruin_probabilities: Sequence[float], risk_capitals: Sequ
     return table.assign(cost_against_exact=best - table.expected_result)
 
 
-def evaluate(book: Book, treaty: PerClaim, ruin_probability: float) -> dict[str, float]:
-    """What any per-claim treaty, such as a limited layer, earns and what capital it needs."""
-    net = Aggregate([(book.line.predictive_frequency, treaty.net(book.line.severity))])
-    premium = book.net_premium("xl", net.mean)
-    return {"expected_result": premium - net.mean, "capital": float(net.quantile(1 - ruin_probability)) - premium}
+def evaluate(book: Book, treaty: Treaty, ruin_probability: float) -> dict[str, float]:
+    """What any treaty earns and what capital it needs, at the price that the book's report would give it."""
+    found = outcome(book.line, Programme("", [Quote(treaty)]), book.prices())
+    income = book.premium - found.upfront
+    capital = float(found.net.quantile(1 - ruin_probability)) - income
+    return {"expected_result": income - found.net_mean, "capital": capital}
 
 
 def leading_case(book: Book, table: pd.DataFrame, ruin_probability: float, risk_capital: float) -> pd.DataFrame:
@@ -150,7 +152,7 @@ def frontier(book: Book, ruin_probability: float) -> pd.DataFrame:
                     (priority, priority - book.net_premium(treaty, mean), book.net_premium(treaty, mean) - mean)
                 )
         elif treaty != "xl_quota_share":
-            for retention in book.rungs(treaty, ruin_probability):
+            for retention in book.trial_retentions(treaty, ruin_probability):
                 mean = book.line.frequency.mean * book.retained(treaty, retention).mean
                 needed = book.rough_need(treaty, retention, ruin_probability, inf)
                 points.append((retention, needed, book.net_premium(treaty, mean) - mean))

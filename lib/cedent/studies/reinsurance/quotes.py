@@ -14,24 +14,13 @@ from cedent.loss.frequency import Frequency
 from cedent.loss.numerics import stream
 from cedent.loss.programmes import Outcome, Programme, past_years
 from cedent.loss.programmes.years import cede
-from cedent.loss.treaties import Layer, QuotaShare, StopLoss
 from cedent.studies.reinsurance.buyer import NO_COVER, Buyer
 from cedent.studies.reinsurance.uncertainty import resampled
 
 
 def terms_of(found: Outcome, treaty: int) -> dict[str, float]:
     """A treaty's retention or priority, its limit or lines, and its ceded share; NaN for those that it lacks."""
-    own = found.programme.quotes[treaty].treaty
-    terms = dict.fromkeys(("retention", "limit", "lines", "ceded"), nan)
-    if isinstance(own, QuotaShare):
-        return terms | {"ceded": round(1 - own.retained, 12)}
-    if isinstance(own, StopLoss):
-        return terms | {"retention": own.priority, "limit": own.limit}
-    return (
-        terms
-        | {"retention": own.retention}
-        | ({"limit": own.limit} if isinstance(own, Layer) else {"lines": own.lines})
-    )
+    return dict.fromkeys(("retention", "limit", "lines", "ceded"), nan) | found.programme.treaties[treaty].terms
 
 
 @dataclass(frozen=True)

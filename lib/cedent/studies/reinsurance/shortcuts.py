@@ -28,7 +28,7 @@ def normal_power(book: Book, treaty: str, chance: float, capital: float) -> Term
         return NO_COVER if gross <= capital else Terms("optimal", capital / gross)
     if (book.gross_need(chance, treaty) if isnan(gross) else gross) <= capital:
         return NO_COVER
-    retention = largest_feasible(lambda m: need(book.net(treaty, m)), capital, book.rungs(treaty, chance))
+    retention = largest_feasible(lambda m: need(book.net(treaty, m)), capital, book.trial_retentions(treaty, chance))
     return INFEASIBLE if isnan(retention) else Terms("optimal", retention)
 
 

@@ -32,14 +32,14 @@ def _optimum(book: Book, treaty: str, chance: float, capital: float, near: float
     if treaty in ("quota_share", "stop_loss"):
         value = book.best(treaty, chance, capital).parameter
     else:
-        rungs = book.rungs(treaty, chance)
+        trials = book.trial_retentions(treaty, chance)
 
         def need(retention: float) -> float:
             return book.need(treaty, retention, chance)
 
         # Most resamples land near the estimate, which saves walking down from the top.
-        start = 2 * near if 2 * near < rungs[0] and need(2 * near) > capital else rungs[0]
-        tried = np.r_[start, rungs[rungs < start / 1.5][::2]]
+        start = 2 * near if 2 * near < trials[0] and need(2 * near) > capital else trials[0]
+        tried = np.r_[start, trials[trials < start / 1.5][::2]]
         # A spliced size is slower to compute, and a dip is flat at its foot. Stored reports rest on the finer search.
         value = largest_feasible(need, capital, tried, precision=2e-3, dips=0.2 if book.line.splice else 1e-3)
     return 0.0 if isnan(value) else value

@@ -1,10 +1,10 @@
 """The claims reserve under inflation and reinsurance (Naziropoulou 2005)."""
 
+from cedent.studies.reserving.blend import blend, methods
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
 from cedent.studies.reserving.cover import net_reserve, retained
 from cedent.studies.reserving.diagnostics import backtest, calendar_residuals, development, link_ratios, trends
 from cedent.studies.reserving.judgement import judgement, part_period
-from cedent.studies.reserving.methods import methods
 from cedent.studies.reserving.scenarios import leading, simulate
 from cedent.studies.reserving.summaries import (
     by_development_year,
@@ -16,9 +16,10 @@ from cedent.studies.reserving.summaries import (
     risk_split,
     summary,
 )
+from cedent.studies.reserving.tail import unfinished
 
 __all__ = [
-    "backtest", "by_development_year", "calendar_residuals", "cash_flows", "chain_ladder", "development", "factors",
-    "leading", "link_ratios", "margins", "net_reserve", "percentiles", "retained", "risk_split", "simulate", "summary",
-    "trends", "by_origin", "judgement", "methods", "one_year", "part_period",
+    "backtest", "blend", "by_development_year", "by_origin", "calendar_residuals", "cash_flows", "chain_ladder",
+    "development", "factors", "judgement", "leading", "link_ratios", "margins", "methods", "net_reserve", "one_year",
+    "part_period", "percentiles", "retained", "risk_split", "simulate", "summary", "trends", "unfinished",
 ]  # fmt: skip

@@ -3,90 +3,67 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.chain_ladder import Errors
-from cedent.studies.reserving.methods import cape_cod_ratios, developed_share, with_expected_ratios
+from cedent.studies.reserving.methods import METHODS, case_reserves, recent_factors, reserves_by
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.tail import paid_share_at_last_age
 from cedent.studies.reserving.triangle import Selection, Triangle, ratio
+from cedent.vocabulary import ADJUSTED, METHOD_NEEDS, STANDARD_METHODS
 
-RECENT_WEIGHT = 0.6  # of a link ratio, against one a year newer
-_MOST_GROWTH = 0.3
 _UNMEASURED_ERROR = 0.5  # as a share of the reserve, where the triangle is too small for Mack's
 
 
 @dataclass(frozen=True)
 class Blend:
-    """Reserves for the claims before the valuation date: each method's total, and their mean by origin."""
+    """Reserves by origin, for the claims before the valuation date: each member's, and the blend's."""
 
-    members: dict[str, float]
+    members: dict[str, Array]
     reserves: Array
     mack_error: float
     one_year_share: float
 
-
-def _recent_to_ultimate(triangle: Triangle) -> Array:
-    """On factors that weigh recent years more, unless the actuary has chosen the average."""
-    if triangle.selection.latest or triangle.selection.simple:
-        return triangle.to_ultimate()
-    years_ago = np.maximum(triangle.now - triangle.calendar[:, 1:], 0) / triangle.periods_a_year
-    newest = np.where(triangle.pairs, years_ago, np.inf).min(axis=0)
-    weights = triangle.pairs * RECENT_WEIGHT ** np.maximum(years_ago - newest, 0)
-    return triangle.to_ultimate(triangle.with_hand_set(triangle.weighted_factors(weights)))
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame([(name, own.sum()) for name, own in self.members.items()], columns=["method", "reserve"])
 
 
-def _steady_growth(triangle: Triangle) -> Array:
-    """A stand-in for premium: the trend of the ultimates. An old origin with nothing paid had no business."""
-    years = np.arange(len(triangle.origins)) * triangle.grain.origin_months / 12
-    ultimates = triangle.latest * triangle.to_ultimate()
-    usable, growth = (ultimates > 0) & (triangle.latest > 0), 0.0
-    if usable.sum() > 2:
-        developed = np.minimum(developed_share(triangle.to_ultimate()), 1)
-        growth = np.polyfit(years[usable], np.log(ultimates[usable]), 1, w=np.sqrt(developed[usable]))[0]
-    is_young = (triangle.now - triangle.calendar[:, 0] < triangle.periods_a_year) & triangle.known.any(axis=1)
-    return np.exp(np.clip(growth, -_MOST_GROWTH, _MOST_GROWTH) * years) * ((triangle.latest != 0) | is_young)
+def _member_names(triangle: Triangle) -> list[str]:
+    prior = "cape_cod" if triangle.expected_ratios is None else "bornhuetter_ferguson"
+    names = ["paid_chain_ladder", f"recent_{prior}"]
+    if triangle.incurred:
+        return [*names, f"incurred_{prior}", "incurred_chain_ladder", "case_reserves"]
+    is_judged = triangle.selection.by_hand or (triangle.averaged != triangle.pairs).any()
+    counts_twice = is_judged and np.allclose(recent_factors(triangle), triangle.factors, rtol=1e-12)
+    return names if counts_twice else [*names, "recent_chain_ladder"]
 
 
-def _cape_cod(paid: Triangle, own: Triangle, exposure: Array) -> Array:
-    """The ultimates of `own`, which is the paid or the incurred triangle."""
-    developed = np.clip(developed_share(_recent_to_ultimate(own)), 0, 5)
-    ratios = with_expected_ratios(paid, cape_cod_ratios(paid, own.latest, developed, exposure))
-    return own.latest + exposure * ratios * (1 - developed)
+def _incurred_ultimate(method: str, triangle: Triangle) -> Array:
+    """A tail is all that is paid past the last age, whatever the case reserves there say; a curve only adds to them."""
+    rule, level = triangle.selection.tail_rule, paid_share_at_last_age(triangle) * triangle.tail
+    if rule != "factor" and (level < 1 or triangle.tail == 1):
+        return METHODS[method](triangle)
+    if method == "case_reserves":
+        return case_reserves(triangle, paid_after_last_age=0) * triangle.tail
+    return METHODS[method](triangle) * level
 
 
-def _developed_case_reserves(paid: Triangle, incurred: Triangle) -> Array:
-    """Each year, case reserves turn into payments and new case reserves in their past proportions (Dahms 2008)."""
-    case, pairs = incurred.amounts - paid.amounts, paid.pairs & incurred.pairs
-    opening = np.where(pairs, case[:, :-1], 0).sum(axis=0)
-    payments, closing = (np.where(pairs, cells, 0).sum(axis=0) for cells in (np.diff(paid.amounts), case[:, 1:]))
-    worth = np.full(len(paid.ages), 0.0 if paid.selection.tail_stated else 1.0)
-    for j in reversed(range(len(opening))):
-        has_case = opening[j] > 1e-9 * paid.scale
-        worth[j] = np.clip((payments[j] + closing[j] * worth[j + 1]) / opening[j], 0, 20) if has_case else 1
-    return (paid.latest + (incurred.latest - paid.latest) * worth[paid.reached]) * paid.tail
+def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
+    """Where a method has nothing to develop, the one that rests on exposure stands in."""
+    ultimates: dict[str, Array] = {}
+    for on_incurred, own in ((False, triangle), (True, triangle.incurred)):
+        group = [name for name in names if ("incurred" in METHOD_NEEDS[name]) == on_incurred]
+        found = {name: _incurred_ultimate(name, triangle) if on_incurred else METHODS[name](triangle) for name in group}
+        if own:
+            stand_in = next(found[name] for name in group if name.endswith(("cape_cod", "ferguson")))
+            ultimates |= {name: np.where(own.latest != 0, found[name], stand_in) for name in group}
+    return {name: triangle.before_valuation(ultimates[name] - triangle.latest) for name in names}
 
 
-def member_reserves(triangle: Triangle) -> dict[str, Array]:
-    """Each method's reserve by origin. Where there is nothing for a method to develop, Cape Cod's stands in."""
-    paid, incurred = triangle.latest, triangle.incurred
-    exposure = _steady_growth(triangle) if triangle.premium is None else triangle.premium
-    cape_cod = _cape_cod(triangle, triangle, exposure)
-    found = {"paid_chain_ladder": np.where(paid != 0, paid * triangle.to_ultimate(), cape_cod), "cape_cod": cape_cod}
-    if not incurred:
-        found["recent_chain_ladder"] = np.where(paid != 0, paid * _recent_to_ultimate(triangle), cape_cod)
-    else:
-        # A stated tail is all that is paid past the last age, whatever the case reserves there say.
-        level = paid_share_at_last_age(triangle) * triangle.tail if triangle.selection.tail_stated else 1
-        found["incurred_cape_cod"] = reported = level * _cape_cod(triangle, incurred, exposure)
-        ladder, case = level * incurred.latest * incurred.to_ultimate(), _developed_case_reserves(triangle, incurred)
-        found["incurred_chain_ladder"] = np.where(incurred.latest != 0, ladder, reported)
-        found["case_reserves"] = np.where(incurred.latest != 0, case, reported)
-    return {method: ultimate - paid for method, ultimate in found.items()}
-
-
-def _blend(triangle: Triangle) -> Blend:
-    members = {name: triangle.before_valuation(reserves) for name, reserves in member_reserves(triangle).items()}
+def _blend(triangle: Triangle, names: list[str]) -> Blend:
+    members = _members(triangle, names)
     reserves = np.mean(list(members.values()), axis=0)
     mack, one_year, _ = Errors(triangle).of(triangle.earned)
     if np.isnan(mack):
@@ -95,30 +72,60 @@ def _blend(triangle: Triangle) -> Blend:
     payments = np.abs(triangle.payments)
     paid_next_year = payments[: triangle.periods_a_year].sum() / payments.sum() if payments.any() else 1
     share = one_year / mack if one_year > 0 else paid_next_year**0.5
-    return Blend({name: float(values.sum()) for name, values in members.items()}, reserves, mack, min(share, 1))
+    return Blend(members, reserves, mack, min(share, 1))
 
 
 def _unselected(triangle: Triangle) -> Triangle:
-    """Without the choices that do not carry over to another grain."""
-    selection = Selection(tail_stated=triangle.selection.tail_stated)
+    """Without the choices that have no counterpart in another grain."""
+    selection = Selection(tail_rule=triangle.selection.tail_rule)
     incurred = triangle.incurred and _unselected(triangle.incurred)
     nothing = np.zeros_like(triangle.excluded)
     return replace(triangle, excluded=nothing, tail=1, selection=selection, expected_ratios=None, incurred=incurred)
 
 
-def _through_years(triangle: Triangle, yearly: Triangle, rows: Array) -> Blend:
+def _through_years(triangle: Triangle, yearly: Triangle, rows: Array, names: list[str]) -> Blend:
     """The yearly view's blend, shared out over the finer origins and moved as the actuary's choices move theirs."""
-    coarse, chosen, plain = _blend(yearly), _blend(triangle), _blend(_unselected(triangle))
+    coarse, chosen, plain = (_blend(each, names) for each in (yearly, triangle, _unselected(triangle)))
     weights = np.abs(plain.reserves) + 1e-9 * triangle.scale + 1e-300
-    shared = coarse.reserves[rows] * weights / np.bincount(rows, weights)[rows]
-    members = {name: total + chosen.members[name] - plain.members[name] for name, total in coarse.members.items()}
+    shares = weights / np.bincount(rows, weights)[rows]
+    members = {name: coarse.members[name][rows] * shares + chosen.members[name] - plain.members[name] for name in names}
     mack = coarse.mack_error * float(ratio(np.array(chosen.mack_error), np.array(plain.mack_error)))
-    return Blend(members, shared + chosen.reserves - plain.reserves, mack, coarse.one_year_share)
+    return Blend(members, np.mean(list(members.values()), axis=0), mack, coarse.one_year_share)
 
 
 def blend(triangle: Triangle) -> Blend:
-    """The methods are run on years whatever the grain, since the constants of the range come from yearly triangles."""
-    yearly, rows = in_years(triangle)
-    found = _blend(triangle) if yearly is triangle else _through_years(triangle, yearly, rows)
+    """The methods are run on years whatever the grain, since the constants of the range come from yearly triangles.
+
+    A member that is not its method's own figure, for that or for a tail or a part period, is named `..._adjusted`.
+    """
+    (yearly, rows), names = in_years(triangle), _member_names(triangle)
+    found = _blend(triangle, names) if yearly is triangle else _through_years(triangle, yearly, rows, names)
+    members = {}
+    for name, own in found.members.items():
+        is_plain = np.allclose(own, reserves_by(name, triangle), rtol=1e-9, atol=1e-12 * triangle.scale)
+        members[name if is_plain else name + ADJUSTED] = own
     chosen = triangle.before_valuation(triangle.with_chosen(np.full(len(rows), np.nan)))
-    return replace(found, reserves=np.where(np.isnan(chosen), found.reserves, chosen))
+    return replace(found, members=members, reserves=np.where(np.isnan(chosen), found.reserves, chosen))
+
+
+def methods(triangle: Triangle) -> pd.DataFrame:
+    """The standard methods and the blend's members: a row for each method and origin, and each method's `total`."""
+    allowed = [
+        name for name in STANDARD_METHODS if all(getattr(triangle, key) is not None for key in METHOD_NEEDS[name])
+    ]
+    found = {name: reserves_by(name, triangle) for name in allowed} | blend(triangle).members
+    if triangle.selection.reserves:
+        found["selected"] = triangle.with_chosen(found["paid_chain_ladder"])
+
+    def with_total(values: Array) -> Array:
+        return np.r_[values, values.sum()]
+
+    premium = np.nan if triangle.premium is None else with_total(triangle.premium)
+    frames = []
+    for method, reserves in found.items():
+        ultimate = with_total(triangle.latest + reserves)
+        columns = {"origin": [*triangle.origins, "total"], "ultimate": ultimate, "reserve": with_total(reserves)}
+        frames.append(
+            pd.DataFrame({"method": method, **columns, "loss_ratio": ultimate / np.where(premium > 0, premium, np.nan)})
+        )
+    return pd.concat(frames, ignore_index=True)

@@ -56,7 +56,7 @@ class Spread:
         base = abs(found.reserves.sum()) + shift
         if not base:
             return cls(0, 0, 0, False)
-        members = np.maximum(np.array(list(found.members.values())) * np.sign(found.reserves.sum()), 0)
+        members = np.maximum(np.sum(list(found.members.values()), axis=1) * np.sign(found.reserves.sum()), 0)
         disagreement = np.log(members + max(shift, 1e-3 * base)).std()
         return cls(base, np.log1p((found.mack_error / base) ** 2) ** 0.5, disagreement, bool(triangle.incurred))
 
@@ -93,9 +93,9 @@ class Calibrated:
         self.blend = blend(as_paid)
         self.spread = Spread.of(as_paid, self.blend)
         reserves = self.blend.reserves * _in_todays_money(triangle, as_paid)
-        self.cells = reserves[:, None] * _patterns(triangle)
+        self.cells = reserves[:, None] * triangle.patterns
         self.payments = triangle.by_period(self.cells)
-        moving = triangle.by_period(np.abs(self.cells) if self.cells.any() else _patterns(triangle))
+        moving = triangle.by_period(np.abs(self.cells) if self.cells.any() else triangle.patterns)
         size = abs(reserves.sum()) + self.spread.base - abs(self.blend.reserves.sum())
         self._moving = size * moving / moving.sum()
         self.scale = _narrowed(self.spread.scale(constants), less_variance)
@@ -103,16 +103,6 @@ class Calibrated:
     def __call__(self, rng: np.random.Generator, draws: int) -> Array:
         students = np.clip(rng.standard_t(DEGREES, draws), _STUDENTS[0], _STUDENTS[-1])
         return self.payments[:, None] + np.outer(self._moving, deviations(self.scale, students))
-
-
-def _patterns(triangle: Triangle) -> Array:
-    """The share of each origin's reserve that is paid at each step. One with no steps left is paid at the last."""
-    steps = np.maximum(triangle.steps, 1)
-    paid = np.r_[1, np.cumprod(steps)[:-1]] * (steps - 1)
-    ahead = paid * (np.arange(len(steps)) >= triangle.reached[:, None])
-    ended = np.flatnonzero(~ahead.any(axis=1))
-    ahead[ended, np.minimum(triangle.reached[ended], len(steps) - 1)] = 1
-    return ahead / ahead.sum(axis=1, keepdims=True)
 
 
 def _in_todays_money(real: Triangle, as_paid: Triangle) -> Array:

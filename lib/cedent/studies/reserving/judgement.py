@@ -1,23 +1,25 @@
-"""What the actuary's choices, and the part of a period still to come, are worth in money."""
+"""What the actuary's choices, and the part of a period still to come, come to in money."""
 
 import numpy as np
 import pandas as pd
 
 from cedent.studies.reserving.blend import blend
+from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.triangle import Triangle
 
 
-def judgement(triangle: Triangle) -> pd.DataFrame:
-    """A row a choice, in the order made, with how far it moves the chain ladder reserve and the calibrated one."""
+def judgement(triangle: Triangle, lead: Simulated | None = None) -> pd.DataFrame:
+    """A row a choice, in the order made, with how far it moves the reserve: by running with and without it.
+
+    `effect` is on the chain ladder, `calibrated_effect` on the blend, and `best_estimate_effect` on the `lead` run.
+    """
     states = [*(before for _, _, before in triangle.history), triangle] if triangle.history else []
-    return pd.DataFrame(
-        {
-            "choice": [choice for choice, _, _ in triangle.history],
-            "reason": [reason for _, reason, _ in triangle.history],
-            "effect": np.diff([state.payments.sum() for state in states]),
-            "calibrated_effect": np.diff([blend(state).reserves.sum() for state in states]),
-        }
-    )
+    table = pd.DataFrame([choice[:2] for choice in triangle.history], columns=["choice", "reason"])
+    table["effect"] = np.diff([state.payments.sum() for state in states])
+    table["calibrated_effect"] = np.diff([blend(state).reserves.sum() for state in states])
+    if lead:
+        table["best_estimate_effect"] = np.diff([lead.best_estimate_on(state) for state in states])
+    return table
 
 
 def part_period(triangle: Triangle) -> pd.DataFrame:

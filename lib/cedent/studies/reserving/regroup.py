@@ -67,5 +67,5 @@ def in_years(triangle: Triangle) -> tuple[Triangle, Array]:
         months = np.bincount(rows) * t.grain.origin_months
         premium = np.bincount(rows, t.premium) * np.where(yearly.earned < 1, 12 / months, 1)
     incurred = t.incurred and regrouped(t.incurred, 12, 12, start)
-    selection = replace(yearly.selection, tail_stated=t.selection.tail_stated)
+    selection = replace(yearly.selection, tail_rule=t.selection.tail_rule)
     return replace(yearly, incurred=incurred, premium=premium, decay=t.decay, selection=selection), rows

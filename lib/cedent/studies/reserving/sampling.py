@@ -38,7 +38,7 @@ class Resampler:
                 )
                 amounts[i] += paid
                 payments[t.due[i, j]] += paid * t.shares[i]
-        return payments
+        return payments + t.by_period(t.unprojected)[:, None]
 
 
 class Bootstrap:
@@ -91,6 +91,10 @@ class Bootstrap:
                 amounts[i] += paid
                 signed[t.due[i, j]] += paid
                 gross[t.due[i, j]] += np.abs(paid, out=paid)
+            for i in np.flatnonzero(t.unprojected[:, j]):
+                paid = t.unprojected[i, j] * (by_step[j] / (t.steps[j] - 1) if t.steps[j] > 1 + 1e-9 else 1)
+                signed[t.due[i, j]] += paid
+                gross[t.due[i, j]] += np.abs(paid)
         if self.dispersion < 1e-12 * t.scale or not self.dispersion:
             return signed
         # Gammas of one scale add up to a gamma, so a period needs one for its payments and one for its recoveries.

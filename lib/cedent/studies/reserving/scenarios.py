@@ -1,13 +1,15 @@
 """Simulating a scenario: development times inflation, in blocks of draws."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from cedent.loss.numerics import Array, stream
 from cedent.studies.reserving.calibrated import Calibrated, Calibration
+from cedent.studies.reserving.deflation import deflated
 from cedent.studies.reserving.inflation import Inflation
 from cedent.studies.reserving.sampling import Bootstrap, Resampler
 from cedent.studies.reserving.triangle import Triangle
@@ -20,20 +22,25 @@ _SAMPLERS: dict[str, type[Resampler | Bootstrap]] = {"resampled": Resampler, "bo
 
 @dataclass(frozen=True)
 class Scenario:
-    """With `inflation`, the triangle is in today's money by the index named `index`.
+    """Assumptions on the triangle as `given`. With `inflation`, it is developed in today's money by the `index`.
 
     `past_inflation_sd` is that of the index's yearly rates. `share_of_draws` thins a costly side scenario.
     """
 
     name: str
-    triangle: Triangle
+    given: Triangle
     factors: str = "fixed"
     inflation: Inflation | None = None
-    index: str | None = None
+    index: pd.Series | None = None
     mid_year: bool = False
     calibration: Calibration = Calibration()
     past_inflation_sd: float = 0.0
     share_of_draws: float = 1.0
+
+    @cached_property
+    def triangle(self) -> Triangle:
+        """The one that is developed."""
+        return self.given if self.index is None else deflated(self.given, self.index)
 
     @property
     def is_calibrated(self) -> bool:
@@ -46,7 +53,7 @@ class Scenario:
     @property
     def cells(self) -> Array:
         """The expected payment of each origin and step, before future inflation."""
-        return self.calibrated.cells if self.is_calibrated else self.triangle.future * self.triangle.shares[:, None]
+        return self.calibrated.cells if self.is_calibrated else self.triangle.cells
 
     @property
     def payments(self) -> Array:
@@ -71,6 +78,15 @@ class Simulated:
     by_price_level: Array  # the mean reserve, split over PRICE_LEVELS
     seed: int
     varies: bool
+    has_too_few_cells: bool  # for the bootstrap that was asked for
+
+    def best_estimate_on(self, triangle: Triangle) -> float:
+        """The best estimate of the same scenario and random inflation, on another triangle."""
+        other = replace(self.scenario, given=triangle)
+        prices = sum(
+            levels.mean(axis=1) * count for count, levels in _price_blocks(other, len(self.reserves), self.seed)
+        )
+        return float(other.payments @ prices) / len(self.reserves)
 
     @property
     def expected_payments(self) -> Array:
@@ -98,17 +114,19 @@ def leading(runs: Sequence[Simulated], name: str | None = None) -> Simulated:
 def price_levels(
     scenario: Scenario, rng: np.random.Generator, shocks: np.random.Generator, periods: int, draws: int
 ) -> Array:
-    """Prices at the time of each future period's payments, with today's at 1."""
+    """Prices at the time of each future period's payments, with today's at 1.
+
+    Today's are those of the last period's payments, a whole period before the next's wherever in it they fall.
+    """
     if scenario.inflation is None:
         return np.ones((periods, 1))
     random, a_year = scenario.inflation.varies or scenario.inflation.has_shocks, scenario.triangle.periods_a_year
     growth = 1 + scenario.inflation.rates(rng, shocks, -(-periods // a_year), draws if random else 1)
     if a_year > 1:
         growth = np.repeat(growth ** (1 / a_year), a_year, axis=0)[:periods]
-    levels = growth.copy()
     for period in range(1, periods):
-        levels[period] *= levels[period - 1]
-    return levels / np.sqrt(growth) if scenario.mid_year else levels
+        growth[period] *= growth[period - 1]
+    return growth
 
 
 def _inflation_counted_twice(scenario: Scenario) -> float:
@@ -135,17 +153,22 @@ def _sampler(scenario: Scenario) -> Calibrated | Resampler | Bootstrap | None:
     return None if scenario.factors == "fixed" else _SAMPLERS[scenario.factors](scenario.triangle)
 
 
+def _price_blocks(scenario: Scenario, draws: int, seed: int) -> Iterator[tuple[int, Array]]:
+    """Each block's number of draws, and their price levels."""
+    triangle, streams = scenario.triangle, [stream(seed, scenario.name, part) for part in ("rates", "shocks")]
+    block = 4000 if scenario.is_calibrated else int(np.clip(1e6 / triangle.amounts.size, 500, 4000))
+    for count in np.diff(np.r_[0:draws:block, draws]).tolist():
+        yield count, price_levels(scenario, streams[0], streams[1], triangle.horizon, count)
+
+
 def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_level: bool = True) -> Simulated:
     """Draw the scenario's reserve. Its streams depend on the seed and its name alone."""
     triangle, develop = scenario.triangle, _sampler(scenario)
-    factor_rng, rate_rng, shock_rng = (stream(seed, scenario.name, part) for part in ("factors", "rates", "shocks"))
+    factor_rng = stream(seed, scenario.name, "factors")
     draws = max(round(draws * scenario.share_of_draws), min(draws, 2000)) if scenario.risks else 1
-    block = 4000 if scenario.is_calibrated else int(np.clip(1e6 / triangle.amounts.size, 500, 4000))
-    reserves, paths = np.empty(draws), []
+    reserves, paths, first = np.empty(draws), [], 0
     payments, prices, spread = np.zeros(triangle.horizon), np.zeros(triangle.horizon), np.zeros(len(PRICE_LEVELS))
-    for first in range(0, draws, block):
-        count = min(block, draws - first)
-        levels = price_levels(scenario, rate_rng, shock_rng, triangle.horizon, count)
+    for count, levels in _price_blocks(scenario, draws, seed):
         paid = (develop(factor_rng, count) if develop else triangle.payments[:, None]) * levels
         paid = np.broadcast_to(paid, (triangle.horizon, count))
         reserves[first : first + count] = paid.sum(axis=0)
@@ -156,8 +179,10 @@ def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_l
             spread += _over_price_levels(levels.ravel(), paid.ravel() if levels.shape[1] > 1 else by_period) / draws
         if first < _KEPT_PATHS:
             paths.append(paid)
+        first += count
+    too_few = isinstance(develop, Bootstrap) and not develop.possible
     varies = bool(np.ptp(reserves) > 1e-9 * abs(reserves.mean()))
-    return Simulated(scenario, reserves, np.hstack(paths), payments, prices, spread, seed, varies)
+    return Simulated(scenario, reserves, np.hstack(paths), payments, prices, spread, seed, varies, too_few)
 
 
 def _over_price_levels(levels: Array, paid: Array) -> Array:

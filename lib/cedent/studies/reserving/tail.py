@@ -50,18 +50,18 @@ def fit_tail(triangle: Triangle, curve: str = "exponential", skip: int = 0) -> T
 
 
 def unfinished(triangle: Triangle) -> dict[str, float]:
-    """Signs that development has not ended, each with what it would add to the reserve, if over 1% of it."""
+    """Signs of payments past the last age that the tail leaves out, each in money, if over 1% of the reserve."""
     ultimate, reserve = triangle.fitted[:, -1] @ triangle.earned, abs(triangle.payments.sum())
-    signs = {}
-    yearly, _ = in_years(triangle)
-    if (yearly.factors[-2:] > 1 + 1e-6).any():
+    tails, (yearly, _) = {}, in_years(triangle)
+    if triangle.selection.tail_rule == "auto" and (yearly.factors[-2:] > 1 + 1e-6).any():
         try:
-            signs["factors"] = ultimate * (fit_tail(triangle).factor - 1)
+            tails["factors"] = fit_tail(triangle).factor
         except InputError:
-            signs["factors"] = ultimate * (yearly.factors[-1] - 1)
-    if triangle.incurred and (share := paid_share_at_last_age(triangle)) < 1:
-        signs["case reserves"] = ultimate * (1 / share - 1)
-    return {sign: float(amount) for sign, amount in signs.items() if amount > 0.01 * reserve}
+            tails["factors"] = yearly.factors[-1]
+    if triangle.incurred:
+        tails["case reserves"] = 1 / paid_share_at_last_age(triangle)
+    signs = {sign: float(ultimate * (tail - triangle.tail)) for sign, tail in tails.items()}
+    return {sign: amount for sign, amount in signs.items() if amount > 0.01 * reserve}
 
 
 def paid_share_at_last_age(triangle: Triangle) -> float:

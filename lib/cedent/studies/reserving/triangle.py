@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.grain import Grain
@@ -30,7 +29,8 @@ class Selection:
     reserves: Mapping[int, float] = field(default_factory=dict)  # from a chosen method, by origin
     tail_years: tuple[float, ...] = (1.0,)  # each further year's share of the tail's logarithm
     tail_error: float = 0.0  # the standard deviation of log(tail - 1)
-    tail_stated: bool = False
+    # `factor` says all that is paid past the last age. Under the others the case reserves there count too.
+    tail_rule: Literal["auto", "fitted", "factor"] = "auto"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Triangle:
     """`amounts[origin, age]` is NaN where unknown. `excluded` marks link ratios to leave out.
 
     `premium` and `expected_ratios` have a value an origin. `history` has each judgement in words, its reason, and the
-    triangle before it. A triangle in today's money keeps the one `as_paid`.
+    triangle before it. A triangle in today's money keeps the one `as_paid`, and its `past_inflation` a year.
     """
 
     amounts: Array
@@ -54,6 +54,10 @@ class Triangle:
     decay: float = 0.75
     history: tuple[tuple[str, str, "Triangle"], ...] = ()
     as_paid: "Triangle | None" = None
+    past_inflation: float = 0.0
+
+    def selecting(self, **choices: Any) -> "Triangle":
+        return replace(self, selection=replace(self.selection, **choices))
 
     @property
     def is_yearly(self) -> bool:
@@ -104,21 +108,21 @@ class Triangle:
         return date(year, month + 1, round(monthrange(year, month + 1)[1] * (1 - self.grain.short)))
 
     @cached_property
-    def _middles(self) -> Array:
+    def middles(self) -> Array:
         """When each cell was paid on average, in years."""
         lengths = np.full(len(self.ages), self.grain.step_months)
         lengths[0] = min(lengths[0], self.grain.first_age)
         return (self.month_after(np.minimum(self.calendar, self.now)) - lengths / 2) / 12
 
     @property
-    def _today(self) -> float:
+    def today(self) -> float:
         """The middle of the last period, whose prices count as today's."""
         return (self.month_after(self.now) - self.grain.step_months / 2) / 12
 
     @property
     def calendar_years(self) -> range:
         """The years that a price index must cover."""
-        return range(int(np.floor(self._middles.min())), int(np.ceil(self._today)))
+        return range(int(np.floor(self.middles.min())), int(np.ceil(self.today)))
 
     @cached_property
     def reached(self) -> Array:
@@ -231,12 +235,36 @@ class Triangle:
         return np.array([self.selection.reserves.get(i, reserve) for i, reserve in enumerate(reserves)])
 
     @cached_property
+    def patterns(self) -> Array:
+        """The share of each origin's reserve that is paid at each step. One with no steps left is paid at the last."""
+        steps = np.maximum(self.steps, 1)
+        paid = np.r_[1, np.cumprod(steps)[:-1]] * (steps - 1)
+        ahead = paid * (np.arange(len(steps)) >= self.reached[:, None])
+        ended = np.flatnonzero(~ahead.any(axis=1))
+        ahead[ended, np.minimum(self.reached[ended], len(steps) - 1)] = 1
+        return ahead / ahead.sum(axis=1, keepdims=True)
+
+    @cached_property
+    def reserves(self) -> Array:
+        """By origin: the chain ladder's or a chosen method's, for the claims before the valuation date."""
+        return self.before_valuation(self.with_chosen(self.future.sum(axis=1)))
+
+    @cached_property
     def shares(self) -> Array:
-        """What each origin's future payments are scaled by, for a part period and for a method chosen by hand."""
-        if self.as_paid:
-            return self.as_paid.shares
-        full = self.future.sum(axis=1)
-        return ratio(self.before_valuation(self.with_chosen(full)), full)
+        """What each origin's projected payments are scaled by, to come to its reserve."""
+        return self.as_paid.shares if self.as_paid else ratio(self.reserves, self.future.sum(axis=1))
+
+    @cached_property
+    def unprojected(self) -> Array:
+        """The payments of a chosen method where the chain ladder projects none to scale."""
+        paid = self.as_paid or self
+        cells = (paid.reserves * (paid.future.sum(axis=1) == 0))[:, None] * paid.patterns
+        return cells / (1 + self.past_inflation) ** ((self.due + 1) / self.periods_a_year)
+
+    @cached_property
+    def cells(self) -> Array:
+        """The expected payment of each origin and step, on the claims before the valuation date."""
+        return self.future * self.shares[:, None] + self.unprojected
 
     def by_period(self, cells: Array) -> Array:
         return np.bincount(self.due.ravel(), cells.ravel(), self.horizon)
@@ -244,20 +272,4 @@ class Triangle:
     @cached_property
     def payments(self) -> Array:
         """Expected payments by future period, on the claims before the valuation date."""
-        return self.by_period(self.future * self.shares[:, None])
-
-    def deflated(self, index: pd.Series) -> "Triangle":
-        """Each increment in the last period's money. One that spans a blank is spread evenly over its periods.
-
-        A year's index is the price level at its middle, and prices grow evenly from there to the next.
-        """
-        years, logs = index.index.to_numpy() + 0.5, np.log(index.to_numpy())
-        if len(years) > 1:
-            years = np.r_[2 * years[0] - years[1], years, 2 * years[-1] - years[-2]]
-            logs = np.r_[2 * logs[0] - logs[1], logs, 2 * logs[-1] - logs[-2]]
-        uplift = np.exp(np.interp(self._today, years, logs) - np.interp(self._middles, years, logs))
-        columns, filled = np.arange(len(self.ages)), np.zeros_like(self.amounts)
-        for i, known in enumerate(self.known):
-            filled[i] = np.interp(columns, np.r_[-1, columns[known]], np.r_[0, self.amounts[i, known]])
-        real = np.cumsum(np.diff(filled, axis=1, prepend=0) * uplift, axis=1)
-        return replace(self, amounts=np.where(self.known, real, np.nan), as_paid=self)
+        return self.by_period(self.cells)

@@ -4,12 +4,5 @@ from cedent.studies.retention_maxima.capital import Retained, capital, fluctuati
 from cedent.studies.retention_maxima.rules import companies, k_curves, rule_of_thumb
 
 __all__ = [
-    "Retained",
-    "capital",
-    "companies",
-    "fluctuating",
-    "k_curves",
-    "lundberg",
-    "retained_moments",
-    "rule_of_thumb",
-]
+    "capital", "companies", "fluctuating", "k_curves", "lundberg", "Retained", "retained_moments", "rule_of_thumb",
+]  # fmt: skip

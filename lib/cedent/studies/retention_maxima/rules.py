@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.loss.frequency import Frequency
-from cedent.loss.retention import ladder, largest_feasible
+from cedent.loss.retention import falling_retentions, largest_feasible
 from cedent.studies.retention_maxima.capital import Retained, exact_capital
 
 
@@ -62,8 +62,8 @@ def _largest(
         if need(top) <= capital:
             return "no_cover_needed", nan
         # Below the smallest sum insured a surplus is a quota share, and the need is in proportion.
-        rungs = ladder(top, bottom * min(0.5, capital / max(need(bottom, 3e-3), capital) / 2))
-        return "optimal", largest_feasible(need, capital, rungs, lambda m: need(m, 3e-3), precision=1e-5)
+        trials = falling_retentions(top, bottom * min(0.5, capital / max(need(bottom, 3e-3), capital) / 2))
+        return "optimal", largest_feasible(need, capital, trials, lambda m: need(m, 3e-3), precision=1e-5)
     points = np.array(list(retained.claims))
     needs = np.array([exact_capital(claim, frequency, [chance], loading)[0][0] for claim in retained.claims.values()])
     within = np.flatnonzero(needs <= capital)

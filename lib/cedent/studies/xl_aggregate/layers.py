@@ -1,6 +1,7 @@
 """Real layers, with limits, annual terms and paid reinstatements."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import product
 from math import inf
 
@@ -10,22 +11,21 @@ import pandas as pd
 from cedent.loss import Aggregate, Layer, Line
 
 _COLUMNS = [
-    "line",
-    "layer",
-    "ceded_mean",
-    "reinsurer_sd",
-    "pure_premium",
-    "rate_on_line",
-    "attach_probability",
+    "line", "layer", "ceded_mean", "reinsurer_sd", "pure_premium", "rate_on_line", "attach_probability",
     "exhaust_probability",
-]
+]  # fmt: skip
+
+
+def _paid_up_to(total: Aggregate, layer: Layer, limit: float) -> float:
+    start = layer.annual.priority
+    return float(total.limited(start + min(limit, layer.annual.limit)) - total.limited(start))
 
 
 def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
     """Each layer on each line. The pure premium and its reinstatement premiums sum to the mean recovery."""
     rows = []
     for line, (name, layer) in product(lines, terms.items()):
-        total = Aggregate([(line.predictive_frequency, layer.per_claim.ceded(line.severity))], accuracy=2e-6)
+        total = Aggregate([(line.predictive_frequency, layer.ceded(line.severity))], accuracy=2e-6)
         start, cover = layer.annual.priority, layer.annual.limit
         below = [float(total.limited(start, k)) for k in (1, 2)]
         above = (
@@ -35,12 +35,7 @@ def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
         )
         mean = max(above[0] - below[0], 0)
         sd = inf if above[1] == inf else max(above[1] - below[1] - 2 * start * mean - mean**2, 0) ** 0.5
-        restored = 0.0
-        if layer.reinstatements:
-            restored = (
-                float(total.limited(start + min(layer.reinstatements * layer.limit, cover))) - below[0]
-            ) / layer.limit
-        premium = mean / (1 + layer.reinstatement_rate * restored)
+        premium = mean / (1 + layer.reinstated(partial(_paid_up_to, total, layer)))
         chances = Aggregate(total.lines, accuracy=1e-4)
         exhausted = float(chances.at_least(start + cover)) if cover < inf else 0.0
         rate = premium / layer.limit if layer.limit < inf else np.nan

@@ -1,0 +1,74 @@
+"""What the notebooks of earlier releases call. Each computes what today's notebooks do in a cell, and then says it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from cedent import loss
+from cedent.prose import experience
+from cedent.report.writer import Report
+
+
+def tail(report: Report, lines: Sequence[loss.Line]) -> None:
+    """`largest_claims`, from the lines alone."""
+    experience.largest_claims(report, loss.tail_checks(lines))
+
+
+def past_years(report: Report, lines: Sequence[loss.Line]) -> pd.DataFrame:
+    """`backtest`, from the lines alone. Returns its table."""
+    experience.backtest(report, lines, table := loss.year_backtests(lines))
+    return table
+
+
+def reinsurance_findings(
+    report: Report, book: Any, case: Any, ranges: Any, advice: Any = None, wins: Any = None, backtest: Any = None
+) -> None:
+    """`headlines` and `page_one`. Without `advice`, it is what to ask the market for in the leading case."""
+    from cedent.prose import reinsurance as say
+    from cedent.studies.reinsurance import Buyer, advise
+
+    advice = advice or advise(Buyer(book, case.ruin_probability[0], case.risk_capital[0]))
+    say.headlines(report, advice, case)
+    say.page_one(report, advice, ranges, pd.DataFrame() if wins is None else wins, backtest)
+
+
+def reserving_findings(
+    report: Report,
+    lead: Any,
+    margins: Any,
+    ladder: Any,
+    factor_table: Any,
+    spread: Any,
+    net: Any = None,
+    runs: Any = (),
+) -> None:
+    """`headlines` and `page_one`."""
+    from cedent.prose import reserving as say
+    from cedent.studies import reserving as study
+
+    given = lead.scenario.given
+    say.headlines(report, lead, margins, ladder, net)
+    say.doubts(report, lead, margins, factor_table, spread, study.unfinished(given))
+    say.page_one(report, lead, margins, study.part_period(given), spread, net, runs)
+
+
+def alm_findings(
+    report: Report,
+    insurer: Any,
+    table: Any,
+    solvency: Any,
+    parts: Any,
+    found: Any,
+    capital: Any = None,
+    effects: Any = None,
+    backtest: Any = None,
+) -> None:
+    """`headlines` and `page_one`."""
+    from cedent.prose import alm as say
+    from cedent.studies import alm as study
+
+    capital = study.capital(insurer) if capital is None else capital
+    effects = study.capital_effects(insurer) if effects is None else effects
+    say.headlines(report, insurer, table)
+    say.page_one(report, insurer, solvency, found, capital, effects, backtest)
