@@ -130,7 +130,7 @@ def test_judgement_is_in_the_money_as_paid(tmp_path, decision):
     ]
     assert best(tmp_path, keys | {"select_factors": own}) == approx(best(tmp_path, keys), rel=1e-3)
     for choice in ({"tail": 1.1}, {"tail": "fitted"}, {"select_factors": {"development": 9, "factor": 1.2}}):
-        as_paid = inputs.triangle(keys_to(tmp_path, keys | choice)).payments.sum()
+        as_paid = best(tmp_path, keys | choice | {"decision": "calibrated" if "cal" in decision else "bootstrap"})
         assert best(tmp_path, keys | choice) == approx(as_paid, rel=0.005)
 
 

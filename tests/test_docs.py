@@ -8,10 +8,13 @@ import sys
 import tomllib
 import zipfile
 from importlib import import_module
+from importlib.metadata import distributions
 
 import nbformat
 import pytest
 import yaml
+from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
@@ -173,6 +176,16 @@ def test_the_environment_files_agree_with_pyproject():
         *(item for extra in project["optional-dependencies"].values() for item in extra),
     ]
     assert set(map(name, needed)) - {"cedent"} <= set(map(name, pinned))
+
+
+def test_the_pins_hold_for_every_python_that_is_allowed():
+    allowed = SpecifierSet(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"])
+    pythons = list(allowed.filter(f"3.{minor}.{patch}" for minor in range(8, 17) for patch in (0, 2, 20)))
+    pins = {canonicalize_name(line.split("==")[0]) for line in (ROOT / "constraints.txt").read_text().splitlines()}
+    installed = [each for each in distributions() if canonicalize_name(each.name) in pins]
+    assert len(installed) > 50 and pythons[0] == "3.11.0"
+    for each in installed:
+        assert list(SpecifierSet(each.metadata.get("Requires-Python") or "").filter(pythons)) == pythons, each.name
 
 
 def test_the_wheel_carries_a_workspace_that_runs(tmp_path, monkeypatch):

@@ -122,7 +122,10 @@ def run(
         print(f"Out of date, and never edited: {', '.join(old)}. In the workspace, run: cedent init --update")
     failures = [job.outcome for job in work if isinstance(job.outcome, Exception)]
     if len(failures) < len(work):
-        print(f"Open {front_page.write(out, [str(failure) for failure in failures])}")
+        page, stale = front_page.write(out, [str(failure) for failure in failures])
+        print(f"Open {page}")
+        if stale:
+            raise RunError("\n".join([*map(str, failures), *(f"{out}: {text}" for text in stale)]))
     _finish(failures, len(work))
 
 
@@ -246,6 +249,11 @@ def main() -> None:
     except (InputError, RunError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        print(
+            f"{error.filename or 'cedent'}: {error.strerror or error}. Check the disk and its rights.", file=sys.stderr
+        )
+        sys.exit(1)
     except SystemExit as stop:
         if stop.code == 130:
             print("Interrupted. Reports that were not finished are as they were before.", file=sys.stderr)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -69,9 +70,9 @@ def _sheets(tables: dict[str, Block]) -> Iterator[tuple[str, Block, slice]]:
     taken = {"about", "history"}
     for name, table in tables.items():
         for first in range(0, max(len(table["columns"]), 1), _SHEET_COLUMNS):
-            title = stem = re.sub(r"[\[\]:*?/\\']", "_", name)[:31] or "table"
-            while title.lower() in taken:
-                title = f"{stem[:26]} {len(taken)}"
+            stem = re.sub(r"[\[\]:*?/\\']", "_", name)[:31] or "table"
+            titles = chain([stem], (f"{stem[:25]} {number}" for number in count(2)))
+            title = next(title for title in titles if title.lower() not in taken)
             taken.add(title.lower())
             yield title, table, slice(first, first + _SHEET_COLUMNS)
 

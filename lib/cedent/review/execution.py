@@ -44,7 +44,9 @@ class _Engine(Engine):
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, *, watch: "_Watch", km: Any, **_: Any) -> Any:
         hooks = {"on_cell_start": watch.cell_starts, "on_cell_executed": watch.cell_ends}
-        return _Client(nb_man, km=km, kernel_name=kernel_name, timeout=None, startup_timeout=120, **hooks).execute()
+        # Outputs may still be queued long after their cell has ended.
+        waits = {"timeout": None, "startup_timeout": 120, "iopub_timeout": 3600}
+        return _Client(nb_man, km=km, kernel_name=kernel_name, **waits, **hooks).execute()
 
 
 papermill_engines.register("cedent", _Engine)

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import tempfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -23,6 +22,7 @@ from cedent.review import beside, releases
 from cedent.review.execution import Progress, execute
 from cedent.review.provenance import provenance
 from cedent.review.record import NOTEBOOK, RECORD, Sources, arithmetic, read_notebook, sha256, versions, write_manifest
+from cedent.review.scratch import held
 from cedent.review.values import flattened
 
 FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
@@ -126,10 +126,10 @@ def build(folder: Path, formats: Collection[str], home: Path | None, progress: P
 
 @contextmanager
 def scratch() -> Iterator[Path]:
-    """A folder to build in, which is gone afterwards unless it was published."""
-    with tempfile.TemporaryDirectory(prefix="cedent-", ignore_cleanup_errors=True) as parent:
-        Path(parent, "report").mkdir()
-        yield Path(parent, "report").resolve()
+    """A folder to build in, which is gone afterwards."""
+    with held() as parent:
+        (parent / "report").mkdir()
+        yield parent / "report"
 
 
 def recompute(sources: Sources) -> dict[str, Any]:

@@ -18,9 +18,10 @@ from cedent.report.document import Document, heading
 from cedent.report.pdf import write_pdf
 from cedent.report.render import html_page
 from cedent.report.results import read_json
+from cedent.review import scratch
 from cedent.review.folders import FILES
 
-_TITLE, _BOUND = "Annual review", "index.pdf"
+_TITLE, _PAGE, _BOUND = "Annual review", "index.html", "index.pdf"
 _LABELS = {"html": "Report", "pdf": "PDF", "xlsx": "Workbook", "json": "JSON"}
 
 
@@ -61,16 +62,17 @@ def _entries(out: Path) -> list[_Entry]:
 def _bind(entries: list[_Entry], subtitle: str, failures: Sequence[str], path: Path) -> None:
     """The summary, and behind it each report's own PDF under a bookmark."""
     from pypdf import PdfReader, PdfWriter
-    from pypdf.errors import PyPdfError
 
     body: list[Block] = [{"kind": "warning", "text": f"Not renewed by the last run. {text}"} for text in failures]
     reports = []
     for number, entry in enumerate(entries, 1):
         try:
-            reports.append((f"{number} {entry.title}", PdfReader(entry.folder / FILES["pdf"])))
+            report = PdfReader(entry.folder / FILES["pdf"])
+            PdfWriter().append(report)
+            reports.append((f"{number} {entry.title}", report))
             bound = ""
-        except (OSError, PyPdfError):
-            bound = " · not bound here, since it has no PDF"
+        except Exception:  # pypdf has many kinds of error for a file that is damaged or has a password
+            bound = " · not bound here, since it has no PDF that can be read"
         body.append(heading(entry.title) | {"number": str(number)})
         body.append({"kind": "note", "text": f"{readable(entry.folder.name)} · {entry.date}{bound}", "sticky": True})
         body += entry.summary
@@ -90,25 +92,32 @@ def _listed(entry: _Entry) -> dict[str, Any]:
     return {"title": entry.title, "name": readable(entry.folder.name), "date": entry.date, "links": links, "html": html}
 
 
-def write(out: Path, failures: Sequence[str] = ()) -> Path:
+def _put(drafts: Path, out: Path, name: str) -> list[str]:
+    """Replace a file by its draft, or remove it if there is none. Says so if the old one has to stay."""
+    try:
+        (drafts / name).replace(out / name) if (drafts / name).exists() else (out / name).unlink(missing_ok=True)
+    except OSError as error:
+        return [
+            f"{name} cannot be replaced ({error.strerror}), and still has the old figures. Close it, and run again."
+        ]
+    return []
+
+
+def write(out: Path, failures: Sequence[str] = ()) -> tuple[Path, list[str]]:
+    """The page, and a message for each file that could not be renewed."""
     entries, failures = _entries(out), [readable(failure) for failure in failures]
     organisations = {entry.organisation for entry in entries}
     whose = list(filter(None, organisations)) if len(organisations) == 1 else []
     subtitle = " · ".join([*whose, str(date.today()), count(len(entries), "report")])
-    draft = out / f".index.{os.getpid()}"
-    has_pdf = any((entry.folder / FILES["pdf"]).is_file() for entry in entries)
-    if has_pdf:
-        _bind(entries, subtitle, failures, draft)
-        draft.replace(out / _BOUND)
-    else:
-        (out / _BOUND).unlink(missing_ok=True)  # it would show figures that have been replaced
-    page = html_page(
-        "index.html.j2",
-        title=_TITLE,
-        subtitle=subtitle,
-        reports=[_listed(entry) for entry in entries],
-        failures=failures,
-        bound=_BOUND if has_pdf else None,
-    )
-    draft.write_text(page, encoding="utf-8")
-    return draft.replace(out / "index.html")
+    has_pdf, stale = any((entry.folder / FILES["pdf"]).is_file() for entry in entries), []
+    with scratch.held(out, private=False) as drafts:
+        if has_pdf:
+            _bind(entries, subtitle, failures, drafts / _BOUND)
+        stale += _put(drafts, out, _BOUND)
+        listed, bound = [_listed(entry) for entry in entries], _BOUND if has_pdf and not stale else None
+        page = html_page(
+            "index.html.j2", title=_TITLE, subtitle=subtitle, reports=listed, failures=[*failures, *stale], bound=bound
+        )
+        (drafts / _PAGE).write_text(page, encoding="utf-8")
+        stale += _put(drafts, out, _PAGE)
+    return out / _PAGE, stale

@@ -20,13 +20,13 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 from jupyter_core.utils import run_sync
 
-from cedent.review import nursery
+from cedent.review import nursery, scratch
 
-_LAUNCH = f"{nursery.PRELUDE}; from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+_LAUNCH = f"{nursery.PRELUDE}; from cedent.review.nursery import launch; launch(sys.argv[1:])"
 _OPTIONS = ["-f", "{connection_file}", "--HistoryManager.enabled=False", "--log-level=ERROR"]
 
 stopping = threading.Event()
-_running: set[int] = set()
+_running: set[int | None] = set()
 
 
 def stop_all() -> None:
@@ -36,7 +36,9 @@ def stop_all() -> None:
         _kill(pid)
 
 
-def _kill(pid: int) -> None:
+def _kill(pid: int | None) -> None:
+    if not pid or pid < 0:
+        return  # no kernel has started, and the system would take such a number for whole groups of processes
     with suppress(OSError):
         os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
     with suppress(OSError, AttributeError):
@@ -95,7 +97,8 @@ class _Client(AsyncKernelClient):
 class _Manager(AsyncKernelManager):
     folder = Path()
     environment: dict[str, str] = {}
-    pid = 0
+    clients: tuple[AsyncKernelClient, ...] = ()
+    pid: int | None = None
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -103,31 +106,43 @@ class _Manager(AsyncKernelManager):
 
     def client(self, **options: Any) -> AsyncKernelClient:  # type: ignore[override]
         self.client_factory = _Client
-        return super().client(**options)
+        client = super().client(**options)
+        client.context.setsockopt(zmq.RCVHWM, 0)  # past any limit on the queue, outputs are dropped
+        self.clients += (client,)
+        return client
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         self.provisioner = provisioner = _Provisioner(kernel_spec=self.kernel_spec, parent=self)
-        await super().start_kernel(**options | {"cwd": os.path.abspath(self.folder), "env": self.environment})
-        self.pid = provisioner.pid  # type: ignore[assignment]
-        _running.add(self.pid)
+        try:
+            await super().start_kernel(**options | {"cwd": os.path.abspath(self.folder), "env": self.environment})
+        finally:
+            self.pid = provisioner.pid
+            _running.add(self.pid)
         if stopping.is_set():
             _kill(self.pid)
+
+    def close(self) -> None:
+        """Free the process, and every socket and thread. nbclient does so only for a manager of its own."""
+        if self.has_kernel:
+            _kill(self.pid)
+            run_sync(self.shutdown_kernel)(now=True)
+        _running.discard(self.pid)
+        for client in self.clients:
+            client.stop_channels()
+        self.context.destroy(linger=0)
 
 
 @contextmanager
 def manager(folder: Path, environment: dict[str, str]) -> Iterator[AsyncKernelManager]:
     """A manager whose kernel will run in `folder`, and is killed on leaving."""
     # A socket's path is limited to about 100 bytes.
-    short = None if len(tempfile.gettempdir().encode()) < 60 or os.name == "nt" else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="cedent-", dir=short, ignore_cleanup_errors=True) as private:
+    short = None if len(os.fsencode(os.path.realpath(tempfile.gettempdir()))) < 60 or os.name == "nt" else Path("/tmp")
+    with scratch.held(short) as private:
         transport = {"transport": "ipc", "ip": os.path.join(private, "k")} if os.name != "nt" and zmq.has("ipc") else {}
         own = _Manager(connection_file=os.path.join(private, "kernel.json"), **transport)
         own.folder = folder
-        own.environment = os.environ | nursery.ONE_THREAD | environment | {"IPYTHONDIR": private}
+        own.environment = os.environ | nursery.ONE_THREAD | environment | {"IPYTHONDIR": str(private)}
         try:
             yield own
         finally:
-            if own.has_kernel:
-                _kill(own.pid)
-                run_sync(own.shutdown_kernel)(now=True)
-            _running.discard(own.pid)
+            own.close()

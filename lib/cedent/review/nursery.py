@@ -20,7 +20,10 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 # The debugger and the completer are slow to load, and no one is there to use them.
-PRELUDE = "import gc, sys; del sys.path[0]; gc.set_threshold(100_000); sys.modules.update(debugpy=None, jedi=None)"
+PRELUDE = (
+    "import gc, sys; sys.flags.safe_path or sys.path.pop(0); gc.set_threshold(100_000); "
+    "sys.modules.update(debugpy=None, jedi=None)"
+)
 _STUDIES = ("reinsurance", "reserving", "xl_aggregate", "retention_maxima", "alm")
 _PRELOADED = (
     "ipykernel.kernelapp",
@@ -65,9 +68,26 @@ def fork_kernel(arguments: list[str], folder: str, environment: dict[str, str]) 
             return None
 
 
+def launch(arguments: list[str]) -> None:
+    """Become a kernel that drops no output, and that imports from beside the notebook whatever PYTHONSAFEPATH says."""
+    import zmq
+    from ipykernel.kernelapp import IPKernelApp
+
+    class Kernel(IPKernelApp):
+        def init_iopub(self, context: zmq.Context) -> None:
+            context.setsockopt(zmq.SNDHWM, 0)
+            super().init_iopub(context)
+
+        def init_path(self) -> None:
+            super().init_path()
+            if "" not in sys.path:
+                sys.path.append("")
+
+    Kernel.launch_instance(arguments)
+
+
 def _become_kernel(arguments: list[str], folder: str, environment: dict[str, str]) -> None:
     import numpy
-    from ipykernel.kernelapp import launch_new_instance
 
     parent = os.getppid()
     os.setsid()
@@ -76,7 +96,7 @@ def _become_kernel(arguments: list[str], folder: str, environment: dict[str, str
     os.chdir(folder)
     os.environ.update(environment)
     numpy.random.seed()  # noqa: NPY002 - or every kernel would draw the same unseeded numbers
-    launch_new_instance([*arguments, f"--IPKernelApp.parent_handle={parent}"])
+    launch([*arguments, f"--IPKernelApp.parent_handle={parent}"])
 
 
 def _load() -> None:

@@ -2,25 +2,29 @@
 
 import os
 import shutil
-import tempfile
-import uuid
 from pathlib import Path
 
 from cedent.errors import InputError, RunError
 from cedent.inputs.params import RECORD_PARAMETERS
-from cedent.review import kernel
+from cedent.review import kernel, scratch
 from cedent.review.folders import FILES
 from cedent.review.record import RECORD
 
 
+def _places(target: Path) -> tuple[Path, Path]:
+    """Where the report really is, since its folder may be a link, and where the old one waits during the swap."""
+    real = Path(os.path.realpath(target))
+    return real, real.with_name(f".{real.name}.previous")
+
+
 def claim(target: Path) -> None:
     """Check that a report may be put here, and put back one that a crash left aside."""
-    aside = target.with_name(f".{target.name}.previous")
+    real, aside = _places(target)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=target.parent).close()
-        if aside.is_dir() and not target.exists():
-            aside.rename(target)
+        real.parent.mkdir(parents=True, exist_ok=True)
+        with scratch.held(real.parent):
+            if aside.is_dir() and not real.exists():
+                aside.rename(real)
     except OSError as error:
         raise InputError(
             f"{target.parent}: cannot be written to ({error.strerror}). Choose another with --out."
@@ -32,26 +36,37 @@ def claim(target: Path) -> None:
         )
 
 
+def _copy(built: Path, near: Path) -> None:
+    """File by file, since a move would keep the temporary folder's permissions."""
+    near.mkdir()
+    for path in sorted(built.rglob("*")):
+        own = near / path.relative_to(built)
+        own.mkdir() if path.is_dir() else shutil.copyfile(path, own)
+
+
+def _swap(new: Path, real: Path, aside: Path) -> None:
+    """What is replaced ends beside `new`, so that a file which cannot be deleted blocks no later run."""
+    if os.path.lexists(aside):
+        os.rename(aside, new.with_name("older"))
+    if real.exists():
+        os.rename(real, aside)
+    try:
+        os.rename(new, real)
+    finally:
+        if aside.exists():
+            os.rename(aside, new.with_name("old") if real.exists() else real)
+
+
 def publish(built: Path, target: Path) -> None:
     """Swap the new folder in. The slow copy comes first, so that the swap itself is two renames."""
-    aside, near = (
-        target.with_name(f".{target.name}.previous"),
-        target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}"),
-    )
+    real, aside = _places(target)
     try:
-        shutil.move(built, near)
-        if kernel.stopping.is_set():
-            raise RunError(f"{target}: interrupted")
-        shutil.rmtree(aside, ignore_errors=True)
-        if target.exists():
-            os.rename(target, aside)
-        os.rename(near, target)
+        with scratch.held(real.parent, private=False) as near:
+            _copy(built, near / "new")
+            if kernel.stopping.is_set():
+                raise RunError(f"{target}: interrupted")
+            _swap(near / "new", real, aside)
     except OSError as error:
         raise RunError(
             f"{target}: cannot be replaced ({error.strerror}). Close any of its files that are open."
         ) from None
-    finally:
-        if aside.exists() and not target.exists():
-            os.rename(aside, target)
-        for leftover in (near, aside):
-            shutil.rmtree(leftover, ignore_errors=True)

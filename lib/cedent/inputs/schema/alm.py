@@ -1,5 +1,6 @@
 """The keys of the asset and liability study."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -204,7 +205,7 @@ class DependenceKeys(Block):
     @classmethod
     def _one_number(cls, values: Any) -> Any:
         given = values.get("correlations") if isinstance(values, dict) else None
-        if isinstance(given, int | float) or (isinstance(given, str) and not any(map(str.isalpha, given))):
+        if isinstance(given, int | float) or (isinstance(given, str) and re.fullmatch(r"[-+−\d.,_ eE%]+", given)):
             return values | {"correlations": None, "between_lines": given}
         return values
 

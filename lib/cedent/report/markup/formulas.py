@@ -1,7 +1,11 @@
 """TeX formulas to MathML and to Typst, by pandoc."""
 
+import os
 import re
+import subprocess
 from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
 
 from cedent.report import typesetting
 from cedent.report.markup.tree import Element
@@ -36,12 +40,18 @@ _NAME = re.compile(r'"(?:\\.|[^"\\])*"|[A-Za-z]+(?:\.[A-Za-z]+)*')
 _converted: dict[str, tuple[str, str] | None] = {}
 
 
-def _pandoc(sources: Sequence[str], target: str) -> list[str]:
-    import pypandoc
+def _bundled_pandoc() -> str:
+    """pypandoc would search the PATH, and hand other threads the wrong one while it does."""
+    package = find_spec("pypandoc")
+    assert package and package.origin
+    return str(Path(package.origin).with_name("files") / ("pandoc.exe" if os.name == "nt" else "pandoc"))
 
+
+def _pandoc(sources: Sequence[str], target: str) -> list[str]:
     reader = "markdown_strict+tex_math_dollars+latex_macros-raw_html"
     options = ["--wrap=none", "--quiet", "--sandbox", "--mathml"]
-    text = pypandoc.convert_text(f"\n\n{_BREAK}\n\n".join(sources), target, reader, options, verify_format=False)
+    command, source = [_bundled_pandoc(), "--from", reader, "--to", target, *options], f"\n\n{_BREAK}\n\n".join(sources)
+    text = subprocess.run(command, input=source, capture_output=True, encoding="utf-8", check=True).stdout
     parts = [re.sub("^<p>|</p>$", "", part.strip()) for part in re.split(rf"(?:<p>)?{_BREAK}(?:</p>)?", text)]
     if len(parts) == len(sources):
         return parts
