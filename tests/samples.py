@@ -64,6 +64,13 @@ def ledger(seed=0, claims=4000, start="2016-01-01", years=7):
     return table[table.paid_on < pd.Timestamp(start) + pd.DateOffset(years=years, days=40)].reset_index(drop=True)
 
 
+def snapshots(rows):
+    """Each claim's total at each year's end."""
+    ends = pd.date_range(rows.paid_on.min(), rows.paid_on.max() + pd.offsets.YearEnd(0), freq="YE")
+    each = (rows[rows.paid_on <= end].groupby(["claim", "accident"]).paid.sum() for end in ends)
+    return pd.concat(each, keys=ends, names=["paid_on"]).reset_index()
+
+
 def read(folder, content, more=None, **keys):
     text = content if isinstance(content, str) else content.to_csv(index=False)
     (folder / "t.csv").write_text(text, encoding="utf-8")

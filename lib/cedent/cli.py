@@ -156,6 +156,11 @@ def check(files: Files = None, settings: Settings = None) -> None:
                 f"  {note.file}: {note.rows_used:,} rows used, {sum(note.left_out.values()):,} left out "
                 f"({note.read_as})"
             )
+            if note.found:
+                print(f"    {note.found}")
+            if note.bridge:
+                agrees = "; agrees with the accounts" if note.accounts is not None else ""
+                print(f"    {'; '.join(f'{money:,.2f} {why}' for why, money in note.bridge.items())}{agrees}")
         for warning in raw.source.warnings:
             print(f"  Warning: {warning}")
     _finish(failures, len(paths))

@@ -17,6 +17,12 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 FIT_METHODS = ("ml", "moments", "quantiles", "least_squares")
 TREATIES = ("quota_share", "xl", "surplus", "stop_loss", "xl_quota_share")
 
+# The checks on what data mean, by the names that `accept` takes.
+CHECKS = (
+    "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
+    "valuation", "still_diagonals", "missing_history", "vanishing_claims",
+)  # fmt: skip
+
 # The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.
 METHOD_NEEDS = {
     "paid_chain_ladder": [], "incurred_chain_ladder": ["incurred"], "bornhuetter_ferguson": ["premium"],

@@ -38,7 +38,7 @@ def test_a_ledger_and_the_triangle_made_from_it_give_the_same_report(tmp_path, s
     cells = by_hand(table, valuation, MONTHS[period], MONTHS[step])
     read(tmp_path, cells, keys, origin="origin", development="valued", amount="paid", cumulative=True)
     from_triangle = run_cells(tmp_path / "p.yml").tables
-    for name in set(from_ledger) - {"files"}:
+    for name in set(from_ledger) - {"files", "reconciliation"}:
         pd.testing.assert_frame_equal(pd.DataFrame(from_ledger[name]), pd.DataFrame(from_triangle[name]), atol=1e-5)
 
 

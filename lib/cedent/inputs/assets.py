@@ -9,10 +9,10 @@ import numpy as np
 from cedent import figures, limits
 from cedent.errors import FileError, refuse, suggest
 from cedent.inputs.correlations import correlation_matrix
-from cedent.inputs.files import finish, open_table, typed
+from cedent.inputs.files import IN_FILE, USED, finish, open_table, reconcile, typed
 from cedent.inputs.schema import Alm, DataFile
 from cedent.inputs.schema.common import Reading
-from cedent.inputs.source import base_name
+from cedent.inputs.source import FileNote, base_name
 from cedent.loss.numerics import Array
 from cedent.reading.cells import Table
 from cedent.reading.columns import FILL, Columns
@@ -27,6 +27,10 @@ def portfolio(p: Alm) -> Portfolio:
     """The investments, with yearly means and covariances of log returns, and the bounds on their shares."""
     held = _from_prices(p) if p.assets.prices else _from_estimates(p)
     names = held.names
+    if p.assets.total:
+        money = dict.fromkeys((IN_FILE, USED), held.total)
+        reconcile(p.source.label, "assets", p.assets.total, money)
+        p.source.note(FileNote("the holdings", "as listed", len(names), {}, money, p.assets.total))
     if wild := [
         name for name, sd, mean in zip(names, held.log_sd, held.log_mean, strict=True) if sd > 3 or abs(mean) > 3
     ]:

@@ -61,7 +61,7 @@ def incomplete_years(counts: pd.DataFrame, days: pd.Series | None) -> tuple[str,
     numbers, exposure = counts["count"].to_numpy(), counts.exposure.to_numpy()
     early, late = _thin_years(numbers[::-1], exposure[::-1]), _thin_years(numbers, exposure)
     if days is not None:
-        early, late = max(early, _is_part_year(days, False)), max(late, _is_part_year(days, True))
+        early, late = max(early, int(_is_part_year(days, False))), max(late, int(_is_part_year(days, True)))
     whole = counts.iloc[early : len(counts) - late]
     if not 0 < len(whole) < len(counts):
         return None

@@ -7,8 +7,9 @@ import pandas as pd
 
 from cedent.errors import FileError
 from cedent.figures import round_up
-from cedent.inputs import claim_checks, series
-from cedent.inputs.files import finish, open_table, typed
+from cedent.inputs import claim_checks, meaning, series
+from cedent.inputs.files import bridge, finish, open_table, signed, typed
+from cedent.inputs.meaning import of_rows
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Loss, Size
 from cedent.inputs.source import Source, base_name
@@ -16,6 +17,7 @@ from cedent.loss.experience import falling_floor
 from cedent.loss.fitting import FEWEST_CLAIMS, enough_to_fit
 from cedent.loss.terms import Terms
 from cedent.reading.columns import FILL, Columns
+from cedent.reading.periods import Periods
 from cedent.vocabulary import plain
 
 _MONEY = ("amount", "sum_insured", "limit", "deductible")
@@ -33,7 +35,7 @@ def terms_of(size: Size, claims: pd.DataFrame | None = None) -> Terms:
 
 def _rows(columns: Columns, spec: ClaimsFile) -> pd.DataFrame:
     """The file's rows, with those of amount, sum_insured, year, limit, deductible and day that it has."""
-    rows = pd.DataFrame({"amount": columns.numbers(spec.amount)})
+    rows = pd.DataFrame({"amount": signed(columns, spec, columns.numbers(spec.amount))})
     if spec.sum_insured:
         rows["sum_insured"] = insured = columns.numbers(spec.sum_insured)
         lacking = ~(insured > 0) & (rows.amount.to_numpy() > 0)
@@ -90,6 +92,19 @@ def _in_todays_money(
     return claims
 
 
+def _check_meaning(
+    source: Source, spec: ClaimsFile, columns: Columns, rows: pd.DataFrame, claims: pd.Series | None, in_use: list[str]
+) -> None:
+    dates, amounts = {}, rows.amount.to_numpy()
+    if clock := spec.year or spec.date:
+        years, days = rows.year.to_numpy(), rows.day.to_numpy() if "day" in rows else None
+        wanted = rows.year.between(*spec.years).to_numpy() if spec.years else np.ones(len(rows), bool)
+        dates[clock] = Periods(12 * years, np.full(len(rows), 12), wanted, days)
+    numbers = None if claims is None else claims.to_numpy()
+    listed = of_rows.Rows(columns.table, amounts, in_use, dates, numbers, bool(spec.sign))
+    meaning.judge(source, spec, columns.table, np.nansum(np.abs(amounts)), of_rows.RULES, listed)
+
+
 def read_claims(
     source: Source, prefix: str, spec: ClaimsFile, index: IndexFile | None, threshold: float
 ) -> tuple[pd.DataFrame, range | None]:
@@ -101,6 +116,7 @@ def read_claims(
     claims = _rows(columns, spec).assign(rows=1)
     numbers = _claim_numbers(columns, spec.id) if spec.id else None
     columns.check()
+    _check_meaning(source, spec, columns, claims, numbers, [*money, *labels])
     if numbers is not None:
         if (blank := int(claims.amount.isna().sum())) and claims.amount.notna().any():
             source.warn(f"{name}: blank amounts, {blank:,} in all, add nothing to their claims.")
@@ -112,14 +128,16 @@ def read_claims(
             f"To add each claim's rows, set {key}.id to {column}.",
             grave=True,
         )
-    span, left_out = None, {}
+    span, left_out, sums = None, {}, {}
     if clock:
         first, last = spec.years or (claims.year.min(), claims.year.max())
         span, inside = range(first, last + 1), claims.year.between(first, last)
         if not inside.any():
             own = f"{claims.year.min()} to {claims.year.max()}"
             raise source.error(f"{key}.years", f"{name} has claims of {own} only. Choose among those years.")
+        sums["outside the years"] = claims.amount[~inside].sum()
         left_out["outside the years"], claims = claims.rows[~inside].sum(), claims[inside]
+    as_read = claims.amount
     if index:
         claims = _in_todays_money(source, prefix, claims, index, threshold, name)
     reasons = {
@@ -128,6 +146,7 @@ def read_claims(
         "at or below the threshold" if threshold else "nil": claims.amount.between(0, threshold),
     }
     left_out |= {why: claims.rows[marked].sum() for why, marked in reasons.items()}
+    sums |= {why: as_read[marked].sum() for why, marked in reasons.items()}
     for why, words in (("negative", "negative amount"), ("blank amount", "blank amount")):
         if count := int(reasons[why].sum()):
             source.warn(f"{name}: {_claims_were(count, f'with a {words}')} left out.")
@@ -136,7 +155,10 @@ def read_claims(
         columns.faults.append(
             f"has no claim above {threshold:g}. Check the column '{spec.amount}' and `severity.threshold`."
         )
-    finish(source, spec, columns, left_out)
+    found = f"The claims are of {span[0]} to {span[-1]}." if span else ""
+    finish(
+        source, spec, columns, left_out, bridge(columns, spec, [spec.amount], as_read[claims.index].sum(), sums), found
+    )
     if spec.sum_insured and (count := int((claims.amount > claims.sum_insured).sum())):
         source.warn(f"{name}: {_claims_were(count, 'above the sum insured')} kept in full.")
     if spec.limit and (count := int((claims.amount > 1.001 * claims.limit).sum())):

@@ -44,7 +44,7 @@ def named_parameters(p: Alm, key: str, written: str, study: str) -> Iterator[Any
     for note in named.source.notes:
         p.source.note(note)
     for text in named.source.warnings:
-        p.source.warn(f"From {base_name(written)}: {text}", text in named.source.grave)
+        p.source.warn(f"From {base_name(written)}: {text}", at_stake=named.source.stakes.get(text))
 
 
 def dependence(p: Alm) -> Dependence | None:

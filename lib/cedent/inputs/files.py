@@ -1,16 +1,23 @@
 """A file that the parameters name, through the reader's stages, and what the report says of it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from cedent.inputs.schema.common import DataFile, Reading
+import numpy as np
+
+from cedent.errors import FileError, suggest
+from cedent.inputs.schema.common import AmountsFile, DataFile, Reading, as_list
 from cedent.inputs.source import FileNote, Source, base_name
 from cedent.reading import rows
 from cedent.reading.block import HeaderTest, find_table
-from cedent.reading.cells import Request, Table
+from cedent.reading.cells import Array, Request, Table
 from cedent.reading.columns import Columns
 from cedent.reading.file import read_sheets
+from cedent.reading.stack import in_each_part, stacked
+from cedent.vocabulary import plain
 
 Names = Sequence[str | int]
+IN_FILE, USED, REPEATS = "in the file", "used", "repeats of a premium"
 
 
 def open_table(
@@ -23,16 +30,20 @@ def open_table(
     no_header: str = "",
 ) -> Table:
     """The selected rows of the table that has the `wanted` columns. `key` is the parameter that names the file."""
-    path, label = source.locate(spec.file), source.name(spec.file)
-    if path is None:
-        raise source.error(key, f"there is no file {label}. Paths are relative to the parameter file.")
-    if spec.file.lower().endswith(".xlsb"):
-        source.warn(f"In {base_name(spec.file)}, error cells and hidden rows cannot be seen. Save it as xlsx.")
-    options = spec.model_dump(include=set(Reading.model_fields))
-    request = Request(path, label, key, strict=source.record_format > 1, **options)
-    wanted = [*wanted, *(spec.where or {})]
-    sheets = read_sheets(request, [*wanted, *expected])
-    return rows.selected(rows.data_rows(find_table(request, sheets, wanted, is_header, no_header)))
+    options = spec.model_dump(include=set(Reading.model_fields) - {"sheet"})
+    sign, parts = getattr(spec, "sign", None), []
+    wanted = [*wanted, *(spec.where or {}), *([sign.column] if sign else [])]
+    for written in dict.fromkeys(each for named in as_list(spec.file) for each in source.expand(named) or [named]):
+        path, label = source.locate(written), source.name(written)
+        if path is None:
+            raise source.error(key, f"there is no file {label}. Paths are relative to the parameter file.")
+        if written.lower().endswith(".xlsb"):
+            source.warn(f"In {base_name(written)}, error cells and hidden rows cannot be seen. Save it as xlsx.")
+        for sheet in as_list(spec.sheet):
+            request = Request(path, label, key, sheet, strict=source.record_format > 1, **options)
+            sheets = read_sheets(request, [*wanted, *expected])
+            parts.append(rows.data_rows(find_table(request, sheets, wanted, is_header, no_header)))
+    return rows.selected(stacked(replace(parts[0].request, label=source.name(spec.file)), parts))
 
 
 def typed(table: Table, numeric: Names, keys: Names | None = None, summed: bool = True) -> Columns:
@@ -41,17 +52,76 @@ def typed(table: Table, numeric: Names, keys: Names | None = None, summed: bool 
     With `keys`, the columns that name a row, totals rows are left out; if `summed`, also those that only add up in
     the first numeric column.
     """
-    table = rows.with_decimal_mark(table, numeric)
-    if keys is not None:
-        table = rows.without_totals(table, numeric[0] if summed else None, keys)
-    return Columns(rows.noting_hidden_rows(table, numeric[:1]))
+
+    def cleaned(part: Table) -> Table:
+        part = rows.with_decimal_mark(part, numeric)
+        if keys is not None:
+            part = rows.without_totals(part, numeric[0] if summed else None, keys)
+        return rows.noting_hidden_rows(part, numeric[:1])
+
+    return Columns(in_each_part(table, cleaned))
 
 
-def finish(source: Source, spec: DataFile, columns: Columns, left_out: Mapping[str, int] | None = None) -> None:
-    """Raise the faults, or record how the file was read and how many more rows were left out, and why."""
+def _signs(table: Table, spec: AmountsFile) -> Array:
+    signs = np.full(len(table), -1.0 if spec.reverse_signs else 1.0)
+    if spec.sign:
+        negative = set(map(plain, spec.sign.negative))
+        signs[table.column(spec.sign.column).map(lambda cell: plain(cell) in negative, bool)] *= -1
+    return signs
+
+
+def signed(columns: Columns, spec: AmountsFile, amounts: Array) -> Array:
+    """A column of amounts with the signs that the keys give it."""
+    signs = _signs(columns.table, spec)
+    if spec.sign and (amounts[signs != (-1 if spec.reverse_signs else 1)] < 0).any():
+        columns.faults.append(f"rows that column '{spec.sign.column}' marks have a minus already. Remove `sign`.")
+    if spec.sign and np.ptp(signs) == 0 and len(signs) > 1:
+        present = [str(cell) for cell in columns.table.column(spec.sign.column).distinct]
+        hint = suggest(spec.sign.negative[0], present)
+        columns.faults += [f"`sign.negative` marks no row, or every row. {hint}"] * (len(present) > 1)
+    return amounts * signs
+
+
+def bridge(
+    columns: Columns, spec: AmountsFile, amount: Names, used: float, later: Mapping[str, float]
+) -> dict[str, float]:
+    """From all the money in the `amount` columns to what is used. `later` is what was left out after reading."""
+    left_out: dict[str, float] = {}
+    for why, before, marked in columns.table.dropped:
+        before = replace(before, decimal=before.decimal or columns.table.decimal)
+        money = sum(np.nansum((rows.amounts_in(before, column) * _signs(before, spec))[marked]) for column in amount)
+        left_out[why] = left_out.get(why, 0.0) + float(money)
+    left_out = {why: float(money) for why, money in (left_out | dict(later)).items() if money}
+    return {IN_FILE: used + sum(left_out.values()), **left_out, USED: used}
+
+
+def reconcile(label: str, key: str, total: float | None, money: Mapping[str, float]) -> None:
+    """The accounts may or may not hold the rows that lie outside the dates asked for."""
+    selected = money[IN_FILE] - sum(money.get(why, 0) for why in ("totals row", "not selected by `where`", REPEATS))
+    in_time = selected - sum(money.get(why, 0) for why in ("after the valuation date", "outside the years"))
+    if total is not None and min(abs(selected - total), abs(in_time - total)) > 0.001 * abs(total):
+        dated = f", or {in_time:,.2f} within the dates asked for" if in_time != selected else ""
+        raise FileError(
+            f"{label}: the selected amounts sum to {selected:,.2f}{dated}, and `total` under `{key}` is {total:,.2f}: "
+            f"a difference of {in_time - total:,.2f}. Look for rows that are missing or doubled, or correct `total`."
+        )
+
+
+def finish(
+    source: Source,
+    spec: DataFile,
+    columns: Columns,
+    left_out: Mapping[str, int] | None = None,
+    money: dict[str, float] | None = None,
+    found: str = "",
+) -> None:
+    """Raise the faults, or record how the file was read, what more was left out and why, and its `bridge` in money."""
     columns.check()
     table, more = columns.table, {why: int(rows) for why, rows in (left_out or {}).items() if rows}
     for text, grave in table.warnings:
         source.warn(text, grave)
-    used = len(table) - sum(more.values())
-    source.note(FileNote(base_name(spec.file), columns.read_as, used, {**table.left_out, **more}))
+    used, total = len(table) - sum(more.values()), getattr(spec, "total", None)
+    if money:
+        reconcile(table.label, table.request.key, total, money)
+    left_out = {**table.left_out, **more}
+    source.note(FileNote(base_name(spec.file), columns.read_as, used, left_out, money or {}, total, found))

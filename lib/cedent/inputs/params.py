@@ -126,7 +126,7 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
     except ValidationError as error:
         refuse(raw.source.label, _faults(error, raw, schema))
         raise
-    parameters._source = raw.source
+    parameters._source, raw.source.as_of = raw.source, parameters.as_of
     for key, why in parameters.idle_keys():
         raw.source.warn(f"The key {key} has no effect, since {why}. Remove it, or add what it needs.")
     return parameters
@@ -218,4 +218,5 @@ def named_files(raw: Unchecked, p: Parameters | None = None) -> dict[str, Path]:
     for reference in named_parameter_files(p) if p else []:
         inner = read_named(raw.source, *reference)
         written += [inner.source.seen_from_above(text) for text in _texts(inner.values | {"published": None})]
-    return {text: path for text in written if (path := raw.source.locate(text))}
+    paths = [each for text in written for each in (raw.source.expand(text) if "." in text else [text])]
+    return {text: path for text in paths if (path := raw.source.locate(text))}

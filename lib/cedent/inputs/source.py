@@ -1,12 +1,17 @@
 """Where a set of parameters came from, where its data files are, and what reading them has shown."""
 
+import fnmatch
+import glob
 import ntpath
 import os
 import posixpath
+import re
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 
 from cedent.errors import FileError, InputError
+from cedent.figures import listing
 
 RECORD_FORMAT = 3
 
@@ -19,6 +24,9 @@ class FileNote:
     read_as: str
     rows_used: int
     left_out: dict[str, int]
+    bridge: dict[str, float] = field(default_factory=dict)  # in money: in the file, left out for each reason, used
+    accounts: float | None = None  # the control total that it agrees with
+    found: str = ""  # its periods and valuation date
 
 
 @dataclass
@@ -33,7 +41,8 @@ class Source:
     named_by: "tuple[Source, str] | None" = None  # the parameter file that names this one, and how it writes its path
     notes: list[FileNote] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    grave: set[str] = field(default_factory=set)
+    stakes: dict[str, float] = field(default_factory=dict)  # what some warnings could move, in money
+    as_of: str | None = None
 
     def locate(self, written: str) -> Path | None:
         """The file that a path in the parameters stands for, if it exists."""
@@ -44,6 +53,21 @@ class Source:
         path = self.path.parent / os.path.expanduser(written.replace("\\", "/"))
         return path if os.path.isfile(path) else None
 
+    def expand(self, written: str) -> list[str]:
+        """The files that a pattern such as paid_*.csv stands for, as paths like it; any other path alone."""
+        if not re.search(r"[*?]", written) or self.locate(written):
+            return [written]
+        if self.named_by:
+            folder = self.seen_from_above("")
+            return [path.removeprefix(folder) for path in self.named_by[0].expand(self.seen_from_above(written))]
+        pattern = os.path.expanduser(written.replace("\\", "/")).replace("[", "[[]")
+        if self.stored is not None:
+            depth = pattern.count("/")
+            return sorted(path for path in fnmatch.filter(self.stored, pattern) if path.count("/") == depth)
+        found = (path.replace(os.sep, "/") for path in glob.glob(pattern, root_dir=self.path.parent))
+        # Office keeps a lock file beside a workbook that is open.
+        return sorted(path for path in found if self.locate(path) and not base_name(path).startswith("~$"))
+
     def seen_from_above(self, written: str) -> str:
         """A path in a named parameter file, as the file that names it would write it."""
         assert self.named_by
@@ -51,14 +75,16 @@ class Source:
         is_absolute = path.startswith("~") or ntpath.isabs(written) or posixpath.isabs(path)
         return written if is_absolute else posixpath.join(posixpath.dirname(self.named_by[1].replace("\\", "/")), path)
 
-    def name(self, written: str) -> str:
+    def name(self, written: str | list[str]) -> str:
         """A data file's path for messages."""
+        if isinstance(written, list):
+            return listing(map(self.name, written), 3)
         return os.path.normpath(os.path.join(os.path.dirname(self.label), written.replace("\\", "/")))
 
-    def warn(self, message: str, grave: bool = False) -> None:
+    def warn(self, message: str, grave: bool = False, at_stake: float | None = None) -> None:
         """A `grave` warning puts the whole result in doubt."""
-        if grave:
-            self.grave.add(message)
+        if grave or at_stake is not None:
+            self.stakes[message] = inf if at_stake is None else at_stake
         if message not in self.warnings:
             self.warnings.append(message)
 
@@ -75,6 +101,8 @@ def readable(path: str | Path) -> str:
     return str(path).encode(errors="surrogateescape").decode(errors="replace")
 
 
-def base_name(written: str) -> str:
+def base_name(written: str | list[str]) -> str:
     """A file's name without its folders, which a report does not show."""
+    if isinstance(written, list):
+        return listing(map(base_name, written), 3)
     return written.replace("\\", "/").rsplit("/", 1)[-1]

@@ -56,6 +56,8 @@ def find_table(
         return _table(request, *found[0])
     hidden = [sheet.name for sheet in sheets if sheet.is_hidden and header_row(sheet) is not None]
     aside = f" The hidden sheet '{hidden[0]}' would do, and is read only if `sheet` names it." if hidden else ""
+    if faults := [sheet.fault for sheet in open_sheets if sheet.fault]:
+        raise FileError(f"{request.label}: no sheet that can be read holds the data. {faults[0]}")
     rows = [row for sheet in open_sheets for row in _top_rows(sheet, request).values()]
     rows = [[cell for cell in row if str(cell).strip()] for row in rows]
     if not any(rows):

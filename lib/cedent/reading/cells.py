@@ -100,6 +100,7 @@ class Sheet:
     is_hidden: bool = False
     day_zero: date = EXCEL_ZERO
     marks: Marks = field(default_factory=Marks)
+    fault: str = ""  # why it has no cells
 
     def row(self, i: int, columns: slice = slice(None)) -> list[Any]:
         return [column[i] for column in self.columns[: self.widths[i]][columns]]
@@ -116,7 +117,11 @@ def column_number(name: str) -> int:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header. `rows` and `places` say where each row and column stands in the sheet, from 0."""
+    """The rows under a header. `rows` and `places` say where each row and column stands in the sheet, from 0.
+
+    A table that is stacked from several has those as `parts`, and each row's `part`. `dropped` has a reason for each
+    step that left rows out, the table before it, and those rows.
+    """
 
     request: Request
     sheet: Sheet
@@ -127,6 +132,9 @@ class Table:
     decimal: str | None = None
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[tuple[str, bool], ...] = ()
+    parts: tuple["Table", ...] = ()
+    part: Array | None = None
+    dropped: tuple[tuple[str, "Table", Array], ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -134,6 +142,12 @@ class Table:
     @property
     def label(self) -> str:
         return self.request.label + (f", sheet {self.sheet.name}" if self.sheet.name else "")
+
+    def _whose(self, row: int) -> str:
+        return "" if self.part is None else f" of {self.parts[self.part[row]].label}"
+
+    def row_name(self, row: int) -> str:
+        return f"row {self.rows[row] + 1}{self._whose(row)}"
 
     def has(self, name: str) -> bool:
         return plain(name) in map(plain, self.headers)
@@ -163,15 +177,20 @@ class Table:
         return str(self.headers[place]).strip().removesuffix(".0") or str(place + 1)
 
     def address(self, row: int, column: str | int) -> str:
-        return f"{letters(self.places[self.place(column)])}{self.rows[row] + 1}"
+        own = self if self.part is None else self.parts[self.part[row]]
+        place = own.place(self.heading(column)) if self.parts else self.place(column)
+        return f"{letters(own.places[place])}{self.rows[row] + 1}{self._whose(row)}"
 
     def keeping(self, rows: Array, why: str | None = None) -> "Table":
         """With these rows only; the others count as left out for a reason."""
         if rows.all():
             return self
-        dropped = {why: self.left_out.get(why, 0) + int((~rows).sum())} if why else {}
-        columns = [column.take(rows) for column in self.columns]
-        return replace(self, rows=self.rows[rows], columns=columns, left_out={**self.left_out, **dropped})
+        columns, part = [column.take(rows) for column in self.columns], None if self.part is None else self.part[rows]
+        kept = replace(self, rows=self.rows[rows], columns=columns, part=part)
+        if not why:
+            return kept
+        left_out = {**self.left_out, why: self.left_out.get(why, 0) + int((~rows).sum())}
+        return replace(kept, left_out=left_out, dropped=(*self.dropped, (why, self, ~rows)))
 
     def warning(self, text: str, grave: bool = True) -> "Table":
         """It is `grave` if the wrong data may have been read."""

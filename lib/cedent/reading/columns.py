@@ -50,7 +50,7 @@ class Columns:
             else:
                 text = str(cells[i]).strip()
                 shown = repr(text[:60]) if text else "a blank"
-                self.faults.append(f"row {table.rows[i] + 1}, column '{name}': {shown} {message}")
+                self.faults.append(f"{table.row_name(i)}, column '{name}': {shown} {message}")
         if len(marked) > 10:
             self.faults.append(f"column '{name}': {len(marked) - 10:,} more rows have the same fault.")
 
@@ -104,6 +104,8 @@ class Columns:
                         f"{self.table.label}: {place}: '{cell}' is {one} or {two}, and no date in the file says which. "
                         f"Add `date_order: {order}` or `date_order: {other}` under `{request.key}`."
                     )
+        if any(map(dates.has_weekday, cells[:20])):
+            self.notes.append("dates with weekdays")
         if not others:
             self.notes.append(f"dates {order.replace('_', ' ')}")
         return np.array(first, "datetime64[D]")
@@ -117,6 +119,8 @@ class Columns:
             found = Periods.of_days(self.read_dates(list(cells.distinct), f"column '{name}'", years_only))[cells.codes]
             self.fault(~found.known & checked, column, "is not a date like the others. Write it as 2024-03-31.")
             return found
+        if found.months.max() in (3, 6) and not any(map(str.isalpha, "".join(map(str, cells.distinct)))):
+            self.notes.append("periods numbered within the year")
         length = np.median(found.months[found.known])
         stray = np.abs(found.start - np.median(found.start[found.known])) > 12 * _STRAY_YEARS
         kind = "year" if length == 12 else "period"

@@ -34,12 +34,20 @@ def read(data: bytes, names: list[str]) -> Found:
 
 
 def _is_subtotal(formula: str, column: int) -> bool:
-    """SUBTOTAL or AGGREGATE on this sheet, or the SUM of a stretch of the cell's own column."""
+    """Whether a formula only adds up other rows of this sheet: its own column's or, by SUBTOTAL, any's."""
     own = letters(column)
-    bare = re.sub(r"[$\[\] ]|(?<=[\[:])\.", "", formula.upper())
-    if re.search(r"!|\w\.[A-Z]+\d", bare):
-        return False
-    return bool(re.search(rf"\b(SUBTOTAL|AGGREGATE)\(|\bSUM\({own}\d+:{own}\d+\)", bare))
+    text = re.sub(r"[$ ]|_XLFN\.|COM\.MICROSOFT\.|^OF:=|\[(?=\.)|(?<=\d)\]|(?<=[\[:])\.", "", formula.upper())
+
+    def without_sum(call: re.Match[str]) -> str:
+        spans = re.findall(r"([A-Z]+)(\d*):([A-Z]+)(\d*)", call[2])
+        in_own_column = bool(spans) and all(left == right == own for left, _, right, _ in spans)
+        along_a_row = any(top and top == bottom for _, top, _, bottom in spans) or re.search("@|THISROW", call[2])
+        runs_down = call[1] != "SUM" and not along_a_row and (spans or not re.search(r"\b[A-Z]+\d", call[2]))
+        return "Σ" if in_own_column or runs_down else call[0]
+
+    rest = re.sub(r"\b(SUM|SUBTOTAL|AGGREGATE)\(([^()!]*)\)", without_sum, text)
+    is_elsewhere = re.search(r"!|\w\.[A-Z]+\d", text)
+    return "Σ" in rest and not is_elsewhere and not re.search(rf"[\w)]-Σ|\b(?!{own}\d)[A-Z]+\d+\b", rest)
 
 
 def _name(tag: str) -> str:
@@ -50,15 +58,21 @@ def _attributes(element: ElementTree.Element) -> dict[str, str]:
     return {_name(key): value for key, value in element.attrib.items()}
 
 
-def _xlsx(archive: zipfile.ZipFile) -> Found:
+def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where an xlsx file keeps each sheet."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:] for link in links}
+    sheets = (_attributes(each) for each in book.iter() if _name(each.tag) == "sheet")
+    return {sheet["name"]: paths[sheet["id"]] for sheet in sheets if paths.get(sheet["id"]) in archive.namelist()}
+
+
+def _xlsx(archive: zipfile.ZipFile) -> Found:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     settings = {key: value for each in book for key, value in each.attrib.items()}
-    found, zeros, calculated = {}, [], False
-    for sheet in (_attributes(each) for each in book.iter() if _name(each.tag) == "sheet"):
-        marks = found[sheet["name"]] = Marks()
-        xml = archive.read(paths[sheet["id"]]) if paths.get(sheet["id"]) in archive.namelist() else b""
+    found, zeros, calculated = dict[str, Marks](), [], False
+    for name, path in sheet_paths(archive).items():
+        marks, xml = found.setdefault(name, Marks()), archive.read(path)
         if not re.search(rb"""[<:]f[ >/]|t=["']e["']|hidden=""", xml):
             continue
         for place, kind, formula, value in _xlsx_cells(xml, marks):
@@ -70,8 +84,6 @@ def _xlsx(archive: zipfile.ZipFile) -> Found:
                 zeros.append((marks, place))
             elif formula is not None:
                 calculated = True
-            if formula and _is_subtotal(formula, place[1]):
-                marks.subtotals.add(place)
     # Some programs write 0 for every formula, and ask the spreadsheet to calculate on opening.
     if settings.get("fullCalcOnLoad") in ("1", "true") and not calculated:
         for marks, place in zeros:
@@ -80,8 +92,8 @@ def _xlsx(archive: zipfile.ZipFile) -> Found:
 
 
 def _xlsx_cells(xml: bytes, marks: Marks) -> Iterator[tuple[tuple[int, int], str | None, str | None, str | None]]:
-    """Each formula or error, with its place, type, formula and value. Hidden rows go to `marks`."""
-    row = -1
+    """Each formula or error, with its place, type, formula and value. Hidden rows and subtotals go to `marks`."""
+    row, shared = -1, dict[str, bool]()
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if _name(element.tag) != "row":
             continue
@@ -91,6 +103,13 @@ def _xlsx_cells(xml: bytes, marks: Marks) -> Iterator[tuple[tuple[int, int], str
         for cell in element:
             column = column_number(at.rstrip("0123456789")) if (at := cell.get("r")) else column + 1
             parts = {_name(part.tag): part.text or "" for part in cell}
+            if (formula := cell.find("{*}f")) is not None:
+                # A formula that was filled across is written once, and means the same in each of its cells.
+                group = formula.get("si", "") if formula.get("t") == "shared" else ""
+                if formula.text or not group:
+                    shared[group] = _is_subtotal(formula.text or "", column)
+                if shared.get(group):
+                    marks.subtotals.add((row, column))
             if "f" in parts or cell.get("t") == "e":
                 yield (row, column), cell.get("t"), parts.get("f"), parts.get("v")
         element.clear()
@@ -149,7 +168,8 @@ def _xls_records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
 
 def _xls_is_subtotal(tokens: bytes, column: int) -> bool:
     if re.search(rb"[\x22\x42\x62].\x58\x01$", tokens, re.DOTALL):  # a call of function 344, SUBTOTAL
-        return True
+        along_a_row = re.search(rb"[\x25\x45\x65](..)\1(.).(.).", tokens, re.DOTALL)
+        return not along_a_row or along_a_row[2][0] == along_a_row[3][0] == column
     summed = re.fullmatch(rb"[\x25\x45\x65].{4}(.).(.).(?:\x19\x10..|[\x22\x42\x62]\x01\x04\x00)", tokens, re.DOTALL)
     return bool(summed and summed[1][0] == summed[2][0] == column)
 

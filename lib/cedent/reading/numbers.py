@@ -51,6 +51,8 @@ def number(cell: Any, decimal: str) -> float:
         if text.casefold() in BLANKS:
             return nan
         text = re.sub(r"^['’]|^=|\"|[,.:][-–]$", "", text).replace("−", "-").replace("–", "-").replace("’", "'")
+        if side := re.fullmatch(r"([\d.,' ]+?) ?(CR|DR|DB)\.?", text, re.IGNORECASE):
+            text, scale = side[1], -1.0 if side[2].upper() == "CR" else 1.0
         if text.endswith("%"):
             text, scale = text[:-1].strip(), 0.01
         if not (parts := _SIGNED.fullmatch(text)) or (parts["sign"] and parts["after"]):

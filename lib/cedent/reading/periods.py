@@ -97,6 +97,17 @@ def _period(cell: Any) -> tuple[int, int] | None:
     return None
 
 
+def _as_parts_of_a_year(start: Array, months: Array, texts: list[str]) -> tuple[Array, Array]:
+    """2023-1 to 2023-4 and then 2024-1 are quarters, and with 1 and 2 alone half-years."""
+    numbered = (months == 1) & np.array([not any(map(str.isalpha, text)) for text in texts], bool)
+    years, parts = np.divmod(start, 12)
+    count = int(parts[numbered].max(initial=0)) + 1
+    whole_years = [year for year in np.unique(years[numbered]) if len(set(parts[numbered & (years == year)])) == count]
+    if count not in (2, 4) or not whole_years or len(np.unique(years[numbered])) < 2:
+        return start, months
+    return np.where(numbered, 12 * years + parts * 12 // count, start), np.where(numbered, 12 // count, months)
+
+
 def labelled_periods(cells: Sequence[Any] | Array) -> Periods:
     """2011-12 is a financial year where most of the labels read so, and else December 2011."""
     texts = [plain(cell) for cell in cells]
@@ -107,5 +118,6 @@ def labelled_periods(cells: Sequence[Any] | Array) -> Periods:
     else:
         found = [_period(cell) for cell in cells]
     start, months = np.array([period or (0, 0) for period in found], int).reshape(-1, 2).T
+    start, months = _as_parts_of_a_year(start, months, texts)
     financial = two_years or any(re.match(r"f(y|inancial|iscal)", text) for text in texts)
     return Periods(start, months, months > 0, financial=financial)

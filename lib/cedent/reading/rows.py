@@ -127,7 +127,7 @@ def with_decimal_mark(table: Table, columns: Sequence[str | int]) -> Table:
     return replace(table, decimal=mark)
 
 
-def _amounts(table: Table, column: str | int) -> Array:
+def amounts_in(table: Table, column: str | int) -> Array:
     cells = table.column(column)
     values = numbers(cells.distinct, table.decimal or ".")
     return np.where(np.isinf(values), np.nan, values)[cells.codes]
@@ -149,7 +149,7 @@ def without_totals(table: Table, amount: str | int | None, keys: Sequence[str | 
     if amount is not None:
         own = table.places[table.place(amount)]
         total |= np.isin(table.rows, [row for row, place in table.sheet.marks.subtotals if place == own])
-        total = _with_sums(table, total, mentions, _amounts(table, amount), keys)
+        total = _with_sums(table, total, mentions, amounts_in(table, amount), keys)
     if total.all():
         raise FileError(f"{table.label}: has no rows but totals. Add the data.")
     if not total.any():
@@ -181,7 +181,7 @@ def noting_hidden_rows(table: Table, amounts: Sequence[str | int]) -> Table:
     hidden = _hidden(table)
     if not hidden.any():
         return table
-    total = sum(np.nansum(_amounts(table, column)[hidden]) for column in amounts)
+    total = sum(np.nansum(amounts_in(table, column)[hidden]) for column in amounts)
     return table.warning(
         f"In {table.request.name}, {count(int(hidden.sum()), 'hidden row')} with amounts that sum to {given(total)} "
         "counted like the rest. To leave rows out, use `where` or delete them."

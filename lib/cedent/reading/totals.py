@@ -18,24 +18,9 @@ _QUALIFIER = r"(?:\(?\d{4}(?:\s?[-–]\s?\d{2,4})?\)?|claims?|paid|amounts?|asse
 _WHOLE = re.compile(rf"(?:{_QUALIFIER} )?{_WORDS}(?: {_QUALIFIER})*\W*|all(?: years)?", re.IGNORECASE)
 _MENTION = re.compile(rf"\b{_WORDS}(?!\w)", re.IGNORECASE)
 _HINTS = (
-    "tot",
-    "sum",
-    "som",
-    "gesamt",
-    "yhteens",
-    "skupaj",
-    "vsota",
-    "ukupno",
-    "alt",
-    "razem",
-    "celkem",
-    "spolu",
-    "sszesen",
-    "итого",
-    "合計",
-    "σ",
-    "all",
-)
+    "tot", "sum", "som", "gesamt", "yhteens", "skupaj", "vsota", "ukupno", "alt", "razem", "celkem", "spolu", "sszesen",
+    "итого", "合計", "σ", "all",
+)  # fmt: skip
 
 
 def may_be_in(cells: Array) -> bool:

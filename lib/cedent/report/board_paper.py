@@ -11,9 +11,9 @@ _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b
 
 
 def findings(blocks: list[Block]) -> list[Block]:
-    """The decision first, and how sure we are last."""
+    """The decision first, and last how sure we are of the model and the data."""
     once = {(block["lead"], block["text"]): block for block in blocks if block["kind"] == "finding"}
-    return sorted(once.values(), key=lambda block: block.get("role") == "certainty")
+    return sorted(once.values(), key=lambda block: (bool(block.get("role")), block.get("role") == "data"))
 
 
 def warnings(blocks: list[Block]) -> list[str]:

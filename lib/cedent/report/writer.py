@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from math import inf
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -14,6 +14,7 @@ from cedent import figures
 from cedent.charts.drawing import to_narrow_svg, to_svg
 from cedent.inputs import images
 from cedent.inputs.schema import Parameters
+from cedent.inputs.source import FileNote
 from cedent.report import published, views
 from cedent.report.blocks import FORMATS_VARIABLE, MIME, Block, to_html
 
@@ -116,6 +117,7 @@ class Report:
 
     def files(self) -> None:
         """Show how each file was read, and how many of its rows were used and left out."""
+        notes = self._source.notes if self._source else []
         rows = [
             (
                 note.file,
@@ -123,10 +125,30 @@ class Report:
                 note.rows_used,
                 "; ".join(f"{count:,} {why}" for why, count in note.left_out.items()) or "none",
             )
-            for note in (self._source.notes if self._source else [])
+            for note in notes
         ]
         frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"])
         self.table("files", frame, "The data files.", formats={"rows_used": "count"})
+        self._reconciliation([note for note in notes if note.bridge])
+
+    def _reconciliation(self, notes: Sequence[FileNote]) -> None:
+        rows = []
+        for note in notes:
+            whole, *left_out, used = note.bridge.values()
+            reasons = (f"{self.amount(money)} {why}" for why, money in list(note.bridge.items())[1:-1])
+            rows.append(
+                (note.file, whole, sum(left_out), used, note.accounts or nan, "; ".join(reasons).replace("`", ""))
+            )
+        frame = pd.DataFrame(rows, columns=["file", "in_file", "left_out", "used", "accounts", "reasons"])
+        if len(frame):
+            shown = frame.drop(columns=[name for name in ("accounts", "reasons") if not frame[name].any()])
+            formats = dict.fromkeys(frame.columns[1:5], "amount")
+            self.table("reconciliation", frame, "From the money in each file to what is used.", shown, formats)
+        if len(agreed := frame.accounts.dropna()):
+            totals = figures.listing((self.amount(total) for total in agreed.unique()), 3)
+            rest = "" if len(agreed) == len(frame) else " The other amounts were not set against them."
+            text = f"They come to the {totals} shown there, within 0.1%.{rest}"
+            self._add(kind="finding", lead="The data agree with the accounts.", text=text, role="data")
 
     def published(self, printed: pd.DataFrame | None) -> None:
         """Set published figures beside the tables stored so far; nothing happens for None."""
@@ -164,4 +186,4 @@ class Report:
         """Reading a file may have raised warnings since the last call."""
         if self._source and self.blocks:
             for text in list(self._source.warnings):
-                self.warning(text, inf if text in self._source.grave else None)
+                self.warning(text, self._source.stakes.get(text))

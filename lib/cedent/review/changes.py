@@ -9,7 +9,8 @@ from typing import Any
 _READING = {
     "file", "sheet", "decimal", "separator", "encoding", "date_order", "amount", "year", "date", "sum_insured",
     "origin", "development", "cumulative", "blanks", "where", "range", "id", "years", "limit", "deductible",
-    "sum_rows", "valuation", "period", "development_period", "year_start",
+    "sum_rows", "valuation", "period", "development_period", "year_start", "sign", "reverse_signs", "total", "accept",
+    "paid_on", "valued",
 }  # fmt: skip
 _PRESENTATION = {"title", "unit", "published", "notebook", "organisation", "author", "as_of", "logo"}
 

@@ -62,7 +62,13 @@ def _steps(
     values = {key: value for key, value in start.items() if key not in ("published", "logo")}
 
     def state(files: dict[str, Path]) -> Sources:
-        text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False)
+        text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False, width=10_000)
+        # An old file that is no longer named could still match a pattern.
+        files = {
+            name: path
+            for name, path in files.items()
+            if name in new_files or files is old_files or "*" not in text or name in text
+        }
         return replace(base, label=RECORD_PARAMETERS, parameters=text.encode(), overrides={}, files=files)
 
     steps = []

@@ -62,6 +62,13 @@ def _number(version: str) -> list[int]:
     return [int(part) for part in version.split(".") if part.isdigit()]
 
 
+# The reader's faults show in the data and not in the keys: a file is read otherwise, or is refused.
+OF_THE_READER = (
+    "Version 0.3.0 corrected faults in reading: dates with words, periods named by a month or a number, an age headed "
+    "N, and a workbook's NaN cells and subtotals."
+)
+
+
 def since(folder: Path, results: dict[str, Any], until: str = "999") -> list[str]:
     """The corrections after a stored report's release that concern it, or a parameter file that it names."""
     if results["study"] not in STUDIES:

@@ -5,10 +5,11 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
+from cedent.errors import InputError
 from cedent.inputs.params import read_manifest
 from cedent.report.results import read_json
 from cedent.review import batch, corrections, folders
-from cedent.review.record import RECORD, arithmetic, edited_outputs, trusted_sources
+from cedent.review.record import RECORD, arithmetic, edited_outputs, sha256, trusted_sources
 from cedent.review.values import flattened
 
 RELATIVE = 1e-9
@@ -93,7 +94,15 @@ def _comparable(name: str, stored: list[dict], again: list[dict] | None) -> tupl
 
 def verify(folder: Path, trust: bool = False) -> Verdict:
     stored = read_json(folder)
-    again = batch.in_parallel(folders.recompute, [trusted_sources(folder, trust)])[0]
+    sources = trusted_sources(folder, trust)
+    try:
+        again = batch.in_parallel(folders.recompute, [sources])[0]
+    except InputError as error:
+        is_intact = all(sha256(path) == stored["inputs"].get(name) for name, path in sources.files.items())
+        if sources.record_format > 2 or not is_intact:
+            raise
+        corrected = corrections.since(folder, stored) or [corrections.OF_THE_READER]
+        return Verdict(0, [f"Its data are now refused. {error}"], [], corrections=corrected)
     versions = [
         f"{name}: made with {number}, now {again['versions'].get(name)}"
         for name, number in stored["versions"].items()
@@ -117,6 +126,8 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
         rounded += len(table_differences(name, rows, new_rows)) - len(found)
         differences += found
     corrected = corrections.since(folder, stored) if differences else []
+    if sources.record_format < 3 and any(text.startswith("files[") for text in differences):
+        corrected.append(corrections.OF_THE_READER)
     now = flattened(again["params"])
     if manifest["format"] < 3 and again["params"].get("tail") in ("auto", "case_reserves"):
         now["tail"] = "1"  # as those formats wrote a tail that was not given as a factor

@@ -78,6 +78,8 @@ class Assets(Reading):
     """Each asset's value today. A path here is read as `holdings_file`."""
     holdings_file: DataFile | None = None
     """The columns asset and value."""
+    total: Positive | None = None
+    """What the accounts show for all the holdings. It must agree to 0.1%."""
     periods_per_year: Positive | None = None
     """Such as 12, 52 or 260; taken from dated prices if left out."""
     observations: Annotated[Count, Field(ge=2)] | None = None

@@ -20,6 +20,7 @@ from pydantic import (
 
 from cedent import limits
 from cedent.inputs.source import Source
+from cedent.vocabulary import CHECKS
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([\s'’]\d{3})+|(,\d{3}){2,})(\.\d+)?")
@@ -92,6 +93,15 @@ def _cell_range(text: str) -> str:
     return cells
 
 
+def _one_or_several(value: Any) -> Any:
+    names = [_as_text(name) for name in as_list(value)]
+    if not names or not all(isinstance(name, str) and 0 < len(name) <= 500 for name in names):
+        raise ValueError("should be a name, or a list of names.")
+    distinct(names, "name")
+    return names if len(names) > 1 else names[0]
+
+
+Check: Any = Literal[CHECKS]
 T = TypeVar("T")
 Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]
 Name = Annotated[Text, Field(min_length=1)]
@@ -160,8 +170,8 @@ class Block(BaseModel):
 
 
 class Reading(Block):
-    sheet: Text | None = None
-    """The sheet of a workbook; needed when several could hold the data."""
+    sheet: Annotated[Text | list[Text], BeforeValidator(_one_or_several)] | None = None
+    """The sheet of a workbook, or a list of sheets to stack; needed when several could hold the data."""
     decimal: Literal[".", ",", "point", "comma"] | None = None
     """The decimal mark; needed when the file can be read both ways."""
     separator: Literal[",", ";", "|", "tab"] | None = None
@@ -179,13 +189,33 @@ class Reading(Block):
 class DataFile(Reading):
     """A data file and how to read it. The path alone will do."""
 
-    file: Name
-    """The path, relative to the parameter file."""
+    file: Annotated[Name | list[Name], BeforeValidator(_one_or_several)]
+    """The path, relative to the parameter file. The rows of a list, or of a pattern such as paid_*.csv, are stacked."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) else value
+        return {"file": value} if isinstance(value, str | list) else value
+
+
+class Sign(Block):
+    """A column that marks the rows to subtract."""
+
+    column: Name
+    """Its name."""
+    negative: Annotated[list[Text], Field(min_length=1), BeforeValidator(as_list)]
+    """The value, or values, of a credit or recovery."""
+
+
+class AmountsFile(DataFile):
+    sign: Sign | None = None
+    """Gives each row its sign from a column."""
+    reverse_signs: bool = False
+    """For a file that books payments as negative."""
+    total: Number | None = None
+    """What the accounts show for the selected rows; if cumulative, for the latest amounts. It must agree to 0.1%."""
+    accept: Annotated[list[Check], BeforeValidator(as_list)] = []
+    """Checks on the data that are not to stop the run, since the data are right as they are."""
 
 
 class IndexFile(DataFile):

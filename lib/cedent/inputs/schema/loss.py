@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from cedent import limits
 from cedent.errors import suggest
 from cedent.inputs.schema.common import (
+    AmountsFile,
     Block,
     Count,
     DataFile,
@@ -28,7 +29,7 @@ Family = Literal[
 ExpectedClaims = Annotated[Positive, Field(le=limits.EXPECTED_CLAIMS)]
 
 
-class ClaimsFile(DataFile):
+class ClaimsFile(AmountsFile):
     """Claims: one a row or, with `id`, a ledger of their payments."""
 
     amount: Name

@@ -10,9 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cedent.errors import suggest
 from cedent.inputs.schema.common import (
+    AmountsFile,
     Block,
     Count,
-    DataFile,
     Draws,
     IndexFile,
     Level,
@@ -42,7 +42,7 @@ Method: Any = Literal[tuple(METHOD_NEEDS)]
 Year = Annotated[Count, Field(le=3000)]
 
 
-def _as_date(value: Any) -> Any:
+def as_date(value: Any) -> Any:
     """A day as 2024-09-30; a month or a year alone is its last day."""
     if isinstance(value, date):
         return value
@@ -66,7 +66,7 @@ def _as_tail(value: Any) -> Any:
     return float(factor)
 
 
-class TriangleFile(DataFile):
+class TriangleFile(AmountsFile):
     """A triangle: wide, with a row an origin; long, with a row a cell; or a ledger, with a row a payment."""
 
     cumulative: bool | None = None
@@ -81,7 +81,7 @@ class TriangleFile(DataFile):
     """`zero` reads a blank among past increments as no payment."""
     sum_rows: bool = False
     """Add the rows that fall in one cell, as a ledger needs."""
-    valuation: Annotated[date, BeforeValidator(_as_date)] | None = None
+    valuation: Annotated[date, BeforeValidator(as_date)] | None = None
     """Later payments are left out, and periods of development end here. By default the last whole period's end."""
     period: Period | None = None
     """The length of an origin; by default a year for a ledger, and else as in the file."""
@@ -100,7 +100,7 @@ class TriangleFile(DataFile):
         return self
 
 
-class PremiumFile(DataFile):
+class PremiumFile(AmountsFile):
     """Earned premium or exposure, a row an origin."""
 
     origin: Name

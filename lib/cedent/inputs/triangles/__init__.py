@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cedent.figures import decimals_for
-from cedent.inputs.files import finish
+from cedent.figures import decimals_for, number
+from cedent.inputs import meaning
+from cedent.inputs.files import IN_FILE, USED, bridge, finish
+from cedent.inputs.meaning import of_rows, of_triangles
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source
-from cedent.inputs.triangles.cells import read_cells
+from cedent.inputs.triangles.cells import Cells, read_cells
 from cedent.inputs.triangles.choices import with_choices
 from cedent.inputs.triangles.layout import laid_out
 from cedent.inputs.triangles.ledger import coarser, from_ledger, is_ledger
@@ -28,11 +30,34 @@ def triangle(p: Reserving) -> Triangle:
     return with_choices(p, replace(paid, decay=p.cape_cod_decay))
 
 
+def _row_rules(cells: Cells, spec: TriangleFile) -> tuple[list, of_rows.Rows]:
+    table = cells.columns.table
+    if not (spec.amount and spec.origin and spec.development):
+        return [of_rows.signs], of_rows.Rows(table, cells.amounts, [], is_signed=True)
+    dates = {spec.origin: cells.origins}
+    if cells.valued and not spec.valuation:
+        dates[spec.development] = cells.valued
+    rows = of_rows.Rows(
+        table, cells.amounts, [spec.amount, spec.origin, spec.development], dates, None, bool(spec.sign)
+    )
+    return of_rows.RULES if spec.sum_rows else [of_rows.signs, of_rows.currencies, of_rows.stray_dates], rows
+
+
 def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
     cells = read_cells(source, key, spec)
-    built, left_out = (from_ledger if is_ledger(cells, spec) else laid_out)(source, cells, spec)
-    finish(source, spec, cells.columns, left_out)
+    table, of_payments, money = cells.columns.table, is_ledger(cells, spec), float(np.nansum(np.abs(cells.amounts)))
+    meaning.judge(source, spec, table, money, *_row_rules(cells, spec))
+    built, left_out = (from_ledger if of_payments else laid_out)(source, cells, spec)
+    used = float(built.latest.sum())
+    whole = of_triangles.Built(built, cells, spec, of_payments, source.as_of)
+    meaning.judge(source, spec, table, used, of_triangles.RULES, whole)
     built = coarser(source, key, built, spec)
+    # Of running totals only the latest count, so there is nothing to bridge.
+    money_bridge = dict.fromkeys((IN_FILE, USED), used)
+    if "cumulative" not in cells.columns.notes:
+        later = {"after the valuation date": round(np.nansum(cells.amounts) - used, decimals_for(money, 10))}
+        money_bridge = bridge(cells.columns, spec, np.unique(cells.place).tolist(), used, later)
+    finish(source, spec, cells.columns, left_out, money_bridge, built.in_words)
     if source.record_format == 1 or not built.scale:
         return built
     # The order of adding leaves errors in the last digits, which would send a simulation down another path.
@@ -72,7 +97,14 @@ def _incurred(p: Reserving, spec: TriangleFile, paid: Triangle) -> Triangle:
     amounts = np.where(paid.known, 0.0, np.nan)
     amounts[[paid.origins.index(origin) for origin in own.origins]] = own.amounts
     incurred = Triangle(amounts, paid.origins, paid.ages, np.zeros_like(paid.excluded), grain=paid.grain)
-    if incurred.latest.sum() < 0.9 * paid.latest.sum():
+    short = paid.latest.sum() - incurred.latest.sum()
+    if 0.1 * paid.latest.sum() < short <= 0.5 * paid.latest.sum():
+        p.source.warn(
+            f"Incurred claims are {number(short)} below the paid ones, which is right only if that much salvage is "
+            "expected. They must be paid claims plus case reserves, in the same unit.",
+            at_stake=short,
+        )
+    elif short > 0.5 * paid.latest.sum():
         raise p.source.error(
             "incurred",
             f"its latest amounts sum to {incurred.latest.sum():,.0f}, far below the {paid.latest.sum():,.0f} paid. "

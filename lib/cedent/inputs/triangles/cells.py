@@ -1,14 +1,15 @@
 """A wide or long triangle file, or a ledger, to a list of cells."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cedent.errors import FileError
-from cedent.inputs.files import open_table, typed
+from cedent.inputs.files import open_table, signed, typed
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.loss.numerics import Array
@@ -16,11 +17,20 @@ from cedent.reading import dates, rows, totals
 from cedent.reading.block import blocks_hint
 from cedent.reading.cells import Broken, Table, letters
 from cedent.reading.columns import Columns
+from cedent.reading.dates import month_number
 from cedent.reading.numbers import is_blank
 from cedent.reading.periods import Periods, labelled_periods, whole_number
+from cedent.reading.stack import in_each_part
 from cedent.vocabulary import plain
 
 _LABELLED = re.compile(r"[^\W\d]*[\s._+-]*(?:[^\W\d]+[\s._+-]*)?(\d{1,4})\s*[^\W\d]*\+?")
+_FIRST_AGE = re.compile(
+    r"n|t|\W*(?:estimate |as )?(?:at |in )?(?:the )?(?:end of |same )(?:the )?(?:\w+ )?year\b[a-z ]*"
+)
+_NUMBERS = (
+    "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve", "thirteen",
+    "fourteen", "fifteen",
+)  # fmt: skip
 _SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _PRIOR = re.compile(r"\b(prior|earlier|before|older|previous|pre|tidigare|früher|vorher|antérieures?)(\b|\d)|^[<≤]")
 _NO_HEADER = (
@@ -47,22 +57,45 @@ class Cells:
     place: Array
     origin: str | int
     development: str | None = None
+    is_turned: bool = False  # origins run across, and the column `origin` holds the ages
 
 
 def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
     if spec.origin and spec.development and spec.amount:
         table = open_table(source, key, spec, [spec.origin, spec.development, spec.amount])
-        cells = _long_cells(table, spec.origin, spec.development, spec.amount)
+        cells = _long_cells(table, spec, spec.origin, spec.development, spec.amount)
     else:
         wanted = [spec.origin] if spec.origin else []
         table = open_table(source, key, spec, wanted, _heads_development, no_header=_NO_HEADER.format(key=key))
         cells = _wide_cells(source, table, spec)
     cells.columns.check()
-    return cells
+    return _in_whole_periods(cells) if spec.cumulative is False or cells.origins.months.max() == 1 else cells
+
+
+def _in_whole_periods(cells: Cells) -> Cells:
+    """Months that are 3, 6 or 12 apart, and in step with the origins, name the periods that they start."""
+    valued, starts = cells.valued, cells.origins.start
+    if not valued or valued.months.max() != 1 or not cells.columns.table.request.strict:
+        return cells
+    step = int(np.gcd.reduce(np.diff(np.unique(valued.start))))
+    if (
+        step not in (3, 6, 12)
+        or ((valued.start - starts) % step)[~cells.is_prior].any()
+        or (valued.start != starts).all()
+    ):
+        return cells
+    if step == 12 and (valued.start % 12).any():
+        return cells
+    cells.columns.notes.append("periods named by their first month")
+    return replace(cells, valued=Periods(valued.start, np.full(len(starts), step), valued.known))
 
 
 def _age(cell: Any) -> float:
-    """The number in 3, "Dev 3" or "36 months"; else NaN."""
+    """The number in 3, "Dev 3", "36 months", "N+3" or "Three years later"; else NaN."""
+    if _FIRST_AGE.fullmatch(plain(cell)):
+        return 0.0
+    if later := re.fullmatch(r"\W*(?:after )?(\w+) years?(?: later| after| on)?", plain(cell)):
+        return float(_NUMBERS.index(later[1]) + 1) if later[1] in _NUMBERS else whole_number(later[1])
     match = _LABELLED.fullmatch(plain(cell))
     return float(match[1]) if match else whole_number(cell)
 
@@ -103,7 +136,7 @@ def read_origins(columns: Columns, column: str | int) -> tuple[Periods, Array]:
     return columns.periods(column, years_only=not table.request.strict, unless=is_prior), is_prior
 
 
-def _long_cells(table: Table, origin: str, development: str, amount: str) -> Cells:
+def _long_cells(table: Table, spec: TriangleFile, origin: str, development: str, amount: str) -> Cells:
     columns = typed(table, [amount], [origin, development])
     column, ages, valued = columns.table.column(development), None, None
     if _are_times(list(column.distinct[:200])).mean() > 0.5:
@@ -113,10 +146,22 @@ def _long_cells(table: Table, origin: str, development: str, amount: str) -> Cel
         columns.fault(np.isnan(ages), development, "is not a development age or a date. Correct it.")
     origins, is_prior = read_origins(columns, origin)
     unavailable, count = columns.not_available(amount), len(columns.table)
-    amounts, places = columns.numbers(amount, unless=unavailable), np.full(count, table.place(amount))
+    amounts = signed(columns, spec, columns.numbers(amount, unless=unavailable))
+    places = np.full(count, table.place(amount))
     return Cells(
         columns, origins, is_prior, ages, valued, amounts, unavailable, np.arange(count), places, origin, development
     )
+
+
+def _without_other_figures(headers: list[Any], across: list[int]) -> list[int]:
+    """A column such as "Premium 2024" has a year in its header, but not the words of the columns beside it."""
+    words = {i: re.sub(r"[\W\d]+|^[qhm]$", "", plain(headers[i])) for i in across}
+    usual = Counter(words.values()).most_common(1)[0][0]
+    return [
+        i
+        for i in across
+        if words[i] == usual or len(words[i]) < 3 or not _age(headers[i]) > 1000 or month_number(words[i])
+    ]
 
 
 def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], bool]:
@@ -124,6 +169,7 @@ def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], boo
     is_time = _are_times(table.headers)
     by_time = is_time.sum() >= 2
     across = [i for i, name in enumerate(table.headers) if (is_time[i] if by_time else not np.isnan(_age(name)))]
+    across = _without_other_figures(table.headers, across)
     selectors = [table.place(name) for name in spec.where or {}]
     others = [i for i in range(len(table.headers)) if i not in across and i not in selectors]
     if not others:
@@ -137,17 +183,22 @@ def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], boo
 
 def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
     origin, across, by_time = _wide_columns(table, spec)
-    table = rows.without_totals(rows.with_decimal_mark(table, across), across[0], [origin])
-    columns = Columns(rows.noting_hidden_rows(table, across))
+
+    def cleaned(part: Table) -> Table:
+        part = rows.without_totals(rows.with_decimal_mark(part, across), across[0], [origin])
+        return rows.noting_hidden_rows(part, across)
+
+    table = in_each_part(table, cleaned)
+    columns = Columns(table)
     _unused_columns(source, columns, spec, [i for i in range(len(table.headers)) if i not in (origin, *across)], origin)
     headers = [table.headers[i] for i in across]
     if len(set(map(plain, headers))) < len(headers) and table.request.strict:
         columns.faults.append("has the same development age in two columns. Keep one.")
     if spec.sum_rows and blocks_hint(table.request, table.sheet):
         columns.faults.append("`sum_rows` would add blocks that may not belong together.")
-    origins, is_prior = read_origins(columns, origin)
     unavailable = [columns.not_available(i) for i in across]
-    amounts = np.concatenate([columns.numbers(i, unless=flags) for i, flags in zip(across, unavailable, strict=True)])
+    numbers = (columns.numbers(i, unless=flags) for i, flags in zip(across, unavailable, strict=True))
+    amounts = np.concatenate([signed(columns, spec, each) for each in numbers])
     row, header = np.tile(np.arange(len(table)), len(across)), np.repeat(np.arange(len(across)), len(table))
     ages, valued = None, None
     if not by_time:
@@ -156,10 +207,17 @@ def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
         valued = labels[header]
     else:
         valued = Periods.of_days(columns.read_dates(headers, "the header"))[header]
-    places = np.array(across)[header]
-    return Cells(
-        columns, origins[row], is_prior[row], ages, valued, amounts, np.concatenate(unavailable), row, places, origin
-    )
+    rest = amounts, np.concatenate(unavailable), row, np.array(across)[header], origin
+    down = table.column(origin).map(_age, float)
+    if valued and (down < 1000).mean() > 0.6 and not _are_times(list(table.column(origin).distinct)).all():
+        columns.notes.append("origins across the top")
+        columns.fault(
+            ~(down < 1000), origin, "is not a development age. Correct it, or leave the row out with `range`."
+        )
+        is_prior = np.array([bool(_PRIOR.search(plain(name))) for name in headers])
+        return Cells(columns, valued, is_prior[header], down[row], None, *rest, is_turned=True)
+    origins, is_prior = read_origins(columns, origin)
+    return Cells(columns, origins[row], is_prior[row], ages, valued, *rest)
 
 
 def _unused_columns(source: Source, columns: Columns, spec: TriangleFile, unused: list[int], origin: int) -> None:

@@ -77,7 +77,8 @@ def _refuse_repeats(cells: Cells, spec: TriangleFile, origins: Origins, developm
         return
     columns, key = cells.columns, cells.columns.table.request.key
     if cells.development is None:
-        columns.once(cells.origin, origins.starts[: len(columns.table)], others=np.unique(cells.place).tolist())
+        down = development if cells.is_turned else origins.starts
+        columns.once(cells.origin, down[: len(columns.table)], others=np.unique(cells.place).tolist())
         return columns.check()
     keys, in_use = pd.DataFrame({"origin": origins.starts, "at": development}), [cells.origin, int(cells.place[0])]
     if keys.duplicated().any():
@@ -139,7 +140,7 @@ def _by_time(source: Source, cells: Cells, spec: TriangleFile, origins: Origins)
         at = int(wrong.argmax())
         origin = str(columns.table.column(cells.origin)[cells.row[at]]).strip().removesuffix(".0")
         raise FileError(
-            f"{columns.table.label}: row {columns.table.rows[cells.row[at]] + 1}: origin {origin} has an amount before "
+            f"{columns.table.label}: {columns.table.row_name(cells.row[at])}: origin {origin} has an amount before "
             "that period. Move or remove it."
         )
     return Placed(origins, np.where(early, np.nan, ages), step, unit, used)
@@ -238,7 +239,7 @@ def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Tria
             f"Add `cumulative: true` or `cumulative: false` under `{key}`."
         )
     if spec.cumulative is not False:
-        if falls > rises * 0.75 and not may_fall:
+        if falls > max(rises * 0.75, 1) and not may_fall:
             source.warn(
                 f"{name} is said to be cumulative but looks incremental: {falls} {changes} falls. "
                 "If it holds increments, set cumulative: false.",

@@ -3,15 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from cedent.figures import listing, percent
-from cedent.inputs.files import finish, open_table, typed
+from cedent.inputs import meaning
+from cedent.inputs.files import REPEATS, bridge, finish, open_table, signed, typed
+from cedent.inputs.meaning import of_rows
 from cedent.inputs.schema import Reserving
 from cedent.inputs.source import base_name
 from cedent.inputs.triangles import times
 from cedent.inputs.triangles.cells import read_origins
 from cedent.loss.numerics import Array
-from cedent.reading.columns import FILL
+from cedent.reading.columns import FILL, Columns
 from cedent.reading.periods import Periods
 from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.triangle import Triangle
@@ -31,16 +34,41 @@ def _rows_of(p: Reserving, periods: Periods, triangle: Triangle) -> tuple[Array,
     return own.starts, (own.starts - triangle.start) // months
 
 
+def _repeats(p: Reserving, columns: Columns, starts: Array, amounts: Array) -> Array:
+    """The rows that only repeat their origin's premium, as in a long triangle with a column of premiums."""
+    assert p.premium
+    by_origin = pd.Series(amounts).groupby(starts)
+    repeats = by_origin.cumcount().to_numpy() > 0
+    if not repeats.any() or by_origin.nunique().max() > 1:
+        return np.zeros(len(starts), bool)
+    if not p.premium.sum_rows:
+        return repeats
+
+    def repeated_rows(_: None) -> meaning.Doubt:
+        what = "every row of an origin has the same premium, which `sum_rows` multiplies."
+        return meaning.Doubt(
+            what, "If it only repeats, remove `sum_rows`.", may_be_right=by_origin.size().nunique() == 1
+        )
+
+    meaning.judge(p.source, p.premium, columns.table, amounts.sum(), [repeated_rows], None)
+    return np.zeros(len(starts), bool)
+
+
 def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     """An origin that has premium and no payment joins the triangle, with nothing paid."""
     spec, grain = p.premium, triangle.grain
     assert spec
     columns = typed(open_table(p.source, "premium", spec, [spec.origin, spec.amount]), [spec.amount], [spec.origin])
-    (periods, is_prior), amounts = read_origins(columns, spec.origin), columns.numbers(spec.amount, FILL)
+    periods, is_prior = read_origins(columns, spec.origin)
+    amounts = signed(columns, spec, columns.numbers(spec.amount, FILL))
     columns.check()
+    listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin], is_signed=bool(spec.sign))
+    meaning.judge(p.source, spec, columns.table, amounts.sum(), [of_rows.signs, of_rows.currencies], listed)
     starts, rows = np.full(len(amounts), -1), np.zeros(len(amounts), int)
     starts[~is_prior], rows[~is_prior] = _rows_of(p, periods[~is_prior], triangle)
-    if not spec.sum_rows:
+    repeats = _repeats(p, columns, starts, amounts)
+    amounts, repeated = np.where(repeats, 0, amounts), amounts[repeats].sum()
+    if not (spec.sum_rows or repeats.any()):
         columns.once(spec.origin, starts, others=[spec.amount], mend="Keep one row, or add them with `sum_rows: true`.")
     begun = -((triangle.start - triangle.month_after(triangle.now)) // grain.origin_months)
     later = rows >= begun
@@ -59,7 +87,9 @@ def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     ):
         named = listing(triangle.origins[i] for i in lacking)
         columns.faults.append(f"has no premium, or a negative one, for origin {named}. Give one for each origin.")
-    finish(p.source, spec, columns, {"after the valuation date": later.sum()})
+    left_out = {"after the valuation date": amounts[later].sum(), REPEATS: repeated}
+    counts = dict(zip(left_out, ((later & ~repeats).sum(), repeats.sum()), strict=True))
+    finish(p.source, spec, columns, counts, bridge(columns, spec, [spec.amount], premium.sum(), left_out))
     return replace(triangle, premium=_for_whole_periods(p, triangle, premium))
 
 

@@ -7,6 +7,7 @@ from datetime import date
 from math import gcd
 
 import numpy as np
+import pandas as pd
 
 from cedent.errors import FileError
 from cedent.inputs.schema.reserving import TriangleFile
@@ -117,6 +118,12 @@ def age_unit(cells: Cells, spec: TriangleFile, origins: Origins, ages: Array, st
     words = plain(cells.development or table.headers[cells.place[0]])
     named = next((unit for unit, pattern in _UNIT_WORDS.items() if re.search(pattern, words)), None)
     unit = named or (months if step == 1 else 1)
+    last = pd.Series(columns[paid]).groupby(rows[paid]).max()
+    if step == 1 and unit == months > 1 and len(last) > 2 and np.median(-np.diff(last) / np.diff(last.index)) >= 2.5:
+        raise FileError(
+            f"{table.label}: its ages run to {ages.max():g} over {rows.max() + 1} origins, so they are no "
+            f"{period_word(months)}s. Set `development_period: month`, or `quarter`, under `{table.request.key}`."
+        )
     if 12 % (unit * step) or (stairs == 1 and unit * step < months and len(np.unique(rows)) > 3):
         raise FileError(
             f"{table.label}: the ages {ages.min():g}, {ages.min() + step:g}, … are not a {period_word(months)} apart, "

@@ -203,10 +203,14 @@ def _doubts(report: Report, lead: Simulated, margins: pd.DataFrame, spread: pd.D
             f"The triangle spans {figures.count(round(years, 1), 'year')}, and the range is calibrated on ten. "
             "Treat it as a rough guide."
         )
-    if best < 0:
+    given = scenario.given
+    is_paying = np.nansum(np.diff(given.amounts, prepend=0)[given.calendar > given.now - 2 * given.periods_a_year]) > 0
+    if best < 0 or (is_paying and best <= 1e-9 * given.scale):
+        cause = "the triangle's amounts fall with age" if (given.factors < 1).any() else "no amount grows with age"
+        cause = cause if given.payments.sum() <= 1e-9 * given.scale else "the incurred claims lie below the paid ones"
         report.warning(
-            "The reserve is negative, because the triangle's amounts fall with age. "
-            "Check that it holds cumulative payments.",
+            f"The reserve is {'negative' if best < 0 else 'nil'}, because {cause}. "
+            "Check that the data hold cumulative amounts, closed claims included, up to the valuation date only.",
             at_stake=np.inf,
         )
 

@@ -8,7 +8,6 @@ import pandas as pd
 from cedent import figures
 from cedent.figures import level, listing
 from cedent.report.writer import Report
-from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.scenarios import Scenario
 from cedent.studies.reserving.triangle import Triangle
 
@@ -37,15 +36,6 @@ def _inflation(scenario: Scenario) -> str:
     )
 
 
-def _time(triangle: Triangle) -> str:
-    t, grain = triangle, triangle.grain
-    origins, steps = period_word(grain.origin_months), period_word(grain.step_months)
-    return (
-        f"The origins are the {origins}s {t.origins[0]} to {t.origins[-1]}, and the development ages {t.ages[0]} to "
-        f"{t.ages[-1]} are a {steps} apart." + (f" The valuation date is {t.valuation}." if t.valuation else "")
-    )
-
-
 def _oddities(triangle: Triangle) -> str:
     counts = {
         "blank past cell": (~triangle.known & (triangle.calendar <= triangle.now)).sum(),
@@ -66,7 +56,7 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
     report.files()
     case = t.incurred.latest.sum() - t.latest.sum() if t.incurred else None
     report.text(
-        _time(t),
+        t.in_words,
         f"So far {report.amount(t.latest.sum())} has been paid.",
         "" if case is None else f"Case reserves stand at {report.amount(case)}.",
         _oddities(t),

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from cedent.loss.numerics import Array
-from cedent.studies.reserving.grain import Grain
+from cedent.studies.reserving.grain import Grain, period_word
 
 
 def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
@@ -106,6 +106,15 @@ class Triangle:
         if not 1000 < year < 3000:
             return None
         return date(year, month + 1, round(monthrange(year, month + 1)[1] * (1 - self.grain.short)))
+
+    @property
+    def in_words(self) -> str:
+        origins, steps = period_word(self.grain.origin_months), period_word(self.grain.step_months)
+        valued = f" The valuation date is {self.valuation}." if self.valuation else ""
+        return (
+            f"The origins are the {origins}s {self.origins[0]} to {self.origins[-1]}, and the development ages "
+            f"{self.ages[0]} to {self.ages[-1]} are a {steps} apart.{valued}"
+        )
 
     @cached_property
     def middles(self) -> Array:

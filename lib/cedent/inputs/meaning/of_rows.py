@@ -1,0 +1,162 @@
+"""Rules on a file's rows: claims, payments or cells."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from cedent.figures import count, listing, number
+from cedent.inputs.meaning import Doubt, rows_named
+from cedent.reading.cells import Array, Column, Table
+from cedent.reading.dates import read_date
+from cedent.reading.numbers import currencies as currency_signs
+from cedent.reading.periods import Periods
+from cedent.vocabulary import plain
+
+_BEYOND_CHANCE = 15  # rows that a pause would have held, at the rate beside it
+_CURRENCY = re.compile(r"\b(curr\w*|ccy|cur|valuta|währung|waehrung|devise|moneda|divisa|monnaie|valuutta)\b")
+_DEBITS = {"d", "dr", "db", "debit", "s", "soll", "+", "payment", "paid", "debet"}
+_CREDITS = {"c", "cr", "credit", "h", "haben", "-", "recovery", "refund", "salvage", "reversal", "k", "kredit"}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`in_use` are the columns that the keys name, the amounts first. `claims` numbers each row's claim."""
+
+    table: Table
+    amounts: Array
+    in_use: list[str]
+    dates: dict[str, Periods] = field(default_factory=dict)  # by column: those that decide which periods there are
+    claims: Array | None = None
+    is_signed: bool = False  # by a key
+
+    def money(self, marked: Array) -> float:
+        return float(np.nansum(np.abs(self.amounts[marked])))
+
+    def unused(self) -> Iterator[tuple[str, Column]]:
+        named = {self.table.place(name) for name in (*self.in_use, *(self.table.request.where or {}))}
+        return ((self.table.heading(i), column) for i, column in enumerate(self.table.columns) if i not in named)
+
+
+def _beyond_a_pause(years: Array, events: Array) -> Array:
+    """The latest rows, if they are few and a pause that chance cannot explain parts them from the rest."""
+    own, counts = np.unique(years, return_counts=True)
+    for i in np.flatnonzero(np.diff(own) > 1):
+        pause, later = own[i + 1] - own[i] - 1, counts[i + 1 :].sum()
+        recent = (years <= own[i]) & (years > own[i] - 3)
+        rate = min(len(np.unique(events[recent])) / 3, len(np.unique(events[years == own[i]])))
+        is_few = later <= max(0.02 * len(years), min(3, len(years) / 8))
+        if is_few and (pause * rate >= _BEYOND_CHANCE * min(later, 3) or pause > max(own[i] - own[0], 25)):
+            return years > own[i]
+    return np.zeros(len(years), bool)
+
+
+def stray_dates(rows: Rows) -> Doubt | None:
+    for column, periods in rows.dates.items():
+        dated = np.flatnonzero(periods.known & (np.nan_to_num(rows.amounts) != 0))
+        years = periods.start[dated] // 12
+        # A storm brings many claims on one day, and counts once.
+        is_daily = periods.days is not None and len(rows.table.column(column).distinct) > 4 * len(set(years[:9999]))
+        events = rows.table.column(column).codes[dated] if is_daily else dated
+        odd = _beyond_a_pause(years, events) | _beyond_a_pause(-years, events) | (years > date.today().year + 1)
+        if odd.any():
+            marked, rest = np.isin(np.arange(len(rows.amounts)), dated[odd]), years[~odd]
+            others = f"far from the others, of {rest.min()} to {rest.max()}" if len(rest) else "in the future"
+            found = f"column '{column}' has {listing(np.unique(years[odd]), 4)} in {rows_named(rows.table, marked)}"
+            return Doubt(
+                f"{found}, {others}. That changes which periods there are.", "Correct the date, or remove the row."
+            )
+    return None
+
+
+def stray_amount(rows: Rows) -> Doubt | None:
+    sizes = np.abs(np.nan_to_num(rows.amounts))
+    if len(sizes) < 30 or sizes.max() <= max(0.2 * sizes.sum(), 30 * np.partition(sizes, -2)[-2]):
+        return None
+    what = f"{rows.table.row_name(int(sizes.argmax()))} has {number(sizes.max())}, over 30 times any other amount."
+    return Doubt(what, "Check it for a slip in its unit or decimals.", sizes.max(), may_be_right=True)
+
+
+def running_totals(rows: Rows) -> Doubt | None:
+    """A claim's payments go up and down. Its totals only rise, or stand still from one valuation to the next."""
+    if rows.claims is None:
+        return None
+    order = np.argsort(rows.claims, kind="stable")
+    steps = np.diff(rows.amounts[order])[np.diff(rows.claims[order]) == 0]
+    rises, falls, still = (int(marked.sum()) for marked in (steps > 0, steps < 0, steps == 0))
+    has_valuations = any(
+        1 < len(column.distinct) < len(rows.table) / 10
+        and all(read_date(cell, "day_first") for cell in column.distinct[:10])
+        and not pd.Series(rows.claims * len(column.distinct) + column.codes).duplicated().any()
+        for _, column in rows.unused()
+    )
+    one_way = rises + falls >= 20 and min(rises, falls) < 0.1 * (rises + falls)
+    if not (one_way or (has_valuations and still > 0.3 * len(steps) and rises + falls > 0.05 * len(steps))):
+        return None
+    what = "each claim's rows look like running totals, paid or incurred to date, which `id` would add up."
+    return Doubt(what, "Name the column of their dates as `valued`.")
+
+
+def repeated_rows(rows: Rows) -> Doubt | None:
+    """Equal rows happen. A long stretch that comes again, or a whole year in pairs, does not."""
+    key = np.zeros(len(rows.table), np.int64)
+    for column in rows.table.columns:
+        key = key * 1_000_003 + column.codes  # wrapping round does no harm
+    codes = pd.factorize(key)[0]
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    again = (firsts[codes] != np.arange(len(codes))) & (np.nan_to_num(rows.amounts) != 0)
+    if not again.any():
+        return None
+    follows = np.r_[False, again[1:] & again[:-1] & (np.diff(firsts[codes]) == 1)]
+    stretch = np.cumsum(~follows)
+    marked = again & (np.bincount(stretch)[stretch] >= 10)
+    in_pairs = np.bincount(codes)[codes] % 2 == 0
+    for years in [np.zeros(len(codes), int), *(periods.start // 12 for periods in rows.dates.values())]:
+        own = pd.Series(in_pairs[firsts]).groupby(years[firsts]).agg(["mean", "size"])
+        marked |= again & np.isin(years, own.index[(own["mean"] > 0.9) & (own["size"] >= 12)])
+    is_certain = bool(marked.any())
+    if not is_certain:
+        # With a claim's number and dates, and an amount that is not round, chance is a poor excuse too.
+        marked = again & (rows.amounts % 10 != 0) & (len(rows.table.columns) > 3)
+        if rows.money(marked) < 0.01 * rows.money(np.ones(len(codes), bool)):
+            return None
+    what = f"{count(int(marked.sum()), 'row')} with {number(rows.money(marked))} in all repeat earlier ones exactly"
+    what += f": {rows_named(rows.table, marked)}."
+    return Doubt(what, "If they are there twice, remove one of each.", rows.money(marked), not is_certain)
+
+
+def currencies(rows: Rows) -> Doubt | None:
+    amount_names_one = any(currency_signs([word]) and len(word) == 3 for word in plain(rows.in_use[0]).split())
+    for name, column in rows.unused():
+        if not 1 < len(column.distinct) <= 40:
+            continue
+        labels = column.map(lambda cell: min(currency_signs([cell]), default=plain(cell).upper()))
+        found = sorted(set(labels) - {""})
+        are_codes = all(len(label) == 3 and currency_signs([label]) == {label} for label in found)
+        if len(found) > 1 and (are_codes or (_CURRENCY.search(plain(name)) and all(map(str.isalpha, found)))):
+            other = (labels != pd.Series(labels).mode()[0]) & (labels != "")
+            what = f"column '{name}' holds the currencies {listing(found)}, as in {rows_named(rows.table, other)}."
+            mend = "Convert the amounts to one, or select one with `where`."
+            is_converted = amount_names_one or "orig" in plain(name)
+            return Doubt(what, mend, 0, True) if is_converted else Doubt(what, mend)
+    return None
+
+
+def signs(rows: Rows) -> Doubt | None:
+    if np.nansum(rows.amounts) < 0 and (rows.amounts < 0).sum() > (rows.amounts > 0).sum():
+        return Doubt("most of the amounts are negative.", "If payments are booked so, set `reverse_signs: true`.")
+    for name, column in [] if rows.is_signed else rows.unused():
+        labels = {plain(cell) for cell in column.distinct[:7]} - {""}
+        if labels & _CREDITS and labels & _DEBITS and labels <= _CREDITS | _DEBITS:
+            credits = column.map(lambda cell: plain(cell) in _CREDITS, bool)
+            if (rows.amounts[credits] >= 0).all() and (money := rows.money(credits)):
+                what = f"column '{name}' marks credits of {number(money)}, as in {rows_named(rows.table, credits)}, "
+                mend = f"Subtract them with `sign: {{column: {name}, negative: {column[int(credits.argmax())]}}}`."
+                return Doubt(what + "yet their amounts are positive.", mend, 2 * money)
+    return None
+
+
+RULES = [signs, currencies, stray_dates, running_totals, repeated_rows, stray_amount]

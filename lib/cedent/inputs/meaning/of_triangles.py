@@ -1,0 +1,154 @@
+"""Rules on a cumulative triangle, and on the ledger behind it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from cedent.figures import count, number
+from cedent.inputs.meaning import Doubt, rows_named
+from cedent.inputs.schema.reserving import TriangleFile, as_date
+from cedent.inputs.triangles.cells import Cells
+from cedent.reading.dates import read_date
+from cedent.studies.reserving.grain import period_word
+from cedent.studies.reserving.regroup import in_years
+from cedent.studies.reserving.triangle import Triangle
+
+
+@dataclass(frozen=True)
+class Built:
+    triangle: Triangle
+    cells: Cells
+    spec: TriangleFile
+    is_ledger: bool
+    as_of: str | None
+
+    @property
+    def is_paid(self) -> bool:
+        return self.cells.columns.table.request.key.endswith("triangle")
+
+
+def _by_diagonal(triangle: Triangle) -> np.ndarray:
+    """How much the amounts moved in each period."""
+    moves = np.nan_to_num(np.abs(np.diff(triangle.amounts, axis=1, prepend=0)))
+    return np.bincount(triangle.calendar.ravel(), moves.ravel())[: triangle.now + 1]
+
+
+def _month_end(triangle: Triangle, period: int) -> str:
+    year, month = divmod(int(triangle.month_after(period)) - 1, 12)
+    return f"{year}-{month + 1:02}"
+
+
+def late_rows(built: Built) -> Doubt | None:
+    """A ledger that is busy up to some day, and then has a row or two that alone set the valuation date."""
+    paid, triangle = built.cells.valued, built.triangle
+    if built.spec.valuation or not (built.is_ledger and paid):
+        return None
+    ends = paid.start + np.maximum(paid.months, 1)
+    few = min(max(3, len(ends) // 500), len(ends) - 1)
+    busy_until = int(np.partition(ends, -few - 1)[-few - 1])
+    pause = triangle.month_after(triangle.now) - busy_until
+    a_month = ((ends <= busy_until) & (ends > busy_until - 12)).sum() / 12
+    if pause < triangle.grain.step_months / 2 or pause * a_month < 12 * (1 + (ends > busy_until).sum()):
+        return None
+    what = (
+        f"the valuation date, {triangle.valuation}, rests on {rows_named(built.cells.columns.table, ends > busy_until)}"
+    )
+    return Doubt(
+        f"{what}: the other payments end {count(pause, 'month')} before it.", "Correct the date, or set `valuation`."
+    )
+
+
+def still_diagonals(built: Built) -> Doubt | None:
+    """A book that has run off goes quiet by degrees."""
+    triangle, moves = built.triangle, _by_diagonal(built.triangle)
+    if not moves.any() or (built.is_ledger and built.spec.valuation):
+        return None
+    last, a_year = int(np.flatnonzero(moves)[-1]), triangle.periods_a_year
+    recent = moves[max(last - 3 * a_year + 1, 0) : last + 1]
+    is_abrupt = (recent > 0).mean() > 0.9 and moves[last] > 0.25 * np.median(moves[moves > 0])
+    moving = ((triangle.calendar == last) & (np.nan_to_num(np.diff(triangle.amounts, prepend=0)) != 0)).sum()
+    if last == triangle.now or not is_abrupt or moving < 3:
+        return None
+    what = f"nothing moves after {_month_end(triangle, last)}, as when future cells repeat the latest amount."
+    return Doubt(
+        f"{what} The reserve would be far too low.", f"Clear them, or set `valuation: {_month_end(triangle, last)}`."
+    )
+
+
+def _last_month(as_of: str | None) -> date | None:
+    try:
+        return as_date(as_of)
+    except ValueError:
+        readings = [read_date(as_of, order) for order in ("day_first", "month_first")]
+        return max(filter(None, readings), default=None)
+
+
+def valuation(built: Built) -> Doubt | None:
+    triangle, mend = built.triangle, "Set `valuation` to the date that the data run to."
+    if triangle.valuation is None:
+        return None
+    for name, latest in (("today", date.today()), (f"`as_of`, {built.as_of}", _last_month(built.as_of))):
+        if latest and triangle.valuation.replace(day=1) > latest:
+            return Doubt(f"the valuation date, {triangle.valuation}, lies after {name}.", mend)
+    on_last, before = ((triangle.known & (triangle.calendar == triangle.now - back)).sum() for back in (0, 1))
+    if before >= 5 and on_last <= before / 4:
+        origin = triangle.origins[np.argwhere(triangle.known & (triangle.calendar == triangle.now))[0, 0]]
+        what = f"the valuation date, {triangle.valuation}, rests on {count(on_last, 'cell')}, as of origin {origin}."
+        return Doubt(what, f"Fill in the others, or clear it. {mend}")
+    return None
+
+
+def running_totals(built: Built) -> Doubt | None:
+    """Payments die away with age. Totals to date never do."""
+    yearly = in_years(built.triangle)[0]
+    payments = np.diff(yearly.amounts, axis=1, prepend=0)
+    steps, slack = np.diff(payments, axis=1), 1e-9 * yearly.scale
+    rises, falls = (steps > slack).sum(), (steps < -0.02 * np.abs(payments[:, 1:]) - slack).sum()
+    oldest = payments[yearly.known[:, -1]].sum(axis=0)
+    is_long = len(yearly.ages) * yearly.grain.step_months > 48 and len(yearly.origins) > 2
+    if built.spec.cumulative or "cumulative" in built.cells.columns.notes or not is_long:
+        return None
+    if rises < 4 or falls > rises / 10 or oldest[-1] < 0.9 * oldest.max():
+        return None
+    what = "the amounts never die away with age, so they look like running totals, paid to date, and were added up."
+    return Doubt(what, "Set `cumulative: true`.")
+
+
+def missing_history(built: Built) -> Doubt | None:
+    """Payments start well after the first origins, though later origins paid much at those ages."""
+    yearly = in_years(built.triangle)[0]
+    payments, moves = np.nan_to_num(np.diff(yearly.amounts, axis=1, prepend=0)), _by_diagonal(yearly)
+    first = int((moves > 0).argmax())
+    whole, missing = yearly.calendar[:, 0] >= first, 0.0
+    if not first or whole.sum() < 2 or (payments[whole, 0] > 0).mean() < 0.7:
+        return None
+    for row in np.flatnonzero(~whole & (yearly.amounts[:, 0] == 0)):
+        age = int((yearly.calendar[row] < first).sum())
+        like = whole & (yearly.reached >= age)
+        if like.any() and (then := payments[like, age].sum()) > 0:
+            missing += payments[row, age] * payments[like, :age].sum() / then
+    year = yearly.year_of(first)
+    what = f"nothing is paid before {year}, though there are older claims: about {number(missing)} seems to be missing."
+    mend = f"Add the early payments, or remove the origins before {year}."
+    return Doubt(what, mend, missing) if missing > 0 else None
+
+
+def vanishing_claims(built: Built) -> Doubt | None:
+    """Snapshots from which closed claims drop out make a cell's rows, and its total, fall with age."""
+    cells = built.cells
+    if built.is_ledger or "incremental" in cells.columns.notes or not (built.spec.sum_rows and cells.development):
+        return None
+    when = cells.valued.start if cells.valued else cells.ages
+    rows = pd.Series(1, index=[cells.origins.start // 12, when]).groupby(level=[0, 1]).size().groupby(level=0)
+    gone = (rows.max() - rows.last()).sum()
+    fall = float((np.nan_to_num(np.fmax.reduce(built.triangle.amounts, axis=1)) - built.triangle.latest).sum())
+    if gone < max(0.05 * rows.max().sum(), 3) or fall <= 0:
+        return None
+    what = f"{count(int(gone), 'row')} drop out of later valuations, and the totals fall by {number(fall)}, "
+    what += f"as when closed claims leave a snapshot taken each {period_word(built.triangle.grain.step_months)}."
+    return Doubt(what, "Carry each closed claim's last amount on to every later valuation.", fall)
+
+
+RULES = [late_rows, still_diagonals, valuation, running_totals, missing_history, vanishing_claims]
