@@ -6,6 +6,7 @@ unit: thousand SEK
 
 triangle: {file: ../data/published/motor_paid_triangle.csv, cumulative: true}
 index: {file: ../data/published/swedish_indices.csv, column: cpi}
+timing: year_end                               # as in the thesis; by default payments fall in mid-year
 # tail: fitted                                 # or a factor; 1 says that nothing is paid past the last age
 # exclude: [{origin: 1987, development: 16}]   # link ratios to leave out
 discount: 3%                                   # illustrative; or spot rates: [2%, 2.5%, 3%]

@@ -4,11 +4,13 @@
 
 The file has a row a cell of each book's full square: book, origin, age and cumulative paid, and optionally incurred
 and premium. Each book is cut to its upper triangle, and its forecast is set against what was paid up to the last age.
+The tail's constants come from each book cut to its first years, against its last known cost.
 The cross-validation holds out a group of books at a time: those named alike up to a `_`, or else a tenth of them.
 """
 
 import sys
 from dataclasses import asdict, astuple, dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,7 @@ from cedent.studies.reserving.calibrated import DEGREES, Calibration, Spread, de
 from cedent.studies.reserving.triangle import Selection, Triangle
 
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
+DECAYS, WEIGHTS = (3.0, 3.5, 4.0), (0.3, 0.6, 0.9, 1.2)
 STUDENTS = special.stdtrit(DEGREES, LEVELS)
 
 
@@ -105,16 +108,65 @@ def verdict(case: Case, constants: Calibration) -> dict:
     }
 
 
-def cross_validated(every: list[Case]) -> pd.DataFrame:
-    books = sorted({case.book for case in every})
+def groups_of(books: list[str]) -> dict[str, str]:
     groups = {book: book.partition("_")[0] for book in books}
     if not 2 < len(set(groups.values())) <= 20:
         groups = {book: str(i % 10) for i, book in enumerate(books)}
-    rows = []
+    return groups
+
+
+def cross_validated(every: list[Case]) -> pd.DataFrame:
+    groups, rows = groups_of(sorted({case.book for case in every})), []
     for group in sorted(set(groups.values())):
         constants = fit([case for case in every if groups[case.book] != group])
         rows += [verdict(case, constants) for case in every if groups[case.book] == group]
     return pd.DataFrame(rows).groupby("given").mean()
+
+
+def cut_short(squares: pd.DataFrame) -> list[tuple[str, str, Triangle, float]]:
+    """Each book's first years with `tail: auto`, and what those origins were last known to cost beyond that."""
+    found = []
+    for book, cells in squares.groupby("book"):
+        size = max(6, (cells.age.nunique() + 1) // 2)
+        cells = cells[cells.origin < cells.origin.min() + size]
+        last = cells[cells.age == cells.age.max()]
+        cost = (last.incurred if "incurred" in last else last.paid).sum()
+        for given in ["paid alone", *(["all data"] if {"incurred", "premium"} & set(cells) else [])]:
+            young = triangle_of(cells[cells.age < cells.age.min() + size], given == "all data")
+            found.append((str(book), given, young.selecting(tail_rule="auto"), cost - young.latest.sum()))
+    return found
+
+
+def tail_verdicts(books: list[tuple[str, str, Triangle, float]], constants: Calibration) -> pd.DataFrame:
+    """A row for each book and each pair of the tail's constants."""
+    rows = []
+    for (book, given, young, actual), decay in product(books, DECAYS):
+        triangle = young.selecting(tail_decay=decay)
+        forecast = blend(triangle)
+        spread, floor = Spread.of(triangle, forecast), young.latest.sum() / 100
+        case = Case(book, given, forecast.reserves.sum(), spread, 0, actual, 0, floor)
+        for weight in WEIGHTS:
+            pair = {"tail_decay": decay, "tail_weight": weight}
+            rows.append({"book": book} | pair | verdict(case, replace(constants, tail_weight=weight)))
+    return pd.DataFrame(rows).drop(columns=["one_year_inside_90", "one_year_above_99"])
+
+
+def fit_tail(verdicts: pd.DataFrame) -> dict[str, float]:
+    """One decade understates how far books stray, so of the pairs within 3% of the least loss take the widest."""
+    losses = verdicts.groupby(["tail_weight", "tail_decay"]).loss.mean()
+    close = losses[losses < 1.03 * losses.min()]
+    widest = close.index.max()[0]
+    return {"tail_decay": float(close[widest].idxmin()), "tail_weight": float(widest)}
+
+
+def at(verdicts: pd.DataFrame, pair: dict[str, float]) -> pd.DataFrame:
+    return verdicts[(verdicts[list(pair)] == pd.Series(pair)).all(axis=1)].drop(columns=["book", *pair])
+
+
+def tail_held_out(verdicts: pd.DataFrame) -> pd.DataFrame:
+    group = verdicts.book.map(groups_of(sorted(set(verdicts.book))))
+    rows = [at(verdicts[group == own], fit_tail(verdicts[group != own])) for own in group.unique()]
+    return pd.concat(rows).groupby("given").mean()
 
 
 def main(path: str) -> None:
@@ -130,7 +182,14 @@ def main(path: str) -> None:
     shipped = pd.DataFrame([verdict(case, Calibration()) for case in every]).groupby("given").mean()
     print(f"With the shipped constants {astuple(Calibration())}:\n{shipped.round(4).to_string()}\n")
     print(f"Refitted, on books held out:\n{cross_validated(every).round(4).to_string()}\n")
-    print(f"calibration: {asdict(fitted)}".replace("'", ""))
+    tail = {}
+    if squares.age.nunique() > 6:
+        verdicts = tail_verdicts(cut_short(squares), fitted)
+        tail = fit_tail(verdicts)
+        print(
+            f"Cut short, with the tail refitted without each group:\n{tail_held_out(verdicts).round(4).to_string()}\n"
+        )
+    print(f"calibration: {asdict(fitted) | tail}".replace("'", ""))
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ def kind(node: dict[str, Any]) -> str:
     if node["type"] == "array":
         return f"list of {kind(node['items'])}"
     if node["type"] == "object":
-        return f"mapping to {kind(node['additionalProperties'])}"
+        values = node["additionalProperties"]
+        return "keys" if values is True else f"mapping to {kind(values)}"
     return _TYPES.get(node["type"], node["type"])
 
 

@@ -49,7 +49,7 @@ def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
 
 
 def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
-    """A ledger of payments on two lines, up to February 2025, with the motor line's premiums."""
+    """A ledger of payments on two lines, up to February 2025, with their premiums."""
     rng, parts = np.random.default_rng(seed), []
     for line, rate, mu, sigma, years_to_pay in (("motor", 110, 8.8, 1.0, 1.3), ("property", 70, 9.0, 1.3, 0.3)):
         counts = rng.poisson(rate * rng.gamma(100, 0.01, len(YEARS)))
@@ -71,7 +71,10 @@ def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
     correlations = [[1, 0.25, 0.5, 0], [0.25, 1, 0, 0], [0.5, 0, 1, 0.25], [0, 0, 0.25, 1]]
     return {
         "ledger": ledger,
-        "premiums": pd.DataFrame({"year": YEARS, "motor": 1_700_000 + 20_000 * np.arange(len(YEARS))}),
+        "premiums": pd.concat(
+            pd.DataFrame({"line": line, "year": YEARS, "premium": first + 20_000 * np.arange(len(YEARS))})
+            for line, first in (("motor", 1_700_000), ("property", 2_000_000))
+        ),
         "correlations": pd.DataFrame(correlations, pd.Index(risks, name="risk"), risks).reset_index(),
     }
 

@@ -73,11 +73,11 @@ def write_params(folder, name="p", **values):
 
 def run_cells(params, overrides=None):
     """A study's notebook, run in this process: quicker than a kernel, and a failure shows its traceback."""
-    from cedent import inputs
+    from cedent.inputs.params import read
     from cedent.report.document import assemble
+    from cedent.review.workspace import notebook_for
 
-    study = inputs.load(params, overrides).study
-    cells = json.loads((ROOT / "notebooks" / f"{study}.ipynb").read_text(encoding="utf-8"))["cells"]
+    cells = json.loads(notebook_for(read(params, overrides)).read_text(encoding="utf-8"))["cells"]
     space = {"params": params, "overrides": overrides or {}}
     for cell in cells:
         if cell["cell_type"] == "code" and "parameters" not in cell["metadata"].get("tags", []):

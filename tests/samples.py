@@ -54,14 +54,16 @@ def company(folder, **keys):
     return {"study": "alm", "premium": 3e6, "expenses": 6e5, "capital": 3e6, "assets": assets} | keys
 
 
-def ledger(seed=0, claims=4000, start="2016-01-01", years=7):
+def ledger(seed=0, claims=4000, start="2016-01-01", years=7, until=None):
     rng = np.random.default_rng(seed)
     accidents = pd.Timestamp(start) + pd.to_timedelta(np.r_[0, rng.integers(0, 365 * years, claims - 1)], "D")
     table = pd.DataFrame({"claim": [f"C{i}" for i in range(claims)], "accident": accidents})
     table = table.assign(line=rng.choice(["motor", "fire"], claims)).loc[np.repeat(np.arange(claims), 3)]
     table["paid_on"] = table.accident + pd.to_timedelta(rng.exponential(400, len(table)).astype(int), "D")
     table["paid"] = rng.lognormal(6, 1, len(table)).round(2)
-    return table[table.paid_on < pd.Timestamp(start) + pd.DateOffset(years=years, days=40)].reset_index(drop=True)
+    return table[table.paid_on < (until or pd.Timestamp(start) + pd.DateOffset(years=years, days=40))].reset_index(
+        drop=True
+    )
 
 
 def snapshots(rows):

@@ -136,12 +136,8 @@ def test_the_listed_names_are_the_exported_ones():
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_call_only_public_names(path):
     code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
-    homes = {
-        "study": f"studies.{path.stem}",
-        "chart": f"charts.{path.stem}",
-        "say": f"prose.{path.stem}",
-        "inputs": "inputs",
-    }
+    study = path.stem.removesuffix("_segments")
+    homes = {"study": f"studies.{study}", "chart": f"charts.{study}", "say": f"prose.{study}", "inputs": "inputs"}
     for alias, name in re.findall(r"(?<![\w.])(study|chart|say|inputs)\.(\w+)", code):
         assert name in import_module(f"cedent.{homes[alias]}").__all__
 

@@ -1,5 +1,6 @@
 """The standard methods, the actuary's choices and the calibrated range."""
 
+import re
 import subprocess
 import sys
 from dataclasses import asdict, replace
@@ -12,6 +13,7 @@ from cedent import InputError, inputs
 from cedent.studies import reserving as study
 from cedent.studies.reserving.calibrated import TRACK_RECORD, Calibration
 from cedent.studies.reserving.scenarios import Scenario
+from cedent.studies.reserving.triangle import Selection
 from cedent.vocabulary import STANDARD_METHODS
 from conftest import ROOT, SHARED, TRIANGLE, needs_shared, run_cells, write_params
 from samples import LEDGER, ledger, read, triangle
@@ -101,7 +103,7 @@ def test_a_fitted_tail_recovers_its_curve_and_is_paid_over_years(tmp_path, curve
     assert fitted.tail == pytest.approx(factors[7:].prod()) and fitted.steps[7:10] == pytest.approx(factors[7:10])
     assert fitted.payments.sum() == pytest.approx(8 * 100 * factors.prod() - fitted.latest.sum())
     read(tmp_path, table, {"simulations": 200})
-    assert "Development has not ended" in run_cells(tmp_path / "p.yml").warnings
+    assert "Development has not ended" in run_cells(tmp_path / "p.yml", {"decision": "bootstrap"}).warnings
     assert "has not ended" not in run_cells(tmp_path / "p.yml", {"tail": 1}).warnings
 
 
@@ -193,7 +195,7 @@ def test_page_1_says_enough_only_of_the_calibrated_range(book):
 
 
 def test_the_keys_hold_the_shipped_constants(book):
-    assert inputs.load(book).calibration.model_dump() == asdict(Calibration())
+    assert inputs.load(book).calibration.model_dump() == asdict(Calibration()) | {"tail_decay": Selection.tail_decay}
     assert (
         runs_of(book, **{"calibration.floor": 0.5})["calibrated"].reserves.std()
         > 1.5 * runs_of(book)["calibrated"].reserves.std()
@@ -204,7 +206,11 @@ def test_the_keys_hold_the_shipped_constants(book):
 @pytest.mark.slow
 def test_the_stated_track_record_is_what_the_script_measures():
     command = [sys.executable, ROOT / "scripts/calibrate.py", SHARED / "data/public/outcomes/squares.csv"]
-    held_out = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split("held out")[1]
-    for given, has_incurred in (("paid alone", False), ("all data", True)):
-        inside, above = map(float, held_out.split(given)[1].split()[1:3])
-        assert (round(inside, 2), round(above, 3)) == TRACK_RECORD[has_incurred]
+    _, *held_out = re.split(
+        "held out|Cut short", subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    )
+    for (is_auto, has_incurred), record in TRACK_RECORD.items():
+        inside, above = map(
+            float, held_out[is_auto].split("all data" if has_incurred else "paid alone")[1].split()[1:3]
+        )
+        assert (round(inside, 2), round(above, 3)) == record

@@ -28,7 +28,7 @@ from cedent.vocabulary import STANDARD_METHODS, word
 
 __all__ = [
     "development", "distribution", "fan", "histograms", "link_ratios", "methods", "residuals", "risk_split",
-    "scenarios",
+    "scenarios", "segments",
 ]  # fmt: skip
 
 
@@ -172,5 +172,20 @@ def residuals(ratios: pd.DataFrame, yearly: pd.DataFrame) -> Figure:
     axes.axhline(0, color=GREY, lw=0.8)
     label_axis(axes.xaxis, "Calendar year", "year")
     label_axis(axes.yaxis, "Standardised residual")
+    legend(figure)
+    return figure
+
+
+def segments(table: pd.DataFrame, unit: str = "") -> Figure:
+    """The twelve largest segments and the total: the best estimate, and the range above it."""
+    shown = pd.concat([table.iloc[:-1].nlargest(12, "best_estimate"), table.tail(1).assign(segment="Total")])
+    figure, axes = canvas(height=1.0 + 0.22 * len(shown))
+    rows = range(len(shown))
+    axes.barh(rows, shown.best_estimate, 0.6, color=SKY, label="Best estimate")
+    axes.hlines(rows, shown.best_estimate, shown.p99, color=GREY, lw=0.8)
+    for column, colour, marker in (("p75", GREEN, "o"), ("p90", ORANGE, "s"), ("p99", RED, "D")):
+        axes.plot(shown[column], rows, marker, color=colour, label=f"At {column[1:]}%")
+    name_rows(axes, shown.segment)
+    label_axis(axes.xaxis, "Gross reserve", "amount", unit)
     legend(figure)
     return figure

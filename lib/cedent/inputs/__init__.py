@@ -6,7 +6,7 @@ from typing import Any
 _HOMES = {
     "load": "params", "line": "lines_of_business", "lines": "lines_of_business", "table": "series",
     "triangle": "triangles", "scenarios": "assumptions", "cover_severities": "assumptions", "portfolio": "assets",
-    "insurer": "company", "programmes": "cover",
+    "insurer": "company", "programmes": "cover", "treaties": "cover", "segments": "segmenting",
     "policies": "series", "moments": "series", "published": "series",
     "Parameters": "schema", "DataFile": "schema", "Number": "schema", "Reinsurance": "schema", "Reserving": "schema",
     "XlAggregate": "schema", "RetentionMaxima": "schema", "Alm": "schema",

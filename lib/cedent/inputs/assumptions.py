@@ -58,7 +58,7 @@ def _yearly_rates(index: pd.Series) -> tuple[float, float]:
 
 
 def _scenario(p: Reserving, keys: ScenarioKeys, triangle: Triangle, indices: dict[str | None, pd.Series]) -> Scenario:
-    constants = Calibration(**p.calibration.model_dump())
+    constants = Calibration(**p.calibration.model_dump(exclude={"tail_decay"}))
     as_paid = Scenario(keys.name, triangle, keys.factors, mid_year=p.timing == "mid_year", calibration=constants)
     if not keys.inflation:
         return as_paid

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from cedent.errors import FileError, InputError
-from cedent.inputs import assets, assumptions, claims, company, cover, lines_of_business, params, series, triangles
+from cedent.inputs import assets, assumptions, claims, company, cover, lines_of_business, params, segmenting, series
 from cedent.inputs.images import logo
 from cedent.inputs.schema import Alm, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.inputs.schema.loss import Loss
@@ -24,7 +24,7 @@ def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
     if isinstance(p, Reinsurance):
         yield from (partial(series.policies, p), partial(cover.programmes, p))
     if isinstance(p, Reserving):
-        yield lambda: assumptions.scenarios(p, triangles.triangle(p))
+        yield partial(segmenting.segments, p)
         yield partial(assumptions.cover_severities, p)
     if isinstance(p, RetentionMaxima):
         yield partial(series.moments if p.moments else lines_of_business.line, p)

@@ -8,17 +8,17 @@ import pandas as pd
 from cedent.errors import FileError
 from cedent.figures import round_up
 from cedent.inputs import claim_checks, meaning, series
-from cedent.inputs.files import bridge, finish, open_table, signed, typed
+from cedent.inputs.files import bridge, claim_numbers, finish, open_table, signed, typed
 from cedent.inputs.meaning import of_rows
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Loss, Size
 from cedent.inputs.source import Source, base_name
 from cedent.loss.experience import falling_floor
 from cedent.loss.fitting import FEWEST_CLAIMS, enough_to_fit
+from cedent.loss.numerics import Array
 from cedent.loss.terms import Terms
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.periods import Periods
-from cedent.vocabulary import plain
 
 _MONEY = ("amount", "sum_insured", "limit", "deductible")
 
@@ -53,14 +53,7 @@ def _rows(columns: Columns, spec: ClaimsFile) -> pd.DataFrame:
     return rows
 
 
-def _claim_numbers(columns: Columns, names: list[str]) -> pd.Series:
-    """Each row's claim, as a number."""
-    keys = pd.DataFrame({name: columns.texts(name) for name in names})
-    columns.fault((keys[names[0]] == "").to_numpy(), names[0], f"names no claim. {FILL}")
-    return keys.apply(lambda texts: texts.map({text: plain(text) for text in texts.unique()})).groupby(names).ngroup()
-
-
-def _by_claim(source: Source, rows: pd.DataFrame, numbers: pd.Series, name: str) -> pd.DataFrame:
+def _by_claim(source: Source, rows: pd.DataFrame, numbers: Array, name: str) -> pd.DataFrame:
     """A row a claim: the sum of its amounts, its earliest date, and the largest of its terms."""
     groups = rows.groupby(numbers)
     claims = groups.agg({column: "min" if column in ("year", "day") else "max" for column in rows})
@@ -93,15 +86,14 @@ def _in_todays_money(
 
 
 def _check_meaning(
-    source: Source, spec: ClaimsFile, columns: Columns, rows: pd.DataFrame, claims: pd.Series | None, in_use: list[str]
+    source: Source, spec: ClaimsFile, columns: Columns, rows: pd.DataFrame, claims: Array | None, in_use: list[str]
 ) -> None:
     dates, amounts = {}, rows.amount.to_numpy()
     if clock := spec.year or spec.date:
         years, days = rows.year.to_numpy(), rows.day.to_numpy() if "day" in rows else None
         wanted = rows.year.between(*spec.years).to_numpy() if spec.years else np.ones(len(rows), bool)
         dates[clock] = Periods(12 * years, np.full(len(rows), 12), wanted, days)
-    numbers = None if claims is None else claims.to_numpy()
-    listed = of_rows.Rows(columns.table, amounts, in_use, dates, numbers, bool(spec.sign))
+    listed = of_rows.Rows(columns.table, amounts, in_use, dates, claims, bool(spec.sign))
     meaning.judge(source, spec, columns.table, np.nansum(np.abs(amounts)), of_rows.RULES, listed)
 
 
@@ -114,7 +106,7 @@ def read_claims(
     labels = [column for column in (clock, *(spec.id or [])) if column]
     columns = typed(open_table(source, key, spec, [*money, *labels]), money, labels)
     claims = _rows(columns, spec).assign(rows=1)
-    numbers = _claim_numbers(columns, spec.id) if spec.id else None
+    numbers = claim_numbers(columns, spec.id) if spec.id else None
     columns.check()
     _check_meaning(source, spec, columns, claims, numbers, [*money, *labels])
     if numbers is not None:

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 
 from cedent.figures import percent
-from cedent.inputs import assumptions, cover, params, triangles
+from cedent.inputs import cover, params
 from cedent.inputs.assets import portfolio
 from cedent.inputs.correlations import contradiction, correlation_matrix
 from cedent.inputs.lines_of_business import build_line
 from cedent.inputs.schema import Alm, Reinsurance
 from cedent.inputs.schema.alm import RetainedLine
+from cedent.inputs.segmenting import segments
 from cedent.inputs.source import base_name
 from cedent.loss import Line
 from cedent.loss.numerics import stream
 from cedent.loss.programmes import Outcome, Prices, Programme, outcome, simulate_years
-from cedent.studies import alm, reinsurance, reserving
-from cedent.studies.alm.liabilities import Reserve, rate_loadings
+from cedent.studies import alm, reinsurance
+from cedent.studies.alm.liabilities import Family, Reserve, rate_loadings
 from cedent.studies.alm.sources import Dependence, equal_correlations
-from cedent.studies.reserving.scenarios import leading_scenario
 from cedent.studies.reserving.summaries import discount_rates, one_year_losses, payment_times
 from cedent.vocabulary import plain
 
@@ -67,22 +67,29 @@ def dependence(p: Alm) -> Dependence | None:
 
 
 def reserves(p: Alm) -> list[Reserve]:
-    """Each reserving file's leading scenario, discounted as in its own report or else at the risk-free rate."""
+    """Each reserving file's segments, net of their treaties, discounted as in their own report or else risk-free."""
     found, files = [], p.run_off.reserving if p.run_off else []
     stems = [PurePosixPath(base_name(written)).stem for written in files]
     for written, stem in zip(files, stems, strict=True):
         with named_parameters(p, "run_off.reserving", written, "reserving") as own:
-            scenarios = assumptions.scenarios(own, triangles.triangle(own))
-        run = reserving.simulate(leading_scenario(scenarios, own.decision), own.simulations, own.seed, False)
-        name, losses = stem if stems.count(stem) == 1 else written, one_year_losses(run)
-        if not np.isfinite(losses).all():
-            raise p.source.error(
-                "run_off.reserving", f"{written} gives no range. Lead with a calibrated scenario there."
-            )
-        if not run.scenario.is_calibrated:
-            p.source.warn(f"The reserve risk of {name} leaves out model error, since its scenario is not calibrated.")
-        rates = discount_rates(run, own.discount or [p.risk_free_rate])
-        found.append(Reserve(name, losses, payment_times(run), run.expected_payments, rates))
+            parts = segments(own)
+        for segment, part in parts.items():
+            file = stem if stems.count(stem) == 1 else written
+            name = file if not segment else f"{segment} reserve" if len(files) == 1 else f"{file}: {segment}"
+            estimate = part.estimate()
+            run, losses = estimate.lead, one_year_losses(estimate.lead, estimate.draws(is_net=True))
+            if not np.isfinite(losses).all() and estimate.best:
+                raise p.source.error(
+                    "run_off.reserving", f"{written} gives no range. Lead with a calibrated scenario there."
+                )
+            if not run.scenario.is_calibrated:
+                p.source.warn(
+                    f"The reserve risk of {name} leaves out model error, since its scenario is not calibrated."
+                )
+            rates = discount_rates(run, part.p.discount or [p.risk_free_rate])
+            payments = estimate.net.payments if estimate.net else run.expected_payments
+            family = Family(written, segment, own.segment_correlation)
+            found.append(Reserve(name, np.nan_to_num(losses), payment_times(run), payments, rates, family))
     return found
 
 

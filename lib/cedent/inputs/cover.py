@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from cedent.errors import InputError
 from cedent.figures import given
-from cedent.inputs.schema import Reinsurance
+from cedent.inputs import series
+from cedent.inputs.schema import Reinsurance, Reserving
 from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import TreatyKeys
 from cedent.inputs.source import Source
 from cedent.loss.programmes import Programme, Quote
+from cedent.loss.programmes.terms import has_annual_terms
 from cedent.loss.treaties import KINDS
+from cedent.studies.reserving.treaties import Bought
+from cedent.studies.reserving.triangle import Triangle
 
 
-def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys], block: Loss) -> Programme:
-    """A programme on the line that `block` describes."""
+def _checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys]) -> Programme:
     quotes = [
         Quote(KINDS[keys.type].of(vars(keys)), keys.premium, keys.rate, keys.rate_on_line, keys.commission)
         for keys in treaties
@@ -22,12 +27,43 @@ def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys
         built = Programme(name, quotes)
     except InputError as error:
         raise source.error(key, str(error)) from None
-    if any(quote.kind == "surplus" for quote in quotes) and not (block.claims and block.claims.sum_insured):
-        raise source.error(key, "a surplus treaty needs `claims.sum_insured`. Add it, or remove the treaty.")
     for low, high in built.gaps:
         source.warn(
             f"The layers of '{name}' leave a gap: nothing covers a claim from {given(low)} to {given(high)}.", True
         )
+    return built
+
+
+def treaties(p: Reserving, triangle: Triangle) -> list[Bought]:
+    """The cover that was bought for the triangle's origins; empty without the key `treaties`."""
+    found, years = [], np.array([int(str(origin).split()[0]) for origin in triangle.origins])
+    for keys in p.treaties:
+        (first, last), own = keys.years, keys.programme
+        built, covers = _checked(p.source, "treaties", f"{first} to {last}", own), (years >= first) & (years <= last)
+        if not covers.any():
+            p.source.warn(
+                f"The treaties of {first} to {last} cover no origin: those run from {years[0]} to {years[-1]}."
+            )
+        if built.lowest_retention < np.inf and not triangle.ledger:
+            raise p.source.error(
+                "treaties", "a layer applies to each claim, so it needs a ledger of payments with `triangle.id`."
+            )
+        if triangle.grain.origin_months < 12 and any(map(has_annual_terms, built.treaties)):
+            raise p.source.error("treaties", "annual terms need origins of a year. Set `triangle.period: year`.")
+        indexed = [
+            treaty for treaty, each in zip(built.treaties, own, strict=True) if each.index_clause or keys.index_clause
+        ]
+        index = series.price_index(p.source, "index", p.index, triangle.calendar_years) if indexed and p.index else None
+        found.append(Bought(covers, built, indexed, index))
+    return found
+
+
+def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys], block: Loss) -> Programme:
+    """A programme on the line that `block` describes."""
+    built = _checked(source, key, name, treaties)
+    quotes = built.quotes
+    if any(quote.kind == "surplus" for quote in quotes) and not (block.claims and block.claims.sum_insured):
+        raise source.error(key, "a surplus treaty needs `claims.sum_insured`. Add it, or remove the treaty.")
     if any(quote == Quote(quote.treaty) and quote.kind == "quota_share" for quote in quotes):
         source.warn(
             f"The quota share of '{name}' has no commission, so it gives up the premium for expenses too.", True

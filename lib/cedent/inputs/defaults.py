@@ -17,11 +17,11 @@ Defaults = dict[str, dict[str, Any]]
 FORMAT_1: Defaults = {
     "Size": {"family": "auto", "finite_mean": False},
     "Counts": {"family": "poisson"},
-    "Reserving": {"calibrated": False},
+    "Reserving": {"calibrated": False, "timing": "year_end"},
 }
 # What records up to format 2 did with no key, in the names that it has now.
 FORMAT_2: Defaults = {
-    "Reserving": {"tail": "auto"},
+    "Reserving": {"tail": "case_reserves"},
 }
 
 

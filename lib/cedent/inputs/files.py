@@ -1,23 +1,45 @@
 """A file that the parameters name, through the reader's stages, and what the report says of it."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from cedent.errors import FileError, suggest
 from cedent.inputs.schema.common import AmountsFile, DataFile, Reading, as_list
 from cedent.inputs.source import FileNote, Source, base_name
 from cedent.reading import rows
 from cedent.reading.block import HeaderTest, find_table
-from cedent.reading.cells import Array, Request, Table
-from cedent.reading.columns import Columns
-from cedent.reading.file import read_sheets
+from cedent.reading.cells import Array, Column, Request, Table
+from cedent.reading.columns import FILL, Columns
+from cedent.reading.file import file_bytes, read_sheets
 from cedent.reading.stack import in_each_part, stacked
 from cedent.vocabulary import plain
 
 Names = Sequence[str | int]
+_KEPT_TABLES = 4
+NOT_SELECTED = "not selected by `where`"
 IN_FILE, USED, REPEATS = "in the file", "used", "repeats of a premium"
+
+
+_last_read: dict[tuple, Table] = {}
+
+
+def _data_rows(
+    request: Request, wanted: Sequence[str], is_header: HeaderTest | None, expected: Sequence[str], no_header: str
+) -> Table:
+    """The last few tables are kept by their file's content, since segments and alternatives read one many times."""
+    data = file_bytes(request)
+    key = (len(data), zlib.crc32(data), replace(request, where=None), frozenset(wanted), is_header, *expected)
+    if key not in _last_read:
+        sheets = read_sheets(data, request, [*wanted, *expected])
+        _last_read[key] = rows.data_rows(find_table(request, sheets, wanted, is_header, no_header))
+    table = _last_read[key] = _last_read.pop(key)
+    for old in list(_last_read)[:-_KEPT_TABLES]:
+        _last_read.pop(old, None)
+    return replace(table, request=request)
 
 
 def open_table(
@@ -41,8 +63,7 @@ def open_table(
             source.warn(f"In {base_name(written)}, error cells and hidden rows cannot be seen. Save it as xlsx.")
         for sheet in as_list(spec.sheet):
             request = Request(path, label, key, sheet, strict=source.record_format > 1, **options)
-            sheets = read_sheets(request, [*wanted, *expected])
-            parts.append(rows.data_rows(find_table(request, sheets, wanted, is_header, no_header)))
+            parts.append(_data_rows(request, wanted, is_header, expected, no_header))
     return rows.selected(stacked(replace(parts[0].request, label=source.name(spec.file)), parts))
 
 
@@ -97,7 +118,7 @@ def bridge(
 
 def reconcile(label: str, key: str, total: float | None, money: Mapping[str, float]) -> None:
     """The accounts may or may not hold the rows that lie outside the dates asked for."""
-    selected = money[IN_FILE] - sum(money.get(why, 0) for why in ("totals row", "not selected by `where`", REPEATS))
+    selected = money[IN_FILE] - sum(money.get(why, 0) for why in ("totals row", NOT_SELECTED, REPEATS))
     in_time = selected - sum(money.get(why, 0) for why in ("after the valuation date", "outside the years"))
     if total is not None and min(abs(selected - total), abs(in_time - total)) > 0.001 * abs(total):
         dated = f", or {in_time:,.2f} within the dates asked for" if in_time != selected else ""
@@ -124,4 +145,24 @@ def finish(
     if money:
         reconcile(table.label, table.request.key, total, money)
     left_out = {**table.left_out, **more}
-    source.note(FileNote(base_name(spec.file), columns.read_as, used, left_out, money or {}, total, found))
+    source.note(
+        FileNote(base_name(spec.file), columns.read_as, used, left_out, money or {}, total, found, table.request.key)
+    )
+
+
+def claim_numbers(columns: Columns, names: Sequence[str]) -> Array:
+    """Each row's claim, numbered from 0."""
+    numbers = np.zeros(len(columns.table), np.int64)
+    for name in names:
+        column = columns.table.column(name)
+        texts = [
+            cell.casefold() if cell.__class__ is str and cell.isascii() and cell.isalnum() else plain(cell)
+            for cell in column.distinct.tolist()
+        ]
+        own = Column.of(texts)
+        unnamed = own.distinct == "" if name == names[0] else np.zeros(len(own.distinct), bool)
+        columns.fault(unnamed[own.codes][column.codes], name, f"names no claim. {FILL}")
+        if columns.table.sheet.marks.broken:
+            columns.texts(name)  # which finds the error cells
+        numbers = pd.factorize(numbers * len(own.distinct) + own.codes[column.codes])[0]
+    return numbers

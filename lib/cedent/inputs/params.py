@@ -126,7 +126,7 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
     except ValidationError as error:
         refuse(raw.source.label, _faults(error, raw, schema))
         raise
-    parameters._source, raw.source.as_of = raw.source, parameters.as_of
+    parameters._source, raw.source.as_of, raw.source.values = raw.source, parameters.as_of, raw.values
     for key, why in parameters.idle_keys():
         raw.source.warn(f"The key {key} has no effect, since {why}. Remove it, or add what it needs.")
     return parameters

@@ -27,6 +27,7 @@ class FileNote:
     bridge: dict[str, float] = field(default_factory=dict)  # in money: in the file, left out for each reason, used
     accounts: float | None = None  # the control total that it agrees with
     found: str = ""  # its periods and valuation date
+    key: str = field(default="", compare=False)  # the parameter that names it
 
 
 @dataclass
@@ -43,6 +44,7 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     stakes: dict[str, float] = field(default_factory=dict)  # what some warnings could move, in money
     as_of: str | None = None
+    values: dict = field(default_factory=dict)  # the keys as written
 
     def locate(self, written: str) -> Path | None:
         """The file that a path in the parameters stands for, if it exists."""

@@ -48,9 +48,13 @@ def reserving_findings(
     from cedent.studies import reserving as study
 
     given = lead.scenario.given
-    say.headlines(report, lead, margins, ladder, net)
+    company = study.Company({"": study.Estimate(lead, report.parameters.get("discount"))})
+    say.headlines(report, company, net)
     say.doubts(report, lead, margins, factor_table, spread, study.unfinished(given))
-    say.page_one(report, lead, margins, study.part_period(given), spread, net, runs)
+    own_sizes = report.parameters.get("reinsurance", {}).get("severities")
+    say.page_one(
+        report, company, company.booked(None), study.part_period(given), spread, net if own_sizes else None, runs
+    )
 
 
 def alm_findings(

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedent.errors import FileError, suggest
+from cedent.reading.numbers import numbers
 from cedent.vocabulary import plain
 
 Array = NDArray[Any]
@@ -57,6 +58,7 @@ class Column:
 
     codes: Array
     distinct: Array
+    _numbers: dict[str, Array] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> "Column":
@@ -67,10 +69,16 @@ class Column:
 
     def take(self, rows: Array | slice) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
-        return Column(codes, self.distinct[used])
+        return Column(codes, self.distinct[used], {mark: values[used] for mark, values in self._numbers.items()})
 
     def map(self, read: Callable[[Any], Any], kind: Any = object) -> Array:
         return np.fromiter(map(read, self.distinct), kind, len(self.distinct))[self.codes]
+
+    def numbers(self, decimal: str) -> Array:
+        """NaN for a blank, and infinite for what is no number."""
+        if decimal not in self._numbers:
+            self._numbers[decimal] = numbers(self.distinct, decimal)
+        return self._numbers[decimal][self.codes]
 
     @property
     def filled(self) -> Array:

@@ -64,7 +64,7 @@ class Columns:
     def numbers(self, column: str | int, blank: str | None = None, unless: Array | None = None) -> Array:
         """NaN for a blank; `blank` is the mend if blanks are not allowed. Rows in `unless` may hold anything."""
         cells, decimal = self.table.column(column), self.table.decimal
-        values = numbers(cells.distinct, decimal or ".")[cells.codes]
+        values = cells.numbers(decimal or ".")
         wrong = np.isinf(values) if unless is None else np.isinf(values) & ~unless
         mark = f" with a decimal {_MARKS[decimal]}" if decimal else ""
         self.fault(wrong, column, f"is not a number{mark}. Correct it, or remove the row.")

@@ -55,17 +55,21 @@ def _unpacked(data: bytes, label: str) -> bytes:
     return data
 
 
-def read_sheets(request: Request, expected: list[str]) -> list[Sheet]:
-    """`expected` names help to tell a text file's code page and separator."""
+def file_bytes(request: Request) -> bytes:
     label = request.label
     try:
         if request.path.stat().st_size > limits.FILE_BYTES:
             raise FileError(f"{label}: is over the limit of {limits.FILE_BYTES // 2**30} GB. Remove unused columns.")
-        data = request.path.read_bytes()
+        return request.path.read_bytes()
     except OSError as error:
         raise FileError(
             f"{label}: cannot be read ({error.strerror}). Close it elsewhere, or check its rights."
         ) from None
+
+
+def read_sheets(data: bytes, request: Request, expected: list[str]) -> list[Sheet]:
+    """`expected` names help to tell a text file's code page and separator."""
+    label = request.label
     data = _unpacked(data, label)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         sheet = text_sheet(as_text(_parquet(data, label)), "", replace(request, separator=","), expected)

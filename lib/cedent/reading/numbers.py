@@ -8,8 +8,9 @@ from math import inf, nan
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cedent.reading.cells import Array
+Array = NDArray[Any]
 
 BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", "."}
 _CURRENCY = (

@@ -11,7 +11,7 @@ from cedent.figures import count, given
 from cedent.reading import totals
 from cedent.reading.block import blocks_hint
 from cedent.reading.cells import Array, Broken, Table
-from cedent.reading.numbers import decimal_evidence, is_blank, is_unit, number, numbers
+from cedent.reading.numbers import decimal_evidence, is_blank, is_unit, number
 from cedent.vocabulary import plain
 
 
@@ -52,7 +52,7 @@ def _is_note(table: Table, row: int, after_gap: bool) -> bool:
     return after_gap or (len(table.columns) > 1 and ":" in text) or text.lstrip()[:1] in "#*"
 
 
-def _key(cell: Any) -> Any:
+def label_key(cell: Any) -> Any:
     """A cell for matching: 1, "1" and "1.0" are the same, and so are a date and its ISO form."""
     text = plain(cell).removesuffix(" 00:00:00")
     return value if text[-1:].isdigit() and text[0] != "0" and np.isfinite(value := number(text, ".")) else text
@@ -75,20 +75,20 @@ def selected(table: Table) -> Table:
                 f"{table.label}: cell {table.address(broken[0], name)} holds {column[broken[0]]}, so `where` cannot "
                 "tell whether to take its row. Mend the cell, and save the workbook."
             )
-        present = {_key(cell): str(cell).strip().removesuffix(".0") for cell in column.distinct}
+        present = {label_key(cell): str(cell).strip().removesuffix(".0") for cell in column.distinct}
         for value in values:
-            if _key(value) not in present:
+            if label_key(value) not in present:
                 raise FileError(
                     f"{table.label}: column '{name}' has no '{value}' among the rows selected. "
                     f"{suggest(value, filter(None, present.values()))} Mend `where` under `{request.key}`."
                 )
-        wanted = set(map(_key, values))
+        wanted = set(map(label_key, values))
         if (blanks := int((~column.filled).sum())) and "" not in wanted:
             table = table.warning(
                 f"In {request.name}, column '{name}' is blank in {count(blanks, 'row')}, which `where` leaves out. "
                 "If a label is meant to run down, write it in every row."
             )
-        matches = np.array([_key(cell) in wanted for cell in column.distinct])
+        matches = np.array([label_key(cell) in wanted for cell in column.distinct])
         spellings = set(map(_without_marks, values)) - {""}
         if alike := [str(cell) for cell in column.distinct[~matches] if _without_marks(cell) in spellings]:
             table = table.warning(
@@ -128,9 +128,8 @@ def with_decimal_mark(table: Table, columns: Sequence[str | int]) -> Table:
 
 
 def amounts_in(table: Table, column: str | int) -> Array:
-    cells = table.column(column)
-    values = numbers(cells.distinct, table.decimal or ".")
-    return np.where(np.isinf(values), np.nan, values)[cells.codes]
+    values = table.column(column).numbers(table.decimal or ".")
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def _hidden(table: Table) -> Array:

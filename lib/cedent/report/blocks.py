@@ -70,6 +70,8 @@ def _table(block: Block) -> str:
 def to_html(block: Block) -> str:
     """A block as it shows in JupyterLab and in the HTML report. All text is escaped."""
     match block["kind"]:
+        case "heading":
+            return f"<h3>{escape(block['text'])}</h3>"
         case "text":
             return f"<p>{escape(block['text'])}</p>"
         case "finding":

@@ -9,7 +9,7 @@ _BY_KIND = {
     },
     "text": {
         "line": "", "layer": "", "origin": "", "year": "", "scenario": "", "severity": "", "company": "", "asset": "",
-        "item": "", "programme": "", "choice": "", "reason": "",
+        "item": "", "segment": "", "programme": "", "choice": "", "reason": "",
         "source": "", "stress": "", "allocation": "", "development": "From age", "to": "To age",
     },
     "amount": {
@@ -46,6 +46,8 @@ _BY_KIND = {
         "expected_recovery": "", "recovery": "", "var": "VaR", "break_even_price": "Best up to a price of",
         "alone": "On its own", "in_that_year": "In the company's 1-in-200 year", "knock_on": "Of which knock-on",
         "rates_up": "Capital if rates rise", "rates_down": "Capital if rates fall",
+        "gross_paid": "", "ceded_paid": "", "gross_reserve": "", "ceded_reserve": "", "net_reserve": "",
+        "opening": "", "paid": "", "new_origins": "", "closing": "", "booked": "",
         "cubic_capital": "Capital by the cubic",
     },
     "level": {

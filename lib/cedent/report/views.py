@@ -112,6 +112,8 @@ def wide(
 def view(frame: pd.DataFrame, unit: str, formats: Mapping[str, str] | None = None) -> dict[str, Any]:
     """Headings and cells as text. All of a table's amounts share one scale, which its note states."""
     shown, kinds = frame.head(MOST_ROWS), frame.attrs.get("formats", {}) | dict(formats or {})
+    of_triangle = [i for i, name in enumerate(shown.columns) if kinds.get(name) == "cell"]
+    kinds = {name: "amount" if kind == "cell" else kind for name, kind in kinds.items()}
     columns = [
         (name, kinds.get(name) or _kind(name), shown.iloc[:, i].tolist()) for i, name in enumerate(shown.columns)
     ]
@@ -124,6 +126,10 @@ def view(frame: pd.DataFrame, unit: str, formats: Mapping[str, str] | None = Non
     ]
     divisor, scaled_unit = figures.scale_for(float(np.median(amounts)) if amounts else 0, unit, thousands=False)
     texts = [_cells(values, kind, divisor if kind == "amount" else 1) for _, kind, values in columns]
+    # A triangle's cells share their decimals, and its future is blank.
+    cells = _cells([value for i in of_triangle for value in columns[i][2]], "amount", divisor)
+    for place, i in enumerate(of_triangle):
+        texts[i] = [text.replace(figures.MISSING, "") for text in cells[place * len(shown) :][: len(shown)]]
     notes = [f"Amounts in {scaled_unit if unit else 'millions'}."] if amounts and scaled_unit else []
     if len(frame) > MOST_ROWS:
         notes.append(f"The first {MOST_ROWS} of {len(frame):,} rows; the workbook has them all.")

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from copy import copy
 from math import nan
 from typing import Any
 
@@ -28,7 +29,8 @@ class Report:
         self.blocks: list[Block] = []
         self._tables: dict[str, pd.DataFrame] = {}
         self._warned: set[str] = set()
-        params = p.model_dump(mode="json", exclude_none=True)
+        self._subject = ""
+        params = self.parameters = p.model_dump(mode="json", exclude_none=True)
         ipython = sys.modules.get("IPython")
         shell = ipython.get_ipython() if ipython else None
         # Held from the start, so that %%capture cannot swallow a warning.
@@ -45,6 +47,16 @@ class Report:
         if text := " ".join(filter(None, sentences)):
             self._add(kind="text", text=text)
 
+    def heading(self, text: str) -> None:
+        """A step's heading that comes from the data, such as a segment's name."""
+        self._add(kind="heading", level=3, text=text)
+
+    def about(self, subject: str) -> "Report":
+        """The same report, with the subject's name before each warning."""
+        own = copy(self)
+        own._subject = f"{subject}: "
+        return own
+
     def finding(self, lead: str, *sentences: str) -> None:
         """A finding for page 1: a statement in bold, and the sentences behind it."""
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)))
@@ -59,6 +71,7 @@ class Report:
 
     def warning(self, text: str, at_stake: float | None = None) -> None:
         """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0."""
+        text = self._subject + text
         if text not in self._warned:
             self._warned.add(text)
             stake = None if at_stake is None else views.plain_value(min(abs(float(at_stake)), sys.float_info.max))
@@ -184,6 +197,6 @@ class Report:
 
     def _pass_on_warnings(self) -> None:
         """Reading a file may have raised warnings since the last call."""
-        if self._source and self.blocks:
+        if self._source and self.blocks and not self._subject:
             for text in list(self._source.warnings):
                 self.warning(text, self._source.stakes.get(text))

@@ -10,10 +10,10 @@ from cedent import charts, figures
 from cedent.inputs.source import base_name
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
+from cedent.review import movement
 from cedent.review.changes import Change
 from cedent.review.headlines import MOST_CHARTS, Results, headlines, start_page, value_of, written
 from cedent.review.values import as_text
-from cedent.studies.reserving.run_off import run_off
 
 
 def attribution(old: Results, steps: Sequence[tuple[str, Results | None]], name: str) -> list[tuple[str, float]]:
@@ -41,6 +41,9 @@ def comparison(
             f"The unit was '{old['params'].get('unit')}' and is now '{report.unit}'. "
             "Amounts are compared as they stand."
         )
+    rolled = movement.rolled_forward(old, new)
+    if rolled is not None and movement.has_aged(rolled):
+        movement.lead_with(report, rolled)
     heads = pd.DataFrame(
         [
             (name, row["label"], row["format"], value_of(old, name), value_of(new, name))
@@ -74,11 +77,12 @@ def comparison(
         report.finding("No headline figure that both reports have has moved.")
     _changed_inputs(report, old, new, found)
     report.blocks.append(heading("Analysis"))
+    if rolled is not None:
+        movement.tables(report, rolled)
     _moves(report, heads, moved, parts, [name for name, _ in steps if name != "Not attributed"])
     if corrected:
         report.finding("The step 'Method and software' includes corrections.", *corrected)
-    if all("development" in results["tables"] and "chain_ladder" in results["tables"] for results in (old, new)):
-        _run_off(report, old, new)
+    movement.on_the_chain_ladder(report, old, new)
     for warning in new["warnings"]:
         if warning not in old["warnings"]:
             report.warning(f"In the new report: {warning}")
@@ -158,12 +162,16 @@ def _moves(report: Report, heads: pd.DataFrame, moved: pd.DataFrame, parts: dict
         "each other, another order would share the same total differently. "
         "A change that cannot be run on its own is shown with the next.",
     )
-    for i, row in enumerate(moved.head(MOST_CHARTS).itertuples()):
+    for row in moved.head(MOST_CHARTS).itertuples():
         steps, moves = zip(*parts[row.headline], strict=True)
         chart = charts.waterfall(
             ["Old report", *steps], [row.before, *moves], "New report", row.label, row.format, report.unit
         )
-        report.figure(chart, f"{row.label}: from the old report to the new.", lead=i == 0)
+        report.figure(
+            chart,
+            f"{row.label}: from the old report to the new.",
+            lead=not any(block.get("lead") is True for block in report.blocks),
+        )
     lines = [
         (row.label if not i else "", step, written(move, row.format, report.unit, True))
         for row in moved.itertuples()
@@ -173,33 +181,4 @@ def _moves(report: Report, heads: pd.DataFrame, moved: pd.DataFrame, parts: dict
         pd.DataFrame(lines, columns=["figure", "step", "change"]),
         "Each step's part of each move.",
         {"change": "number"},
-    )
-
-
-def _run_off(report: Report, old: Results, new: Results) -> None:
-    frames = [
-        pd.DataFrame(results["tables"][name]) for results in (old, new) for name in ("chain_ladder", "development")
-    ]
-    table = run_off(*frames)
-    if table.empty or not table.periods.max():
-        return
-    total = table.iloc[-1]
-    report.finding(
-        f"The old reserve has run off at a {'gain' if total.run_off_result >= 0 else 'loss'} of "
-        f"{report.amount(abs(total.run_off_result))}.",
-        f"On the old origins {report.amount(total.actual)} was paid, against {report.amount(total.expected)} expected.",
-        "Both are on the plain chain ladder.",
-    )
-    report.blocks.append(heading("Actual against expected, and the run-off result", 3))
-    report.text(
-        "The run-off result is the old reserve, less what has been paid since, "
-        "less what is still reserved for the same origins. A positive result is a gain."
-    )
-    columns = ["origin", "old_reserve", "expected", "actual", "new_reserve", "run_off_result"]
-    report.table(
-        "run_off",
-        table,
-        "Payments and reserves since the old report, on the plain chain ladder.",
-        columns,
-        dict.fromkeys(columns[1:], "amount"),
     )

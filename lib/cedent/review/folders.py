@@ -28,12 +28,13 @@ from cedent.review.values import flattened
 FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
 EXECUTED = "report.ipynb"
 OUTPUTS = (*FILES.values(), EXECUTED)
-# For each study, the keys that the notebooks of version 0.1 do not use, and a table that shows their use.
+# For each study, the keys that the notebooks of an earlier release do not use, and a table that shows their use.
 _NEEDS = {
     "reinsurance": {r"programmes\.": "programmes"},
     "reserving": {r"(incurred|premium|expected_loss_ratio)\b": "methods"},
     "alm": {r"dependence\.|lines\..+\.(programme|reinsurance)$": "capital"},
 }
+_NEEDS_LATER = {"reserving": {r"treaties\.?": "net", "booked$": "booked"}}
 Builder = Callable[[Path, Collection[str], Path | None, Progress], None]
 
 
@@ -45,10 +46,10 @@ def write_formats(document: Document, folder: Path, formats: Collection[str], in
             write(document, folder / FILES[name])
 
 
-def _refuse_ignored_keys(document: Document, notebook: str) -> None:
+def _refuse_ignored_keys(document: Document, notebook: str, needs: dict[str, dict[str, str]]) -> None:
     """A notebook from before a key existed would pass over it, and give a report that only looks complete."""
-    given_keys = flattened(document.meta["params"])
-    for pattern, table in _NEEDS.get(document.meta["study"], {}).items():
+    given_keys = [key for key, text in flattened(document.meta["params"]).items() if text]
+    for pattern, table in needs.get(document.meta["study"], {}).items():
         if table not in document.tables and (keys := [key for key in given_keys if re.match(pattern, key)]):
             raise InputError(
                 f"{keys[0]}: {notebook} is from an earlier release and does not use this key. Run `cedent init "
@@ -87,7 +88,8 @@ def _run(
     )
     document = assemble(blocks, str(date.today()))
     if releases.is_untagged(notebook):
-        _refuse_ignored_keys(document, name)
+        _refuse_ignored_keys(document, name, _NEEDS)
+    _refuse_ignored_keys(document, name, _NEEDS_LATER)
     return notebook, document
 
 

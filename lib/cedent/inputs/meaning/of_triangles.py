@@ -122,7 +122,7 @@ def missing_history(built: Built) -> Doubt | None:
     payments, moves = np.nan_to_num(np.diff(yearly.amounts, axis=1, prepend=0)), _by_diagonal(yearly)
     first = int((moves > 0).argmax())
     whole, missing = yearly.calendar[:, 0] >= first, 0.0
-    if not first or whole.sum() < 2 or (payments[whole, 0] > 0).mean() < 0.7:
+    if not (first and built.is_paid) or whole.sum() < 2 or (payments[whole, 0] > 0).mean() < 0.7:
         return None
     for row in np.flatnonzero(~whole & (yearly.amounts[:, 0] == 0)):
         age = int((yearly.calendar[row] < first).sum())
@@ -132,7 +132,7 @@ def missing_history(built: Built) -> Doubt | None:
     year = yearly.year_of(first)
     what = f"nothing is paid before {year}, though there are older claims: about {number(missing)} seems to be missing."
     mend = f"Add the early payments, or remove the origins before {year}."
-    return Doubt(what, mend, missing) if missing > 0 else None
+    return Doubt(what, mend, missing, may_be_right=first == 1 and not built.is_ledger) if missing > 0 else None
 
 
 def vanishing_claims(built: Built) -> Doubt | None:

@@ -54,7 +54,7 @@ class TreatyKeys(Block):
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
         needed, allowed = _KEYS[self.type]
-        given = set(self.model_dump(exclude_none=True)) - {"type", "name"}
+        given = set(self.model_dump(exclude_none=True)) - {"type", "name", "index_clause"}
         if needed not in given or given - allowed - {needed}:
             raise ValueError(
                 f"{self.type} takes `{needed}`, and optionally {', '.join(sorted(allowed))}; "
@@ -90,4 +90,34 @@ class ProgrammeKeys(Block):
     def _not_none(self) -> Self:
         if self.name.casefold() == "none":
             raise ValueError("the name 'none' is kept for having no cover. Choose another.")
+        return self
+
+
+class BoughtTreaty(TreatyKeys):
+    """A treaty that was bought."""
+
+    index_clause: bool = False
+    """For `xl`: the layer moves with the `index`, from a claim's origin to its payments."""
+
+    def idle(self) -> dict[str, Any]:
+        prices = dict.fromkeys([*_PRICES, "commission", "reinstatement_rate"], "a price does not move a reserve")
+        return prices | {"index_clause": self.type != "xl" and "it is no layer"}
+
+
+class Bought(Block):
+    """The cover of some origins."""
+
+    years: Annotated[list[Annotated[Count, Field(le=3000)]], Field(min_length=2, max_length=2)]
+    """The first and the last year of origin."""
+    programme: Annotated[list[BoughtTreaty], Field(min_length=1, max_length=30), BeforeValidator(_as_treaties)]
+    """Each applies to what the earlier ones leave."""
+    index_clause: bool = False
+    """For all its layers."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.years[0] > self.years[1]:
+            raise ValueError("`years` is [first, last], as in [2015, 2024].")
+        if any(each.type == "surplus" for each in self.programme):
+            raise ValueError("a surplus needs sums insured. Give its mean ceded share as a quota share.")
         return self

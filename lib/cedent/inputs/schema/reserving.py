@@ -18,6 +18,7 @@ from cedent.inputs.schema.common import (
     Level,
     Name,
     NonNegative,
+    Number,
     Parameters,
     Positive,
     Rate,
@@ -25,9 +26,12 @@ from cedent.inputs.schema.common import (
     Share,
     Some,
     Text,
+    as_list,
+    distinct,
     typed_number,
 )
 from cedent.inputs.schema.loss import Size
+from cedent.inputs.schema.programmes import Bought
 from cedent.vocabulary import METHOD_NEEDS
 
 _MODEL_KEYS = {
@@ -36,7 +40,7 @@ _MODEL_KEYS = {
     "normal": ("mean", "sd"),
     "mean_reverting": ("start", "mean", "speed", "sd"),
 }
-_TAIL_RULES, _CURVES = ("auto",), ("fitted", "exponential", "inverse_power")
+_TAIL_RULES, _CURVES = ("auto", "case_reserves"), ("fitted", "exponential", "inverse_power")
 Period = Literal["year", "half-year", "quarter", "month"]
 Method: Any = Literal[tuple(METHOD_NEEDS)]
 Year = Annotated[Count, Field(le=3000)]
@@ -87,6 +91,8 @@ class TriangleFile(AmountsFile):
     """The length of an origin; by default a year for a ledger, and else as in the file."""
     development_period: Period | None = None
     """The step between ages; by default that of `period` for a ledger, and else as in the file."""
+    id: Some[Name] | None = None
+    """A ledger's column, or columns, that name a claim; needed for a layer under `treaties`."""
     year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
     """The month that a financial year starts in, such as 7."""
 
@@ -174,6 +180,10 @@ class CalibrationKeys(Block):
     """The model error that no volume of data removes, as a share of the reserve."""
     disagreement: NonNegative = 0.7
     """The weight of the spread between the methods."""
+    tail_decay: Annotated[Number, Field(ge=1.5, le=10)] = 3.5
+    """For `tail: auto`: the power of age at which development dies away."""
+    tail_weight: NonNegative = 0.9
+    """For `tail: auto`: the weight of the tail's share of the reserve, and of the floor once more."""
 
 
 class InflationModel(Block):
@@ -307,8 +317,8 @@ class Reserving(Parameters):
     """Draws for each scenario."""
     levels: Some[Level] = [0.5, 0.75, 0.9, 0.99]
     """The percentiles to show; 75%, 90% and 99% are always among them."""
-    tail: Annotated[float | Literal["auto"], BeforeValidator(_as_tail)] = "auto"
-    """What is paid past the last age. A factor is all of it, paid in the next year; `fitted` is a curve."""
+    tail: Annotated[float | Literal["auto", "case_reserves"], BeforeValidator(_as_tail)] = "auto"
+    """What is paid past the last age: our estimate, the case reserves alone, a `fitted` curve, or a factor."""
     tail_choice: TailChoice | None = None
     """A tail from a curve, or a factor with its reason."""
     average: Average | None = None
@@ -319,14 +329,26 @@ class Reserving(Parameters):
     """Methods chosen by origin."""
     exclude: Several[Excluded] = []
     """Link ratios to leave out."""
-    timing: Literal["year_end", "mid_year"] = "year_end"
-    """When in a future period its payments fall."""
+    timing: Literal["year_end", "mid_year"] = "mid_year"
+    """When in a future period its payments fall, for discounting."""
     discount: Annotated[list[Rate], Field(min_length=1)] | None = None
     """A yearly rate, or spot rates for years 1, 2, …, the last of which runs on."""
     backtest: Annotated[Count, Field(le=10)] = 3
     """How many of the last years to drop and predict."""
     reinsurance: Cover | None = None
-    """Excess of loss cover on the reserve."""
+    """The thesis's stylised excess of loss cover."""
+    treaties: Annotated[list[Bought], BeforeValidator(as_list)] = []
+    """The cover that was bought for past origins, which gives the net reserve."""
+    booked: Positive | None = None
+    """The reserve in the accounts, undiscounted. Page 1 then leads with its margin."""
+    booked_is_net: bool = False
+    """Whether `booked` is net of the `treaties`."""
+    by: Text | None = None
+    """A column of `triangle`, `incurred` and `premium`. Each of its values is reserved on its own."""
+    segments: dict[Name, dict[str, Any]] = {}
+    """Some segments' own keys, by their value in that column."""
+    segment_correlation: Share = 0.25
+    """Between the errors in any two segments' reserves."""
 
     @model_validator(mode="before")
     @classmethod
@@ -347,9 +369,17 @@ class Reserving(Parameters):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.segments and not self.by:
+            raise ValueError("`segments` needs `by`, the column that names them.")
+        distinct((year for each in self.treaties for year in range(each.years[0], each.years[1] + 1)), "treaty year")
+        if (
+            any(each.index_clause or any(own.index_clause for own in each.programme) for each in self.treaties)
+            and not self.index
+        ):
+            raise ValueError("`index_clause` needs an `index`.")
         if self.tail_choice and self.tail != "auto":
             raise ValueError("give `tail` or `tail_choice`, not both.")
-        if (self.expected_loss_ratio or self.expected_loss_ratios) and not self.premium:
+        if (self.expected_loss_ratio or self.expected_loss_ratios) and not (self.premium or self.segments):
             raise ValueError("`expected_loss_ratio` needs `premium`.")
         for choice in self.select_methods:
             if needed := [key for key in METHOD_NEEDS[choice.method] if not getattr(self, key)]:
@@ -358,11 +388,13 @@ class Reserving(Parameters):
 
     def idle(self) -> dict[str, Any]:
         calibrated = any(each.factors == "calibrated" for each in self.scenarios) if self.scenarios else self.calibrated
-        inflated = not self.scenarios or any(each.inflation for each in self.scenarios)
+        inflated = self.treaties or not self.scenarios or any(each.inflation for each in self.scenarios)
         return {
             "calibrated": self.scenarios and "`scenarios` is listed",
             "calibration": not calibrated and "no scenario is calibrated",
             "index": not inflated and "no scenario has `inflation`",
+            "segment_correlation": not self.by and "there is no `by`",
+            "booked_is_net": not self.booked and "nothing is `booked`",
             "timing": not self.discount and "there is no `discount`",
         }
 

@@ -22,6 +22,8 @@ from cedent.studies.reserving.triangle import Triangle
 
 def triangle(p: Reserving) -> Triangle:
     """The cumulative paid triangle, with any incurred claims and premiums, and the actuary's choices."""
+    if p.by:
+        raise p.source.error("by", "needs the notebook reserving_segments.ipynb or, in Python, `inputs.segments`.")
     paid = _read(p.source, "triangle", p.triangle)
     if p.premium:
         paid = with_premium(p, paid)

@@ -62,7 +62,7 @@ class Cells:
 
 def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
     if spec.origin and spec.development and spec.amount:
-        table = open_table(source, key, spec, [spec.origin, spec.development, spec.amount])
+        table = open_table(source, key, spec, [spec.origin, spec.development, spec.amount, *(spec.id or [])])
         cells = _long_cells(table, spec, spec.origin, spec.development, spec.amount)
     else:
         wanted = [spec.origin] if spec.origin else []

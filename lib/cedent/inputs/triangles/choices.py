@@ -22,6 +22,9 @@ Choice = Callable[[Triangle], tuple[str, Triangle]]
 
 def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
     history = []
+    triangle = triangle.selecting(
+        tail_rule="case_reserves" if p.tail == "case_reserves" else "auto", tail_decay=p.calibration.tail_decay
+    )
     for key, reason, choose in _choices(p):
         try:
             what, chosen = choose(triangle)
@@ -49,7 +52,7 @@ def _choices(p: Reserving) -> Iterator[tuple[str, str | None, Choice]]:
         yield "average", p.average.reason, partial(_averaged, p.average)
     for factor in p.select_factors:
         yield "select_factors", factor.reason, partial(_with_factor, factor)
-    if p.tail_choice or p.tail not in (1, "auto"):
+    if p.tail_choice or p.tail not in (1, "auto", "case_reserves"):
         yield "tail", p.tail_choice.reason if p.tail_choice else None, partial(_with_tail, p)
     if p.expected_loss_ratio or p.expected_loss_ratios:
         yield "expected_loss_ratio", None, partial(_with_ratios, p)

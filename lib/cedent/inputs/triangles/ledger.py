@@ -4,9 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from cedent.errors import FileError
 from cedent.figures import count
+from cedent.inputs.files import claim_numbers
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
@@ -15,8 +17,8 @@ from cedent.inputs.triangles.layout import check_size
 from cedent.loss.numerics import Array
 from cedent.reading.periods import Periods
 from cedent.studies.reserving.grain import MONTHS, Grain, period_word
-from cedent.studies.reserving.regroup import can_be_regrouped, from_payments, regrouped
-from cedent.studies.reserving.triangle import Triangle
+from cedent.studies.reserving.regroup import can_be_regrouped, cells_of, from_payments, regrouped
+from cedent.studies.reserving.triangle import Ledger, Triangle
 
 _HOLIDAY = 7  # days without payments that may end a whole period
 
@@ -127,6 +129,11 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
     triangle = from_payments(
         np.r_[starts[used], last], np.r_[paid_by[used], month], np.r_[cells.amounts[used], 0], grain, month
     )
+    if spec.id:
+        rows, ages = cells_of(starts[used], paid_by[used], triangle.grain)
+        # A number that starts again each year still names one claim within its origin.
+        claims = pd.factorize(claim_numbers(columns, spec.id)[used] * len(triangle.origins) + rows)[0]
+        triangle = replace(triangle, ledger=Ledger(claims, rows, ages, cells.amounts[used]))
     return triangle, {"after the valuation date": late.sum(), "blank amount": (blank & ~late).sum()}
 
 

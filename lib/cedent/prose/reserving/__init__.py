@@ -2,13 +2,15 @@
 
 from cedent.prose.earlier import reserving_findings as findings
 from cedent.prose.reserving.on_checks import backtest, residuals, shapes, thesis_method
-from cedent.prose.reserving.on_findings import doubts, headlines, page_one
+from cedent.prose.reserving.on_company import each_segment, net, segments, totals
+from cedent.prose.reserving.on_doubts import doubts
+from cedent.prose.reserving.on_findings import headlines, page_one
 from cedent.prose.reserving.on_inputs import inputs
 from cedent.prose.reserving.on_methods import chain_ladder, factors, judgement, methods, part_period
 from cedent.prose.reserving.on_ranges import blend, by_origin, cash_flows, cover, one_year, risk_split, scenarios
 
 __all__ = [
-    "backtest", "blend", "by_origin", "cash_flows", "chain_ladder", "cover", "doubts", "factors", "findings",
-    "headlines", "inputs", "judgement", "methods", "one_year", "page_one", "part_period", "residuals", "risk_split",
-    "scenarios", "shapes", "thesis_method",
+    "backtest", "blend", "by_origin", "cash_flows", "chain_ladder", "cover", "doubts", "each_segment", "factors",
+    "findings", "headlines", "inputs", "judgement", "methods", "net", "one_year", "page_one", "part_period",
+    "residuals", "risk_split", "scenarios", "segments", "shapes", "thesis_method", "totals",
 ]  # fmt: skip

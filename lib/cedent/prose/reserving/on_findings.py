@@ -10,8 +10,9 @@ from cedent import figures
 from cedent.figures import level, listing, percent
 from cedent.report.writer import Report
 from cedent.studies.reserving.calibrated import BOOKS, TRACK_RECORD, Calibration
+from cedent.studies.reserving.company import Company
 from cedent.studies.reserving.scenarios import Scenario, Simulated
-from cedent.studies.reserving.triangle import Triangle
+from cedent.studies.reserving.triangle import Selection
 
 
 def _left_out(scenario: Scenario) -> list[str]:
@@ -30,31 +31,84 @@ def _has_range(margins: pd.DataFrame) -> bool:
     return bool(margins.margin.abs().max() > 1e-9 * abs(margins.best_estimate[0]))
 
 
-def _decision(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
-    scenario, best, top = lead.scenario, margins.best_estimate[0], margins.value.iloc[-1]
-    valuation = scenario.triangle.valuation
+def _what_it_is(report: Report, company: Company) -> str:
+    valuation = _leads(company)[0].scenario.given.valuation
     claims = f"claims up to {valuation}" if valuation else "past claims"
-    what = f"That is for future payments on {claims}, undiscounted and before reinsurance."
-    if scenario.is_calibrated and _has_range(margins):
-        low, high = np.quantile(lead.reserves, [0.05, 0.95])
-        report.finding(
-            f"The best estimate of the reserve is {report.amount(best)}, and {report.amount(top)} is enough in 99% of "
-            "cases.",
-            what,
-            f"In 9 cases of 10 they come to between {report.amount(low)} and {report.amount(high)}.",
+    cover = "" if company.is_reinsured else " and before reinsurance"
+    present_value = company.total("present_value")
+    discounted = f" Their present value is {report.amount(present_value)}{' gross' * company.is_reinsured}."
+    return (
+        f"It is for future payments on {claims}, undiscounted{cover}.{discounted if np.isfinite(present_value) else ''}"
+    )
+
+
+def _decision(report: Report, company: Company, booked: pd.DataFrame) -> None:
+    margins, leads = company.margins, _leads(company)
+    best, net = report.amount(company.total("best")), report.amount(company.total("net_best"))
+    is_calibrated = all(lead.scenario.is_calibrated for lead in leads) and _has_range(margins)
+    estimate, range_ = f"The best estimate of the reserve is {best}.", ""
+    if company.is_reinsured:
+        estimate = f"The best estimate of the reserve is {best} gross, and {net} net of reinsurance."
+    elif is_calibrated:
+        estimate = f"{estimate[:-1]}, and {report.amount(margins.value.iloc[-1])} is enough in 99% of cases."
+    if is_calibrated:
+        low, high, net_low, net_high = (
+            report.amount(end)
+            for draws in (company.reserves, company.net_reserves)
+            for end in np.quantile(draws, [0.05, 0.95])
         )
-    else:
-        mean = lead.reserves.mean()
-        differs = report.amount(mean) != report.amount(best) and scenario.factors != "fixed"
-        simulated = f"It uses the factors as they stand; the simulations average {report.amount(mean)}."
-        report.finding(
-            f"The best estimate of the reserve is {report.amount(best)}.", what, simulated if differs else ""
+        range_ = f"In 9 cases of 10 the payments come to between {low} and {high}"
+        range_ += f" gross, and between {net_low} and {net_high} net." if company.is_reinsured else "."
+    elif leads[0].scenario.factors != "fixed" and (mean := report.amount(company.reserves.mean())) != best:
+        range_ = f"It uses the factors as they stand; the simulations average {mean}."
+    shown, sentences = {"Best estimate": best}, [estimate, _what_it_is(report, company), range_]
+    if company.is_reinsured:
+        shown = {"Best estimate, gross": best, "Best estimate, net": net}
+    for row in booked.itertuples():
+        basis = (" net" if row.is_net else " gross") * company.is_reinsured
+        enough = f", and enough in {_share_of_cases(row.level)} of cases" if is_calibrated else ""
+        sentences.insert(
+            0,
+            f"The booked{basis} reserve of {report.amount(row.booked)} is {report.amount(abs(row.margin))} "
+            f"{'above' if row.margin >= 0 else 'below'} the best estimate{enough}.",
         )
-    shown = {"Best estimate": report.amount(best)}
-    label = "Enough in {} of cases" if scenario.is_calibrated else "At {} of a narrow range"
-    for row in margins.itertuples() if _has_range(margins) else []:
-        shown[label.format(level(row.level))] = report.amount(row.value)
+        shown[f"Booked{basis and ','}{basis}"] = report.amount(row.booked)
+    label = "Enough in {} of cases" if is_calibrated else "At {} of a narrow range"
+    for row in margins.tail(4 - len(shown)).itertuples() if _has_range(margins) else []:
+        shown[label.format(level(row.level)) + ", gross" * company.is_reinsured] = report.amount(row.value)
+    report.finding(*sentences)
     report.key_figures(shown)
+
+
+def _share_of_cases(share: float) -> str:
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
+def _leads(company: Company) -> list[Simulated]:
+    return [part.lead for part in company.parts.values()]
+
+
+def _tail(report: Report, company: Company) -> str:
+    tail, best = company.total("tail"), company.total("best")
+    if abs(tail) < 0.005 * abs(best) or best <= 0:
+        return "Next to nothing of the best estimate is for payments past the triangle's last age."
+    return (
+        f"Of the best estimate, {report.amount(tail)} ({percent(tail / best)}) is the tail: payments past the "
+        "triangle's last age."
+    )
+
+
+def _segments(report: Report, company: Company) -> None:
+    table = company.segments
+    parts, total = table.iloc[:-1].sort_values("best_estimate", ascending=False), table.iloc[-1]
+    report.finding(
+        f"The largest of {figures.count(len(parts), 'segment')} is {parts.segment.iloc[0]}, with "
+        f"{report.amount(parts.best_estimate.iloc[0])}.",
+        f"Their errors are taken to correlate at {level(company.correlation)}; if all went wrong together, the 99% "
+        f"figure would be {report.amount(parts.p99.sum())} and not {report.amount(total.p99)}."
+        if np.isfinite(total.p99) and company.correlation < 1
+        else "",
+    )
 
 
 def _part_period(report: Report, split: pd.DataFrame) -> None:
@@ -68,24 +122,26 @@ def _part_period(report: Report, split: pd.DataFrame) -> None:
         )
 
 
-def _textbook(report: Report, lead: Simulated, spread: pd.DataFrame, runs: Sequence[Simulated]) -> None:
-    scenario, tops = lead.scenario, spread[spread.level == 0.99].set_index("scenario").value
-    if not (scenario.is_calibrated or scenario.inflation):
+def _textbook(report: Report, company: Company, spread: pd.DataFrame | None, runs: Sequence[Simulated]) -> None:
+    leads, bootstrap = _leads(company), ""
+    scenario, triangles = leads[0].scenario, [lead.scenario.given for lead in leads]
+    judged = sum(each.payments.sum() for each in triangles)
+    textbook = sum((each.history[0][2] if each.history else each).payments.sum() for each in triangles)
+    if judged == textbook and not (scenario.is_calibrated or scenario.inflation):
         return
-    given = scenario.given
-    plain, textbook = given.payments.sum(), (given.history[0][2] if given.history else given).payments.sum()
-    bootstraps = [run.scenario.name for run in runs if run.scenario.factors == "bootstrap"]
-    name = next((name for name in bootstraps or ["bootstrap"] if name in tops), None)
-    sentence = ""
-    if name and scenario.is_calibrated:
-        margin, own_margin = tops[name] - plain, tops[scenario.name] - lead.expected_payments.sum()
-        is_narrower = margin < own_margin and tops[name] < tops[scenario.name]
-        sentence = (
-            f"Its bootstrap puts the 99% figure at {report.amount(tops[name])}. That range takes the chain ladder to "
-            f"be the right model{', and is narrower' if is_narrower else ''}."
+    names = [run.scenario.name for run in runs if run.scenario.factors == "bootstrap"] or ["bootstrap"]
+    tops = {} if spread is None else spread[spread.level == 0.99].set_index("scenario").value
+    if names[0] in tops and scenario.is_calibrated:
+        bootstrap = (
+            "Its bootstrap, which takes it to be the right model, puts the 99% figure at "
+            f"{report.amount(tops[names[0]])}."
         )
-    judged = f"With the actuary's judgement it gives {report.amount(plain)}." if plain != textbook else ""
-    report.finding(f"The textbook chain ladder gives {report.amount(textbook)}.", judged, sentence)
+    report.finding(
+        f"The textbook chain ladder gives {report.amount(textbook)}.",
+        f"With the actuary's judgement it gives {report.amount(judged)}." if judged != textbook else "",
+        bootstrap,
+        _tail(report, company),
+    )
 
 
 def _middle_retention(lead: Simulated, net: pd.DataFrame | None) -> pd.DataFrame:
@@ -104,8 +160,6 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
             f"Future inflation {'adds' if best >= real else 'takes off'} {report.amount(abs(best - real))}.",
             f"In today's money the payments come to {report.amount(real)}.",
         )
-    else:
-        report.finding("Inflation is not shown apart.", "It is taken to go on as it did in the years of the triangle.")
     if len(own := _middle_retention(lead, net)):
         row, ceded = own.iloc[0], best * (1 - own.share)
         least, most = report.amount(ceded.min()), report.amount(ceded.max())
@@ -118,11 +172,14 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
 
 
 def _track_record(scenario: Scenario) -> str:
-    if scenario.calibration != Calibration():
+    own = scenario.given.selection
+    if scenario.calibration != Calibration() or own.of_the_tail != Selection(tail_rule=own.tail_rule):
         return "It uses constants of your own, so our record on real outcomes does not apply to it."
-    inside, above = TRACK_RECORD[scenario.calibrated.spread.has_incurred]
+    is_auto = scenario.given.selection.tail_rule == "auto"
+    inside, above = TRACK_RECORD[is_auto, scenario.calibrated.spread.has_incurred]
+    how = "cut to six years and set against their later cost" if is_auto else "with no tail, against later payments"
     return (
-        f"On {BOOKS} real US books whose later payments are known, such 90% ranges held {inside:.0%} of the outcomes, "
+        f"On {BOOKS} real US books, {how}, such 90% ranges held {inside:.0%} of the outcomes, "
         f"and the 99% figure was exceeded in {percent(above, 1)} of them."
     )
 
@@ -136,7 +193,8 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
         why = "The past link ratios show no spread, which is no proof that the future has none."
         report.certainty("No margin can be measured.", why)
     elif scenario.is_calibrated:
-        report.certainty("The range allows for the methods themselves being wrong.", _track_record(scenario))
+        inflation = "" if scenario.inflation else "Inflation is taken to go on as in the past."
+        report.certainty("The range allows for the methods themselves being wrong.", _track_record(scenario), inflation)
     else:
         risks = _left_out(scenario if lead.varies else replace(scenario, factors="bootstrap"))
         report.certainty(
@@ -147,113 +205,39 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
         )
 
 
-def _thin_factors(report: Report, triangle: Triangle, table: pd.DataFrame, reserve: float) -> None:
-    thin = table[(table.ratios == 1) & (table.reserve_effect.abs() > 0.01 * abs(reserve))]
-    thin = thin.drop(index=list(triangle.selection.by_hand), errors="ignore")
-    for row in thin.tail(2).itertuples() if reserve > 0 else []:
-        name = "The last factor" if row.Index == len(table) - 1 else f"The factor from age {row.development}"
-        report.warning(
-            f"{name}, {figures.fixed(row.factor, 3)}, rests on a single link ratio. Were it 1, the chain ladder "
-            f"reserve would be {report.amount(abs(row.reserve_effect))} "
-            f"{'lower' if row.reserve_effect > 0 else 'higher'}, or {percent(abs(row.reserve_effect) / reserve)}.",
-            at_stake=row.reserve_effect,
-        )
-
-
-def _unfinished(report: Report, triangle: Triangle, signs: dict[str, float]) -> None:
-    wording = {
-        "factors": "the last factors, carried on, would add about {} to the chain ladder",
-        "case reserves": "case reserves like those of the oldest origin point to about {} of later payments",
-    }
-    if signs and triangle.selection.tail_rule != "auto":
-        report.warning(
-            f"The tail is {report.amount(signs['case reserves'])} less than the open case reserves imply, going by the "
-            "oldest origin. Set tail: auto, or a higher factor, unless they will not be paid.",
-            at_stake=signs["case reserves"],
-        )
-    elif signs:
-        evidence = ", and ".join(wording[sign].format(report.amount(amount)) for sign, amount in signs.items())
-        report.warning(
-            f"Development has not ended at the last age: {evidence}. "
-            "Set tail: fitted, or a factor, or tail: 1 if nothing more is paid.",
-            at_stake=max(signs.values()),
-        )
-
-
-def _doubts(report: Report, lead: Simulated, margins: pd.DataFrame, spread: pd.DataFrame) -> None:
-    scenario, best, own_top = lead.scenario, margins.best_estimate[0], margins.value.iloc[-1]
-    top = spread[spread.level == 0.99].sort_values("value").iloc[-1]
-    if top.value > (1.1 if scenario.is_calibrated else 1.02) * own_top > 0:
-        report.warning(
-            f"Another scenario has a higher 99% figure: {report.amount(top.value)}. "
-            f"It is '{top.scenario}', which `decision` would put first.",
-            at_stake=top.value - own_top,
-        )
-    if lead.has_too_few_cells:
-        report.warning("The triangle has too few cells for a bootstrap, so the scenario's development does not vary.")
-    elif lead.varies and not scenario.is_calibrated and abs(miss := lead.reserves.mean() - best) > 0.05 * abs(best):
-        report.warning(
-            f"The simulated mean, {report.amount(lead.reserves.mean())}, is far from the best estimate: "
-            "a few small or erratic cells drive the simulation. Treat the margins with caution.",
-            at_stake=miss,
-        )
-    years = len(scenario.triangle.origins) * scenario.triangle.grain.origin_months / 12
-    if scenario.is_calibrated and years < 5:
-        report.warning(
-            f"The triangle spans {figures.count(round(years, 1), 'year')}, and the range is calibrated on ten. "
-            "Treat it as a rough guide."
-        )
-    given = scenario.given
-    is_paying = np.nansum(np.diff(given.amounts, prepend=0)[given.calendar > given.now - 2 * given.periods_a_year]) > 0
-    if best < 0 or (is_paying and best <= 1e-9 * given.scale):
-        cause = "the triangle's amounts fall with age" if (given.factors < 1).any() else "no amount grows with age"
-        cause = cause if given.payments.sum() <= 1e-9 * given.scale else "the incurred claims lie below the paid ones"
-        report.warning(
-            f"The reserve is {'negative' if best < 0 else 'nil'}, because {cause}. "
-            "Check that the data hold cumulative amounts, closed claims included, up to the valuation date only.",
-            at_stake=np.inf,
-        )
-
-
-def doubts(
-    report: Report,
-    lead: Simulated,
-    margins: pd.DataFrame,
-    factors: pd.DataFrame,
-    percentiles: pd.DataFrame,
-    unfinished: dict[str, float],
-) -> None:
-    """The warnings on the reserve."""
-    given = lead.scenario.given
-    _thin_factors(report, given, factors, given.future.sum())
-    _unfinished(report, given, unfinished)
-    _doubts(report, lead, margins, percentiles)
-
-
 def page_one(
     report: Report,
-    lead: Simulated,
-    margins: pd.DataFrame,
+    company: Company,
+    booked: pd.DataFrame,
     part_period: pd.DataFrame,
-    percentiles: pd.DataFrame,
-    net: pd.DataFrame | None = None,
+    percentiles: pd.DataFrame | None = None,
+    stylised: pd.DataFrame | None = None,
     runs: Sequence[Simulated] = (),
 ) -> None:
-    """The reserve, what it includes, and how sure it is."""
-    _decision(report, lead, margins)
+    """The reserve, what it includes, and how sure it is. `stylised` is the table `net_reserve`, if it is to be said."""
+    leads = _leads(company)
+    _decision(report, company, booked)
+    if len(leads) > 1:
+        _segments(report, company)
     _part_period(report, part_period)
-    _textbook(report, lead, percentiles, runs)
-    _prices_and_cover(report, lead, net)
-    _certainty(report, lead, margins)
+    _textbook(report, company, percentiles, runs)
+    if len(leads) == 1:
+        _prices_and_cover(report, leads[0], stylised)
+    _certainty(
+        report, min(leads, key=lambda lead: (lead.scenario.is_calibrated, -lead.reserves.mean())), company.margins
+    )
 
 
-def headlines(
-    report: Report, lead: Simulated, margins: pd.DataFrame, ladder: pd.DataFrame, net: pd.DataFrame | None = None
-) -> None:
+def headlines(report: Report, company: Company, stylised: pd.DataFrame | None = None) -> None:
     """The figures that `compare` and `vary` follow."""
-    report.headline("best_estimate", margins.best_estimate[0], "Best estimate")
-    for row in margins.itertuples():
+    best, leads = company.total("best"), _leads(company)
+    report.headline("best_estimate", best, "Best estimate")
+    for row in company.margins.itertuples():
         report.headline(f"reserve_{100 * row.level:.0f}", row.value, f"Reserve at {level(row.level)}")
-    report.headline("chain_ladder", ladder.reserve.iloc[-1], "Chain ladder")
-    if len(own := _middle_retention(lead, net)):
-        report.headline("net_best_estimate", margins.best_estimate[0] * own.share.iloc[0], "Best estimate net of cover")
+    report.headline("chain_ladder", sum(lead.scenario.given.future.sum() for lead in leads), "Chain ladder")
+    if company.is_reinsured:
+        report.headline("net_best_estimate", company.total("net_best"), "Best estimate net of cover")
+    elif len(own := _middle_retention(leads[0], stylised)):
+        report.headline("net_best_estimate", best * own.share.iloc[0], "Best estimate net of cover")
+    if np.isfinite(present_value := company.total("present_value")):
+        report.headline("present_value", present_value, "Present value")

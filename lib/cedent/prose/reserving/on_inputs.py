@@ -7,10 +7,12 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level, listing
+from cedent.loss.numerics import Array
 from cedent.report.writer import Report
 from cedent.studies.reserving.scenarios import Scenario
 from cedent.studies.reserving.triangle import Triangle
 
+_MOST_AGES, _MOST_ORIGINS = 10, 20
 _FACTORS = {
     "fixed": "Fixed factors",
     "resampled": "Resampled link ratios",
@@ -51,6 +53,19 @@ def _oddities(triangle: Triangle) -> str:
     )
 
 
+def triangle_table(report: Report, triangle: Triangle, reserves: Array | None = None) -> None:
+    """The cumulative payments, at no more ages and origins than a page holds."""
+    frame, step = triangle.to_frame(), -(-len(triangle.ages) // _MOST_AGES)
+    shown = frame.iloc[:, ::step].rename(columns=str).rename_axis(columns=None)
+    if reserves is not None:
+        shown["Best estimate"] = reserves
+    caption = "Cumulative payments, by origin and age."
+    if step > 1 or len(shown) > _MOST_ORIGINS:
+        caption += " Some ages or origins only; the workbook has all."
+    shown = shown.tail(_MOST_ORIGINS)
+    report.show(shown.dropna(axis=1, how="all"), caption, dict.fromkeys(shown.columns, "cell"))
+
+
 def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) -> None:
     t = triangle
     report.files()
@@ -62,15 +77,16 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
         _oddities(t),
         f"A tail factor of {figures.number(t.tail, 5)} covers development past the last age."
         if t.tail != 1
-        else "The chain ladder assumes no development past the last age.",
+        else "The chain ladder itself stops at the last age.",
     )
+    triangle_table(report, t)
     rows = [(s.name, _inflation(s), None if s.index is None else s.index.name, _FACTORS[s.factors]) for s in scenarios]
     table = pd.DataFrame(rows, columns=["scenario", "future_inflation", "past_index", "development_model"])
     report.table("assumptions", table, "The scenarios.", table.dropna(axis=1, how="all"))
-    _gaps(report, t, any(scenario.is_calibrated for scenario in scenarios))
+    gaps(report, t, any(scenario.is_calibrated for scenario in scenarios))
 
 
-def _gaps(report: Report, triangle: Triangle, is_calibrated: bool) -> None:
+def gaps(report: Report, triangle: Triangle, is_calibrated: bool) -> None:
     origins, is_open = np.array(triangle.origins), triangle.reached < len(triangle.ages) - 1
     if len(idle := origins[(triangle.latest == 0) & is_open]):
         rest = "Any claims there need another estimate."

@@ -79,7 +79,15 @@ def methods(report: Report, table: pd.DataFrame, triangle: Triangle) -> None:
     )
 
 
+def judgement_view(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(reason=table.reason.replace("", "None given")).drop(columns="calibrated_effect")
+
+
 def judgement(report: Report, table: pd.DataFrame) -> None:
     if len(table):
-        shown = table.assign(reason=table.reason.replace("", "None given")).drop(columns="calibrated_effect")
-        report.table("judgement", table, "Each choice, and how far it moves the reserve after those above it.", shown)
+        report.table(
+            "judgement",
+            table,
+            "Each choice, and how far it moves the reserve after those above it.",
+            judgement_view(table),
+        )

@@ -6,18 +6,20 @@ from cedent import figures
 from cedent.figures import listing, percent
 from cedent.report.views import wide
 from cedent.report.writer import Report
+from cedent.studies.reserving.blend import Blend
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.vocabulary import ADJUSTED
 
 
-def blend(report: Report, lead: Simulated) -> None:
+def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
     if not lead.scenario.is_calibrated:
         return
     model = lead.scenario.calibrated
+    table = (found or model.blend).table
     caption = "The methods whose mean is the calibrated reserve, at past inflation."
-    if model.blend.table.method.str.endswith(ADJUSTED).any():
+    if table.method.str.endswith(ADJUSTED).any():
         caption += " Adjusted means to the same tail, by whole years, and for claims up to the valuation date."
-    report.table("blend", model.blend.table, caption)
+    report.table("blend", table, caption)
     parts = {"mack": model.spread.mack, "disagreement": model.spread.disagreement, "scale": model.scale}
     report.data("calibration", [parts | {"one_year_share": model.blend.one_year_share}])
     triangle = lead.scenario.triangle

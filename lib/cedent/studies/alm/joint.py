@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from cedent.loss.numerics import Array, sobol_points, stream
+from cedent.loss.numerics import Array, nearest_correlations, sobol_points, stream
 from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.liabilities import Reserve, rate_loadings
 from cedent.studies.alm.returns import Portfolio
@@ -56,7 +56,12 @@ def reserve_losses(reserves: Sequence[Reserve], normal_sd: float, correlation: f
         rising[NORMAL_RUN_OFF] = normal_sd * special.ndtri(LEVELS)
     if len(rising) < 2:
         return rising
-    among = Dependence(np.where(np.eye(len(rising)), 1, correlation))
+    families = [next((each.family for each in reserves if each.name == name), None) for name in rising]
+    matrix = np.array(
+        [[a.correlation if a and b and a.file == b.file else correlation for a in families] for b in families], float
+    )
+    np.fill_diagonal(matrix, 1)
+    among = Dependence(matrix if np.linalg.eigvalsh(matrix)[0] > -1e-9 else nearest_correlations(matrix))
     ranks = among.ranks(np.array([losses.std() for losses in rising.values()]), seed + 1)
     return {name: losses[own] for (name, losses), own in zip(rising.items(), ranks, strict=True)}
 

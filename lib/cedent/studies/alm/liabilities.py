@@ -11,6 +11,15 @@ from cedent.studies.alm.returns import Portfolio
 
 
 @dataclass(frozen=True)
+class Family:
+    """The reserving file that a reserve comes from, its segment there, and the correlation between those."""
+
+    file: str
+    segment: str
+    correlation: float
+
+
+@dataclass(frozen=True)
 class Reserve:
     """`losses` are draws of next year's loss on it. Its `payments` fall `times` years ahead, discounted at `rates`."""
 
@@ -19,6 +28,7 @@ class Reserve:
     times: Array
     payments: Array
     rates: Array
+    family: Family | None = None
 
     def present_value(self, shift: Numbers = 0.0) -> Numbers:
         """After a parallel move in rates."""

@@ -2,6 +2,7 @@
 
 from cedent.studies.reserving.blend import blend, methods
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
+from cedent.studies.reserving.company import Company, Estimate, segment_tables
 from cedent.studies.reserving.cover import net_reserve, retained
 from cedent.studies.reserving.diagnostics import backtest, calendar_residuals, development, link_ratios, trends
 from cedent.studies.reserving.judgement import judgement, part_period
@@ -17,9 +18,11 @@ from cedent.studies.reserving.summaries import (
     summary,
 )
 from cedent.studies.reserving.tail import unfinished
+from cedent.studies.reserving.treaties import net
 
 __all__ = [
     "backtest", "blend", "by_development_year", "by_origin", "calendar_residuals", "cash_flows", "chain_ladder",
-    "development", "factors", "judgement", "leading", "link_ratios", "margins", "methods", "net_reserve", "one_year",
-    "part_period", "percentiles", "retained", "risk_split", "simulate", "summary", "trends", "unfinished",
+    "Company", "development", "segment_tables", "Estimate", "factors", "judgement", "leading", "link_ratios", "margins",
+    "methods", "net", "net_reserve", "one_year", "part_period", "percentiles", "retained", "risk_split", "simulate",
+    "summary", "trends", "unfinished",
 ]  # fmt: skip

@@ -7,7 +7,9 @@ from scipy import special
 
 from cedent.loss.numerics import Array, Numbers
 from cedent.studies.reserving.blend import Blend, blend
+from cedent.studies.reserving.tail import with_auto_tail
 from cedent.studies.reserving.triangle import Triangle, ratio
+from cedent.studies.reserving.regroup import in_years
 
 DEGREES = 5
 _SHIFT = 0.005  # of the claims paid, so that a reserve near 0 still has a range, and may fall below 0
@@ -21,19 +23,26 @@ _CHANCES = special.softmax(-(_NORMALS**2) / 2)
 class Calibration:
     """The scale is √(k² (Mack's² + floor²) + (disagreement · the methods' spread)²), as shares of the reserve.
 
-    k is `paid`, or `incurred` where case reserves are known. scripts/calibrate.py fits all four.
+    k is `paid`, or `incurred` where case reserves are known. An estimated tail adds
+    tail_weight² (its share² + floor²) under the root. scripts/calibrate.py fits all five.
     """
 
     paid: float = 0.9
     incurred: float = 0.55
     floor: float = 0.22
     disagreement: float = 0.7
+    tail_weight: float = 0.9
 
 
 # On the books behind the constants, each line of business held out in turn: the share of outcomes inside the 90%
-# range and above the 99% figure, without and with incurred claims.
+# range and above the 99% figure, by whether the tail is `auto` and whether incurred claims are known.
 BOOKS = 323
-TRACK_RECORD = {False: (0.91, 0.006), True: (0.90, 0.003)}
+TRACK_RECORD = {
+    (False, False): (0.91, 0.006),
+    (False, True): (0.90, 0.003),
+    (True, False): (0.89, 0.019),
+    (True, True): (0.93, 0.022),
+}
 
 
 def growth(surprise: Numbers) -> Numbers:
@@ -49,6 +58,7 @@ class Spread:
     mack: float
     disagreement: float
     has_incurred: bool
+    tail: float | None = None  # if it is estimated
 
     @classmethod
     def of(cls, triangle: Triangle, found: Blend) -> "Spread":
@@ -58,11 +68,17 @@ class Spread:
             return cls(0, 0, 0, False)
         members = np.maximum(np.sum(list(found.members.values()), axis=1) * np.sign(found.reserves.sum()), 0)
         disagreement = np.log(members + max(shift, 1e-3 * base)).std()
-        return cls(base, np.log1p((found.mack_error / base) ** 2) ** 0.5, disagreement, bool(triangle.incurred))
+        tail = None
+        if triangle.selection.tail_rule == "auto":
+            yearly = in_years(triangle)[0]
+            tail = min(abs(yearly.fitted[:, -1] @ yearly.earned) * (with_auto_tail(yearly).tail - 1) / base, 1)
+        return cls(base, np.log1p((found.mack_error / base) ** 2) ** 0.5, disagreement, bool(triangle.incurred), tail)
 
     def scale(self, constants: Calibration) -> float:
         weight = constants.incurred if self.has_incurred else constants.paid
         variance = weight**2 * (self.mack**2 + constants.floor**2) + (constants.disagreement * self.disagreement) ** 2
+        if self.tail is not None:
+            variance += constants.tail_weight**2 * (self.tail**2 + constants.floor**2)
         return min(variance**0.5, _WIDEST)
 
 
@@ -85,13 +101,14 @@ def _narrowed(scale: float, less_variance: float) -> float:
 class Calibrated:
     """Payments by period: the blend's, all moved by one draw.
 
+    `triangle` is the `given` one with any estimated tail, and in today's money if the scenario has inflation.
     `less_variance` is the part of the range that a scenario's own inflation will add back.
     """
 
-    def __init__(self, triangle: Triangle, constants: Calibration, less_variance: float = 0.0) -> None:
+    def __init__(self, given: Triangle, triangle: Triangle, constants: Calibration, less_variance: float = 0.0) -> None:
         as_paid = triangle.as_paid or triangle
-        self.blend = blend(as_paid)
-        self.spread = Spread.of(as_paid, self.blend)
+        self.blend = blend(given)
+        self.spread = Spread.of(given, self.blend)
         reserves = self.blend.reserves * _in_todays_money(triangle, as_paid)
         self.cells = reserves[:, None] * triangle.patterns
         self.payments = triangle.by_period(self.cells)

@@ -9,6 +9,14 @@ from cedent.studies.reserving.grain import Grain
 from cedent.studies.reserving.triangle import Triangle
 
 
+def cells_of(origin_months: Array, paid_by: Array, grain: Grain) -> tuple[Array, Array]:
+    """Each payment's row and column."""
+    assert grain.start is not None
+    rows = (origin_months - grain.start) // grain.origin_months
+    first_ends = grain.start + grain.origin_months * rows + grain.first_age
+    return rows, np.maximum(-((first_ends - paid_by) // grain.step_months), 0)
+
+
 def from_payments(origin_months: Array, paid_by: Array, amounts: Array, grain: Grain, valuation: int) -> Triangle:
     """The cumulative triangle whose periods of development end at the `valuation`.
 
@@ -16,11 +24,10 @@ def from_payments(origin_months: Array, paid_by: Array, amounts: Array, grain: G
     `grain` gives the periods' lengths and the first origin's start.
     """
     assert grain.start is not None
-    step, rows = grain.step_months, (origin_months - grain.start) // grain.origin_months
-    first_age = (valuation - grain.start - 1) % step + 1
-    ages = np.arange(first_age, valuation - grain.start + 1, step)
+    first_age = (valuation - grain.start - 1) % grain.step_months + 1
+    rows, columns = cells_of(origin_months, paid_by, replace(grain, first_age=first_age))
+    ages = np.arange(first_age, valuation - grain.start + 1, grain.step_months)
     starts = grain.start + grain.origin_months * np.arange(rows.max() + 1)
-    columns = np.maximum(-((first_age + starts[rows] - paid_by) // step), 0)
     increments = np.bincount(rows * len(ages) + columns, amounts, len(starts) * len(ages)).reshape(len(starts), -1)
     cumulative = np.where(np.add.outer(starts, ages) <= valuation, increments.cumsum(axis=1), np.nan)
     origins = [grain.label(start) for start in starts.tolist()]
@@ -67,5 +74,4 @@ def in_years(triangle: Triangle) -> tuple[Triangle, Array]:
         months = np.bincount(rows) * t.grain.origin_months
         premium = np.bincount(rows, t.premium) * np.where(yearly.earned < 1, 12 / months, 1)
     incurred = t.incurred and regrouped(t.incurred, 12, 12, start)
-    selection = replace(yearly.selection, tail_rule=t.selection.tail_rule)
-    return replace(yearly, incurred=incurred, premium=premium, decay=t.decay, selection=selection), rows
+    return replace(yearly, incurred=incurred, premium=premium, decay=t.decay, selection=t.selection.of_the_tail), rows

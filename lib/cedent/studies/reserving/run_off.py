@@ -39,3 +39,19 @@ def run_off(old: pd.DataFrame, old_cells: pd.DataFrame, new: pd.DataFrame, new_c
         return table
     total = {"origin": "total", "periods": table.periods.max()} | table[_COLUMNS[2:]].sum().to_dict()
     return pd.DataFrame([*table.to_dict("records"), total])
+
+
+def roll_forward(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """From two reports' segment, origin, latest, best_estimate and earned, for each segment and origin:
+
+    opening - paid - run_off_result + new_origins = closing. Of an origin that was still running, the claims that have
+    happened since are new. One that the new report has dropped is released.
+    """
+    both = old.merge(new, "outer", on=["segment", "origin"], suffixes=("_old", ""))
+    both["latest"] = both.latest.fillna(both.latest_old)
+    new_share = 1 - both.earned_old.fillna(0) / both.earned.fillna(both.earned_old)
+    both = both.fillna(0)
+    table = both[["segment", "origin"]].assign(opening=both.best_estimate_old, paid=both.latest - both.latest_old)
+    new_origins = new_share.fillna(1).clip(0, 1) * (both.latest + both.best_estimate)
+    result = table.opening - table.paid + new_origins - both.best_estimate
+    return table.assign(run_off_result=result, new_origins=new_origins, closing=both.best_estimate)

@@ -12,6 +12,7 @@ from cedent.studies.reserving.calibrated import Calibrated, Calibration
 from cedent.studies.reserving.deflation import deflated
 from cedent.studies.reserving.inflation import Inflation
 from cedent.studies.reserving.sampling import Bootstrap, Resampler
+from cedent.studies.reserving.tail import with_auto_tail
 from cedent.studies.reserving.triangle import Triangle
 
 _LOG_STEP, _LOG_REACH = 1e-3, 10
@@ -40,7 +41,8 @@ class Scenario:
     @cached_property
     def triangle(self) -> Triangle:
         """The one that is developed."""
-        return self.given if self.index is None else deflated(self.given, self.index)
+        paid = with_auto_tail(self.given) if self.is_calibrated else self.given
+        return paid if self.index is None else deflated(paid, self.index)
 
     @property
     def is_calibrated(self) -> bool:
@@ -48,7 +50,7 @@ class Scenario:
 
     @cached_property
     def calibrated(self) -> Calibrated:
-        return Calibrated(self.triangle, self.calibration, _inflation_counted_twice(self))
+        return Calibrated(self.given, self.triangle, self.calibration, _inflation_counted_twice(self))
 
     @property
     def cells(self) -> Array:
@@ -79,6 +81,11 @@ class Simulated:
     seed: int
     varies: bool
     has_too_few_cells: bool  # for the bootstrap that was asked for
+
+    @property
+    def cells(self) -> Array:
+        """The best estimate by origin and step."""
+        return self.scenario.cells * self.prices[self.scenario.triangle.due]
 
     def best_estimate_on(self, triangle: Triangle) -> float:
         """The best estimate of the same scenario and random inflation, on another triangle."""

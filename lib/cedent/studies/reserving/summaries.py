@@ -27,7 +27,7 @@ def discount_rates(run: Simulated, rates: Sequence[float]) -> Array:
     return np.asarray(rates)[np.minimum(np.ceil(payment_times(run)).astype(int), len(rates)) - 1]
 
 
-def _discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
+def discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
     times = payment_times(run)
     return (1 + discount_rates(run, rates)) ** -times if rates else np.full(len(times), np.nan)
 
@@ -53,7 +53,7 @@ def summary(runs: Sequence[Simulated], discount: Sequence[float] | None = None) 
                 "mean_se": sd / len(x) ** 0.5,
                 "best_estimate": run.expected_payments.sum(),
                 "in_todays_money": scenario.payments.sum() if scenario.inflation else np.nan,
-                "present_value": run.expected_payments @ _discount_factors(run, discount),
+                "present_value": run.expected_payments @ discount_factors(run, discount),
                 "normal_p": _shape_p_value(x) if sd else np.nan,
                 "lognormal_p": _shape_p_value(np.log(x)) if sd and x.min() > 0 else np.nan,
                 "draws": len(x),
@@ -114,7 +114,7 @@ def cash_flows(run: Simulated, discount: Sequence[float] | None = None) -> pd.Da
     firsts = np.arange(0, len(run.payments), triangle.periods_a_year)
     table = pd.DataFrame({"year": triangle.last_year + 1 + np.arange(len(firsts))})
     table["payment"] = np.add.reduceat(run.expected_payments, firsts)
-    table["present_value"] = np.add.reduceat(run.expected_payments * _discount_factors(run, discount), firsts)
+    table["present_value"] = np.add.reduceat(run.expected_payments * discount_factors(run, discount), firsts)
     bands = np.quantile(np.add.reduceat(run.paths, firsts), [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
     return table.assign(**dict(zip(("p05", "p25", "p50", "p75", "p95"), bands, strict=True)))
 
@@ -124,8 +124,7 @@ def by_origin(run: Simulated) -> pd.DataFrame:
 
     An origin takes a part of each margin in proportion to its reserve plus its Mack's error.
     """
-    triangle = run.scenario.triangle
-    reserves = (run.scenario.cells * run.prices[triangle.due]).sum(axis=1)
+    triangle, reserves = run.scenario.triangle, run.cells.sum(axis=1)
     weights = np.abs(reserves) + np.nan_to_num(chain_ladder(triangle).mack_se.to_numpy()[:-1] * triangle.earned)
     weights = weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
     columns = {"latest": (triangle.as_paid or triangle).latest, "best_estimate": reserves}
@@ -135,17 +134,22 @@ def by_origin(run: Simulated) -> pd.DataFrame:
     return pd.DataFrame({"origin": [*triangle.origins, "total"], **totalled})
 
 
-def one_year_losses(run: Simulated) -> Array:
+def outcomes(run: Simulated) -> Array:
+    """Equally likely reserves: the draws or, if they do not vary, a lognormal with Mack's error."""
+    if run.varies:
+        return run.reserves
+    triangle, best = run.scenario.triangle, run.expected_payments.sum()
+    return _lognormal(best, Errors(triangle).of(triangle.earned)[0], (np.arange(20_000) + 0.5) / 20_000)
+
+
+def one_year_losses(run: Simulated, draws: Array | None = None) -> Array:
     """Draws of next year's payments and closing reserve, less today's reserve; their mean is 0.
 
-    They are the part of the whole range that shows within a year, by the ratio of the one-year error to Mack's.
+    They are the part of the whole range, or of other `draws`, that shows within a year,
+    by the ratio of the one-year error to Mack's.
     """
-    share = run.scenario.calibrated.blend.one_year_share
-    if run.varies:
-        return share * (run.reserves - run.reserves.mean())
-    triangle, best = run.scenario.triangle, run.expected_payments.sum()
-    outcomes = _lognormal(best, Errors(triangle).of(triangle.earned)[0], (np.arange(20_000) + 0.5) / 20_000)
-    return share * (outcomes - outcomes.mean())
+    draws = outcomes(run) if draws is None else draws
+    return run.scenario.calibrated.blend.one_year_share * (draws - draws.mean())
 
 
 def one_year(run: Simulated, levels: Sequence[float] = ()) -> pd.DataFrame:
@@ -157,11 +161,13 @@ def one_year(run: Simulated, levels: Sequence[float] = ()) -> pd.DataFrame:
 def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
     """From the plain reserve to the percentile, switching on one source at a time, on the same random numbers."""
     scenario, stages = run.scenario, {}
-    steps = {"today's money" if scenario.inflation else "chain ladder": scenario.triangle.payments.sum()}
     steady = replace(scenario, factors="fixed")
+    steps = {"today's money" if scenario.inflation else "chain ladder": steady.payments.sum()}
     if scenario.is_calibrated:
+        if scenario.triangle.tail != steady.triangle.tail:
+            steps["the tail"] = scenario.triangle.payments.sum()
         steps["other methods"] = scenario.payments.sum()
-        steady = replace(scenario, calibration=Calibration(0, 0, 0, 0))
+        steady = replace(scenario, calibration=Calibration(0, 0, 0, 0, 0))
     if scenario.inflation:
         stages["inflation"] = replace(steady, inflation=replace(scenario.inflation, shock_probability=0))
         if scenario.inflation.has_shocks:

@@ -1,13 +1,15 @@
 """Development past the last age, from a curve through the factors (Sherman 1984)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cedent.errors import InputError
+from cedent.loss.numerics import Array
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Triangle
 
+_LARGEST_AUTO = 3.0  # a triangle that young or erratic needs an actuary's tail
 _FURTHER_YEARS = 50  # an inverse power need not converge, and no claim is paid for ever
 
 
@@ -43,17 +45,42 @@ def fit_tail(triangle: Triangle, curve: str = "exponential", skip: int = 0) -> T
     weights = growth / growth.sum()
     centre = weights @ np.vander(ahead, 2)
     variance = noise * (centre @ np.linalg.solve(design.T @ design, centre) + weights @ weights)
-    by_year = weights.reshape(_FURTHER_YEARS, -1).sum(axis=1)
-    last = int(np.searchsorted(np.cumsum(by_year), 0.999))
-    years = (*by_year[:last].tolist(), float(by_year[last:].sum()))
-    return Tail(float(np.exp(growth.sum())), years, min(float(variance) ** 0.5, 1.5))
+    return Tail(float(np.exp(growth.sum())), _by_year(weights, 0.999), min(float(variance) ** 0.5, 1.5))
+
+
+def _by_year(shares: Array, until: float) -> tuple[float, ...]:
+    """The steps' shares by year. What is left once `until` has been paid goes in the last."""
+    by_year = shares.reshape(_FURTHER_YEARS, -1).sum(axis=1)
+    last = int(np.searchsorted(np.cumsum(by_year), until))
+    return (*by_year[:last].tolist(), float(by_year[last:].sum()))
+
+
+def with_auto_tail(triangle: Triangle) -> Triangle:
+    """Under `tail: auto`, the triangle with an estimate of what is paid past its last age.
+
+    log(factor) is taken to fall as age^-decay (Sherman 1984). Its level is the median of what the last three years
+    show, so that one odd cell does not set it. The case reserves at the last age, where known, count as much.
+    """
+    if triangle.selection.tail_rule != "auto":
+        return triangle
+    grain, count = triangle.grain, len(triangle.factors)
+    ages = grain.first_age + grain.step_months * np.arange(count + _FURTHER_YEARS * 12 // grain.step_months)
+    curve, logs = (ages / ages[count]) ** -triangle.selection.tail_decay, np.log(np.maximum(triangle.factors, 0.1))
+    width = max(min(12 // grain.step_months, count // 3), 1)
+    years = [slice(end - width, end) for end in range(count, width - 1, -width)][:3]
+    growth = max(float(np.median([logs[year].sum() / curve[year].sum() for year in years])), 0) * curve[count:].sum()
+    if triangle.incurred:
+        growth = (growth + max(-np.log(paid_share_at_last_age(triangle)), 0)) / 2
+    tailed = replace(triangle, tail=float(min(np.exp(min(growth, 9)), _LARGEST_AUTO)) if growth > 1e-9 else 1.0)
+    years_paid = _by_year(curve[count:] / curve[count:].sum(), 0.95)
+    return tailed.selecting(tail_years=years_paid)
 
 
 def unfinished(triangle: Triangle) -> dict[str, float]:
     """Signs of payments past the last age that the tail leaves out, each in money, if over 1% of the reserve."""
     ultimate, reserve = triangle.fitted[:, -1] @ triangle.earned, abs(triangle.payments.sum())
     tails, (yearly, _) = {}, in_years(triangle)
-    if triangle.selection.tail_rule == "auto" and (yearly.factors[-2:] > 1 + 1e-6).any():
+    if not triangle.selection.is_tail_chosen and (yearly.factors[-2:] > 1 + 1e-6).any():
         try:
             tails["factors"] = fit_tail(triangle).factor
         except InputError:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.grain import Grain, period_word
@@ -16,6 +17,16 @@ from cedent.studies.reserving.grain import Grain, period_word
 def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
     """A development factor; 1 where the denominator is zero, to within rounding at this scale."""
     return np.divide(above, below, out=np.ones_like(above), where=np.abs(below) > 1e-12 * scale)
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Each payment's claim, numbered from 0, and its cell."""
+
+    claim: Array
+    row: Array
+    column: Array
+    amount: Array
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,17 @@ class Selection:
     tail_years: tuple[float, ...] = (1.0,)  # each further year's share of the tail's logarithm
     tail_error: float = 0.0  # the standard deviation of log(tail - 1)
     # `factor` says all that is paid past the last age. Under the others the case reserves there count too.
-    tail_rule: Literal["auto", "fitted", "factor"] = "auto"
+    tail_rule: Literal["auto", "case_reserves", "fitted", "factor"] = "auto"
+    tail_decay: float = 3.5  # under `auto`, the power of age at which development dies away
+
+    @property
+    def is_tail_chosen(self) -> bool:
+        return self.tail_rule in ("fitted", "factor")
+
+    @property
+    def of_the_tail(self) -> "Selection":
+        """Its rule alone, which holds in any grain."""
+        return Selection(tail_rule=self.tail_rule, tail_decay=self.tail_decay)
 
 
 @dataclass(frozen=True)
@@ -55,6 +76,7 @@ class Triangle:
     history: tuple[tuple[str, str, "Triangle"], ...] = ()
     as_paid: "Triangle | None" = None
     past_inflation: float = 0.0
+    ledger: "Ledger | None" = None
 
     def selecting(self, **choices: Any) -> "Triangle":
         return replace(self, selection=replace(self.selection, **choices))
@@ -106,6 +128,12 @@ class Triangle:
         if not 1000 < year < 3000:
             return None
         return date(year, month + 1, round(monthrange(year, month + 1)[1] * (1 - self.grain.short)))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The cumulative amounts, origins by ages."""
+        return pd.DataFrame(
+            self.amounts, pd.Index(self.origins, name="origin"), pd.Index(self.ages, name="age"), copy=True
+        )
 
     @property
     def in_words(self) -> str:

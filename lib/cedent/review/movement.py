@@ -1,0 +1,105 @@
+"""How a reserve moved between two reports."""
+
+import pandas as pd
+
+from cedent import charts
+from cedent.report.document import heading
+from cedent.report.writer import Report
+from cedent.review.headlines import Results
+from cedent.studies.reserving.run_off import roll_forward, run_off
+
+_STEPS = ["opening", "paid", "run_off_result", "new_origins", "closing"]
+
+
+def _origins(results: Results, by_segment: bool) -> pd.DataFrame:
+    tables = results["tables"]
+    if "segment_origins" in tables:
+        rows = pd.DataFrame(tables["segment_origins"])
+    else:
+        rows = pd.DataFrame(tables["by_origin"]).query("origin != 'total'").assign(segment="")
+        running = {row["origin"]: row["earned"] for row in tables.get("part_period", [])}
+        rows["earned"] = [running.get(origin, 1.0) for origin in rows.origin]
+    keys = [rows.segment if by_segment else rows.segment.str[:0], rows.origin.astype(str)]
+    return rows.groupby(keys).agg({"latest": "sum", "best_estimate": "sum", "earned": "max"}).reset_index()
+
+
+def _totalled(rows: pd.DataFrame, key: str) -> pd.DataFrame:
+    table = (
+        rows.groupby(key)[_STEPS].sum().sort_index(key=lambda names: names.str.zfill(9) if key == "origin" else names)
+    )
+    table = table.rename(index=lambda name: int(name) if key == "origin" and name.isdigit() else name)
+    return pd.concat([table, table.sum().to_frame("total").T]).rename_axis(key).reset_index()
+
+
+def rolled_forward(old: Results, new: Results) -> pd.DataFrame | None:
+    """A row a segment and origin; None unless both reports have best estimates for like origins."""
+    if not all("by_origin" in results["tables"] for results in (old, new)):
+        return None
+    by_segment = all("segment_origins" in results["tables"] for results in (old, new))
+    before, after = _origins(old, by_segment), _origins(new, by_segment)
+    return roll_forward(before, after) if set(before.origin) & set(after.origin) else None
+
+
+def has_aged(rows: pd.DataFrame | None) -> bool:
+    return rows is not None and bool(
+        rows.paid.abs().sum() + rows.new_origins.abs().sum() > 1e-9 * rows.opening.abs().sum()
+    )
+
+
+def lead_with(report: Report, rows: pd.DataFrame) -> None:
+    """Page 1: last year's best estimate, and what became of it."""
+    total = rows[_STEPS].sum()
+    by_segment = rows.groupby("segment").run_off_result.sum()
+    most = by_segment.abs().idxmax()
+    report.finding(
+        f"The old reserve has run off at a {'gain' if total.run_off_result >= 0 else 'loss'} of "
+        f"{report.amount(abs(total.run_off_result))}.",
+        f"The best estimate, gross, was {report.amount(total.opening)}. Since then "
+        f"{report.amount(total.paid)} has been "
+        f"paid and new origins have cost {report.amount(total.new_origins)}, and it is now "
+        f"{report.amount(total.closing)}.",
+        f"The largest move is in {most}: a {'gain' if by_segment[most] >= 0 else 'loss'} of "
+        f"{report.amount(abs(by_segment[most]))}."
+        if len(by_segment) > 1
+        else "",
+    )
+    names = ["Opening", "Paid since", "Run-off " + ("gain" if total.run_off_result >= 0 else "loss"), "New origins"]
+    moves = [total.opening, -total.paid, -total.run_off_result, total.new_origins]
+    chart = charts.waterfall(names, moves, "Closing", "Best estimate", unit=report.unit)
+    report.figure(chart, "The best estimate, from the old report to the new.", lead=True)
+
+
+def tables(report: Report, rows: pd.DataFrame) -> None:
+    report.blocks.append(heading("The best estimate, rolled forward", 3))
+    report.text(
+        "The opening reserve, less what has been paid and the run-off result, plus the whole cost of the new origins,",
+        "is the closing reserve. A positive result is a gain, and includes any change of method or assumption.",
+    )
+    by_origin = _totalled(rows, "origin")
+    report.table("roll_forward", by_origin, "By origin.", by_origin.tail(25))
+    if rows.segment.any():
+        report.table("roll_forward_segments", _totalled(rows, "segment"), "By segment.")
+    if len(gone := rows[(rows.closing == 0) & (rows.paid == 0) & (rows.opening > 0.01 * rows.opening.sum())]):
+        report.warning(
+            f"{report.amount(gone.opening.sum())} of the gain is on origins with no payment and no reserve now. "
+            "Check that the new data still hold them.",
+            at_stake=gone.opening.sum(),
+        )
+
+
+def on_the_chain_ladder(report: Report, old: Results, new: Results) -> None:
+    names = ("chain_ladder", "development")
+    if not all(name in results["tables"] for results in (old, new) for name in names):
+        return
+    table = run_off(*(pd.DataFrame(results["tables"][name]) for results in (old, new) for name in names))
+    if table.empty or not table.periods.max():
+        return
+    total = table.iloc[-1]
+    report.blocks.append(heading("Actual against expected, on the chain ladder", 3))
+    report.text(
+        f"On the old origins {report.amount(total.actual)} was paid, against {report.amount(total.expected)} that the",
+        "chain ladder expected. Its run-off result differs from the best estimate's, which blends several methods.",
+    )
+    columns = ["origin", "old_reserve", "expected", "actual", "new_reserve", "run_off_result"]
+    caption = "Payments and reserves since the old report, on the chain ladder."
+    report.table("run_off", table, caption, columns, dict.fromkeys(columns[1:], "amount"))

@@ -1,0 +1,234 @@
+"""The company's reserve: one segment's estimate, or several added up."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import nan
+
+import numpy as np
+import pandas as pd
+
+from cedent.loss.numerics import Array, stream
+from cedent.studies.reserving.chain_ladder import chain_ladder, factors
+from cedent.studies.reserving.judgement import judgement, part_period
+from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
+from cedent.studies.reserving.summaries import MARGIN_LEVELS, discount_factors, margins, outcomes
+from cedent.studies.reserving.tail import unfinished
+from cedent.studies.reserving.treaties import Bought, Net, net
+from cedent.studies.reserving.triangle import Triangle
+
+PERCENTILES = [f"p{100 * level:.0f}" for level in MARGIN_LEVELS]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One triangle's leading run, with its discount rates and its net reserve, where it has them."""
+
+    lead: Simulated
+    discount: Sequence[float] | None = None
+    net: Net | None = None
+
+    @property
+    def best(self) -> float:
+        return float(self.lead.expected_payments.sum())
+
+    @property
+    def net_best(self) -> float:
+        return float(self.net.payments.sum()) if self.net else self.best
+
+    @property
+    def present_value(self) -> float:
+        return float(self.lead.expected_payments @ discount_factors(self.lead, self.discount))
+
+    @cached_property
+    def tail(self) -> float:
+        """How much lower the best estimate would be if nothing were paid past the last age."""
+        ended = replace(self.lead.scenario.given, tail=1).selecting(tail_rule="factor")
+        return self.best - self.lead.best_estimate_on(ended)
+
+    def draws(self, is_net: bool = False) -> Array:
+        return self.net.reserves if is_net and self.net else outcomes(self.lead)
+
+    @property
+    def by_origin(self) -> pd.DataFrame:
+        given = self.lead.scenario.given
+        return pd.DataFrame(
+            {
+                "origin": given.origins,
+                "latest": given.latest,
+                "best_estimate": self.lead.cells.sum(axis=1),
+                "earned": given.earned,
+            }
+        )
+
+
+def estimate(
+    scenarios: Sequence[Scenario],
+    decision: str | None = None,
+    draws: int = 100_000,
+    seed: int = 0,
+    discount: Sequence[float] | None = None,
+    treaties: Sequence[Bought] = (),
+) -> Estimate:
+    """Simulate the leading scenario alone, and take the treaties off it."""
+    lead = simulate(leading_scenario(scenarios, decision), draws, seed, by_price_level=False)
+    return Estimate(lead, discount, net(lead, treaties))
+
+
+def _with_total(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Tables by origin, added up."""
+    rows = pd.concat(frames).query("origin != 'total'")
+    table = rows.groupby("origin", sort=False).sum().sort_index(key=lambda origins: origins.astype(str).str.zfill(9))
+    return pd.concat([table, table.sum().to_frame("total").T]).rename_axis("origin").reset_index()
+
+
+@dataclass(frozen=True)
+class Company:
+    """Segments by name. Their outcomes are joined by a normal copula with one `correlation`."""
+
+    parts: Mapping[str, Estimate]
+    correlation: float = 0.25
+    seed: int = 0
+
+    @property
+    def is_reinsured(self) -> bool:
+        return any(part.net for part in self.parts.values())
+
+    def total(self, figure: str) -> float:
+        """The sum of the segments' `best`, `net_best`, `present_value` or `tail`."""
+        return sum(getattr(part, figure) for part in self.parts.values())
+
+    @cached_property
+    def _levels(self) -> Array:
+        """A row a segment: where in its range it falls in each joint outcome."""
+        count, rng = max(len(part.draws()) for part in self.parts.values()), stream(self.seed, "segments")
+        shared, own = rng.standard_normal(count), rng.standard_normal((len(self.parts), count))
+        scores, levels = self.correlation**0.5 * shared + (1 - self.correlation) ** 0.5 * own, np.empty(own.shape)
+        np.put_along_axis(levels, np.argsort(scores, axis=1), (np.arange(count) + 0.5) / count, axis=1)
+        return levels
+
+    def _joined(self, is_net: bool) -> Array:
+        each = [part.draws(is_net) for part in self.parts.values()]
+        if len(each) == 1:
+            return each[0]
+        # A segment with nothing left to pay has no range, and adds nothing to the total's.
+        each = [
+            np.nan_to_num(own) if not part.best else own for own, part in zip(each, self.parts.values(), strict=True)
+        ]
+        return np.sum(
+            [np.sort(own)[(at * len(own)).astype(int)] for own, at in zip(each, self._levels, strict=True)], axis=0
+        )
+
+    @cached_property
+    def reserves(self) -> Array:
+        return self._joined(is_net=False)
+
+    @cached_property
+    def net_reserves(self) -> Array:
+        return self._joined(is_net=True) if self.is_reinsured else self.reserves
+
+    @cached_property
+    def margins(self) -> pd.DataFrame:
+        """What must be added to the best estimate to reach 75%, 90% and 99%, and with treaties the net amounts."""
+        best, value = self.total("best"), np.quantile(self.reserves, MARGIN_LEVELS)
+        table = pd.DataFrame(
+            {
+                "level": MARGIN_LEVELS,
+                "best_estimate": best,
+                "value": value,
+                "margin": value - best,
+                "method": "simulation",
+            }
+        )
+        if len(self.parts) == 1:
+            table = margins(next(iter(self.parts.values())).lead)
+        return table.assign(net_value=np.quantile(self.net_reserves, MARGIN_LEVELS)) if self.is_reinsured else table
+
+    @cached_property
+    def segments(self) -> pd.DataFrame:
+        """A row a segment, and `total`."""
+        figures = {"best_estimate": "best", "present_value": "present_value", "net_reserve": "net_best"}
+        rows = [
+            (name, *(getattr(part, figure) for figure in figures.values()), *margins(part.lead).value)
+            for name, part in self.parts.items()
+        ]
+        rows.append(("total", *map(self.total, figures.values()), *self.margins.value))
+        return pd.DataFrame(rows, columns=["segment", *figures, *PERCENTILES])
+
+    @property
+    def segment_origins(self) -> pd.DataFrame:
+        return pd.concat([part.by_origin.assign(segment=name) for name, part in self.parts.items()], ignore_index=True)[
+            ["segment", "origin", "latest", "best_estimate", "earned"]
+        ]
+
+    @property
+    def by_origin(self) -> pd.DataFrame:
+        return _with_total([part.by_origin.drop(columns="earned") for part in self.parts.values()])
+
+    @property
+    def net(self) -> pd.DataFrame:
+        """By origin, over all the segments. One with no treaties keeps all."""
+        frames = []
+        for part in self.parts.values():
+            own = part.by_origin
+            gross = {
+                "gross_paid": own.latest,
+                "ceded_paid": 0.0,
+                "gross_reserve": own.best_estimate,
+                "ceded_reserve": 0.0,
+            }
+            frames.append(
+                part.net.table if part.net else own[["origin"]].assign(**gross, net_reserve=own.best_estimate)
+            )
+        return _with_total(frames)
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        """The best estimate's payments in each twelve months after the valuation date."""
+        frames = []
+        for part in self.parts.values():
+            triangle, payments = part.lead.scenario.triangle, part.lead.expected_payments
+            years = triangle.last_year + 1 + np.arange(len(payments)) // triangle.periods_a_year
+            discounted = payments * discount_factors(part.lead, part.discount)
+            frames.append(pd.DataFrame({"year": years, "payment": payments, "present_value": discounted}))
+        table = pd.concat(frames).groupby("year", as_index=False).sum()
+        return table if np.isfinite(self.total("present_value")) else table.assign(present_value=nan)
+
+    @property
+    def part_period(self) -> pd.DataFrame:
+        """As the step of that name, over all the segments."""
+        splits = [split for part in self.parts.values() if len(split := part_period(part.lead.scenario.given))]
+        sums = dict.fromkeys(["reserve", "before_valuation", "after_valuation"], "sum")
+        if not splits:
+            return pd.DataFrame()
+        table = pd.concat(splits).groupby("origin", sort=False, as_index=False).agg({"earned": "max"} | sums)
+        return table.sort_values("earned", ignore_index=True)
+
+    def booked(self, amount: float | None, is_net: bool = False) -> pd.DataFrame:
+        """One row, or none if nothing is booked. `level` is the share of cases in which the amount is enough."""
+        best, draws = (self.total("net_best"), self.net_reserves) if is_net else (self.total("best"), self.reserves)
+        rows = (
+            [(amount, best, amount - best, np.mean(draws <= amount) if np.isfinite(draws).all() else nan)]
+            if amount
+            else []
+        )
+        return pd.DataFrame(rows, columns=["booked", "best_estimate", "margin", "level"]).assign(is_net=is_net)
+
+
+def segment_tables(company: Company) -> dict[str, pd.DataFrame]:
+    """The main tables of each segment's own report, stacked under a column `segment`."""
+    steps: dict[str, Callable[[Simulated, Triangle], pd.DataFrame]] = {
+        "factors": lambda _, triangle: factors(triangle),
+        "chain_ladder": lambda _, triangle: chain_ladder(triangle),
+        "blend": lambda lead, _: lead.scenario.calibrated.blend.table,
+        "judgement": lambda lead, triangle: judgement(triangle, lead),
+        "margins": lambda lead, _: margins(lead),
+        "unfinished": lambda _, triangle: pd.DataFrame(unfinished(triangle).items(), columns=["sign", "amount"]),
+    }
+    leads = {name: part.lead for name, part in company.parts.items()}
+    return {
+        table: pd.concat(
+            {name: step(lead, lead.scenario.given) for name, lead in leads.items()}, names=["segment", None]
+        ).reset_index("segment")
+        for table, step in steps.items()
+    }
