@@ -18,8 +18,10 @@ lines:
       id: claim
       amount: paid
       date: accident
-      years: [2015, 2020]        # later claims are still being paid
-    retention: 250 000
+      paid_on: paid_on
+    inflation: 0
+    retention: 100 000
+    reinsurer_loading: 40%
   - name: property
     reinsurance: company_reinsurance.yml
 run_off: {reserving: [company_reserving.yml]}

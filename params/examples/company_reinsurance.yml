@@ -10,7 +10,8 @@ claims:
   id: claim
   amount: paid
   date: accident
-  years: [2015, 2023]      # the claims of 2024 are still being paid
+  paid_on: paid_on         # open and unreported claims are developed
+inflation: 0               # the ledger is in today's money
 premium: 1 650 000         # after expenses, so 2 200 000 gross
 expense_ratio: 25%
 reinsurer_loading: 40%

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cedent.charts.basic import waterfall
 from cedent.charts.style import BLUE, GREY, RED, SKY, canvas, label_axis, legend
 from cedent.loss import Line
 
@@ -39,3 +40,8 @@ def past_years(backtest: pd.DataFrame, unit: str = "") -> Figure:
     label_axis(axes.yaxis, "The year's claims", "amount", unit)
     legend(figure)
     return figure
+
+
+def bridge(steps: pd.DataFrame, unit: str = "") -> Figure:
+    """From the first row, by each step, to the last."""
+    return waterfall(list(steps.step[:-1]), steps.iloc[:-1, 1], steps.step.iloc[-1], "Claims a year", unit=unit)

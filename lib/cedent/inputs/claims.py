@@ -1,26 +1,35 @@
 """The data of a loss block: its claims, counts and exposure."""
 
+from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 import pandas as pd
 
 from cedent.errors import FileError
-from cedent.figures import round_up
-from cedent.inputs import claim_checks, meaning, series
+from cedent.inputs import claim_checks, meaning, restating, series
 from cedent.inputs.files import bridge, claim_numbers, finish, open_table, signed, typed
 from cedent.inputs.meaning import of_rows
 from cedent.inputs.schema.common import IndexFile
-from cedent.inputs.schema.loss import ClaimsFile, Loss, Size
+from cedent.inputs.schema.loss import ClaimsFile, Forecast, Loss, Size
 from cedent.inputs.source import Source, base_name
-from cedent.loss.experience import falling_floor
 from cedent.loss.fitting import FEWEST_CLAIMS, enough_to_fit
 from cedent.loss.numerics import Array
+from cedent.loss.restatement import Restatement
 from cedent.loss.terms import Terms
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.periods import Periods
 
-_MONEY = ("amount", "sum_insured", "limit", "deductible")
+
+@dataclass(frozen=True)
+class Past:
+    """`claims` are those above the threshold and `small` the others. `weights` are the years', if some are young."""
+
+    claims: pd.DataFrame
+    small: pd.DataFrame
+    span: range | None = None
+    restatement: Restatement | None = None
+    weights: Array | None = None
 
 
 def terms_of(size: Size, claims: pd.DataFrame | None = None) -> Terms:
@@ -67,51 +76,66 @@ def _by_claim(source: Source, rows: pd.DataFrame, numbers: Array, name: str) -> 
     return claims
 
 
-def _in_todays_money(
-    source: Source, prefix: str, claims: pd.DataFrame, index: IndexFile, threshold: float, name: str
-) -> pd.DataFrame:
-    levels = series.price_index(source, f"{prefix}index", index, claims.year.unique())
-    uplift = levels.iloc[-1] / levels[claims.year].to_numpy()
-    claims = claims.assign(**{column: claims[column] * uplift for column in _MONEY if column in claims})
-    paid = claims[claims.amount > 0]
-    cure = falling_floor(paid.amount.to_numpy(), paid.year.to_numpy(), levels) if len(paid) else None
-    if cure and cure > 1.02 * threshold:
-        source.warn(
-            f"In today's money, the smallest claims in {name} fall from year to year, as when a fixed reporting "
-            "threshold is indexed. The number of claims then has a false trend. "
-            f"A threshold of {round_up(cure):.10g} cures it. Set {prefix}severity.threshold to {round_up(cure):.10g}.",
-            grave=True,
-        )
-    return claims
+def _months(columns: Columns, spec: ClaimsFile, rows: pd.DataFrame) -> tuple[Periods, Array]:
+    """The dates of the payments or valuations, and the last month of each."""
+    when = spec.paid_on or spec.valued
+    assert when
+    periods = columns.periods(when)
+    months = periods.start + np.maximum(periods.months, 1) - 1
+    is_early = periods.known & (months // 12 < rows.year.to_numpy())
+    columns.fault(is_early, when, "is before the year of its claim. Correct it; it must be a date or a year.")
+    return periods, months
 
 
 def _check_meaning(
-    source: Source, spec: ClaimsFile, columns: Columns, rows: pd.DataFrame, claims: Array | None, in_use: list[str]
+    source: Source,
+    spec: ClaimsFile,
+    columns: Columns,
+    rows: pd.DataFrame,
+    claims: Array | None,
+    in_use: list[str],
+    history: Periods | None,
 ) -> None:
     dates, amounts = {}, rows.amount.to_numpy()
     if clock := spec.year or spec.date:
         years, days = rows.year.to_numpy(), rows.day.to_numpy() if "day" in rows else None
         wanted = rows.year.between(*spec.years).to_numpy() if spec.years else np.ones(len(rows), bool)
         dates[clock] = Periods(12 * years, np.full(len(rows), 12), wanted, days)
-    listed = of_rows.Rows(columns.table, amounts, in_use, dates, claims, bool(spec.sign))
+    if history:
+        dates[str(spec.paid_on or spec.valued)] = history
+    listed = of_rows.Rows(columns.table, amounts, in_use, dates, None if spec.valued else claims, bool(spec.sign))
     meaning.judge(source, spec, columns.table, np.nansum(np.abs(amounts)), of_rows.RULES, listed)
 
 
 def read_claims(
-    source: Source, prefix: str, spec: ClaimsFile, index: IndexFile | None, threshold: float
-) -> tuple[pd.DataFrame, range | None]:
-    """The claims above the threshold in today's money, and the years that they span."""
+    source: Source,
+    prefix: str,
+    spec: ClaimsFile,
+    index: IndexFile | None,
+    threshold: float,
+    keys: Forecast,
+    keeps_small: bool = False,
+) -> Past:
+    """The file's claims, as they will end and in the forecast year's money."""
     clock, name, key = spec.year or spec.date, base_name(spec.file), f"{prefix}claims"
     money = [column for column in (spec.amount, spec.sum_insured, spec.limit, spec.deductible) if column]
-    labels = [column for column in (clock, *(spec.id or [])) if column]
+    labels = [column for column in (clock, spec.paid_on, spec.valued, *(spec.id or [])) if column]
     columns = typed(open_table(source, key, spec, [*money, *labels]), money, labels)
     claims = _rows(columns, spec).assign(rows=1)
     numbers = claim_numbers(columns, spec.id) if spec.id else None
+    history, months = _months(columns, spec, claims) if spec.paid_on or spec.valued else (None, np.empty(0))
     columns.check()
-    _check_meaning(source, spec, columns, claims, numbers, [*money, *labels])
+    _check_meaning(source, spec, columns, claims, numbers, [*money, *labels], history)
+    moves, left_out, sums = None, {}, {}
     if numbers is not None:
         if (blank := int(claims.amount.isna().sum())) and claims.amount.notna().any():
             source.warn(f"{name}: blank amounts, {blank:,} in all, add nothing to their claims.")
+        if history and spec.valued and claims.amount.notna().any():
+            days = months if history.days is None else history.days.astype("datetime64[D]").astype(int)
+            steps = restating.changes(source, name, numbers, months, days, claims.amount.to_numpy())
+            sums["at earlier valuations"], claims["amount"] = claims.amount.sum() - np.nansum(steps), steps
+        if history and (counted := claims.amount.notna().to_numpy()).any():
+            moves = restating.Movements(numbers[counted], months[counted], claims.amount.to_numpy()[counted])
         claims = _by_claim(source, claims, numbers, name)
         columns.notes.append(f"rows added into {len(claims):,} claims")
     elif column := claim_checks.repeated_claims(columns.table, [*money, *labels], claims.get("day")):
@@ -120,37 +144,39 @@ def read_claims(
             f"To add each claim's rows, set {key}.id to {column}.",
             grave=True,
         )
-    span, left_out, sums = None, {}, {}
+    span, at = None, None
     if clock:
-        first, last = spec.years or (claims.year.min(), claims.year.max())
+        latest = int(claims.year.max())
+        first, last = spec.years or (claims.year.min(), min(latest, moves.month.max() // 12) if moves else latest)
         span, inside = range(first, last + 1), claims.year.between(first, last)
         if not inside.any():
             own = f"{claims.year.min()} to {claims.year.max()}"
             raise source.error(f"{key}.years", f"{name} has claims of {own} only. Choose among those years.")
         sums["outside the years"] = claims.amount[~inside].sum()
         left_out["outside the years"], claims = claims.rows[~inside].sum(), claims[inside]
-    as_read = claims.amount
-    if index:
-        claims = _in_todays_money(source, prefix, claims, index, threshold, name)
+        at = restating.prices(source, prefix, spec, index, keys, claims.year.to_numpy(), max(latest, last))
+    as_read, lowest = claims.amount, 0 if keeps_small else threshold
+    uplift = at.uplift[claims.year].to_numpy() if at else 1
     reasons = {
-        "blank amount": claims.amount.isna(),
-        "negative": claims.amount < 0,
-        "at or below the threshold" if threshold else "nil": claims.amount.between(0, threshold),
+        "blank amount": as_read.isna(),
+        "negative": as_read < 0,
+        "at or below the threshold" if lowest else "nil": (as_read * uplift).between(0, lowest),
     }
     left_out |= {why: claims.rows[marked].sum() for why, marked in reasons.items()}
     sums |= {why: as_read[marked].sum() for why, marked in reasons.items()}
     for why, words in (("negative", "negative amount"), ("blank amount", "blank amount")):
         if count := int(reasons[why].sum()):
             source.warn(f"{name}: {_claims_were(count, f'with a {words}')} left out.")
-    claims = claims[claims.amount > threshold].drop(columns="rows")
+    used, claims, done, weights = as_read[as_read * uplift > lowest].sum(), claims.drop(columns="rows"), None, None
+    if span and at:
+        claims, done, weights = restating.restate(source, prefix, spec, claims, moves, span, at, threshold)
+    claims, small = claims[claims.amount > threshold], claims[(claims.amount > lowest) & (claims.amount <= threshold)]
     if claims.empty:
         columns.faults.append(
             f"has no claim above {threshold:g}. Check the column '{spec.amount}' and `severity.threshold`."
         )
     found = f"The claims are of {span[0]} to {span[-1]}." if span else ""
-    finish(
-        source, spec, columns, left_out, bridge(columns, spec, [spec.amount], as_read[claims.index].sum(), sums), found
-    )
+    finish(source, spec, columns, left_out, bridge(columns, spec, [spec.amount], used, sums), found)
     if spec.sum_insured and (count := int((claims.amount > claims.sum_insured).sum())):
         source.warn(f"{name}: {_claims_were(count, 'above the sum insured')} kept in full.")
     if spec.limit and (count := int((claims.amount > 1.001 * claims.limit).sum())):
@@ -159,7 +185,7 @@ def read_claims(
         # A sum of payments may miss its limit by a rounding error.
         claims["amount"] = claims.amount.mask(np.isclose(claims.amount, claims.limit, rtol=1e-9), claims.limit)
     # In a fixed order, so that the order of the file's rows cannot move a simulated figure.
-    return claims.sort_values(list(claims.columns), ignore_index=True), span
+    return Past(claims.sort_values(list(claims.columns), ignore_index=True), small, span, done, weights)
 
 
 def _claims_were(count: int, kind: str) -> str:
@@ -167,12 +193,13 @@ def _claims_were(count: int, kind: str) -> str:
 
 
 def read_block(
-    source: Source, block: Loss, prefix: str
-) -> tuple[pd.DataFrame | None, range | None, pd.DataFrame | None, float]:
-    """All the data of a loss block: its claims, their years, its counts with exposure, and next year's exposure."""
-    claims, span, counts, size, spec = None, None, None, block.severity, block.frequency
+    source: Source, block: Loss, prefix: str, keeps_small: bool
+) -> tuple[Past | None, pd.DataFrame | None, float]:
+    """All the data of a loss block: its claims, its counts with exposure, and next year's exposure."""
+    past, claims, counts, size, spec = None, None, None, block.severity, block.frequency
     if block.claims:
-        claims, span = read_claims(source, prefix, block.claims, block.index, size.threshold)
+        past = read_claims(source, prefix, block.claims, block.index, size.threshold, block, keeps_small)
+        claims, span = past.claims, past.span
         if (
             size.params is None
             and size.family != "empirical"
@@ -189,6 +216,8 @@ def read_block(
             counts = pd.DataFrame(
                 {"year": span, "count": np.bincount(claims.year - span[0], minlength=len(span)), "exposure": 1.0}
             )
+            if past.weights is not None:
+                counts["weight"] = past.weights
     if spec.counts:
         counts = series.yearly_counts(source, f"{prefix}frequency.counts", spec.counts)
         if spec.mean is None and not counts["count"].any():
@@ -202,17 +231,27 @@ def read_block(
         if len(known):
             if missing := sorted(set(needed) - set(known.index)):
                 raise source.error(key, f"has no value for {', '.join(map(str, missing))}. Add the missing years.")
-            latest = float(known.iloc[-1])
+            latest = float(known.get(block.forecast_year, known.iloc[-1]))
             if counts is not None:
                 counts["exposure"] = known[counts.year].to_numpy()
         latest = exposure.next or latest
-    counts_are_own = counts is not None and not spec.counts
+    counts_are_own = not spec.counts and "weight" not in getattr(counts, "columns", ())
     days = None if claims is None else claims.get("day")
-    if block.claims and counts_are_own and (doubt := claim_checks.incomplete_years(counts, days)):
+    if (
+        block.claims
+        and counts is not None
+        and counts_are_own
+        and (doubt := claim_checks.incomplete_years(counts, days))
+    ):
         what, (first, last) = doubt
+        better = (
+            f"If claims are still open, give their histories with {prefix}claims.paid_on or {prefix}claims.valued. "
+        )
+        better = better if last < counts.year.iloc[-1] else ""
         source.warn(
-            f"In {base_name(block.claims.file)}, {what} Use {first} to {last} only. "
+            f"In {base_name(block.claims.file)}, {what} {better}{'Otherwise use' if better else 'Use'} {first} "
+            f"to {last} only. "
             f"Set {prefix}claims.years to [{first}, {last}].",
             grave=True,
         )
-    return claims, span, counts, latest
+    return past, counts, latest

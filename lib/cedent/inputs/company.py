@@ -138,7 +138,7 @@ def _lines_with_cover(p: Alm) -> tuple[list[Line], list[Outcome | None]]:
     lines, models, covers = [], list[Any](), list[Outcome | None]()
     for block in p.lines:
         if not block.reinsurance:
-            lines.append(build_line(p.source, block, block.name))
+            lines.append(build_line(p.source, block, block.name, p))
             models.append(block)
             covers.append(None)
             continue

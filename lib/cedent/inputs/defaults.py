@@ -22,6 +22,8 @@ FORMAT_1: Defaults = {
 # What records up to format 2 did with no key, in the names that it has now.
 FORMAT_2: Defaults = {
     "Reserving": {"tail": "case_reserves"},
+    "ClaimsFile": {"projected": False},
+    "Size": {"below_threshold": "left_out"},
 }
 
 

@@ -1,5 +1,6 @@
 """A loss block to a line of business, fitted where it needs to be."""
 
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -9,13 +10,14 @@ import pandas as pd
 from cedent import limits
 from cedent.errors import InputError
 from cedent.figures import number, percent
+from cedent.inputs import small_claims
 from cedent.inputs.claims import read_block, read_claims, terms_of
-from cedent.inputs.schema import RetentionMaxima
-from cedent.inputs.schema.loss import Counts, Loss
+from cedent.inputs.schema import Alm, RetentionMaxima, XlAggregate
+from cedent.inputs.schema.loss import Counts, Forecast, Loss
 from cedent.inputs.source import Source
 from cedent.loss import Empirical, Line, Poisson, families, fit_frequency
 from cedent.loss.frequency import Frequency
-from cedent.loss.model import Model
+from cedent.loss.model import Model, as_seen
 from cedent.loss.tail import HEAVIEST
 from cedent.vocabulary import word
 
@@ -28,7 +30,7 @@ def line(p: Any) -> Line:
     if not isinstance(p, RetentionMaxima):
         return build_line(p.source, p)
     assert p.claims
-    claims, _ = read_claims(p.source, "", p.claims, p.index, 0)
+    claims = read_claims(p.source, "", p.claims, p.index, 0, p).claims
     amounts, insured = claims.amount.to_numpy(), claims.sum_insured.to_numpy()
     return Line("", Poisson(1), Empirical(amounts), "empirical", claims=amounts, sums_insured=insured)
 
@@ -39,7 +41,7 @@ def lines(p: Any) -> list[Line]:
         raise p.source.error(
             f"lines.{named.name}", "this notebook cannot use `reinsurance`. Run `cedent init --update`."
         )
-    return [build_line(p.source, block, block.name) for block in p.lines]
+    return [build_line(p.source, block, block.name, p) for block in p.lines]
 
 
 def _model(block: Loss) -> Model:
@@ -59,12 +61,25 @@ def _model(block: Loss) -> Model:
     )
 
 
-def build_line(source: Source, block: Loss, name: str = "") -> Line:
+def build_line(source: Source, block: Loss, name: str = "", study: Forecast | None = None) -> Line:
+    """A line takes the `study`'s forecast year and inflation where it has none of its own."""
+    if study:
+        block = block.model_copy(
+            update={key: getattr(study, key) for key in Forecast.model_fields if getattr(block, key) is None}
+        )
     prefix, subject = (f"lines.{name}.", f"Line '{name}': the") if name else ("", "The")
-    claims, span, counts, exposure = read_block(source, block, prefix)
+    given = block.attritional
+    if given and given.reserving and not isinstance(study, Alm):
+        raise source.error(f"{prefix}attritional", "`reserving` is for the ALM report. Give `mean` and `sd` here.")
+    keeps_small = block.severity.below_threshold == "attritional" and not (given or isinstance(study, XlAggregate))
+    past, counts, exposure = read_block(source, block, prefix, keeps_small)
+    claims, span, done = (past.claims, past.span, past.restatement) if past else (None, None, None)
     model, terms = _model(block), terms_of(block.severity, claims)
+    year = done.forecast_year if done and block.claims and block.claims.projected else block.forecast_year
+    if year and counts is not None:
+        model = replace(model, years_ahead=max(year - int(counts.year.iloc[-1]), 0 if block.forecast_year else 1))
     frequency = _frequency(source, prefix, subject, block.frequency, model, counts, exposure)
-    data: dict[str, Any] = {"terms": terms, "counts": counts, "span": span, "model": model}
+    data: dict[str, Any] = {"terms": terms, "counts": counts, "span": span, "model": model, "restatement": done}
     if claims is not None:
         data["claims"] = np.minimum(claims.amount.to_numpy(), terms.limit)
         for field, column in (("years", "year"), ("sums_insured", "sum_insured")):
@@ -83,6 +98,11 @@ def build_line(source: Source, block: Loss, name: str = "") -> Line:
             mend = "" if model.splice_at else " Choose another `family` or `method`."
             raise source.error(f"{prefix}severity", f"{error}{mend}") from None
     built = Line(name, frequency, **size, **data, count_is_estimated=block.frequency.mean is None)
+    if given and given.mean:
+        built = replace(built, small=small_claims.in_bulk(given.mean, given.sd or 0))
+    elif past and len(past.small):
+        own_counts = counts if built.count_is_estimated and not block.frequency.counts else None
+        built = replace(built, **small_claims.from_claims(built, past, own_counts, exposure))
     for doubt in _size_doubts(built):
         source.warn(f"{subject} {doubt}")
     return built
@@ -127,6 +147,7 @@ def _frequency(
 ) -> Frequency:
     scale, sign = exposure if spec.exposure else 1.0, _SIGNS.get(spec.family, 0)
     mean, contagion = (spec.mean or 0) * scale, 0.0
+    counts = None if counts is None else as_seen(counts)
     if spec.size:
         contagion = sign / (max(round(spec.size * scale), 1) if sign < 0 else spec.size * scale)
     elif sign and counts is not None:

@@ -26,7 +26,7 @@ def names_columns(row: Sequence[Any]) -> bool:
     return len(cells) > 1 and np.isinf(number(cells[-1], ".")) and np.isinf(number(cells[-1], ","))
 
 
-def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) -> pd.Series:
+def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int], may_end_early: bool = False) -> pd.Series:
     """One positive value a year, which must cover the `needed` years."""
     named = [name for name in (spec.year, spec.column) if name]
     is_header = (lambda row: sum(not is_blank(cell) for cell in row) > 1) if named or spec.where else names_columns
@@ -44,6 +44,8 @@ def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) ->
     columns.check()
     columns.once(year, years, others=[column], mend="Keep one row a year.")
     series = pd.Series(values, years, name=str(table.headers[column]).strip()).dropna().sort_index()
+    if may_end_early and len(series):
+        needed = [year for i, year in enumerate(needed) if not i or year <= series.index[-1]]
     if missing := sorted(set(map(int, needed)) - set(series.index)):
         columns.faults.append(
             f"column '{series.name}' has no value for {', '.join(map(str, missing[:15]))}. Add the missing years."
@@ -52,8 +54,10 @@ def by_year(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) ->
     return series
 
 
-def price_index(source: Source, key: str, spec: IndexFile, needed: Iterable[int]) -> pd.Series:
-    index = by_year(source, key, spec, needed)
+def price_index(
+    source: Source, key: str, spec: IndexFile, needed: Iterable[int], may_end_early: bool = False
+) -> pd.Series:
+    index = by_year(source, key, spec, needed, may_end_early)
     ratios = (index / index.shift()).dropna()
     if len(odd := ratios[(ratios > 1.5) | (ratios < 0.8)]):
         source.warn(

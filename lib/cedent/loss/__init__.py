@@ -4,6 +4,7 @@ Modules write `scipy.optimize.x` in full: scipy then loads it on first use, whic
 """
 
 from cedent.loss.aggregate import Aggregate
+from cedent.loss.bridge import bridge
 from cedent.loss.experience import layer_costs, tail_band, tail_checks, year_backtest, year_backtests
 from cedent.loss.fitting import fit_severities, fit_severity
 from cedent.loss.frequency import Binomial, NegativeBinomial, Poisson, fit_frequency
@@ -13,7 +14,7 @@ from cedent.loss.severity import Empirical, Severity, parametric
 from cedent.loss.treaties import ExcessOfLoss, Layer, QuotaShare, StopLoss, Surplus
 
 __all__ = [
-    "Aggregate", "aggregate", "Binomial", "Empirical", "ExcessOfLoss", "fit_frequency", "fit_severities",
+    "Aggregate", "aggregate", "Binomial", "bridge", "Empirical", "ExcessOfLoss", "fit_frequency", "fit_severities",
     "fit_severity", "Layer", "layer_costs", "Line", "NegativeBinomial", "parametric", "Poisson", "QuotaShare",
     "Severity", "StopLoss", "Surplus", "tail_band", "tail_checks", "year_backtest", "year_backtests",
 ]  # fmt: skip

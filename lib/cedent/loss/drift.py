@@ -44,6 +44,7 @@ def forecast_counts(
     next_exposure: float | None = None,
     years: Numbers = None,
     uncertain: bool = True,
+    years_ahead: int = 1,
 ) -> Frequency:
     """A negative binomial with the forecast's mean and variance. Unless `uncertain`, the level is taken as known."""
     counts = np.asarray(counts, float)
@@ -51,7 +52,7 @@ def forecast_counts(
         return Frequency(0)
     exposure = np.ones_like(counts) if exposure is None else np.asarray(exposure, float)
     volumes = exposure / (exposure[-1] if next_exposure is None else next_exposure)
-    gaps = np.ones(len(counts)) if years is None else np.r_[np.diff(years), 1]
+    gaps = np.ones(len(counts)) if years is None else np.r_[np.diff(years), years_ahead]
     scatter, drift, growth, log_weights = _grid()
     # The level starts as vague as half a claim makes it. Its variance is relative to its square.
     level, variance = np.full_like(scatter, counts.sum() / volumes.sum()), np.full_like(scatter, 2.0)

@@ -67,7 +67,8 @@ def _forecast(line: Line, year: int) -> Aggregate:
     earlier = line.counts[line.counts.year < year]
     exposure = float(line.counts.exposure[line.counts.year == year].iloc[0])
     then = line.refitted(np.flatnonzero(line.years < year))
-    return replace(then, frequency=line.model.fit_count(earlier, exposure)).next_year(2e-3)
+    frequency = replace(line.model, years_ahead=1).fit_count(earlier, exposure)
+    return replace(then, frequency=frequency, small=None).next_year(2e-3)
 
 
 def _counts_are_of_the_claims(line: Line) -> bool:
@@ -119,13 +120,12 @@ def year_backtests(lines: Sequence[Line]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["line", "year", "actual", *_FORECAST_LEVELS, "level"])
 
 
-def falling_floor(claims: Array, years: Array, prices: pd.Series) -> float | None:
+def falling_floor(claims: Array, years: Array, uplift: Array) -> float | None:
     """The threshold that cures a fixed reporting threshold that indexing has tilted; None if there is none.
 
     The sign is that each year's smallest claim, at the prices of its time, is much the same, and that claims crowd
     just above it.
     """
-    uplift = (prices.iloc[-1] / prices[years]).to_numpy()
     as_reported = claims / uplift
     floors = pd.Series(as_reported).groupby(years).min()
     floor, tilt = floors.min(), uplift.max() / uplift.min()

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import inf
 
+import numpy as np
 import pandas as pd
 
 from cedent.loss.aggregate import Aggregate
@@ -10,16 +12,20 @@ from cedent.loss.fitting import Fit, enough_to_fit
 from cedent.loss.frequency import Frequency
 from cedent.loss.model import Model, level_variance
 from cedent.loss.numerics import Array
+from cedent.loss.restatement import Restatement
 from cedent.loss.severity import Severity, checked_family
 from cedent.loss.spliced import SplicedFit
 from cedent.loss.terms import Terms
 
+_ONCE = Frequency(1, -1)
+
 
 @dataclass(frozen=True)
 class Line:
-    """`claims` are those above the threshold, in today's money.
+    """`claims` are those above the threshold, developed, and in next year's money.
 
-    `span` is the years observed. `counts` has a row a year, with its count and exposure.
+    `span` is the years observed. `counts` has a row a year, with its count and exposure. `small` is a year's small
+    claims in bulk, which no layer meets, and `past_small` is each past year's.
     """
 
     name: str
@@ -37,6 +43,9 @@ class Line:
     splice: SplicedFit | None = None
     model: Model = Model()
     count_is_estimated: bool = False
+    small: Severity | None = None
+    past_small: Array | None = None
+    restatement: Restatement | None = None
 
     @property
     def threshold(self) -> float:
@@ -74,13 +83,47 @@ class Line:
         """
         if not (self.model.uncertain_size and self.is_estimated and self.claims is not None):
             return self.frequency
-        return self.frequency.with_uncertain_level(level_variance(self.severity, self.frequency.mean, len(self.claims)))
+        done = self.restatement
+        seen, of_development = (done.share_seen, done.variance) if done else (1, 0)
+        of_the_sample = level_variance(self.severity, self.frequency.mean, max(round(seen * len(self.claims)), 1))
+        return self.frequency.with_uncertain_level(of_the_sample + of_development)
 
     def next_year(self, accuracy: float = 1e-5) -> Aggregate:
         """Next year's total claims, with the uncertainty of whatever was estimated and is marked as uncertain."""
-        return Aggregate([(self.predictive_frequency, self.severity)], accuracy)
+        return self.year_with(self.severity, accuracy)
+
+    def year_with(self, size: Severity, accuracy: float = 1e-5, share_of_small: float = 1.0) -> Aggregate:
+        """The year's total if each claim is of this size, as net of a layer, with a share of the small claims."""
+        parts = [(self.predictive_frequency, size)]
+        if self.small and share_of_small:
+            small = self.small if share_of_small == 1 else self.small.banded([(0, inf, share_of_small)])
+            parts.append((_ONCE, small))
+        return Aggregate(parts, accuracy)
+
+    def scaled(self, factor: float) -> "Line":
+        """The same line if every claim were so many times as large."""
+        growth = [(0, inf, factor)]
+        return replace(self, severity=self.severity.banded(growth), small=self.small and self.small.banded(growth))
+
+    @property
+    def is_in_old_money(self) -> bool:
+        """Whether the model rests on several years' claims with nothing said of inflation."""
+        is_unsaid = self.restatement is not None and self.restatement.money == "none"
+        return is_unsaid and self.is_estimated and len(self.span or ()) >= 3
+
+    def at_inflation(self, rate: float) -> "Line":
+        """The model again, if the claims had not been indexed and prices rise at this rate."""
+        assert self.restatement and self.claims is not None and self.years is not None
+        uplift = (1 + rate) ** (self.restatement.forecast_year - self.years)
+        claims = np.minimum(self.claims * uplift, self.terms.limit)
+        small = self.small if self.past_small is None else self.scaled(float(uplift.mean())).small
+        return replace(self, claims=claims, small=small, **self.model.fit_size(claims, self.terms, self.fit))
+
+    @property
+    def small_mean(self) -> float:
+        return self.small.mean if self.small else 0.0
 
     @property
     def mean(self) -> float:
         """The expected claims of a year."""
-        return self.frequency.mean * self.severity.mean
+        return self.frequency.mean * self.severity.mean + self.small_mean

@@ -31,6 +31,7 @@ class Model:
     uncertain_size: bool = False
     count_family: str = "poisson"
     uncertain_count: bool = False
+    years_ahead: int = 1  # from the last year of counts to the one that is forecast
 
     def fit_size(self, claims: Array, terms: Terms, start: Fit | None = None) -> dict[str, Any]:
         """A line's fields that describe the claim size. From a `start`, the family is kept and the search is rough."""
@@ -54,8 +55,10 @@ class Model:
 
     def fit_count(self, counts: pd.DataFrame, next_exposure: float) -> Frequency:
         """Next year's count, from a row a year with its count and exposure."""
+        counts = as_seen(counts)
         if self.count_family == "auto":
-            return forecast_counts(counts["count"], counts.exposure, next_exposure, counts.year, self.uncertain_count)
+            past = (counts["count"], counts.exposure, next_exposure, counts.year)
+            return forecast_counts(*past, self.uncertain_count, self.years_ahead)
         fitted = fit_frequency(counts["count"], self.count_family, counts.exposure, next_exposure)
         return self.with_count_error(fitted, counts, next_exposure)
 
@@ -63,8 +66,17 @@ class Model:
         """Add the variance of a mean that was estimated from these years."""
         if not (self.uncertain_count and fitted.mean):
             return fitted
-        years = counts.exposure.sum() / next_exposure
+        years = as_seen(counts).exposure.sum() / next_exposure
         return fitted.with_uncertain_level(fitted.variance / fitted.mean**2 / years)
+
+
+def as_seen(counts: pd.DataFrame) -> pd.DataFrame:
+    """A young year's count is partly an estimate, so it says as much as a smaller book's would."""
+    if "weight" not in counts:
+        return counts
+    seen = (counts["count"] * counts.weight).round()
+    weight = (seen / counts["count"]).where(seen > 0, counts.weight)
+    return counts.assign(count=seen.astype(int), exposure=counts.exposure * weight).drop(columns="weight")
 
 
 def level_variance(severity: Severity, expected_claims: float, observed: int) -> float:

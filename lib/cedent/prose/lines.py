@@ -61,12 +61,15 @@ def assumptions(report: Report, lines: Sequence[Line]) -> None:
                 "threshold": line.threshold,
                 "mean_claim": line.severity.mean,
                 **_stored_parameters(line),
+                "attritional": line.small_mean,
             }
             for line in lines
         ]
     )
     counts = [_count(line) for line in lines]
     shown = stored[["line", "expected_claims"]].assign(number_of_claims=counts, size_of_a_claim=list(map(_size, lines)))
+    if stored.attritional.any():
+        shown = shown.assign(small_claims_a_year=list(map(figures.number, stored.attritional)))
     caption = "The claims model." + (f" Claim sizes are in {report.unit}." if report.unit else "")
     report.table("lines", stored, caption, shown if lines[0].name else shown.drop(columns="line"))
 
@@ -121,5 +124,5 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
         )
         report.warning(
             f"{whose} {name} claim size is in doubt: {other}. The figures rest on it; try another family.",
-            at_stake=abs(line.mean - line.frequency.mean * np.mean(np.asarray(line.claims))),
+            at_stake=line.frequency.mean * abs(line.severity.mean - np.mean(np.asarray(line.claims))),
         )

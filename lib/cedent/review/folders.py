@@ -34,7 +34,7 @@ _NEEDS = {
     "reserving": {r"(incurred|premium|expected_loss_ratio)\b": "methods"},
     "alm": {r"dependence\.|lines\..+\.(programme|reinsurance)$": "capital"},
 }
-_NEEDS_LATER = {"reserving": {r"treaties\.?": "net", "booked$": "booked"}}
+_NEEDS_LATER = {"reserving": {r"treaties\.?": "net", "booked$": "booked"}, "xl_aggregate": {"limit$": "limits"}}
 Builder = Callable[[Path, Collection[str], Path | None, Progress], None]
 
 

@@ -25,7 +25,7 @@ from cedent.inputs.schema.common import (
     Text,
     distinct,
 )
-from cedent.inputs.schema.loss import Loss, NamedLoss
+from cedent.inputs.schema.loss import Forecast, Loss, NamedLoss
 from cedent.inputs.schema.programmes import Treaties
 from cedent.vocabulary import plain
 
@@ -229,7 +229,7 @@ class Rates(Block):
     """The yearly standard deviation of rates. Above 0, the reserves' change in value enters the result."""
 
 
-class Alm(Parameters):
+class Alm(Parameters, Forecast):
     """Next year's result and solvency, from claims and investments."""
 
     premium: NonNegative

@@ -42,6 +42,12 @@ class ClaimsFile(AmountsFile):
     """The column of sums insured."""
     id: Some[Name] | None = None
     """The column, or columns, that name a claim or event. Its rows are added, and it has their earliest date."""
+    paid_on: Text | None = None
+    """With `id`: the column of each payment's date. Open and unreported claims are then developed."""
+    valued: Text | None = None
+    """With `id`, in place of `paid_on`: the date or year at which each row's running total, paid or incurred, stood."""
+    projected: bool = True
+    """With `false`, claims stay in the money of the index's last year, and the count is for the year after theirs."""
     years: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None
     """The first and the last year to use."""
     limit: Text | None = None
@@ -53,6 +59,10 @@ class ClaimsFile(AmountsFile):
     def _one_clock(self) -> Self:
         if self.year and self.date:
             raise ValueError("give `year` or `date`, not both.")
+        if self.paid_on and self.valued:
+            raise ValueError("give `paid_on` for payments or `valued` for running totals, not both.")
+        if (self.paid_on or self.valued) and not (self.id and (self.year or self.date)):
+            raise ValueError("claims' histories need `id`, and the claim's `year` or `date`.")
         if self.years and not (self.year or self.date):
             raise ValueError("`years` needs `year` or `date`.")
         if self.years and not 0 <= self.years[1] - self.years[0] <= limits.TRIANGLE_SIDE:
@@ -74,13 +84,15 @@ class Size(Block):
     params: dict[str, Number] | None = None
     """The family's parameters; fitted to the claims if left out."""
     threshold: NonNegative = 0
-    """A claim is this plus a draw. Claims at or below it are left out."""
+    """A claim is this plus a draw. Claims at or below it are not fitted."""
+    below_threshold: Literal["attritional", "left_out"] = "attritional"
+    """What the reinsurance and ALM reports do with the file's claims at or below the threshold."""
     method: Literal["ml", "moments", "quantiles", "least_squares"] = "ml"
     """How to fit the family. With no `family`, any but `ml` implies `auto`."""
     deductible: NonNegative = 0
     """The policyholder's deductible, already taken off the amounts. The family then describes the loss before it."""
     limit: Positive | None = None
-    """The largest payment, in today's money. Amounts at or above it count as censored."""
+    """The largest payment, in the forecast year's money. Amounts at or above it count as censored."""
 
     def idle(self) -> dict[str, Any]:
         unfitted = (self.params or self.family == "empirical") and "no curve is fitted"
@@ -186,11 +198,44 @@ class Counts(Block):
         return self
 
 
-class Loss(Block):
+class Forecast(Block):
+    """The year in question, and its money."""
+
+    forecast_year: Annotated[Count, Field(ge=1900, le=2200)] | None = None
+    """By default the year after the latest in the claims file or the index."""
+    inflation: Annotated[Number, Field(gt=-0.5, le=1)] | None = None
+    """The yearly rise in claims' cost, where the index ends or there is none. 0 if they are in that year's money."""
+
+
+class Attritional(Block):
+    """A year's small claims in bulk. Shares and stop losses meet them, and layers do not."""
+
+    mean: Positive | None = None
+    """Their expected total."""
+    sd: NonNegative | None = None
+    """Its standard deviation."""
+    reserving: Name | None = None
+    """In the ALM report, in place of both: a reserving file, whose loss ratios forecast all the line's claims."""
+    segment: Name | None = None
+    """The segment of that file."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        given = [self.mean is not None, self.sd is not None, bool(self.reserving)]
+        if given not in ([True, True, False], [False, False, True]):
+            raise ValueError("give `mean` and `sd`, or a `reserving` file.")
+        if self.segment and not self.reserving:
+            raise ValueError("`segment` needs `reserving`.")
+        return self
+
+
+class Loss(Forecast):
     claims: ClaimsFile | None = None
     """Past claims."""
     index: IndexFile | None = None
-    """Brings each claim to the money of the index's last year."""
+    """Brings each claim to the money of the forecast year."""
+    attritional: Attritional | None = None
+    """Small claims, in place of the file's own below the threshold."""
     severity: Size = Size.model_construct()
     """The size of one claim."""
     frequency: Counts = Counts.model_construct()
@@ -200,7 +245,10 @@ class Loss(Block):
 
     def idle(self) -> dict[str, Any]:
         is_given = self.severity.params and self.frequency.mean
-        return {"uncertainty": self.uncertainty and is_given and "nothing is fitted"}
+        return {
+            "uncertainty": self.uncertainty and is_given and "nothing is fitted",
+            "inflation": self.inflation and self.severity.params and "the claim size is given, in that year's money",
+        }
 
     @property
     def has_own_model(self) -> bool:
@@ -215,8 +263,10 @@ class Loss(Block):
             raise ValueError("give `claims` to fit to, or `severity: {family, params}`.")
         if self.claims and self.claims.deductible and self.severity.deductible:
             raise ValueError("give `deductible` under `claims` or under `severity`, not both.")
-        if self.index and not dated:
-            raise ValueError("`index` needs `claims.year` or `claims.date`.")
+        if not dated and (self.index or (self.inflation and self.claims)):
+            raise ValueError(f"`{'index' if self.index else 'inflation'}` needs `claims.year` or `claims.date`.")
+        if self.claims and not self.claims.projected and (self.inflation is not None or self.forecast_year):
+            raise ValueError("`inflation` and `forecast_year` need projected claims. Remove `claims.projected`.")
         unknown = "size" if counts.has_size and not counts.size else ""
         if counts.mean is None:
             unknown = "mean"

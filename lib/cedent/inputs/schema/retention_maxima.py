@@ -17,7 +17,7 @@ from cedent.inputs.schema.common import (
     Share,
     Some,
 )
-from cedent.inputs.schema.loss import ClaimsFile, ExpectedClaims
+from cedent.inputs.schema.loss import ClaimsFile, ExpectedClaims, Forecast
 
 
 class Company(Block):
@@ -31,7 +31,7 @@ class Company(Block):
     """Its expected number of claims a year."""
 
 
-class RetentionMaxima(Parameters):
+class RetentionMaxima(Parameters, Forecast):
     """The largest surplus retention that the capital allows."""
 
     moments: DataFile | None = None
@@ -39,9 +39,9 @@ class RetentionMaxima(Parameters):
     claims: ClaimsFile | None = None
     """Or past claims with their sums insured."""
     index: IndexFile | None = None
-    """Brings claims and sums insured to the money of the index's last year."""
+    """Brings claims and sums insured to the money of the forecast year."""
     retentions: Some[Positive] | None = None
-    """The surplus retentions to try. With `moments`, by default all in the file."""
+    """The surplus retentions to try. By default round figures among the sums insured, or all in `moments`."""
     expected_claims: Some[ExpectedClaims] = [1, 5, 10, 50, 100, 500, 1000, 5000]
     """The expected numbers of claims a year."""
     ruin_probability: Some[RuinProbability] = [0.01, 0.001]
@@ -59,8 +59,8 @@ class RetentionMaxima(Parameters):
     def _one_input(self) -> Self:
         if bool(self.moments) == bool(self.claims):
             raise ValueError("give either `moments` or `claims`.")
-        if self.claims and not (self.claims.sum_insured and self.retentions):
-            raise ValueError("`claims` needs `claims.sum_insured` and a list of `retentions`.")
-        if self.index and not (self.claims and (self.claims.year or self.claims.date)):
-            raise ValueError("`index` needs `claims.year` or `claims.date`.")
+        if self.claims and not self.claims.sum_insured:
+            raise ValueError("`claims` needs `claims.sum_insured`.")
+        if (self.index or self.inflation) and not (self.claims and (self.claims.year or self.claims.date)):
+            raise ValueError("`index` or `inflation` needs `claims.year` or `claims.date`.")
         return self

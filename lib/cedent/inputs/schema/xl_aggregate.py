@@ -18,7 +18,7 @@ from cedent.inputs.schema.common import (
     Share,
     Some,
 )
-from cedent.inputs.schema.loss import Family, NamedLoss
+from cedent.inputs.schema.loss import Family, Forecast, NamedLoss
 
 
 class LayerTerms(Block):
@@ -55,7 +55,7 @@ class Pair(Block):
     """The plain retention."""
 
 
-class XlAggregate(Parameters):
+class XlAggregate(Parameters, Forecast):
     """A higher XL retention against an aggregate deductible."""
 
     lines: Annotated[Several[NamedLoss], Field(min_length=1)]
@@ -64,6 +64,8 @@ class XlAggregate(Parameters):
     """Every pair of these is compared."""
     decision: Pair | None = None
     """The pair that the findings lead with; by default the two lowest."""
+    limit: Positive | None = None
+    """The cover above the highest retention. By default a fitted tail is covered up to its 1-in-1,000-year claim."""
     layers: Several[LayerTerms] = []
     """Real layers to price."""
     sd_loading: Loading = 0.15
@@ -92,6 +94,8 @@ class XlAggregate(Parameters):
                     f"the retention {lowest:,.10g} is below the threshold {line.severity.threshold:,.10g} of line "
                     f"'{line.name}', where the data say nothing. Raise it in `retentions` or `layers`."
                 )
+        if any(line.attritional for line in self.lines):
+            raise ValueError("no layer meets `attritional` claims, so this report has no use for them. Remove the key.")
         pair = self.decision
         if pair and not (pair.lower < pair.upper and {pair.lower, pair.upper} <= set(self.retentions)):
             raise ValueError("`decision` needs a lower and an upper retention from `retentions`.")

@@ -138,12 +138,13 @@ def outcome(
     # The claim and the year as the next treaty sees them. Each is None once the engine cannot follow it.
     size, year = (line.severity, ExactNet(line.next_year())) if exactly else (None, None)
     uses: list[Use] = []
+    kept = 1.0  # of the small claims
     for stage in programme.stages:
         first = stage[0]
         if first.on_total and not has_annual_terms(first):
             ceded_share = float(first.ceded(1.0))
             uses.append(Use(ceded_share * (line.mean - sum(use.recovery for use in uses))))
-            size, year = size and first.net(size), year and year.after(first)
+            size, year, kept = size and first.net(size), year and year.after(first), kept * first.share_left
         elif first.on_total and year:
             uses.append(_exact_use(first, year))
             year = year.after(first)
@@ -152,7 +153,7 @@ def outcome(
                 in_layer = Aggregate([(line.predictive_frequency, layer.ceded(size))], _ACCURACY)
                 uses.append(_exact_use(layer, ExactNet(in_layer)))
             size = None if any(map(has_annual_terms, stage)) else size.banded(left_by(bands_of(stage)))
-            year = ExactNet(Aggregate([(line.predictive_frequency, size)])) if size else None
+            year = ExactNet(line.year_with(size, share_of_small=kept)) if size else None
         else:
             own, ceded = simulated()
             for treaty in stage:

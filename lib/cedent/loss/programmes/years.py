@@ -6,7 +6,7 @@ import numpy as np
 
 from cedent.loss.frequency import Frequency
 from cedent.loss.line import Line
-from cedent.loss.numerics import Array, sobol_points
+from cedent.loss.numerics import Array, Numbers, sobol_points
 from cedent.loss.programmes.terms import Programme
 from cedent.loss.severity import Severity
 
@@ -32,6 +32,7 @@ class Years:
     insured: Array | None = None
     members: tuple[Array, Array, Array] | None = None
     retained: float = 1.0  # what quota shares have left of each risk
+    bulk: Numbers = 0.0  # each year's attritional claims
 
     def total(self, claims: Array, sizes: Array) -> Array:
         return np.bincount(self.year, claims, len(self.weights)) + self.counts @ sizes
@@ -52,7 +53,9 @@ def past_years(line: Line) -> Years:
     count, order = len(line.span), np.argsort(line.years, kind="stable")
     insured = None if line.sums_insured is None else line.sums_insured[order]
     year = line.years[order] - line.span[0]
-    return Years(np.full(count, 1 / count), year, line.claims[order], np.zeros((count, 0)), np.zeros(0), insured)
+    bulk = line.small_mean if line.past_small is None else line.past_small
+    weights = np.full(count, 1 / count)
+    return Years(weights, year, line.claims[order], np.zeros((count, 0)), np.zeros(0), insured, bulk=bulk)
 
 
 def _count_at(frequency: Frequency, levels: Array) -> Array:
@@ -97,7 +100,7 @@ def simulate_years(line: Line, lowest_retention: float, rng: np.random.Generator
     singly = float(np.clip(reaching, _FEWEST_SINGLY, _MOST_SINGLY))
     cut, points = min(singly / max(frequency.mean, 1e-300), 1), points // 2 ** max(int(np.log2(singly / 16)), 0)
     edges, sizes = _classes(size, cut, 40 if reaching > singly else 10)
-    draws = sobol_points(rng, 3, SCRAMBLES, points)
+    draws = sobol_points(rng, 4 if line.small else 3, SCRAMBLES, points)
     weights = _CLAIM_TILT * draws[:, 0] ** (_CLAIM_TILT - 1) * _COUNT_TILT * draws[:, 1] ** (_COUNT_TILT - 1)
     counts = _count_at(frequency, 1 - draws[:, 1] ** _COUNT_TILT)
     # Claims are uniform in their chance of being exceeded. The largest two come first, and the rest lie beyond them.
@@ -112,7 +115,8 @@ def simulate_years(line: Line, lowest_retention: float, rng: np.random.Generator
     year, tails = year[order], np.maximum(tails[order], 1e-300)
     claims = _claims_at(size, tails, _BEYOND_REACH / max(frequency.mean, 1))
     weights = (weights / np.repeat(weights.reshape(SCRAMBLES, -1).sum(axis=1), points)) / SCRAMBLES
-    return Years(weights, year, claims, others[:, 1:].astype(float), sizes, *_sums_insured(line, tails, edges))
+    years = Years(weights, year, claims, others[:, 1:].astype(float), sizes, *_sums_insured(line, tails, edges))
+    return replace(years, bulk=_claims_at(line.small, draws[:, 3], _BEYOND_REACH)) if line.small else years
 
 
 def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:
@@ -128,7 +132,7 @@ def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:
 
 def cede(years: Years, programme: Programme) -> Ceded:
     """Apply the treaties in order. The layers of a tower all see the claim as it stood before them."""
-    gross = net = years.total(years.claims, years.sizes)
+    gross = net = years.total(years.claims, years.sizes) + years.bulk
     recoveries, exposed = [], []
     for stage in programme.stages:
         seen = years

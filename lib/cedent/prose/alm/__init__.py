@@ -9,9 +9,10 @@ from cedent.prose.alm.on_risks import claims, counts, returns
 from cedent.prose.earlier import alm_findings as findings
 from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
+from cedent.prose.restating import bridge
 
 __all__ = [
-    "backtest", "capital", "checks", "claims", "counts", "drivers", "findings", "frontier", "headlines", "inputs",
-    "largest_claims", "liabilities", "page_one", "past_years", "percentiles", "returns", "sensitivity", "statement",
-    "stresses", "tail",
+    "backtest", "bridge", "capital", "checks", "claims", "counts", "drivers", "findings", "frontier", "headlines",
+    "inputs", "largest_claims", "liabilities", "page_one", "past_years", "percentiles", "returns", "sensitivity",
+    "statement", "stresses", "tail",
 ]  # fmt: skip

@@ -9,9 +9,10 @@ from cedent.prose.reinsurance.on_cover import options, treaties, wins
 from cedent.prose.reinsurance.on_findings import headlines, page_one
 from cedent.prose.reinsurance.on_inputs import inputs
 from cedent.prose.reinsurance.on_optimum import intervals, lundberg, optimal, several_lines, shortcuts
+from cedent.prose.restating import bridge
 
 __all__ = [
-    "backtest", "checks", "findings", "fits", "gross", "headlines", "individual", "inputs", "intervals",
+    "backtest", "bridge", "checks", "findings", "fits", "gross", "headlines", "individual", "inputs", "intervals",
     "largest_claims", "lundberg", "optimal", "options", "page_one", "past_years", "result", "several_lines",
     "shortcuts", "tail", "treaties", "wins",
 ]  # fmt: skip

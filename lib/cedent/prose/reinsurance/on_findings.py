@@ -7,11 +7,12 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level, one_in
+from cedent.prose import restating
 from cedent.prose.experience import track_record
 from cedent.prose.reinsurance.on_cover import the_rule
 from cedent.prose.reinsurance.on_optimum import in_units
 from cedent.report.writer import Report
-from cedent.studies.reinsurance.advice import Advice
+from cedent.studies.reinsurance.advice import Advice, survives
 
 _TIE = 0.002  # of the premium: values closer than this are no ground for a choice
 
@@ -200,6 +201,16 @@ def _heavy_tail(report: Report, advice: Advice) -> None:
         )
 
 
+def _basis(report: Report, advice: Advice) -> None:
+    book, verdict = advice.options.buyer.book, ""
+    inflated = restating.at_trial_inflation([book.line])[0]
+    if book.line.is_in_old_money and advice.is_possible:
+        holds = inflated.mean < inf and survives(advice, inflated)
+        verdict = f"The advice would {'still' if holds else 'then not'} be safe enough."
+    restating.basis(report, [book.line], [inflated], verdict)
+    restating.loss_ratio(report, book.line.mean, book.premium)
+
+
 def headlines(report: Report, advice: Advice, case: pd.DataFrame) -> None:
     """The figures that `compare` and `vary` follow."""
     report.headline("advised_result", advice.table.expected_result[1], "Expected result with the advised cover")
@@ -240,3 +251,4 @@ def page_one(
     _key_figures(report, advice)
     report.certainty(*_how_sure(report, advice, ranges, wins), track_record(backtest))
     _heavy_tail(report, advice)
+    _basis(report, advice)

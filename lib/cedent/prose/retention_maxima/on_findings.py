@@ -116,3 +116,18 @@ def findings(
     for row in _few_middling_and_many(every).itertuples():
         label = f"Retention over capital, {given(row.expected_claims)} a year"
         report.headline(f"k:{row.expected_claims:g}", row.k, label, "percent")
+
+
+def one_in_200(report: Report, retained: Retained, asked: pd.DataFrame, curves: pd.DataFrame) -> None:
+    """The answer at the chance that the other reports use. `asked` and `curves` are for that chance."""
+    smallest, shares = min(retained.moments), curves[curves.method == retained.benchmark].dropna(subset="k")
+    report.data("one_in_200", asked if len(asked) else shares)
+    answers = [
+        f"{row.company} may keep {answer_of(report, row.status, row.retention, smallest)}"
+        for row in asked.head(2).itertuples()
+    ] or [
+        f"{percent(row.k)} of capital may be kept per risk with {figures.count(row.expected_claims, 'claim')} a year"
+        for row in shares.iloc[len(shares) // 2 :].head(1).itertuples()
+    ]
+    if answers:
+        report.finding(f"For 1 year in 200, as in the other reports, {figures.listing(answers)}.")

@@ -2,12 +2,13 @@
 
 from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
+from cedent.prose.restating import bridge
 from cedent.prose.xl_aggregate.on_checks import checks
 from cedent.prose.xl_aggregate.on_contracts import burning_cost, cedent, deductibles, excess, layers, prices, reinsurer
-from cedent.prose.xl_aggregate.on_findings import findings
+from cedent.prose.xl_aggregate.on_findings import basis, findings, limits
 from cedent.prose.xl_aggregate.on_inputs import fits, inputs
 
 __all__ = [
-    "backtest", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits", "inputs",
-    "largest_claims", "layers", "past_years", "prices", "reinsurer", "tail",
+    "backtest", "basis", "bridge", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
+    "inputs", "largest_claims", "layers", "limits", "past_years", "prices", "reinsurer", "tail",
 ]  # fmt: skip

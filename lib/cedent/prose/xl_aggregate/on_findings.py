@@ -1,13 +1,18 @@
 """Page 1 of the XL report."""
 
-from math import isfinite
+from collections.abc import Sequence
+from math import inf, isfinite
 
 import numpy as np
 import pandas as pd
 
 from cedent.figures import level, listing, one_in
+from cedent.inputs.schema import XlAggregate
+from cedent.loss import Line
+from cedent.prose import restating
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
+from cedent.studies import xl_aggregate as study
 
 
 def _deductibles(report: Report, rows: pd.DataFrame, name_lines: bool) -> str:
@@ -151,3 +156,33 @@ def findings(
         ("extra_premium", "Extra premium"),
     ):
         report.headline(column, real[column].sum(skipna=False), label + every)
+
+
+def _tops(report: Report, lines: Sequence[Line], covered: Sequence[Line]) -> str:
+    tops = [
+        report.amount(cut.severity.largest, True) + (f" on {cut.name}" if len(lines) > 1 else "")
+        for line, cut in zip(lines, covered, strict=True)
+        if cut is not line
+    ]
+    return f"Both contracts cover a claim up to {listing(tops, 4)}; any part above is left out." if tops else ""
+
+
+def limits(report: Report, lines: Sequence[Line], covered: Sequence[Line]) -> None:
+    """The table `limits`: where each line's cover ends."""
+    report.text(_tops(report, lines, covered))
+    tops = [(cut.name, inf if cut is line else cut.severity.largest) for line, cut in zip(lines, covered, strict=True)]
+    report.data("limits", pd.DataFrame(tops, columns=["line", "top_of_cover"]))
+
+
+def basis(report: Report, lines: Sequence[Line], covered: Sequence[Line], lead: pd.DataFrame, p: XlAggregate) -> None:
+    """Page 1 on what the cover and the claims leave out, and whether the choice survives inflation."""
+    if tops := _tops(report, lines, covered):
+        report.warning(f"{tops} Real quotes may have another limit.")
+    inflated, verdict = restating.at_trial_inflation(lines), ""
+    if any(line.is_in_old_money for line in lines) and lead.advantage.notna().all():
+        cut = study.covered(inflated, p.retentions, p.limit)
+        pairs = study.tails(cut, study.equivalents(cut, p.leading_pair), p.level)
+        again = study.priced(pairs, p.sd_loading, p.cost_of_capital).advantage.to_numpy()
+        is_same = ((again > 0) == (lead.advantage.to_numpy() > 0)).all()
+        verdict = "The same contract would be the better." if is_same else "The choice would then change."
+    restating.basis(report, lines, inflated, verdict)

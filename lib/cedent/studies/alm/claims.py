@@ -65,7 +65,7 @@ class RetainedLine:
 
     def inflated(self, inflation: float) -> "RetainedLine":
         """When every claim grows, and the cover's terms and prices stay as they are."""
-        line = replace(self.line, severity=self.line.severity.banded([(0, inf, 1 + inflation)]))
+        line = self.line.scaled(1 + inflation)
         programme = self.cover.as_quoted
         years = partial(simulate_years, line, programme.lowest_retention, stream(0, "inflated"))
         return replace(self, line=line, cover=outcome(line, programme, Prices(0), years))

@@ -50,7 +50,9 @@ class Insurer:
 
     @property
     def has_exact_claims(self) -> bool:
-        return not (self.is_dependent or self.reserves) and all(line.is_capped for line in self.lines)
+        return not (self.is_dependent or self.reserves) and all(
+            each.is_capped and not each.line.small for each in self.lines
+        )
 
     @cached_property
     def points(self) -> joint.Points:

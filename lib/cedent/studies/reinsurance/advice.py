@@ -7,6 +7,7 @@ from math import isnan, nan
 
 import pandas as pd
 
+from cedent.loss import Layer, Line
 from cedent.loss.programmes import Outcome, Programme
 from cedent.studies.reinsurance.buyer import Buyer
 from cedent.studies.reinsurance.market import to_ask_for
@@ -34,6 +35,16 @@ class Advice:
     def outcome(self) -> Outcome:
         return self.options.outcomes[self.row]
 
+    @property
+    def layer(self) -> Layer | None:
+        """The advised cover's first layer, in terms of the gross claim."""
+        kept = 1.0
+        for treaty in self.outcome.programme.treaties:
+            if isinstance(treaty, Layer) and kept:
+                return Layer(treaty.retention / kept, treaty.limit / kept)
+            kept *= treaty.share_left
+        return None
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """The rows `none` and `advised`. `most_worth_paying` is for the whole of a cover that is to be asked for."""
@@ -59,3 +70,10 @@ def advise(buyer: Buyer, programmes: Sequence[Programme] = ()) -> Advice:
         quotes = compare_programmes(buyer, programmes)
         return Advice(quotes, is_quoted=True, instead=None if quotes.ranking else advise(buyer))
     return Advice(compare_programmes(replace(buyer, cost_of_capital=0), to_ask_for(buyer)), is_quoted=False)
+
+
+def survives(advice: Advice, line: Line) -> bool:
+    """Whether the advised cover, at the same premium and prices, is still safe enough on another claims model."""
+    buyer = advice.options.buyer
+    other = replace(buyer, book=replace(buyer.book, line=line, accuracy=1e-4))
+    return bool(other.judged(other.outcomes([advice.outcome.as_quoted])[0])["acceptable"])

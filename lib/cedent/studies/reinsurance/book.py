@@ -30,7 +30,7 @@ def _require_mean(line: Line) -> None:
 
 def on_sample(line: Line) -> Aggregate:
     """Annual claims drawn from the sample itself, or from the model where there is none."""
-    return Aggregate([(line.predictive_frequency, line.severity if line.claims is None else Empirical(line.claims))])
+    return line.year_with(line.severity if line.claims is None else Empirical(line.claims))
 
 
 def premium(
@@ -129,7 +129,7 @@ class Book:
         if key not in self._nets:
             if len(self._nets) * (1 if self.line.claims is None else len(self.line.claims)) > 2e7:
                 self._nets.clear()
-            self._nets[key] = Aggregate([(self.line.predictive_frequency, self.retained(treaty, retention))], key[2])
+            self._nets[key] = self.line.year_with(self.retained(treaty, retention), key[2])
         return self._nets[key]
 
     def net_premium(self, treaty: str, net_mean: float) -> float:
@@ -205,7 +205,7 @@ class Book:
 
         def result(retention: float) -> float:
             need = self.rough_need("xl", retention, chance, capital)
-            mean = self.line.frequency.mean * float(self.line.severity.limited(retention))
+            mean = self.net("xl", retention).mean
             return (self.net_premium("xl", mean) - mean) * capital / max(need, capital)
 
         plain, share = self.best("xl", chance, capital), capital / self.gross_need(chance)

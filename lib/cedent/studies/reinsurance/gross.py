@@ -25,8 +25,12 @@ def gross_quantiles(book: Book, levels: Sequence[float], years: int = 10_000, se
         found: dict[str, tuple] = {
             name: (method(at, total.mean, total.sd, total.skewness), np.nan) for name, method in BY_MOMENTS.items()
         }
-        found["panjer"] = classical.panjer(frequency, severity, upto).quantile(at), np.nan
-        found["heckman_meyers"] = classical.heckman_meyers(frequency, severity, at, upto), np.nan
+        if small := book.line.small:
+            draws = draws + small.isf(stream(seed, "small claims").uniform(1e-12, 1, years))
+            found["panjer"] = found["heckman_meyers"] = np.full(len(at), np.nan), np.nan  # these take one compound
+        else:
+            found["panjer"] = classical.panjer(frequency, severity, upto).quantile(at), np.nan
+            found["heckman_meyers"] = classical.heckman_meyers(frequency, severity, at, upto), np.nan
         found["simulation"], found["exact"] = sample_quantiles(draws, at), (exact, error)
         for method, (values, errors) in found.items():
             values = np.where(np.isfinite(values), values, np.nan)

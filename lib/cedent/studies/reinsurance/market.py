@@ -6,7 +6,7 @@ from math import ceil, floor, log10
 import numpy as np
 
 from cedent.figures import round_up
-from cedent.loss import Aggregate, Layer, QuotaShare, StopLoss, Surplus
+from cedent.loss import Layer, QuotaShare, StopLoss, Surplus
 from cedent.loss.programmes import Programme, Quote
 from cedent.studies.reinsurance.buyer import Buyer
 
@@ -54,7 +54,7 @@ def _need_and_result(buyer: Buyer, layer: Layer, kept: float = 1) -> tuple[float
     """Roughly, the capital needed and the expected result with a layer on the share that is kept."""
     book = buyer.book
     size = Layer(layer.retention / kept, layer.limit / kept).net(book.line.severity)
-    net = Aggregate([(book.line.predictive_frequency, size)], _ROUGH)
+    net = book.line.year_with(size, _ROUGH)
     income = book.net_premium("xl", net.mean)
     return kept * (float(net.quantile(1 - buyer.chance)) - income), kept * (income - net.mean)
 

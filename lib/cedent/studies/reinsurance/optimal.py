@@ -153,7 +153,7 @@ def frontier(book: Book, ruin_probability: float) -> pd.DataFrame:
                 )
         elif treaty != "xl_quota_share":
             for retention in book.trial_retentions(treaty, ruin_probability):
-                mean = book.line.frequency.mean * book.retained(treaty, retention).mean
+                mean = book.net(treaty, retention).mean
                 needed = book.rough_need(treaty, retention, ruin_probability, inf)
                 points.append((retention, needed, book.net_premium(treaty, mean) - mean))
                 if needed < 0 or points[-1][2] < min(0, points[0][2] * 2):

@@ -45,7 +45,7 @@ def cramer(book: Book, treaty: str, chance: float, capital: float) -> Terms | No
         return NO_COVER if share >= 1 else INFEASIBLE
     if treaty == "quota_share":
         return Terms("optimal", share)
-    whole = book.before(treaty).mean / book.line.frequency.mean
+    whole = (book.before(treaty).mean - book.line.small_mean) / book.line.frequency.mean
     return Terms("optimal", rising_root(lambda m: book.retained(treaty, m).mean / whole - share, whole))
 
 

@@ -7,9 +7,9 @@ from scipy import special
 
 from cedent.loss.numerics import Array, Numbers
 from cedent.studies.reserving.blend import Blend, blend
+from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.tail import with_auto_tail
 from cedent.studies.reserving.triangle import Triangle, ratio
-from cedent.studies.reserving.regroup import in_years
 
 DEGREES = 5
 _SHIFT = 0.005  # of the claims paid, so that a reserve near 0 still has a range, and may fall below 0

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
-from math import log, nan
+from math import floor, log, log10, nan
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,15 @@ CELL = ["retention", "expected_claims", "ruin_probability"]
 TOLERANCE = 0.02  # an approximation further than this from the benchmark is flagged
 
 
+def _round_retentions(line: Line) -> list[float]:
+    """Up to eight figures of 1, 2 or 5 and noughts, from the lower quartile of the sums insured to the largest."""
+    assert line.sums_insured is not None
+    low, high = np.quantile(line.sums_insured, [0.25, 1])
+    powers = range(floor(log10(low)) - 2, floor(log10(high)) + 1)
+    figures = [at for power in powers for digit in (1, 2, 5) if (at := float(f"{digit}e{power}")) <= high]
+    return figures[min(int(np.searchsorted(figures, low)), len(figures) - 4) :][:8]
+
+
 class Retained:
     """The retained claim at each retention: from claims with sums insured, or from a table of moments.
 
@@ -29,7 +38,9 @@ class Retained:
         self.line = source if isinstance(source, Line) else None
         self.benchmark = "exact" if self.line else "matched"
         if isinstance(source, Line):
-            self.claims = {retention: self.at(retention) for retention in sorted(retentions or [])}
+            self.claims = {
+                retention: self.at(retention) for retention in sorted(retentions or _round_retentions(source))
+            }
             self.moments = {
                 retention: np.array([claim.moment(k) for k in (1, 2, 3, 4)]) for retention, claim in self.claims.items()
             }

@@ -1,10 +1,13 @@
 """Plain XL at `upper`, against XL at `lower` with the aggregate deductible that recovers as much on average."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
 
 import numpy as np
 import pandas as pd
 
+from cedent.figures import round_up
 from cedent.loss import Aggregate, ExcessOfLoss, Line, aggregate
 from cedent.loss.joint import retained_sd, retained_tail
 from cedent.loss.lattice import Lattice
@@ -12,10 +15,27 @@ from cedent.loss.numerics import Array
 
 PAIR = ["line", "lower", "upper"]
 _NEGLIGIBLE = 1e-8
+_BEYOND_COVER = 0.001  # a year, as in the cover that the reinsurance report asks for
 
 
 def ceded(line: Line, retention: float) -> Aggregate:
     return Aggregate([(line.predictive_frequency, ExcessOfLoss(retention).ceded(line.severity))])
+
+
+def covered(lines: Sequence[Line], retentions: Sequence[float], limit: float | None = None) -> list[Line]:
+    """The lines with each claim cut at the top of the cover, above which the two contracts are alike.
+
+    The default tail has no variance, and so no price. With no `limit` it is covered up to its 1-in-1,000-year claim.
+    """
+    found, highest = [], max(retentions)
+    for line in lines:
+        top = highest + limit if limit else inf
+        if not limit and line.splice and line.severity.largest == inf:
+            rare = float(line.severity.isf(min(_BEYOND_COVER / line.frequency.mean, 0.5)))
+            top = round_up(max(rare, 2 * highest), 2)
+        claims = None if line.claims is None else np.minimum(line.claims, top)
+        found.append(replace(line, severity=line.severity.capped(top), claims=claims) if top < inf else line)
+    return found
 
 
 def excess_claims(lines: Sequence[Line], retentions: Sequence[float]) -> pd.DataFrame:
