@@ -12,12 +12,14 @@ solvency_floor: 150%            # illustrative; the report gives the chance of e
 risk_free_rate: 3.3%
 retention: 10 000 000           # caps each claim; a line may have its own
 levels: [0.5%, 5%, 10%, 25%, 50%, 75%, 90%, 95%]
+dependence: {correlations: 0}   # the thesis's independence; remove it with your own data
 
 assets:
   file: ../data/published/alm_assets.csv    # asset, value, and the mean and sd of weekly log returns
   correlations: ../data/published/alm_correlations.csv
   periods_per_year: 52
   observations: 160                         # weeks from January 1999 to January 2002
+  model: lognormal                          # the thesis's; `calibrated` has held better on real prices
   # expected_returns: {Property: 6%}        # in place of an estimate
 
 bounds:                         # illustrative; the thesis sets none

@@ -17,8 +17,9 @@ import pandas as pd
 from scipy import optimize, special
 
 from cedent.loss.numerics import Numbers
+from cedent.loss.surprises import DEGREES
 from cedent.studies.reserving.blend import blend
-from cedent.studies.reserving.calibrated import DEGREES, Calibration, Spread, deviations
+from cedent.studies.reserving.calibrated import Calibration, Spread, deviations
 from cedent.studies.reserving.triangle import Selection, Triangle
 
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])

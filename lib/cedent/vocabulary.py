@@ -41,7 +41,7 @@ WORDS = {
     "fitted": "Model", "sample": "Past claims", "matched": "Matched distribution", "ok": "Sound",
     "boundary": "Ran to a boundary", "infeasible": "Not enough", "empirical": "Past claims",
     "risk_free_result": "Result with risk-free assets", "var": "VaR", "tvar": "TVaR",
-    "below_table": "Below the table", "optimal": "Optimal", "none": "No cover",
+    "below_table": "Below the table", "optimal": "Optimal", "none": "No cover", "solvency_ratio": "Capital to premium",
     "bornhuetter_ferguson": "Bornhuetter-Ferguson",
     "cape_cod": "Cape Cod", "incurred_cape_cod": "Cape Cod on incurred claims",
     "recent_chain_ladder": "Paid chain ladder on recent factors", "case_reserves": "Developed case reserves",

@@ -25,7 +25,7 @@ lines:
   - name: property
     reinsurance: company_reinsurance.yml
 run_off: {reserving: [company_reserving.yml]}
-dependence: {correlations: ../../data/synthetic/correlations.csv}
+# dependence: {correlations: ../../data/synthetic/correlations.csv}    # in place of the usual 25%
 assets:
   prices: ../../data/synthetic/prices.csv
   holdings: {Shares: 1 200 000, Property: 500 000, Bonds: 3 000 000, Cash: 300 000}

@@ -136,7 +136,7 @@ def test_inflation_and_discounting_work_in_real_time(tmp_path):
     tables = run_cells(tmp_path / "p.yml").tables
     future = np.where(quarter >= 12, paid, 0)
     assert tables["scenarios"][0]["mean"] == pytest.approx(future.sum())
-    assert tables["scenarios"][0]["present_value"] == pytest.approx((future / 1.05 ** ((quarter - 11) / 4)).sum())
+    assert tables["scenarios"][0]["present_value"] == pytest.approx((future / 1.05 ** ((quarter - 11.5) / 4)).sum())
     assert [row["payment"] for row in tables["cash_flows"]] == pytest.approx(
         [future[quarter < 16].sum(), future[quarter >= 16].sum()]
     )

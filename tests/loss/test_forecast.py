@@ -205,7 +205,7 @@ def test_an_indexed_reporting_threshold_is_noticed_and_the_named_threshold_cures
         assert not p.source.warnings
         return
     cure = float(p.source.warnings[0].split()[-1].rstrip("."))
-    assert cure == pytest.approx(1.05**11, rel=0.02)
+    assert cure == pytest.approx(1.05**12, rel=0.02)
     inputs.line(cured := inputs.load(path, {"severity.threshold": cure}))
     assert not cured.source.warnings
 

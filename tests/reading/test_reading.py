@@ -219,6 +219,7 @@ def test_indexation_comes_before_the_threshold_and_an_empty_year_counts(tmp_path
     keys = {
         "claims": {"file": "c.csv", "amount": "amount", "year": "year"},
         "index": "i.csv",
+        "inflation": 0,
         "severity": {"family": "empirical", "threshold": 100},
         "frequency": {"family": "poisson"},
     }

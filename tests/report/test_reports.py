@@ -67,7 +67,8 @@ def test_in_a_browser_nothing_is_fetched_formulas_show_and_the_page_does_not_scr
             heights = page.evaluate(
                 "[...document.querySelectorAll('math')].map(math => math.getBoundingClientRect().height)"
             )
-            assert (path.name == "index.html" or min(heights) > 0) and "\\" not in page.inner_text("body")
+            assert all(heights) and (heights or "company_reserving" in path.parts or path.name == "index.html")
+            assert "\\" not in page.inner_text("body")
         browser.close()
 
 

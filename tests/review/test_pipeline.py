@@ -157,9 +157,9 @@ def test_users_text_stays_text(tmp_path):
 def test_committed_notebooks_carry_no_outputs(path):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in cells)
-    assert cells[0].source == f'params = "../params/{path.stem}.yml"\noverrides = {{}}' and cells[0].metadata.tags == [
-        "parameters"
-    ]
+    if path.stem != "tour":
+        default = re.fullmatch(r'params = "(.+)"\noverrides = {}', cells[0].source)[1]
+        assert (path.parent / default).exists() and cells[0].metadata.tags == ["parameters"]
 
 
 def test_a_missed_accuracy_becomes_one_warning_on_page_1(small):

@@ -114,7 +114,8 @@ def from_prices(folder, prices, **assets):
             premium=1,
             capital=1,
             lines=[line],
-            assets={"prices": "prices.csv", "holdings": {"A": 1, "b": 2}, **assets},
+            correlation=0,
+            assets={"prices": "prices.csv", "holdings": {"A": 1, "b": 2}, "model": "lognormal", **assets},
         )
     )
     return inputs.portfolio(p), p.source

@@ -134,7 +134,7 @@ def test_an_origin_with_nothing_paid_gets_a_reserve_from_its_premium(book):
 
 def test_past_inflation_risk_is_not_counted_twice(tmp_path):
     index = {"file": ROOT / "data/published/swedish_indices.csv", "column": "cpi"}
-    runs = runs_of(write_params(tmp_path, study="reserving", triangle=MOTOR, index=index))
+    runs = runs_of(write_params(tmp_path, study="reserving", triangle=MOTOR, index=index, tail=1))
     assert study.leading(list(runs.values())).scenario.name == "calibrated with varying inflation"
     varying = runs["calibrated with varying inflation"]
     counted_twice = study.simulate(replace(varying.scenario, past_inflation_sd=0), 40_000)

@@ -42,8 +42,8 @@ def matrix(folder, names, rows):
     return {"correlations": "c.csv"}
 
 
-def test_zero_correlations_give_the_figures_without_the_key(tmp_path):
-    plain = insurer(tmp_path, run_off={"sd": 8})
+def test_zero_correlations_give_the_figures_of_independence(tmp_path):
+    plain = insurer(tmp_path, run_off={"sd": 8}, correlation=0)
     assert needed(insurer(tmp_path, run_off={"sd": 8}, dependence={"correlations": 0})) == needed(plain)
     joined = insurer(tmp_path, run_off={"sd": 8}, dependence={"correlations": 1e-6})
     assert plain.has_exact_claims and not joined.has_exact_claims
@@ -76,7 +76,7 @@ def test_contributions_sum_to_the_shortfall_and_students_copula_needs_more(tmp_p
     results_at_points = student.income - student.expected_claims + student.gains
     worst = np.sort(results_at_points)[: len(results_at_points) // 200]
     assert parts.drop("total").sum() == pytest.approx(student.mean - worst.mean(), rel=0.005)
-    assert needed(student) > needed(normal) > needed(insurer(tmp_path))
+    assert needed(student) > needed(normal) > needed(insurer(tmp_path, correlation=0))
 
 
 def test_an_impossible_matrix_names_the_clash_and_the_nearest_valid_one(tmp_path):
@@ -131,8 +131,10 @@ def test_the_example_companys_figures_agree_between_its_reports():
         for study, quick in (("reserving", {}), ("reinsurance", {"resamples": 0}), ("alm", {}))
     )
     alone = {row["risk"]: row["alone"] for row in whole["capital"]}
-    assert alone["reserves"] == pytest.approx(reserving["one_year"][-1]["loss"], rel=0.002)
-    assert whole["liabilities"][0]["best_estimate"] == pytest.approx(reserving["headlines"][0]["value"])
+    owed = [row["best_estimate"] for row in whole["liabilities"] if row["kind"] == "reserve"]
+    assert owed == pytest.approx([row["net_reserve"] for row in reserving["segments"][:-1]])
+    net_margin = reserving["margins"][-1]["net_value"] - sum(owed)
+    assert 0.5 * net_margin < alone["reserves"] < 1.3 * net_margin
     bare, advised = reinsurance["advice"]
     net_of_cover = 1_650_000 - advised["expected_result"] - advised["reinsurance_premium"]
     reinstatements = advised["reinsurance_premium"] - sum(

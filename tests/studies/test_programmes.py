@@ -161,6 +161,6 @@ def test_on_real_claims_page_1_asks_for_cover_that_is_sold(tmp_path):
 
 
 def test_round_terms_cost_little_more_than_the_theoretical_optimum():
-    run = run_cells(ROOT / "params/examples/reinsurance_portfolio.yml", {"resamples": 0})
+    run = run_cells(ROOT / "params/examples/reinsurance_portfolio.yml", {"resamples": 0, "claims.projected": False})
     best = max(row["expected_result"] for row in run.tables["decision"])
     assert run.tables["advice"][1]["expected_result"] > 0.95 * best

@@ -17,6 +17,8 @@ from cedent.loss.numerics import Array
 from cedent.reading.cells import Table
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.numbers import numbers
+from cedent.studies.alm import markets
+from cedent.studies.alm.markets import History
 from cedent.studies.alm.returns import Portfolio, estimate
 from cedent.vocabulary import plain
 
@@ -25,7 +27,7 @@ _ASSUMED_YEARS = 5
 
 def portfolio(p: Alm) -> Portfolio:
     """The investments, with yearly means and covariances of log returns, and the bounds on their shares."""
-    held = _from_prices(p) if p.assets.prices else _from_estimates(p)
+    held, history = _from_prices(p) if p.assets.prices else (_from_estimates(p), None)
     names = held.names
     if p.assets.total:
         money = dict.fromkeys((IN_FILE, USED), held.total)
@@ -67,14 +69,14 @@ def portfolio(p: Alm) -> Portfolio:
             else f"largest shares sum to {high.sum():.1%}. Raise"
         )
         raise p.source.error("bounds", f"no allocation meets them: the {side} some.")
-    return replace(
-        held,
-        low=low,
-        high=high,
-        durations=held.by_name(p.assets.durations, 0),
-        log_mean=np.where(np.isnan(wanted), held.log_mean, np.log1p(wanted) - held.log_sd**2 / 2),
-        mean_error=np.where(np.isnan(errors), held.mean_error, errors),
+    held = replace(held, low=low, high=high, durations=held.by_name(p.assets.durations, 0))
+    observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
+    lognormal, calibrated = (
+        replace(each.expecting(wanted), mean_error=np.where(np.isnan(errors), each.mean_error, errors))
+        for each in (held, markets.calibrated(held, p.risk_free_rate, observations, history))
     )
+    model = p.assets.model or ("calibrated" if p.assets.prices else "lognormal")
+    return calibrated if model == "calibrated" else replace(lognormal, calibrated=calibrated)
 
 
 def _spec(p: Alm, file: DataFile | str, is_main: bool = True) -> DataFile:
@@ -123,7 +125,7 @@ def _from_estimates(p: Alm) -> Portfolio:
     )
 
 
-def _from_prices(p: Alm) -> Portfolio:
+def _from_prices(p: Alm) -> tuple[Portfolio, History]:
     assets = p.assets
     assert assets.prices
     names, values = list(assets.holdings or {}), np.array(list((assets.holdings or {}).values()))
@@ -159,7 +161,7 @@ def _from_prices(p: Alm) -> Portfolio:
             f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. "
             "Check for a split or a typing error."
         )
-    return estimate(names, values, returns, spans, per_year)
+    return estimate(names, values, returns, spans, per_year), History(returns, spans, per_year)
 
 
 def _clock(table: Table, names: list[str]) -> int | None:

@@ -6,21 +6,24 @@ from functools import partial
 from cedent.errors import FileError, InputError
 from cedent.inputs import assets, assumptions, claims, company, cover, lines_of_business, params, segmenting, series
 from cedent.inputs.images import logo
+from cedent.inputs.lines_of_business import keeps_small, with_forecast
+from cedent.inputs.other_reports import named_parameters
 from cedent.inputs.schema import Alm, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.inputs.schema.loss import Loss
 
 
 def _read_named(p: Alm, key: str, written: str, study: str) -> None:
-    with company.named_parameters(p, key, written, study) as named:
+    with named_parameters(p, key, written, study) as named:
         read_everything(named.model_copy(update={"published": None, "logo": None}))
 
 
 def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
     yield from (partial(series.published, p), partial(logo, p))
     if isinstance(p, Loss):
-        yield partial(claims.read_block, p.source, p, "")
+        yield partial(claims.read_block, p.source, p, "", keeps_small(p, p))
     for block in getattr(p, "lines", []):
-        yield partial(claims.read_block, p.source, block, f"lines.{block.name}.")
+        prefix = f"lines.{block.name}."
+        yield partial(claims.read_block, p.source, with_forecast(block, p), prefix, keeps_small(block, p))
     if isinstance(p, Reinsurance):
         yield from (partial(series.policies, p), partial(cover.programmes, p))
     if isinstance(p, Reserving):

@@ -155,8 +155,10 @@ def read_claims(
         sums["outside the years"] = claims.amount[~inside].sum()
         left_out["outside the years"], claims = claims.rows[~inside].sum(), claims[inside]
         at = restating.prices(source, prefix, spec, index, keys, claims.year.to_numpy(), max(latest, last))
-    as_read, lowest = claims.amount, 0 if keeps_small else threshold
+    as_read = claims.amount
     uplift = at.uplift[claims.year].to_numpy() if at else 1
+    # A file that starts at the threshold holds no small claims, even if some lie just on it.
+    lowest = 0 if keeps_small and (as_read * uplift).between(0, threshold, "neither").any() else threshold
     reasons = {
         "blank amount": as_read.isna(),
         "negative": as_read < 0,

@@ -1,55 +1,33 @@
 """The ALM study's insurer, with what it takes from the reserving and reinsurance studies."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 
-from cedent.figures import percent
-from cedent.inputs import cover, params
+from cedent.figures import number, percent
+from cedent.inputs import cover
 from cedent.inputs.assets import portfolio
 from cedent.inputs.correlations import contradiction, correlation_matrix
 from cedent.inputs.lines_of_business import build_line
+from cedent.inputs.other_reports import ReservingFiles, named_parameters, unreserved
 from cedent.inputs.schema import Alm, Reinsurance
 from cedent.inputs.schema.alm import RetainedLine
-from cedent.inputs.segmenting import segments
-from cedent.inputs.source import base_name
 from cedent.loss import Line
 from cedent.loss.numerics import stream
 from cedent.loss.programmes import Outcome, Prices, Programme, outcome, simulate_years
 from cedent.studies import alm, reinsurance
-from cedent.studies.alm.liabilities import Family, Reserve, rate_loadings
+from cedent.studies.alm.liabilities import rate_loadings
+from cedent.studies.alm.loss_ratios import LossRatios, with_all_claims
 from cedent.studies.alm.sources import Dependence, equal_correlations
-from cedent.studies.reserving.summaries import discount_rates, one_year_losses, payment_times
-from cedent.vocabulary import plain
 
 _USUAL_DEGREES = 4
 
 
-@contextmanager
-def named_parameters(p: Alm, key: str, written: str, study: str) -> Iterator[Any]:
-    """A named file's parameters. What reading its data shows is passed on to this report."""
-    named = params.checked(params.read_named(p.source, key, written, study))
-    if plain(named.unit) != plain(p.unit):
-        raise p.source.error(
-            key,
-            f"the unit of {named.source.label} is '{named.unit}', and here it is '{p.unit}'. Nothing is converted, so "
-            "give both files the same `unit`, with their amounts in it.",
-        )
-    yield named
-    for note in named.source.notes:
-        p.source.note(note)
-    for text in named.source.warnings:
-        p.source.warn(f"From {base_name(written)}: {text}", at_stake=named.source.stakes.get(text))
-
-
 def dependence(p: Alm) -> Dependence | None:
     if not (keys := p.dependence):
-        return None
+        return Dependence(np.where(np.eye(len(p.lines) + 2), 1, p.correlation)) if p.correlation else None
     names = [*(line.name for line in p.lines), "run_off", "investments"]
     if keys.correlations:
         matrix = correlation_matrix(p.source, "dependence.correlations", keys.correlations, names)
@@ -64,33 +42,6 @@ def dependence(p: Alm) -> Dependence | None:
     if not p.run_off and np.count_nonzero(matrix[-2]) > 1:
         p.source.warn("The correlations name the reserves' run-off, but no such risk is given. Add the key run_off.")
     return Dependence(matrix, keys.degrees or _USUAL_DEGREES if keys.copula == "t" else None)
-
-
-def reserves(p: Alm) -> list[Reserve]:
-    """Each reserving file's segments, net of their treaties, discounted as in their own report or else risk-free."""
-    found, files = [], p.run_off.reserving if p.run_off else []
-    stems = [PurePosixPath(base_name(written)).stem for written in files]
-    for written, stem in zip(files, stems, strict=True):
-        with named_parameters(p, "run_off.reserving", written, "reserving") as own:
-            parts = segments(own)
-        for segment, part in parts.items():
-            file = stem if stems.count(stem) == 1 else written
-            name = file if not segment else f"{segment} reserve" if len(files) == 1 else f"{file}: {segment}"
-            estimate = part.estimate()
-            run, losses = estimate.lead, one_year_losses(estimate.lead, estimate.draws(is_net=True))
-            if not np.isfinite(losses).all() and estimate.best:
-                raise p.source.error(
-                    "run_off.reserving", f"{written} gives no range. Lead with a calibrated scenario there."
-                )
-            if not run.scenario.is_calibrated:
-                p.source.warn(
-                    f"The reserve risk of {name} leaves out model error, since its scenario is not calibrated."
-                )
-            rates = discount_rates(run, part.p.discount or [p.risk_free_rate])
-            payments = estimate.net.payments if estimate.net else run.expected_payments
-            family = Family(written, segment, own.segment_correlation)
-            found.append(Reserve(name, np.nan_to_num(losses), payment_times(run), payments, rates, family))
-    return found
 
 
 def _advised(p: Alm, block: RetainedLine, own: Reinsurance, line: Line) -> Outcome | None:
@@ -109,7 +60,7 @@ def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float
     key, retention = f"lines.{block.name}", block.retention or (None if block.reinsurance else p.retention)
     if block.programme:
         programme = cover.programme(p.source, f"{key}.programme", block.name, block.programme, model)
-    elif retention:
+    elif retention and block.has_single_claims:
         programme = Programme.capping(retention)
     else:
         return None
@@ -134,11 +85,26 @@ def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float
     return found
 
 
-def _lines_with_cover(p: Alm) -> tuple[list[Line], list[Outcome | None]]:
+def _from_its_triangle(p: Alm, block: RetainedLine, line: Line, past: LossRatios) -> Line:
+    whole = with_all_claims(line, past, block.premium or p.premium)
+    if not whole.small:
+        p.source.warn(
+            f"The single claims of {block.name} come to {number(line.mean)} a year, which is more than its triangle "
+            "forecasts for all its claims. They are used alone. Check that both are for the same business.",
+            grave=True,
+        )
+    layers = block.retention or any(each.type in ("xl", "surplus") for each in block.programme or [])
+    if layers and not block.has_single_claims:
+        p.source.warn(f"The cover of single claims meets none in {block.name}. Give the line its large claims too.")
+    return whole
+
+
+def _lines_with_cover(p: Alm, ratios: dict[str, LossRatios]) -> tuple[list[Line], list[Outcome | None]]:
     lines, models, covers = [], list[Any](), list[Outcome | None]()
     for block in p.lines:
         if not block.reinsurance:
-            lines.append(build_line(p.source, block, block.name, p))
+            line = build_line(p.source, block, block.name, p)
+            lines.append(_from_its_triangle(p, block, line, ratios[block.name]) if block.triangle else line)
             models.append(block)
             covers.append(None)
             continue
@@ -156,7 +122,9 @@ def _lines_with_cover(p: Alm) -> tuple[list[Line], list[Outcome | None]]:
 
 def insurer(p: Alm) -> alm.Insurer:
     """The company: its lines under their cover, its reserves, its investments, and how they go together."""
-    (lines, covers), held, owed, joining = _lines_with_cover(p), portfolio(p), reserves(p), dependence(p)
+    files = ReservingFiles(p)
+    ratios = {block.name: files.loss_ratios(block) for block in p.lines if block.triangle}
+    (lines, covers), held, owed, joining = _lines_with_cover(p, ratios), portfolio(p), files.reserves(), dependence(p)
     events = [(event.name, event.frequency, event.loss) for event in p.catastrophes]
     price = sum(each.upfront for each in covers if each) if p.premium_before_cover else 0
     if p.rates.sd and (explained := rate_loadings(held, p.rates.sd)[1]) > 1.1:
@@ -180,4 +148,6 @@ def insurer(p: Alm) -> alm.Insurer:
         dependence=joining,
         reserve_correlation=p.run_off.correlation if p.run_off else 0,
         rate_sd=p.rates.sd,
+        loss_ratios=ratios,
+        unreserved=unreserved(p, owed),
     )

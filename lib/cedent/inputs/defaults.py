@@ -24,6 +24,9 @@ FORMAT_2: Defaults = {
     "Reserving": {"tail": "case_reserves"},
     "ClaimsFile": {"projected": False},
     "Size": {"below_threshold": "left_out"},
+    "Alm": {"correlation": 0},
+    "Assets": {"model": "lognormal"},
+    "RunOff": {"correlation": 0},
 }
 
 

@@ -12,7 +12,7 @@ from cedent.errors import InputError
 from cedent.figures import number, percent
 from cedent.inputs import small_claims
 from cedent.inputs.claims import read_block, read_claims, terms_of
-from cedent.inputs.schema import Alm, RetentionMaxima, XlAggregate
+from cedent.inputs.schema import Alm, Parameters, RetentionMaxima, XlAggregate
 from cedent.inputs.schema.loss import Counts, Forecast, Loss
 from cedent.inputs.source import Source
 from cedent.loss import Empirical, Line, Poisson, families, fit_frequency
@@ -37,9 +37,12 @@ def line(p: Any) -> Line:
 
 def lines(p: Any) -> list[Line]:
     """The lines of business under `lines`."""
-    if named := next((block for block in p.lines if not block.has_own_model), None):
+    if named := next(
+        (block for block in p.lines if not block.has_own_model or (block.attritional and block.attritional.reserving)),
+        None,
+    ):
         raise p.source.error(
-            f"lines.{named.name}", "this notebook cannot use `reinsurance`. Run `cedent init --update`."
+            f"lines.{named.name}", "this notebook cannot use another report. Run `cedent init --update`."
         )
     return [build_line(p.source, block, block.name, p) for block in p.lines]
 
@@ -61,18 +64,26 @@ def _model(block: Loss) -> Model:
     )
 
 
-def build_line(source: Source, block: Loss, name: str = "", study: Forecast | None = None) -> Line:
+def with_forecast(block: Loss, study: Parameters | None) -> Loss:
     """A line takes the `study`'s forecast year and inflation where it has none of its own."""
-    if study:
-        block = block.model_copy(
-            update={key: getattr(study, key) for key in Forecast.model_fields if getattr(block, key) is None}
-        )
+    missing = [key for key in Forecast.model_fields if getattr(block, key) is None]
+    return block.model_copy(update={key: getattr(study, key, None) for key in missing})
+
+
+def keeps_small(block: Loss, study: Parameters | None) -> bool:
+    """Whether the file's claims below the threshold become the line's attritional claims."""
+    return block.severity.below_threshold == "attritional" and not (block.attritional or isinstance(study, XlAggregate))
+
+
+def build_line(source: Source, block: Loss, name: str = "", study: Parameters | None = None) -> Line:
+    block = with_forecast(block, study)
     prefix, subject = (f"lines.{name}.", f"Line '{name}': the") if name else ("", "The")
     given = block.attritional
     if given and given.reserving and not isinstance(study, Alm):
         raise source.error(f"{prefix}attritional", "`reserving` is for the ALM report. Give `mean` and `sd` here.")
-    keeps_small = block.severity.below_threshold == "attritional" and not (given or isinstance(study, XlAggregate))
-    past, counts, exposure = read_block(source, block, prefix, keeps_small)
+    if not block.has_single_claims:
+        return Line(name, Poisson(0), Empirical([1.0]), "none")
+    past, counts, exposure = read_block(source, block, prefix, keeps_small(block, study))
     claims, span, done = (past.claims, past.span, past.restatement) if past else (None, None, None)
     model, terms = _model(block), terms_of(block.severity, claims)
     year = done.forecast_year if done and block.claims and block.claims.projected else block.forecast_year

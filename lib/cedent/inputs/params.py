@@ -207,6 +207,7 @@ def named_parameter_files(p: Parameters) -> list[tuple[str, str, str]]:
     named = [
         (f"lines.{line.name}.reinsurance", line.reinsurance, "reinsurance") for line in p.lines if line.reinsurance
     ]
+    named += [(f"lines.{line.name}.attritional", line.triangle, "reserving") for line in p.lines if line.triangle]
     return named + [
         ("run_off.reserving", written, "reserving") for written in (p.run_off.reserving if p.run_off else [])
     ]

@@ -18,6 +18,8 @@ def parameters(values: dict[str, float], fitted: bool = True) -> str:
 
 
 def _size(line: Line) -> str:
+    if line.family == "none":
+        return "All in bulk, from its loss ratios"
     if line.family == "empirical":
         return "As past claims"
     if line.splice:
@@ -37,6 +39,8 @@ def _terms(line: Line) -> str:
 
 def _count(line: Line) -> str:
     count = line.frequency
+    if not count.mean:
+        return ""
     if line.model.count_family == "auto" and count.contagion > 0:
         return f"A drifting level; next year's within about {figures.percent(count.contagion**0.5)}"
     return word(count.family) + (f", size {figures.number(count.size)}" if count.contagion else "")
@@ -69,7 +73,7 @@ def assumptions(report: Report, lines: Sequence[Line]) -> None:
     counts = [_count(line) for line in lines]
     shown = stored[["line", "expected_claims"]].assign(number_of_claims=counts, size_of_a_claim=list(map(_size, lines)))
     if stored.attritional.any():
-        shown = shown.assign(small_claims_a_year=list(map(figures.number, stored.attritional)))
+        shown = shown.assign(claims_in_bulk=list(map(figures.number, stored.attritional)))
     caption = "The claims model." + (f" Claim sizes are in {report.unit}." if report.unit else "")
     report.table("lines", stored, caption, shown if lines[0].name else shown.drop(columns="line"))
 

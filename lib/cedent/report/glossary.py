@@ -48,7 +48,7 @@ _BY_KIND = {
         "rates_up": "Capital if rates rise", "rates_down": "Capital if rates fall",
         "gross_paid": "", "ceded_paid": "", "gross_reserve": "", "ceded_reserve": "", "net_reserve": "",
         "opening": "", "paid": "", "new_origins": "", "closing": "", "booked": "",
-        "cubic_capital": "Capital by the cubic",
+        "needed": "Capital needed", "cubic_capital": "Capital by the cubic",
     },
     "level": {
         "level": "", "ruin_probability": "Accepted chance of ruin",
@@ -58,7 +58,8 @@ _BY_KIND = {
         "loss_probability": "Chance of a loss", "ratio": "Share of capital",
         "true_ruin_probability": "True chance of ruin", "full_loss_probability": "Chance of using all the capital",
         "bound": "Bound on ever losing it", "common_share": "", "evc": "EVC", "rate": "Expected return",
-        "rate_sd": "Volatility", "rate_se": "Standard error of return", "solvency_ratio": "", "rate_on_line": "",
+        "rate_sd": "Volatility", "rate_se": "Standard error of return", 
+        "solvency_ratio": "Capital to premium", "rate_on_line": "",
         "attach_probability": "Chance of paying", "exhaust_probability": "Chance of running out",
         "tvar_share": "Share of worst years", "variance_share": "Share of variance", "against_exact": "Against exact",
         "overstatement": "", "earned": "Share of the period gone", "loss_ratio": "",

@@ -57,17 +57,20 @@ class Report:
         own._subject = f"{subject}: "
         return own
 
-    def finding(self, lead: str, *sentences: str) -> None:
-        """A finding for page 1: a statement in bold, and the sentences behind it."""
-        self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)))
+    def finding(self, lead: str, *sentences: str, topic: str = "") -> None:
+        """A finding for page 1: a statement in bold, and the sentences behind it.
+
+        With a `topic`, such as risk, assumptions or doubt, it also answers that question in the review's index.
+        """
+        self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), topic=topic)
 
     def key_figures(self, figures: Mapping[str, str]) -> None:
         """Three or four figures to stand large on page 1, as text under their labels."""
         self._add(kind="key_figures", figures=[[str(label), str(text)] for label, text in figures.items()])
 
-    def certainty(self, lead: str, *sentences: str) -> None:
+    def certainty(self, lead: str, *sentences: str, topic: str = "") -> None:
         """A finding on how sure we are, which follows the others."""
-        self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), role="certainty")
+        self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), role="certainty", topic=topic)
 
     def warning(self, text: str, at_stake: float | None = None) -> None:
         """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0."""
@@ -161,7 +164,7 @@ class Report:
             totals = figures.listing((self.amount(total) for total in agreed.unique()), 3)
             rest = "" if len(agreed) == len(frame) else " The other amounts were not set against them."
             text = f"They come to the {totals} shown there, within 0.1%.{rest}"
-            self._add(kind="finding", lead="The data agree with the accounts.", text=text, role="data")
+            self._add(kind="finding", lead="The data agree with the accounts.", text=text, role="data", topic="data")
 
     def published(self, printed: pd.DataFrame | None) -> None:
         """Set published figures beside the tables stored so far; nothing happens for None."""

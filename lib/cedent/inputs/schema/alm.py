@@ -40,16 +40,21 @@ class RetainedLine(NamedLoss):
     reinsurance: Name | None = None
     """A reinsurance parameter file, whose claims model and advised cover the line takes."""
     premium: Positive | None = None
-    """Its gross premium, which prices a `rate` or a quota share; by default its share of the company's."""
+    """Its gross premium, for a loss ratio, a `rate` or a quota share; by default its share of the company's."""
     reinsurer_loading: Loading = 0
     """The margin on a treaty with no price."""
 
     def idle(self) -> dict[str, Any]:
         is_advised = self.reinsurance and not (self.programme or self.retention)
         return super().idle() | {
-            "premium": not self.programme and "the line has no `programme` to price",
+            "premium": not (self.programme or self.triangle) and "the line has no `programme` to price",
             "reinsurer_loading": is_advised and "the `reinsurance` file prices the cover",
         }
+
+    @property
+    def triangle(self) -> str | None:
+        """The reserving file whose loss ratios forecast the line."""
+        return self.attritional.reserving if self.attritional else None
 
     @property
     def has_own_model(self) -> bool:
@@ -74,6 +79,8 @@ class Assets(Reading):
     """The log returns' correlations, with the assets' names across and down."""
     prices: DataFile | None = None
     """A first column of dates or period numbers, then a column of prices for each asset."""
+    model: Literal["calibrated", "lognormal"] | None = None
+    """Of next year's returns. By default `calibrated` with `prices`, and `lognormal` with given means and sds."""
     holdings: dict[Name, NonNegative] | None = None
     """Each asset's value today. A path here is read as `holdings_file`."""
     holdings_file: DataFile | None = None
@@ -177,7 +184,7 @@ class RunOff(Block):
 
     reserving: Several[Name] = []
     """Reserving parameter files. Each brings its one-year run-off distribution and its cash flows."""
-    correlation: Share = 0
+    correlation: Share = 0.25
     """Between any two of these sources."""
     mean: Number = 0
     """The expected loss; negative for a release."""
@@ -267,7 +274,9 @@ class Alm(Parameters, Forecast):
     run_off: RunOff | None = None
     """Risk in old reserves."""
     dependence: DependenceKeys | None = None
-    """How lines, reserves and investments go together; by default they are independent."""
+    """How lines, reserves and investments go together. `{correlations: 0}` makes them independent."""
+    correlation: Share = 0.25
+    """With no `dependence`: between any two of the lines, the reserves and the investments."""
     rates: Rates = Rates.model_construct()
     """Parallel moves in interest rates."""
     simulations: Draws = 20_000
@@ -277,6 +286,7 @@ class Alm(Parameters, Forecast):
         covered = [bool(line.retention or line.programme or line.reinsurance) for line in self.lines]
         has_rates = self.assets.durations or (self.run_off and self.run_off.reserving)
         return {
+            "correlation": self.dependence and self.correlation and "`dependence` gives the correlations",
             "retention": all(covered) and "every line has its own cover",
             "premium_before_cover": not (self.retention or any(covered)) and "no line has cover",
             "rates": not has_rates and "there are neither `assets.durations` nor `run_off.reserving`",
@@ -287,6 +297,8 @@ class Alm(Parameters, Forecast):
         if not (self.written_premium or self.premium):
             raise ValueError("give a `written_premium` above 0: the solvency ratio divides by it.")
         distinct(["total", *(line.name for line in self.lines), *(event.name for event in self.catastrophes)], "name")
+        if len(self.lines) > 1 and (bare := [line for line in self.lines if line.triangle and not line.premium]):
+            raise ValueError(f"give lines.{bare[0].name}.premium: next year's, which its loss ratio applies to.")
         if self.rates.sd and not (self.run_off and self.run_off.reserving):
             raise ValueError("`rates.sd` needs the reserves' cash flows. Add `run_off.reserving`.")
         if self.dependence and self.dependence.correlations:

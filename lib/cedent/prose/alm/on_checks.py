@@ -35,5 +35,5 @@ def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.Dat
         "return_models",
         models,
         "The investment return's percentiles under three models. The report uses the multiplicative one.",
-        wide(models, ["model", "mean", "sd"], "level", "value"),
+        wide(models, ["model", "mean", "sd"], "level", "value").head(0 if insurer.portfolio.has_heavy_tails else 3),
     )

@@ -1,48 +1,75 @@
 """Page 1 of the ALM report."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from cedent import figures
-from cedent.figures import decimals_for, level, listing, one_in
+from cedent.figures import decimals_for, listing, one_in, percent
+from cedent.prose import restating
+from cedent.prose.alm.on_result import RISKS
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
 from cedent.studies.alm.allocation import Frontier
-from cedent.studies.alm.capital import TRIAL_CORRELATION
+from cedent.studies.alm.assumptions import RETURNS_MODEL, capital_sensitivity
+from cedent.studies.alm.capital import needed, reverse_stresses
 from cedent.studies.alm.insurer import TAIL, Insurer
-
-
-def _ratio(value: float) -> str:
-    return figures.fixed(100 * value, 0) + "%"
+from cedent.studies.alm.joint import reserve_correlations
 
 
 def _exact(table: pd.DataFrame, quantity: str) -> pd.Series:
     return table[(table.quantity == quantity) & (table.method == "exact")].set_index("level").value
 
 
-def _decision(report: Report, insurer: Insurer, need: float, solvency: pd.Series) -> None:
-    held = insurer.capital
+def _times(cover: float) -> str:
+    """Rounded down, so that too little never reads as enough."""
+    return f"{figures.fixed(np.floor(100 * cover) / 100, 2)} times"
+
+
+def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> str:
+    if reverse.empty:
+        return ""
+    share, ways = reverse.set_index("stress").share, []
+    if share.get("shares", 1) < 1:
+        volatile = np.array(insurer.portfolio.names)[insurer.portfolio.is_volatile]
+        ways.append(f"a fall of {percent(share.shares)} in {listing(volatile, 2)}")
+    if "reserves" in share:
+        ways.append(f"a reserve deficit of {percent(share.reserves)}")
+    if "premium" in share:
+        expected = insurer.expected_claims / insurer.premium
+        ways.append(f"a net loss ratio of {percent(expected + share.premium)}, where {percent(expected)} is expected")
+    if not ways:
+        return ""
+    either = ways[0] if len(ways) == 1 else f"{', '.join(ways[:-1])} or {ways[-1]}"
+    return f"The margin of {report.amount(reverse.margin[0])} would be used up by {either}."
+
+
+def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.Series, reverse: pd.DataFrame) -> None:
+    held, need = insurer.capital, effect.needed
     if need <= 0:
         lead = f"The capital is enough: even the worst year in 200 makes a profit, of {report.amount(-need)}."
     else:
-        verdict = "enough" if need <= held else "not enough"
         lead = (
-            f"The capital is {verdict}: 1 year in 200 needs {report.amount(need)}, and we hold {report.amount(held)}."
+            f"The capital is {'enough' if need <= held else 'not enough'}: 1 year in 200 needs {report.amount(need)}, "
+            f"and we hold {report.amount(held)}."
         )
-    report.finding(
-        lead,
-        f"The solvency ratio, capital over written premium, is expected to go from {_ratio(solvency.today)} to "
-        f"{_ratio(solvency.expected)}.",
-        f"It ends below {level(solvency.floor)} in {one_in(solvency.floor_probability)}."
-        if solvency.floor <= solvency.today
-        else f"It is already below the floor of {level(solvency.floor)}.",
-    )
+    profit = f"The need includes an expected loss of {report.amount(-insurer.mean)}."
+    if insurer.mean >= 0:
+        short = ", more than we hold" if need <= held < effect.needed_without_profit else ""
+        profit = (
+            f"That counts on next year's expected profit of {report.amount(insurer.mean)}; without it, the need is "
+            f"{report.amount(effect.needed_without_profit)}{short}."
+        )
+    lacking = f"The capital is {report.amount(need - held)} short."
+    report.finding(lead, profit, lacking if need > held else _reverse_stress(report, insurer, reverse))
+    cover = {"Capital cover": _times(effect.cover)} if need > 0 else {}
     report.key_figures(
         {
-            "Needed for 1 year in 200": report.amount(max(need, 0)),
             "Capital held": report.amount(held),
+            "Capital needed": report.amount(max(need, 0)),
+            **cover,
             "Expected result": report.amount(insurer.mean),
-            "The year ends in a loss in": one_in(solvency.loss_probability),
         }
     )
     if need > held:
@@ -52,32 +79,40 @@ def _decision(report: Report, insurer: Insurer, need: float, solvency: pd.Series
         )
 
 
-def _split(report: Report, capital: pd.DataFrame) -> None:
-    alone = capital.set_index("risk").alone
-    risks = alone[["underwriting", "reserves", "investments"]].sort_values(ascending=False)
-    needs = [f"{risk} {report.amount(amount)}" for risk, amount in risks.items() if amount]
+def _largest_risk(report: Report, insurer: Insurer, capital: pd.DataFrame, frees: float) -> None:
+    shares = capital.set_index("risk").share[list(RISKS)].rename(RISKS).sort_values(ascending=False)
+    parts = [f"{risk} {figures.fixed(100 * share, 0)}%" for risk, share in shares.items() if abs(share) >= 0.005]
     report.finding(
-        f"The largest risk is in {risks.index[0]}.",
-        f"On their own they would need: {listing(needs)}.",
-        f"They seldom go wrong together, and that diversification takes off {report.amount(-alone.diversification)}."
-        if alone.diversification < -0.005 * risks.abs().sum()
-        else "Diversification takes nothing off.",
+        f"The largest risk is in {shares.index[0]}.",
+        f"The worst years' shortfall comes from {listing(parts)}." if len(parts) > 1 else "",
+        _reinsurance(report, insurer, frees),
+        topic="risk",
     )
 
 
-def _reinsurance(report: Report, insurer: Insurer, frees: float) -> None:
+def _reinsurance(report: Report, insurer: Insurer, frees: float) -> str:
     if np.isnan(frees):
-        report.finding(
-            "What reinsurance frees cannot be measured.", "Before it, a line's modelled claims have no finite mean."
-        )
-    elif frees:
-        unpriced = any(any(each.cover.by_loading) and not each.cover.prices.loading for each in insurer.lines)
-        report.finding(
-            f"Reinsurance {'frees' if frees > 0 else 'ties up'} {report.amount(abs(frees))} of capital.",
-            "That is before the reinsurer's margin on cover that has no price."
-            if unpriced
-            else "That is after its price.",
-        )
+        return "What reinsurance frees cannot be measured, since a line's claims have no ceiling without it."
+    if not frees:
+        return ""
+    unpriced = any(any(each.cover.by_loading) and not each.cover.prices.loading for each in insurer.lines)
+    price = "before the reinsurer's margin" if unpriced else "after its price"
+    return f"Reinsurance {'frees' if frees > 0 else 'ties up'} {report.amount(abs(frees))} of capital, {price}."
+
+
+def _roughly(report: Report, amount: float) -> str:
+    return report.amount(round(abs(amount), decimals_for(amount, 2)) if amount else 0.0, exact=True)
+
+
+def _assumptions(report: Report, moved: pd.DataFrame) -> None:
+    top = moved[moved.assumption != RETURNS_MODEL].head(3)
+    names = [name[0].lower() + name[1:] for name in top.assumption]
+    effects = [
+        f"{'rises' if row.effect > 0 else 'falls'} by {_roughly(report, row.effect)} with {name} {row.change}"
+        for name, row in zip(names, top.itertuples(), strict=True)
+    ]
+    effects[1:] = [effect.removeprefix("rises ") if top.effect.min() > 0 else effect for effect in effects[1:]]
+    report.finding("These assumptions matter most.", f"The capital needed {listing(effects)}.", topic="assumptions")
 
 
 def _allocation(report: Report, insurer: Insurer, found: Frontier) -> None:
@@ -100,29 +135,71 @@ def _allocation(report: Report, insurer: Insurer, found: Frontier) -> None:
     error = f"standard error of {report.amount(best.gain_se)}"
     if best.gain > 2 * best.gain_se:
         why = f"{gain}, over twice its {error}. The best-looking allocation is always flattered by luck."
-        report.finding("Consider another allocation of the investments.", why, outside)
+        report.finding("Consider another allocation of the investments.", why, outside, topic="decide")
     else:
         why = f"{gain}, but with a {error} that could be chance."
         report.finding("There is no ground to change the investments.", why, outside)
 
 
-def _certainty(report: Report, insurer: Insurer, adds: float, backtest: pd.DataFrame | None) -> None:
-    if insurer.is_dependent:
-        dependence = "It rests on the correlations that were set, which data can seldom confirm."
-    elif np.isfinite(adds):
-        rough = round(abs(adds), decimals_for(adds, 2)) if adds else 0.0  # it is sampled
-        change = f"{'add' if adds >= 0 else 'take off'} about {report.amount(rough, exact=True)}"
-        dependence = (
-            f"Risks are taken as independent: a {TRIAL_CORRELATION:.0%} correlation between lines would {change}."
+def _dependence(insurer: Insurer) -> str:
+    """From the matrix in use, less the reserves where there are none."""
+    count = sum(not each.is_event for each in insurer.lines)
+    matrix = insurer.dependence.correlations if insurer.dependence else np.eye(count + 2)
+    lines, owed = matrix[:count], [each for each in insurer.reserves if np.ptp(each.losses)]
+    pairs = {"lines": lines[:, :count][np.triu_indices(count, 1)], "claims and investments": lines[:, -1]}
+    if owed or insurer.run_off_sd:
+        among = reserve_correlations(
+            [each.family for each in owed] + [None] * bool(insurer.run_off_sd), insurer.reserve_correlation
         )
+        pairs |= {"claims and reserves": lines[:, -2], "reserves and investments": matrix[-2, -1:]}
+        pairs["reserves"] = among[np.triu_indices(len(among), 1)]
+    groups: dict[str, list[str]] = {}
+    for name, values in pairs.items():
+        if len(values):
+            span = " to ".join(dict.fromkeys(percent(end) for end in (values.min(), values.max())))
+            groups.setdefault(span if values.any() else "", []).append(name)
+    joined = "Very bad years also come together." if insurer.dependence and insurer.dependence.degrees else ""
+    if len(groups) == 1:
+        span = next(iter(groups))
+        apart = "Risks are taken as uncorrelated." if joined else "Risks are taken as independent."
+        return f"{f'All risks have a correlation of {span}.' if span else apart} {joined}".strip()
+    parts = [f"{span} between {', and between '.join(names)}" for span, names in groups.items() if span]
+    return f"The correlation is {'; '.join(parts)}{'; and none elsewhere' * ('' in groups)}. {joined}".strip()
+
+
+def _certainty(report: Report, insurer: Insurer, moved: pd.DataFrame, backtest: pd.DataFrame | None) -> None:
+    returns = "".join(
+        f"Returns are lognormal; on the calibrated model the need is {report.amount(max(need, 0))}."
+        for need in moved.needed[moved.assumption == RETURNS_MODEL]
+    )
+    bare = listing(insurer.unreserved, 4)
+    if insurer.reserves:
+        reserves = f"No reserve is named after {bare}, so that reserve risk may be missing." if bare else ""
     else:
-        dependence = "Risks are taken as independent."
+        reserves = "" if insurer.run_off_sd else f"It leaves out the risk in old reserves{f', of {bare}' * bool(bare)}."
     report.certainty(
         "This is our own model, not the Solvency II standard formula.",
-        dependence,
-        "" if insurer.reserves or insurer.run_off_sd else "It leaves out the risk in old reserves.",
+        reserves,
+        _dependence(insurer),
+        returns,
         track_record(backtest),
+        topic="doubt",
     )
+
+
+def _basis(report: Report, insurer: Insurer) -> None:
+    own = [each for each in insurer.lines if not each.is_event]
+    # A line with a triangle has its level from there.
+    own = [each for each in own if each.line.name not in insurer.loss_ratios]
+    lines, verdict = [each.line for each in own], ""
+    inflated = restating.at_trial_inflation(lines)
+    if any(line.is_in_old_money for line in lines) and needed(insurer) <= insurer.capital:
+        dearer = {line.name: each.on(line) for each, line in zip(own, inflated, strict=True) if line is not each.line}
+        then = replace(insurer, lines=[dearer.get(each.line.name, each) for each in insurer.lines])
+        holds = np.isfinite(then.mean) and needed(then) <= insurer.capital
+        verdict = f"The capital would {'still' if holds else 'then not'} be enough."
+    restating.basis(report, lines, inflated, verdict)
+    restating.loss_ratio(report, insurer.expected_claims, insurer.premium)
 
 
 def page_one(
@@ -133,20 +210,25 @@ def page_one(
     capital: pd.DataFrame,
     effects: pd.DataFrame,
     backtest: pd.DataFrame | None = None,
+    moved: pd.DataFrame | None = None,
 ) -> None:
-    """Whether the capital is enough, what drives the need, and how sure that is."""
-    effect = effects.iloc[0]
-    _decision(report, insurer, effect.needed, solvency.iloc[0])
-    _split(report, capital)
-    _reinsurance(report, insurer, effect.reinsurance_frees)
+    """Whether the capital is enough, what drives the need, and how sure that is. `moved` is `capital_sensitivity`."""
+    effect, moved = effects.iloc[0], capital_sensitivity(insurer) if moved is None else moved
+    _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects))
+    _largest_risk(report, insurer, capital, effect.reinsurance_frees)
+    _assumptions(report, moved)
     _allocation(report, insurer, found)
-    _certainty(report, insurer, effect.correlation_adds, backtest)
+    _certainty(report, insurer, moved, backtest)
+    _basis(report, insurer)
 
 
 def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame) -> None:
     """The figures that `compare` and `vary` follow."""
     result, ratio = _exact(percentiles, "result"), _exact(percentiles, "solvency_ratio")
+    need = -result[TAIL]
+    report.headline("capital_needed", need, "Capital needed")
+    report.headline("capital_cover", insurer.capital / need if need > 0 else np.nan, "Capital cover", "number")
     report.headline("expected_result", insurer.mean, "Expected result")
     for at, name in ((TAIL, "200"), (0.05, "20")):
         report.headline(f"result_1_in_{name}", result[at], f"Result, 1 year in {name}")
-        report.headline(f"solvency_1_in_{name}", ratio[at], f"Solvency ratio, 1 year in {name}", "percent")
+        report.headline(f"solvency_1_in_{name}", ratio[at], f"Capital to premium, 1 year in {name}", "percent")

@@ -44,7 +44,7 @@ def _premium(report: Report, insurer: Insurer, before_cover: bool) -> str:
 def _dependence(report: Report, insurer: Insurer) -> None:
     joining = insurer.dependence if insurer.is_dependent else None
     if not joining:
-        report.text("Lines, investments and old reserves are taken to be independent of each other.")
+        report.text("Lines, investments and the total of old reserves are taken to be independent of each other.")
         return
     names = [*(each.line.name for each in insurer.lines if not each.is_event), "run_off", "investments"]
     pairs = np.argwhere(np.triu(joining.correlations, 1))
@@ -54,14 +54,18 @@ def _dependence(report: Report, insurer: Insurer) -> None:
     copula = (
         f"a t copula with {figures.given(joining.degrees)} degrees of freedom" if joining.degrees else "a normal copula"
     )
-    report.text(
-        f"Losses are joined by {copula}. A positive correlation means bad together, and any other pair has none."
-    )
+    report.text(f"Losses are joined by {copula}. A positive correlation means bad together.")
     shown = table.replace({"run_off": "Reserve run-off", "investments": "Investments"})
-    if len(table) > 6 and table.correlation.nunique() == 1:
+    if len(table) == len(names) * (len(names) - 1) // 2 and table.correlation.nunique() == 1:
         shown = shown.head(0)
-        report.text(f"All {len(table)} correlated pairs have {figures.given(table.correlation[0])}.")
-    report.table("dependence", table, "The correlations.", shown, {"other": "text", "correlation": "given"})
+        report.text(f"All pairs have {figures.given(table.correlation[0])}.")
+    report.table(
+        "dependence",
+        table,
+        "The correlations. Any other pair has none.",
+        shown,
+        {"other": "text", "correlation": "given"},
+    )
 
 
 def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False) -> None:
@@ -70,8 +74,7 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
     report.text(
         _premium(report, insurer, premium_before_cover),
         f"Expenses are {report.amount(insurer.expenses, True)}, and capital is {report.amount(insurer.capital, True)}.",
-        f"The solvency ratio is capital over the written premium of {report.amount(insurer.written_premium, True)}; "
-        "it is not the Solvency II ratio.",
+        f"Capital to premium is measured on a written premium of {report.amount(insurer.written_premium, True)}.",
     )
     report.text(*_cover(report, insurer))
     events = [

@@ -1,14 +1,16 @@
 """The ALM report's analysis of the result and the capital."""
 
-from math import isfinite
+from math import isfinite, nan
 
 import pandas as pd
 
 from cedent import figures
-from cedent.figures import level, one_in
+from cedent.figures import level, one_in, percent
 from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.vocabulary import word
+
+RISKS = {"underwriting": "next year's claims", "reserves": "reserves", "investments": "investments"}
 
 
 def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> None:
@@ -26,7 +28,11 @@ def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> 
     row = solvency.iloc[0]
     report.text(
         f"The year ends in a loss in {one_in(row.loss_probability)}, and all the capital is lost in "
-        f"{one_in(row.ruin_probability)}."
+        f"{one_in(row.ruin_probability)}.",
+        f"Capital to premium is expected to go from {percent(row.today)} to {percent(row.expected)}.",
+        f"It ends below the floor of {level(row.floor)} in {one_in(row.floor_probability)}."
+        if row.floor <= row.today
+        else "",
     )
 
 
@@ -43,23 +49,38 @@ def statement(report: Report, table: pd.DataFrame) -> None:
 
 
 def drivers(report: Report, table: pd.DataFrame) -> None:
-    kinds = table.groupby("kind", sort=False)[["tvar", "tvar_share", "variance_share"]].sum(min_count=1).reset_index()
-    shown = kinds.rename(columns={"kind": "Source", "tvar": "Shortfall"}).assign(Source=kinds.kind.map(word))
-    report.table(
-        "contributions",
-        table,
-        "What the worst 0.5% of years fall short by, by source. The workbook has each line and asset.",
-        shown,
-        {"Shortfall": "amount"},
-    )
+    """The capital's table and the chart show these."""
+    report.data("contributions", table)
 
 
 def capital(report: Report, table: pd.DataFrame, effects: pd.DataFrame) -> None:
-    shown = table.assign(risk=table.risk.map(lambda risk: risk if risk == "total" else word(risk)))
-    report.table(
-        "capital", table, "The 1-in-200 loss, after expected profit. Below 0 it is a profit.", shown, {"risk": "text"}
-    )
+    risks = table[table.risk.isin(RISKS) & (table.alone != 0)]
+    rows = [(RISKS[row.risk].capitalize(), row.alone + row.expected_profit, row.share) for row in risks.itertuples()]
+    diversification, total = table.iloc[-2], table.iloc[-1]
+    rows += [("Diversification", diversification.alone, nan), ("Expected profit", -total.expected_profit, nan)]
+    shown = pd.DataFrame([*rows, ("total", total.alone, nan)], columns=["Risk", "capital_needed", "tvar_share"])
+    caption = "Each risk's own 1-in-200 loss, and its share of the shortfall in the company's worst years."
+    report.table("capital", table, caption, shown, {"Risk": "text", "capital_needed": "amount"})
     report.data("capital_effects", effects)
+    by_share, alone = (max(rows[: len(risks)], key=lambda row: row[column], default=[""])[0] for column in (2, 1))
+    if by_share != alone:
+        report.text(
+            f"On their own, {alone.lower()} would need most. But {by_share.lower()} weigh more in the company's worst "
+            "years, and that makes them the largest risk."
+        )
+
+
+def reinsurance(report: Report, table: pd.DataFrame) -> None:
+    shown = table.assign(reinsurance=table.reinsurance.str.capitalize())
+    caption = "What reinsurance frees. Its cost is the price less the expected recovery."
+    report.table("reinsurance_effect", table, caption, shown, {"reinsurance": "text"})
+
+
+def assumptions(report: Report, moved: pd.DataFrame, reverse: pd.DataFrame) -> None:
+    shown = moved.rename(columns={"effect": "Effect on the need"})
+    formats = {"assumption": "text", "change": "text", "Effect on the need": "amount"}
+    report.table("capital_sensitivity", moved, "The capital needed with one assumption changed.", shown, formats)
+    report.data("reverse_stresses", reverse)
 
 
 def liabilities(report: Report, table: pd.DataFrame) -> None:
@@ -67,13 +88,13 @@ def liabilities(report: Report, table: pd.DataFrame) -> None:
         return
     total, shift = table.iloc[-1], figures.given(100 * table["shift"][0])
     caption = f"Reserves and bonds, and what a {shift}-point move in rates does. The total is bonds less reserves."
-    report.table("liabilities", table, caption, table.drop(columns="shift"))
+    report.table("liabilities", table, caption, table.drop(columns="shift").assign(duration=table.duration[:-1]))
     worst = min(total.rates_up, total.rates_down)
-    mismatch = ""
-    if isfinite(total.duration):
+    mismatch, moves = "", (table.present_value * table.duration).groupby(table.kind).sum()
+    if moves.get("bond") and moves.get("reserve"):
         mismatch = (
-            f"Measured on the reserves' value, the bonds are {figures.fixed(abs(total.duration), 1)} years "
-            f"{'longer' if total.duration > 0 else 'shorter'} than would match them."
+            f"By their size and duration together, the bonds move {figures.number(moves.bond / moves.reserve, 2)} "
+            "times as much as the reserves when rates change; 1 would be a match."
         )
     report.text(
         mismatch,

@@ -9,6 +9,7 @@ from cedent import figures
 from cedent.figures import listing, percent
 from cedent.report.writer import Report
 from cedent.studies.alm.insurer import Insurer
+from cedent.studies.alm.returns import Portfolio
 
 
 def counts(report: Report, table: pd.DataFrame) -> None:
@@ -17,6 +18,8 @@ def counts(report: Report, table: pd.DataFrame) -> None:
 
 def claims(report: Report, table: pd.DataFrame) -> None:
     shown = table if len(table) <= 30 else pd.concat([table.iloc[:-1].nlargest(20, "mean"), table.tail(1)])
+    if not shown.expected_claims.any():
+        shown = shown.drop(columns="expected_claims")
     report.table(
         "claims",
         table,
@@ -38,6 +41,35 @@ def claims(report: Report, table: pd.DataFrame) -> None:
         )
 
 
+def loss_ratios(report: Report, insurer: Insurer) -> None:
+    """The table `loss_ratios`, of the lines that come from their triangles."""
+    if not insurer.loss_ratios:
+        return
+    tables = {name: past.table for name, past in insurer.loss_ratios.items()}
+    table = pd.concat(tables, names=["line", None]).reset_index("line")
+    rows = [
+        (name, len(past.origins), past.table.loss_ratio.iloc[-1], *past.quantile(np.array([0.05, 0.5, 0.95, 0.995])))
+        for name, past in insurer.loss_ratios.items()
+    ]
+    ratios = ["Latest year", "1 in 20, good", "Median", "1 in 20, bad", "1 in 200"]
+    shown = pd.DataFrame(rows, columns=["line", "years", *ratios])
+    caption = "Next year's gross loss ratio, from those in the triangle. Recent years weigh more."
+    report.table("loss_ratios", table, caption, shown, dict.fromkeys(ratios, "percent"))
+
+
+def _model(held: Portfolio) -> list[str]:
+    years = figures.number(held.years_observed, 2)
+    if not held.has_heavy_tails:
+        return [f"Returns are lognormal, and their means rest on {years} years of history unless they were set."]
+    return [
+        "Returns have heavy tails, and the holdings fall together.",
+        f"Since {years} years say little about a mean return, any that was not set is drawn towards the risk-free "
+        "rate plus a reward for risk.",
+        f"Taken as cash, with no risk: {listing(held.cash)}." if held.cash else "",
+        f"The prices of {listing(held.unsmoothed)} move too smoothly, so their risk is raised." * bool(held.unsmoothed),
+    ]
+
+
 def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
     shown = table if len(table) <= 30 else pd.concat([table.iloc[:-1].nlargest(20, "value"), table.tail(1)])
     report.table(
@@ -50,8 +82,7 @@ def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
     report.text(
         f"The portfolio is expected to return {percent(total.rate)}, with a standard error of "
         f"{figures.number(100 * total.rate_se, 2)} points.",
-        f"A mean return is hard to estimate, and these rest on {figures.number(insurer.portfolio.years_observed, 2)} "
-        "years of history unless they were set by hand.",
+        *_model(insurer.portfolio),
     )
     if len(high := table.iloc[:-1].query("rate > 0.15")):
         named = listing(f"{row.asset} ({percent(row.rate)})" for row in high.itertuples())

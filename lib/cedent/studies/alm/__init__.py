@@ -1,7 +1,8 @@
 """Next year's result and solvency, from claims and investments together (Svensson 2003)."""
 
 from cedent.studies.alm.allocation import frontier, sensitivity
-from cedent.studies.alm.capital import capital, capital_effects
+from cedent.studies.alm.assumptions import capital_sensitivity
+from cedent.studies.alm.capital import capital, capital_effects, reinsurance_effect, reverse_stresses
 from cedent.studies.alm.claims import claims, count_fits, retained_lines
 from cedent.studies.alm.drivers import contributions, income_statement
 from cedent.studies.alm.insurer import Insurer
@@ -11,7 +12,7 @@ from cedent.studies.alm.returns import return_models, returns
 from cedent.studies.alm.stress import stresses
 
 __all__ = [
-    "capital", "capital_effects", "claims", "contributions", "count_fits", "frontier", "income_statement", "Insurer",
-    "liabilities", "percentiles", "result_curve", "retained_lines", "return_models", "returns", "sensitivity",
-    "solvency", "stresses",
+    "capital", "capital_effects", "capital_sensitivity", "claims", "contributions", "count_fits", "frontier",
+    "income_statement", "Insurer", "liabilities", "percentiles", "reinsurance_effect", "result_curve", "retained_lines",
+    "return_models", "returns", "reverse_stresses", "sensitivity", "solvency", "stresses",
 ]  # fmt: skip

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.studies.alm.claims import RetainedLine
-from cedent.studies.alm.drivers import income_statement
+from cedent.studies.alm.drivers import income_statement, shares_of_risk
 from cedent.studies.alm.insurer import TAIL, Insurer
 from cedent.studies.alm.sources import Dependence, equal_correlations
 
@@ -30,12 +30,18 @@ def _alone(insurer: Insurer) -> dict[str, float]:
 
 
 def capital(insurer: Insurer) -> pd.DataFrame:
-    """`alone` sums to the row `total` with the credit for diversification; `in_that_year` sums to it as it stands."""
+    """`alone` sums to the row `total` with the credit for diversification; `in_that_year` sums to it as it stands.
+
+    Both are after each risk's `expected_profit`. `share` is of the worst years' shortfall, and ranks the risks.
+    """
     alone, total = _alone(insurer), needed(insurer)
     year = income_statement(insurer, []).set_index("level").loc[TAIL]
     in_that_year = [year.claims + year.expenses - year.premium, year.run_off, -year.investment_return, nan, total]
     rows = alone | {"diversification": total - sum(alone.values()), "total": total}
-    return pd.DataFrame({"risk": list(rows), "alone": list(rows.values()), "in_that_year": in_that_year})
+    underwriting = insurer.premium - insurer.expenses - insurer.expected_claims
+    profits = [underwriting, 0.0 - insurer.run_off_mean, insurer.portfolio.mean, nan, insurer.mean]
+    table = pd.DataFrame({"risk": list(rows), "alone": list(rows.values()), "in_that_year": in_that_year})
+    return table.assign(expected_profit=profits, share=[*shares_of_risk(insurer), nan, 1])
 
 
 def _without_cover(insurer: Insurer) -> float:
@@ -55,14 +61,43 @@ def _with_correlated_lines(insurer: Insurer) -> float:
 def capital_effects(insurer: Insurer, dependence_given: bool = False) -> pd.DataFrame:
     """One row: the capital needed and held, what reinsurance frees, and what correlated lines would add.
 
-    The last is null where the dependence was given, or there is one line.
+    The last is null unless several lines are independent for want of a `dependence`. `cover` is held over needed.
     """
     need, is_reinsured = needed(insurer), any(each.is_reinsured for each in insurer.lines)
-    try_correlation = not dependence_given and sum(not each.is_event for each in insurer.lines) > 1
+    try_correlation = (
+        not (dependence_given or insurer.is_dependent) and sum(not each.is_event for each in insurer.lines) > 1
+    )
     row = {
         "needed": need,
         "held": insurer.capital,
         "reinsurance_frees": _without_cover(insurer) - need if is_reinsured else 0.0,
         "correlation_adds": _with_correlated_lines(insurer) - need if try_correlation else nan,
+        "cover": insurer.capital / need if need > 0 else nan,
+        "needed_without_profit": need + insurer.mean,
     }
     return pd.DataFrame([row])
+
+
+def reinsurance_effect(insurer: Insurer, effects: pd.DataFrame) -> pd.DataFrame:
+    """The year with no reinsurance and with it. Empty if there is none."""
+    columns = ["reinsurance", "cost", "expected_result", "needed"]
+    if not any(each.is_reinsured for each in insurer.lines) or np.isnan(frees := effects.reinsurance_frees[0]):
+        return pd.DataFrame(columns=columns)
+    cost = sum(each.cover.upfront + each.mean - each.line.mean for each in insurer.lines)
+    need = effects.needed[0]
+    return pd.DataFrame(
+        [("without", 0.0, insurer.mean + cost, need + frees), ("with", cost, insurer.mean, need)], columns=columns
+    )
+
+
+def reverse_stresses(insurer: Insurer, effects: pd.DataFrame) -> pd.DataFrame:
+    """What alone would use up the capital above the need: the `margin`, as a `share` of each `base`."""
+    portfolio = insurer.portfolio
+    bases = {
+        "shares": portfolio.values[portfolio.is_volatile].sum(),
+        "reserves": sum(each.payments.sum() for each in insurer.reserves),
+        "premium": insurer.premium,
+    }
+    margin = insurer.capital - effects.needed[0]
+    rows = [(name, base, margin, margin / base) for name, base in bases.items() if base > 0 and margin > 0]
+    return pd.DataFrame(rows, columns=["stress", "base", "margin", "share"])

@@ -63,12 +63,15 @@ class RetainedLine:
         is_open_ended = self.at_levels[-1] > 1.2 * self.at_levels[-4]
         return inf if self.capped.sd == inf and is_open_ended else float(self.at_levels.std())
 
-    def inflated(self, inflation: float) -> "RetainedLine":
-        """When every claim grows, and the cover's terms and prices stay as they are."""
-        line = self.line.scaled(1 + inflation)
+    def on(self, line: Line) -> "RetainedLine":
+        """The same cover, at the same terms and prices, on another claims model."""
         programme = self.cover.as_quoted
         years = partial(simulate_years, line, programme.lowest_retention, stream(0, "inflated"))
         return replace(self, line=line, cover=outcome(line, programme, Prices(0), years))
+
+    def inflated(self, inflation: float) -> "RetainedLine":
+        """When every claim grows."""
+        return self.on(self.line.scaled(1 + inflation))
 
 
 def retained_lines(

@@ -56,21 +56,35 @@ def _joint_parts(insurer: Insurer, weights: Array) -> list[tuple]:
     ]
 
 
+def _worst_years(insurer: Insurer) -> tuple[float, Array, float]:
+    """Where the worst 0.5% of years begin, each point's chance of being one, and their mean shortfall."""
+    curve, gains = insurer.curve, insurer.gains
+    threshold = curve.threshold(gains, TAIL)
+    weights = curve.sf(threshold + gains)
+    if not insurer.has_exact_claims:  # the smoothing is no source of risk
+        return threshold, weights, weights @ (insurer.portfolio.mean - gains) / weights.sum()
+    beyond = curve.stop_loss(threshold + gains).mean() / TAIL
+    return threshold, weights, threshold + beyond - insurer.income + insurer.mean
+
+
+def shares_of_risk(insurer: Insurer) -> Array:
+    """The contributions of claims, reserves and investments, as shares of the worst years' shortfall."""
+    (_, weights, shortfall), portfolio = _worst_years(insurer), insurer.portfolio
+    investments = portfolio.mean - insurer.unit_returns @ portfolio.values + insurer.points.rates
+    others = np.array([insurer.total_run_off, investments]) @ weights / weights.sum()
+    return np.r_[shortfall - others.sum(), others] / shortfall
+
+
 def contributions(insurer: Insurer) -> pd.DataFrame:
     """Each source's share of the variance, and its Euler contribution to the 99.5% TVaR of the shortfall.
 
     A contribution is how much worse than expected the source does in the worst years. The row `total` is
     computed on its own, from the stop-loss transform, so that the rows' sum checks it.
     """
-    curve, gains = insurer.curve, insurer.gains
-    threshold = curve.threshold(gains, TAIL)
-    weights = curve.sf(threshold + gains)
-    shortfall = threshold + curve.stop_loss(threshold + gains).mean() / TAIL - insurer.income + insurer.mean
-    if not insurer.has_exact_claims:
-        rows = _joint_parts(insurer, weights)
-        shortfall = weights @ (insurer.portfolio.mean - gains) / weights.sum()  # the smoothing is no source of risk
-    else:
-        rows = _independent_parts(insurer, threshold, weights)
+    threshold, weights, shortfall = _worst_years(insurer)
+    rows = (
+        _independent_parts(insurer, threshold, weights) if insurer.has_exact_claims else _joint_parts(insurer, weights)
+    )
     table = pd.DataFrame(
         [*rows, ("total", "total", insurer.sd**2, shortfall)], columns=["source", "kind", "variance", "tvar"]
     )

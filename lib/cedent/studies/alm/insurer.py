@@ -1,7 +1,7 @@
 """The insurer's year: Sobol points for its risks, convolved with whatever claims the engine can keep exact."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from cedent.studies.alm import joint
 from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.curve import ClaimsCurve
 from cedent.studies.alm.liabilities import Reserve
+from cedent.studies.alm.loss_ratios import LossRatios
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import SCRAMBLES, Dependence
 
@@ -43,6 +44,9 @@ class Insurer:
     dependence: Dependence | None = None
     reserve_correlation: float = 0.0
     rate_sd: float = 0.0
+    loss_ratios: Mapping[str, LossRatios] = field(default_factory=dict)  # of the lines that come from triangles
+    unreserved: Sequence[str] = ()  # the lines that have no reserve risk
+    is_sampled: bool = False  # even where the claims could be exact
 
     @property
     def is_dependent(self) -> bool:
@@ -50,7 +54,7 @@ class Insurer:
 
     @property
     def has_exact_claims(self) -> bool:
-        return not (self.is_dependent or self.reserves) and all(
+        return not (self.is_dependent or self.reserves or self.is_sampled) and all(
             each.is_capped and not each.line.small for each in self.lines
         )
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from cedent.loss.numerics import Array, nearest_correlations, sobol_points, stream
+from cedent.loss.numerics import Array, sobol_points, stream
 from cedent.studies.alm.claims import RetainedLine
-from cedent.studies.alm.liabilities import Reserve, rate_loadings
+from cedent.studies.alm.liabilities import Family, Reserve, rate_loadings
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import LEVELS, POINTS, SCRAMBLES, Dependence
 
@@ -27,7 +27,7 @@ class Points:
 
 def market(portfolio: Portfolio, seed: int) -> tuple[Array, Array]:
     """The assets' returns on one unit, and an independent standard normal beside them."""
-    normals = special.ndtri(sobol_points(stream(seed, "sobol"), len(portfolio.names) + 1, SCRAMBLES, POINTS))
+    normals = special.ndtri(sobol_points(stream(seed, "sobol"), portfolio.factors + 1, SCRAMBLES, POINTS))
     return portfolio.unit_returns(normals[:, :-1]), normals[:, -1]
 
 
@@ -44,6 +44,12 @@ def rate_losses(
     return values - values.mean()
 
 
+def reserve_correlations(families: Sequence[Family | None], correlation: float) -> Array:
+    """The segments of one file have that file's own."""
+    rows = [[a.correlation if a and b and a.file == b.file else correlation for a in families] for b in families]
+    return np.where(np.eye(len(families)), 1.0, rows)
+
+
 def reserve_losses(reserves: Sequence[Reserve], normal_sd: float, correlation: float, seed: int) -> dict[str, Array]:
     """Each reserve's loss, joined with the others only."""
     # As np.quantile, which is very slow at so many levels.
@@ -57,11 +63,7 @@ def reserve_losses(reserves: Sequence[Reserve], normal_sd: float, correlation: f
     if len(rising) < 2:
         return rising
     families = [next((each.family for each in reserves if each.name == name), None) for name in rising]
-    matrix = np.array(
-        [[a.correlation if a and b and a.file == b.file else correlation for a in families] for b in families], float
-    )
-    np.fill_diagonal(matrix, 1)
-    among = Dependence(matrix if np.linalg.eigvalsh(matrix)[0] > -1e-9 else nearest_correlations(matrix))
+    among = Dependence.nearest(reserve_correlations(families, correlation))
     ranks = among.ranks(np.array([losses.std() for losses in rising.values()]), seed + 1)
     return {name: losses[own] for (name, losses), own in zip(rising.items(), ranks, strict=True)}
 

@@ -17,6 +17,7 @@ class Family:
     file: str
     segment: str
     correlation: float
+    known_as: str = ""  # the words that could name its line
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def _exact(insurer: Insurer, gains: Array, levels: Array) -> Array:
 def _simulated_results(insurer: Insurer, years: int) -> Array:
     """Plain draws, claim by claim, that share nothing with the engine."""
     portfolio, rng = insurer.portfolio, stream(insurer.seed, "returns")
-    returns = portfolio.unit_returns(rng.standard_normal((years, len(portfolio.names))))
+    returns = portfolio.unit_returns(rng.standard_normal((years, portfolio.factors)))
     results = insurer.income + returns @ portfolio.values - insurer.run_off_sd * rng.standard_normal(years)
     for each in insurer.lines:
         own = stream(insurer.seed, "claims", each.line.name)

@@ -1,20 +1,27 @@
-"""One year's investment returns. Log returns are jointly normal (the thesis's multiplicative model)."""
+"""One year's investment returns. Log returns are jointly normal as in the thesis, or have shared heavy tails."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from cedent.loss import surprises
 from cedent.loss.numerics import Array, Numbers
 from cedent.vocabulary import plain
+
+VOLATILE = 0.1
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Holdings, with the yearly mean and sd of their log returns, that mean's standard error and bounds on shares."""
+    """Holdings, with the yearly mean and sd of their log returns, that mean's standard error and bounds on shares.
+
+    With `has_heavy_tails`, `log_mean` is the median and `log_sd` the scale of Student's t. A lognormal portfolio has
+    its `calibrated` counterpart. `cash` and `unsmoothed` name the holdings that the calibrated model took so.
+    """
 
     names: list[str]
     values: Array
@@ -26,6 +33,10 @@ class Portfolio:
     low: Numbers = 0.0
     high: Numbers = 1.0
     durations: Numbers = 0.0
+    has_heavy_tails: bool = False
+    calibrated: "Portfolio | None" = None
+    cash: Sequence[str] = ()
+    unsmoothed: Sequence[str] = ()
 
     @property
     def total(self) -> float:
@@ -34,11 +45,19 @@ class Portfolio:
     @cached_property
     def expected(self) -> Array:
         """The expected return on one unit."""
-        return np.expm1(self.log_mean + self.log_sd**2 / 2)
+        lift = np.log(surprises.mean_growth(self.log_sd)) if self.has_heavy_tails else self.log_sd**2 / 2
+        return np.expm1(self.log_mean + lift)
+
+    def expecting(self, rates: Array) -> "Portfolio":
+        """With these expected returns; NaN leaves a holding's as it is."""
+        return replace(self, log_mean=self.log_mean + np.nan_to_num(np.log1p(rates) - np.log1p(self.expected)))
 
     @cached_property
     def covariance(self) -> Array:
         """Of the returns on one unit; not the log returns' correlations applied to values, as in eq. 3.15."""
+        if self.has_heavy_tails:
+            medians = np.exp(self.log_mean)
+            return np.outer(medians, medians) * surprises.growth_covariance(self.log_sd, self.correlation)
         return np.outer(1 + self.expected, 1 + self.expected) * np.expm1(
             np.outer(self.log_sd, self.log_sd) * self.correlation
         )
@@ -56,11 +75,25 @@ class Portfolio:
         exposure = change * (1 + self.expected) * self.mean_error
         return max(float(exposure @ self.correlation @ exposure), 0) ** 0.5
 
+    @property
+    def factors(self) -> int:
+        """How many independent normals a year's returns take."""
+        return len(self.names) + self.has_heavy_tails
+
     def unit_returns(self, normals: Array) -> Array:
-        """Returns on one unit from independent normals, a column an asset; the first columns matter most."""
+        """Returns on one unit, a column an asset, from a column a factor; the first columns matter most."""
         roots, vectors = np.linalg.eigh(np.outer(self.log_sd, self.log_sd) * self.correlation)
         vectors = vectors * np.where(vectors.sum(axis=0) < 0, -1, 1)
-        return np.expm1(self.log_mean + normals @ (vectors * np.sqrt(np.maximum(roots, 0)))[:, ::-1].T)
+        loadings = (vectors * np.sqrt(np.maximum(roots, 0)))[:, ::-1].T
+        if not self.has_heavy_tails:
+            return np.expm1(self.log_mean + normals @ loadings)
+        moves = surprises.shared_spread(normals[:, :1]) * (normals[:, 1:] @ loadings)
+        return np.exp(self.log_mean) * surprises.growth(moves) - 1
+
+    @property
+    def is_volatile(self) -> Array:
+        """Which holdings move as shares do."""
+        return self.log_sd > VOLATILE
 
     def by_name(self, given: Mapping[str, float], default: float) -> Array:
         """Values in the holdings' order, whatever the names' case and spacing."""

@@ -7,7 +7,7 @@ from scipy import special
 
 from cedent.loss import Aggregate
 from cedent.loss.lattice import Lattice
-from cedent.loss.numerics import Array, sobol_points, stream
+from cedent.loss.numerics import Array, nearest_correlations, sobol_points, stream
 from cedent.loss.programmes.net import ExactNet, SampledNet
 
 SCRAMBLES, POINTS = 8, 2**13
@@ -58,6 +58,11 @@ class Dependence:
 
     correlations: Array
     degrees: float | None = None
+
+    @classmethod
+    def nearest(cls, matrix: Array, degrees: float | None = None) -> "Dependence":
+        """With the nearest correlations that can all hold."""
+        return cls(matrix if np.linalg.eigvalsh(matrix)[0] > -1e-9 else nearest_correlations(matrix), degrees)
 
     @property
     def is_none(self) -> bool:

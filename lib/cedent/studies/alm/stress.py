@@ -10,8 +10,8 @@ from cedent.loss.programmes import Years
 from cedent.loss.programmes.years import cede
 from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.insurer import TAIL, Insurer
+from cedent.studies.alm.returns import VOLATILE
 
-VOLATILE = 0.1
 Stress = tuple[str, Mapping[str, float], float, float]  # name, assets' returns, claims inflation, one more loss
 _SIMILAR_YEARS = 1000
 
@@ -28,13 +28,16 @@ def _rare_claim(each: RetainedLine) -> float:
 
 def _usual_stresses(insurer: Insurer) -> list[Stress]:
     portfolio = insurer.portfolio
-    volatile = {name: -0.4 for name, sd in zip(portfolio.names, portfolio.log_sd, strict=True) if sd > VOLATILE}
-    large = max(_rare_claim(each) for each in insurer.lines if not each.is_event)
+    volatile = dict.fromkeys(np.array(portfolio.names)[portfolio.is_volatile], -0.4)
+    large = max(
+        (_rare_claim(each) for each in insurer.lines if each.line.frequency.mean and not each.is_event), default=0
+    )
     usual: list[Stress] = [
         (f"Assets with a volatility above {VOLATILE:.0%} fall 40%", volatile, 0, 0),
         ("Claims cost 10% more", {}, 0.1, 0),
-        ("One more claim, of the 1-in-200-year size", {}, 0, large),
     ]
+    if any(each.line.frequency.mean for each in insurer.lines if not each.is_event):
+        usual.append(("One more claim, of the 1-in-200-year size", {}, 0, large))
     return usual if volatile else usual[1:]
 
 

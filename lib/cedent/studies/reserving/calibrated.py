@@ -3,20 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from cedent.loss.numerics import Array, Numbers
+from cedent.loss.surprises import CHANCES, DEGREES, STUDENTS, growth, mean_growth
 from cedent.studies.reserving.blend import Blend, blend
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.tail import with_auto_tail
 from cedent.studies.reserving.triangle import Triangle, ratio
 
-DEGREES = 5
 _SHIFT = 0.005  # of the claims paid, so that a reserve near 0 still has a range, and may fall below 0
 _WIDEST = 1.5
-_NORMALS = np.linspace(-5.5, 5.5, 441)
-_STUDENTS = special.stdtrit(DEGREES, special.ndtr(_NORMALS))
-_CHANCES = special.softmax(-(_NORMALS**2) / 2)
 
 
 @dataclass(frozen=True)
@@ -43,11 +39,6 @@ TRACK_RECORD = {
     (True, False): (0.89, 0.019),
     (True, True): (0.93, 0.022),
 }
-
-
-def growth(surprise: Numbers) -> Numbers:
-    """The outcome over its median: exponential downwards, and quadratic upwards so that its variance is finite."""
-    return np.where(surprise < 0, np.exp(np.minimum(surprise, 0)), (1 + surprise / 2) ** 2)
 
 
 @dataclass(frozen=True)
@@ -84,8 +75,7 @@ class Spread:
 
 def deviations(scale: Numbers, students: Numbers) -> Numbers:
     """The outcome less its mean, as a share of the base, at these values of Student's t."""
-    mean = growth(np.multiply.outer(scale, _STUDENTS)) @ _CHANCES
-    return growth(scale * students) / mean - 1
+    return growth(scale * students) / mean_growth(scale) - 1
 
 
 def _narrowed(scale: float, less_variance: float) -> float:
@@ -93,8 +83,8 @@ def _narrowed(scale: float, less_variance: float) -> float:
     if not (scale and less_variance):
         return scale
     scales = np.linspace(scale / 2, scale, 30)
-    logs = np.log(growth(np.outer(scales, _STUDENTS)))
-    variances = logs**2 @ _CHANCES - (logs @ _CHANCES) ** 2
+    logs = np.log(growth(np.outer(scales, STUDENTS)))
+    variances = logs**2 @ CHANCES - (logs @ CHANCES) ** 2
     return float(np.interp(variances[-1] - less_variance, variances, scales))
 
 
@@ -118,7 +108,7 @@ class Calibrated:
         self.scale = _narrowed(self.spread.scale(constants), less_variance)
 
     def __call__(self, rng: np.random.Generator, draws: int) -> Array:
-        students = np.clip(rng.standard_t(DEGREES, draws), _STUDENTS[0], _STUDENTS[-1])
+        students = np.clip(rng.standard_t(DEGREES, draws), STUDENTS[0], STUDENTS[-1])
         return self.payments[:, None] + np.outer(self._moving, deviations(self.scale, students))
 
 
