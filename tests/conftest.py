@@ -75,15 +75,13 @@ def run_cells(params, overrides=None):
     """A study's notebook, run in this process: quicker than a kernel, and a failure shows its traceback."""
     from cedent.inputs.params import read
     from cedent.report.document import assemble
+    from cedent.review.in_process import Runner
     from cedent.review.workspace import notebook_for
 
-    cells = json.loads(notebook_for(read(params, overrides)).read_text(encoding="utf-8"))["cells"]
-    space = {"params": params, "overrides": overrides or {}}
-    for cell in cells:
-        if cell["cell_type"] == "code" and "parameters" not in cell["metadata"].get("tags", []):
-            with patch.dict(os.environ, CEDENT_FORMATS="json"):  # charts are built, and not drawn
-                exec("".join(cell["source"]), space)
-    document = assemble(space["report"].blocks)
+    raw = read(params, overrides)
+    runner = Runner(notebook_for(raw))
+    runner.is_whole = False  # charts are built, and not drawn
+    document = assemble(runner(raw)[0])
     tables = {
         name: [dict(zip(t["columns"], row, strict=True)) for row in t["rows"]] for name, t in document.tables.items()
     }

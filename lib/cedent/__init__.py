@@ -1,6 +1,26 @@
-"""Five reproducible reports for a non-life insurer's annual review."""
+"""Five reproducible reports for a non-life insurer's annual review.
+
+`run` gives a study's results, and `vary` sets alternatives side by side. Both take data frames wherever a file goes.
+"""
+
+from importlib import import_module
+from typing import Any
 
 from cedent.errors import InputError
 
 __version__ = "0.3.0"
-__all__ = ["InputError", "__version__"]
+__all__ = ["InputError", "Results", "__version__", "run", "save", "sweep", "vary"]
+_PACKAGES = ["charts", "inputs", "loss", "studies"]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, so that the command line starts quickly.
+    if name in _PACKAGES:
+        return import_module(f"cedent.{name}")
+    if name not in __all__:
+        raise AttributeError(f"module 'cedent' has no attribute '{name}'")
+    return getattr(import_module("cedent.review.exploring"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PACKAGES]

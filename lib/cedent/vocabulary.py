@@ -32,6 +32,7 @@ METHOD_NEEDS = {
 }  # fmt: skip
 STANDARD_METHODS = tuple(METHOD_NEEDS)[:5]
 ADJUSTED = "_adjusted"
+PEEK = '<div class="cedent-peek">'  # starts an object's own table, which a report leaves out as a cell's last value
 
 # How a report writes the codes that results.json uses.
 WORDS = {

@@ -28,7 +28,10 @@ def to_svg(figure: Figure) -> str:
             # Laying out here spares savefig a whole extra drawing.
             figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
             figure.set_layout_engine(None if not matplotlib.rcParams["figure.constrained_layout.use"] else "none")
-        figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+        # On white, so that it can be read in a dark theme.
+        figure.savefig(
+            out, format="svg", facecolor="white", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
     svg = out.getvalue()
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "", svg[svg.index("<svg") :])
 

@@ -37,9 +37,18 @@ matplotlib.rcParams.update({
 })  # fmt: skip
 
 
+class Chart(Figure):
+    """Shows itself in Jupyter, also where pyplot was never loaded."""
+
+    def _repr_svg_(self) -> str:
+        from cedent.charts.drawing import to_svg
+
+        return to_svg(self)
+
+
 def canvas(columns: int = 1, height: float = 2.6, rows: int = 1, **options: Any) -> tuple[Figure, Any]:
     """A figure of the report's width, and its axes."""
-    figure = Figure(figsize=(WIDTH, height), layout="constrained", gid=OURS)
+    figure = Chart(figsize=(WIDTH, height), layout="constrained", gid=OURS, facecolor="white")
     return figure, figure.subplots(rows, columns, **options)
 
 

@@ -1,7 +1,10 @@
 """Parameter and data files in, checked objects out. The only place that reads users' data."""
 
 from importlib import import_module
+from types import FunctionType
 from typing import Any
+
+from cedent import lineage
 
 _HOMES = {
     "load": "params", "line": "lines_of_business", "lines": "lines_of_business", "table": "series",
@@ -18,4 +21,10 @@ def __getattr__(name: str) -> Any:
     # On demand, so that checking parameters does not load pandas and scipy.
     if name not in _HOMES:
         raise AttributeError(f"module 'cedent.inputs' has no attribute '{name}'")
-    return getattr(import_module(f"cedent.inputs.{_HOMES[name]}"), name)
+    found = getattr(import_module(f"cedent.inputs.{_HOMES[name]}"), name)
+    globals()[name] = lineage.followed(found, __name__) if isinstance(found, FunctionType) and name != "load" else found
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cedent import figures, limits
-from cedent.errors import FileError, refuse, suggest
+from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.inputs.correlations import correlation_matrix
 from cedent.inputs.files import IN_FILE, USED, finish, open_table, reconcile, typed
 from cedent.inputs.schema import Alm, DataFile
@@ -69,6 +69,11 @@ def portfolio(p: Alm) -> Portfolio:
             else f"largest shares sum to {high.sum():.1%}. Raise"
         )
         raise p.source.error("bounds", f"no allocation meets them: the {side} some.")
+    if p.assets.move:
+        try:
+            held = held.moved(**p.assets.move.model_dump())
+        except InputError as error:
+            raise p.source.error("assets.move", str(error)) from None
     held = replace(held, low=low, high=high, durations=held.by_name(p.assets.durations, 0))
     observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
     lognormal, calibrated = (

@@ -1,5 +1,6 @@
 """A file that the parameters name, through the reader's stages, and what the report says of it."""
 
+import re
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import FileError, suggest
+from cedent.inputs.given import FRAME
 from cedent.inputs.schema.common import AmountsFile, DataFile, Reading, as_list
 from cedent.inputs.source import FileNote, Source, base_name
 from cedent.reading import rows
@@ -63,6 +65,8 @@ def open_table(
             source.warn(f"In {base_name(written)}, error cells and hidden rows cannot be seen. Save it as xlsx.")
         for sheet in as_list(spec.sheet):
             request = Request(path, label, key, sheet, strict=source.record_format > 1, **options)
+            if written.endswith(FRAME):
+                request = replace(request, separator=",", encoding="utf-8", decimal=request.decimal or ".")
             parts.append(_data_rows(request, wanted, is_header, expected, no_header))
     return rows.selected(stacked(replace(parts[0].request, label=source.name(spec.file)), parts))
 
@@ -145,9 +149,8 @@ def finish(
     if money:
         reconcile(table.label, table.request.key, total, money)
     left_out = {**table.left_out, **more}
-    source.note(
-        FileNote(base_name(spec.file), columns.read_as, used, left_out, money or {}, total, found, table.request.key)
-    )
+    read_as = re.sub(r"^[^;]*text[^;]*", "Data frame", columns.read_as) if FRAME in table.label else columns.read_as
+    source.note(FileNote(base_name(spec.file), read_as, used, left_out, money or {}, total, found, table.request.key))
 
 
 def claim_numbers(columns: Columns, names: Sequence[str]) -> Array:

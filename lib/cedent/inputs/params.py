@@ -3,15 +3,17 @@
 import json
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import yaml
 from pydantic import BaseModel, ValidationError
 
 from cedent import limits
 from cedent.errors import FileError, InputError, refuse, suggest
-from cedent.inputs import defaults, yaml_file
+from cedent.inputs import defaults, given, yaml_file
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import STUDIES, Alm, Parameters
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
@@ -20,6 +22,8 @@ from cedent.reading.encoding import decode
 
 MANIFEST = "record.json"
 RECORD_PARAMETERS = "parameters.yml"
+_MAPPING = "the parameters"
+Given = str | Path | Mapping[str, Any] | Source
 
 
 @dataclass
@@ -32,22 +36,47 @@ class Unchecked:
     overrides: dict[str, Any]
 
 
-def load(params: str | Path, overrides: dict[str, Any] | None = None, schema: type[Parameters] | None = None) -> Any:
-    """Read and check a parameter file. `overrides` maps dotted keys to values; `schema` is the study's by default."""
+def load(params: Given, overrides: Mapping[str, Any] | None = None, schema: type[Parameters] | None = None) -> Any:
+    """Read and check a parameter file or a mapping of its keys, and return the study's parameters.
+
+    `overrides` maps dotted keys to values, and `schema` is the study's by default. A data frame goes wherever a file
+    does.
+
+    >>> keys = {"study": "reserving", "triangle": {"file": "paid.csv"}}
+    >>> load(keys, {"tail": 1.05}).tail
+    1.05
+    """
     return checked(read(params, overrides), schema)
 
 
-def read(params: str | Path, overrides: dict[str, Any] | None = None) -> Unchecked:
+def _source_of(params: Given) -> Source:
+    if isinstance(params, Source):
+        return replace(params, notes=[], warnings=[], stakes={}, frames=dict(params.frames))
+    if isinstance(params, Mapping):
+        source = Source(Path.cwd() / _MAPPING, _MAPPING)
+        values = given.written(params, source.frames)
+        source.text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False, width=10**6).encode()
+        return source
+    if not isinstance(params, str | os.PathLike):
+        raise InputError(
+            f"A {type(params).__name__} is no set of parameters. Give a file's path, or a mapping of keys."
+        )
     path = Path(params)
     if not path.exists() and path.parts[:1] == ("..",) and Path(*path.parts[1:]).exists():
         path = Path(*path.parts[1:])  # a notebook's default, seen from the workspace and not from notebooks/
-    source, overrides = Source(path.absolute(), readable(path)), dict(overrides or {})
+    return Source(path.absolute(), readable(path))
+
+
+def read(params: Given, changes: Mapping[str, Any] | None = None) -> Unchecked:
+    source = _source_of(params)
+    path, overrides = source.path, given.written(changes or {}, source.frames)
     if path.name == RECORD_PARAMETERS and (path.parent / MANIFEST).is_file():
         manifest = read_manifest(path.parent)
         source.label = manifest["label"]
         source.stored = {written: source.path.parent / copy for written, copy in manifest["files"].items()}
         source.record_format, source.defaults = manifest["format"], defaults.of_record(manifest)
         overrides = manifest["overrides"] | overrides
+    source.overrides = overrides
     return _parsed(source, overrides)
 
 
@@ -69,9 +98,10 @@ def read_named(source: Source, key: str, written: str, study: str) -> Unchecked:
 def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
     path = source.path
     try:
-        if path.stat().st_size > limits.PARAMETER_BYTES:
+        if source.text is None and path.stat().st_size > limits.PARAMETER_BYTES:
             raise source.error("", f"is over {limits.PARAMETER_BYTES // 2**20} MB, too large for a parameter file.")
-        text, encoding = decode(path.read_bytes())
+        source.text = path.read_bytes() if source.text is None else source.text
+        text, encoding = decode(source.text)
     except (OSError, UnicodeDecodeError) as error:
         why = "no such file" if isinstance(error, FileNotFoundError) else "cannot be read as a text file"
         raise source.error("", f"{why}. Name a YAML parameter file.") from None
@@ -83,7 +113,7 @@ def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
     values = overridden(_without_blanks(values), overrides, source.label)
     if not isinstance(values.get("study"), str):
         raise source.error("study", f"is missing. Add it. {suggest('', STUDIES)}")
-    return Unchecked(values, lines, source, overrides)
+    return Unchecked(values, {} if source.label == _MAPPING else lines, source, overrides)
 
 
 def _without_blanks(values: dict[str, Any]) -> dict[str, Any]:

@@ -9,9 +9,11 @@ import re
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
+from typing import Any
 
 from cedent.errors import FileError, InputError
 from cedent.figures import listing
+from cedent.inputs.given import FRAME
 
 RECORD_FORMAT = 3
 
@@ -45,9 +47,17 @@ class Source:
     stakes: dict[str, float] = field(default_factory=dict)  # what some warnings could move, in money
     as_of: str | None = None
     values: dict = field(default_factory=dict)  # the keys as written
+    text: bytes | None = field(default=None, repr=False)  # of the parameters, once read
+    frames: dict[str, Any] = field(default_factory=dict, repr=False)  # data frames, as files in memory
+    overrides: dict[str, Any] = field(default_factory=dict)
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
     def locate(self, written: str) -> Path | None:
         """The file that a path in the parameters stands for, if it exists."""
+        if written in self.frames:
+            return self.frames[written]
         if self.named_by:
             return self.named_by[0].locate(self.seen_from_above(written))
         if self.stored is not None:
@@ -81,6 +91,8 @@ class Source:
         """A data file's path for messages."""
         if isinstance(written, list):
             return listing(map(self.name, written), 3)
+        if written.endswith(FRAME):
+            return written
         return os.path.normpath(os.path.join(os.path.dirname(self.label), written.replace("\\", "/")))
 
     def warn(self, message: str, grave: bool = False, at_stake: float | None = None) -> None:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from math import inf, nan
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from cedent.errors import InputError
 from cedent.loss.grids import COARSEST, Grids, cumulants
 from cedent.loss.lattice import Compound, Lattice
 from cedent.loss.numerics import Array, Numbers, rising_root
+from cedent.showing import Shown
 
 
 class AccuracyWarning(UserWarning):
     """The finest grid did not reach the accuracy asked for."""
 
 
-class Aggregate:
+class Aggregate(Shown):
     """The total of independent lines, each a pair of a frequency and a severity.
 
     Moments come from closed forms and are infinite where they do not exist. `error` is the largest
@@ -190,6 +192,13 @@ class Aggregate:
         message = f"A quantile is accurate to {self.error:.2g} only, not to {self.accuracy:.2g}."
         warnings.warn(message, AccuracyWarning, stacklevel=4)
         return sharpen
+
+    _shown = "cdf error limited mean quantile quantile_with_error sd skewness stop_loss tvar variance"
+
+    def _facts(self) -> dict[str, Any]:
+        # On a copy, since `error` covers the quantiles that were asked for.
+        median, bad = Aggregate(self.lines, 1e-4).quantile([0.5, 0.995]) if self.mean < inf else (nan, nan)
+        return {"mean": self.mean, "sd": self.sd, "median": median, "99.5%": bad}
 
 
 def _change(readings: list[Array]) -> Array:

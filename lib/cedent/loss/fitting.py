@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from cedent.errors import InputError, suggest
+from cedent.errors import InputError
 from cedent.loss import families
 from cedent.loss.goodness import goodness
 from cedent.loss.numerics import Array, Numbers, narrow_bins
@@ -35,13 +35,16 @@ class Fit:
     terms: Terms
     params: dict[str, float] = field(default_factory=dict)
     neg_log_likelihood: float = nan
+    own_severity: Severity | None = field(default=None, repr=False)  # of a model that is no named family
 
     @property
     def aic(self) -> float:
-        return 2 * self.neg_log_likelihood + 2 * len(FAMILIES[self.family])
+        return 2 * self.neg_log_likelihood + 2 * len(FAMILIES.get(self.family, ()))
 
     @property
     def severity(self) -> Severity:
+        if self.own_severity:
+            return self.own_severity
         if not self.params:
             raise InputError(f"The {self.family} family cannot be fitted to these claims by {self.method}.")
         return self.terms.severity(families.family(self.family, self.params))
@@ -245,22 +248,6 @@ def likely_laws(draws: Draws, fit: Fit) -> list[families.Family]:
             usable = (law for law in candidates if not draws.terms.severity(law).mean > 4 * fit.severity.mean)
             laws.append(next(usable, space.law(space.origin)))
     return laws
-
-
-def fit_severity(
-    claims: Numbers,
-    family: str = "auto",
-    method: str = "ml",
-    threshold: float = 0.0,
-    deductible: float = 0.0,
-    limit: float = inf,
-) -> Fit:
-    """Fit a family to the claims above the threshold. `auto` takes the lowest AIC among sound fits with a mean."""
-    for word, choices in ((family, (*FAMILIES, "auto")), (method, FIT_METHODS)):
-        if word not in choices:
-            raise InputError(f"'{word}' is not known. {suggest(word, choices)}")
-    draws = Draws(claims, Terms(threshold, deductible, limit))
-    return best_fit(draws, method) if family == "auto" else fit_draws(draws, family, method)
 
 
 def fit_severities(

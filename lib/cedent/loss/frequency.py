@@ -10,6 +10,8 @@ from scipy import special
 from cedent.errors import InputError
 from cedent.loss.numerics import Array, Numbers
 
+_FITTED = ("poisson", "negative_binomial", "binomial")
+
 
 @dataclass(frozen=True)
 class Frequency:
@@ -116,7 +118,12 @@ def fit_frequency(
 
     Mean and size grow in proportion to exposure; next year's is the last year's unless given. Counts that
     are not over-dispersed (or, for the binomial, not under-dispersed) give the Poisson.
+
+    >>> fit_frequency([3, 9, 4, 15, 2], "negative_binomial").mean
+    6.6
     """
+    if family not in _FITTED:
+        raise InputError(f"'{family}' is no family of counts. Choose from: {', '.join(_FITTED)}.")
     counts = np.asarray(counts, float)
     exposure = np.ones_like(counts) if exposure is None else np.asarray(exposure, float)
     weight = exposure / (exposure[-1] if next_exposure is None else next_exposure)

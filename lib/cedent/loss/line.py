@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,13 @@ from cedent.loss.restatement import Restatement
 from cedent.loss.severity import Severity, checked_family
 from cedent.loss.spliced import SplicedFit
 from cedent.loss.terms import Terms
+from cedent.showing import Shown
 
 _ONCE = Frequency(1, -1)
 
 
 @dataclass(frozen=True)
-class Line:
+class Line(Shown):
     """`claims` are those above the threshold, developed, and in next year's money.
 
     `span` is the years observed. `counts` has a row a year, with its count and exposure. `small` is a year's small
@@ -127,3 +129,20 @@ class Line:
     def mean(self) -> float:
         """The expected claims of a year."""
         return self.frequency.mean * self.severity.mean + self.small_mean
+
+    _shown = (
+        "claims family frequency mean name next_year params severity small sums_insured threshold with_severity years"
+    )
+
+    def _facts(self) -> dict[str, Any]:
+        facts = {
+            "name": self.name,
+            "years": self.span and f"{self.span[0]} to {self.span[-1]}",
+            "claims a year": self.frequency.mean,
+            "claim size": self.family,
+            "mean claim": self.frequency.mean and self.severity.mean,
+            "threshold": self.threshold,
+            "claims in bulk": self.small_mean,
+            "expected total": self.mean,
+        }
+        return {name: value for name, value in facts.items() if value}

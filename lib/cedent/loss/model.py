@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cedent.errors import InputError, suggest
 from cedent.loss.drift import forecast_counts
 from cedent.loss.fitting import Draws, Fit, best_fit, fit_draws, likely_laws
 from cedent.loss.frequency import Frequency, fit_frequency
 from cedent.loss.mixtures import MixedFamily
-from cedent.loss.numerics import Array
+from cedent.loss.numerics import Array, Numbers
 from cedent.loss.severity import Empirical, Severity
 from cedent.loss.spliced import fit_spliced
 from cedent.loss.terms import Terms
+from cedent.vocabulary import FAMILIES, FIT_METHODS
 
 _REPEATED_CLAIMS = 5  # a size that comes this often in a year repeats its error; a rarer one has it in its own tail
 _MOST_LEVEL_VARIANCE = 0.25
@@ -88,3 +90,33 @@ def level_variance(severity: Severity, expected_claims: float, observed: int) ->
     # A sample that understates the mean also understates this error, as Student's t allows for.
     allowance = 1 + 3 / observed**0.5
     return float(np.clip(allowance * (second / first**2 - 1) / observed, 0, _MOST_LEVEL_VARIANCE))
+
+
+def fit_severity(
+    claims: Numbers,
+    family: str = "auto",
+    method: str = "ml",
+    threshold: float = 0.0,
+    deductible: float = 0.0,
+    limit: float = inf,
+) -> Fit:
+    """Fit a family to the claims above the threshold, and return a fit with its `params` and `severity`.
+
+    `spliced` is the reports' default model. `auto` takes the lowest AIC among the named families' sound fits.
+
+    >>> claims = np.random.default_rng(0).lognormal(8, 1, 5000)
+    >>> round(fit_severity(claims, "lognormal").params["mu"], 1)
+    8.0
+    >>> bool(0.97 < fit_severity(claims, "spliced").severity.mean / claims.mean() < 1.03)
+    True
+    """
+    for word, choices in ((family, (*FAMILIES, "auto", "spliced")), (method, FIT_METHODS)):
+        if word not in choices:
+            raise InputError(f"'{word}' is not known. {suggest(word, choices)}")
+    terms = Terms(threshold, deductible, limit)
+    draws = Draws(claims, terms)
+    if family != "spliced":
+        return best_fit(draws, method) if family == "auto" else fit_draws(draws, family, method)
+    amounts = np.asarray(claims, float)
+    found = Model(uncertain_size=True).fit_size(np.minimum(amounts[amounts > threshold], limit), terms)
+    return Fit(family, "bayes", "ok", terms, found["params"], own_severity=found["severity"])

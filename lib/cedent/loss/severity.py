@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from functools import cached_property
 from math import comb, inf
+from typing import Any
 
 import numpy as np
 
 from cedent.errors import InputError, suggest
 from cedent.loss import families
 from cedent.loss.numerics import Array, Numbers, common_step, panel_integrals
+from cedent.showing import Shown
 from cedent.vocabulary import FAMILIES
 
 Band = tuple[float, float, float]  # the part of a claim between two amounts, and the share of it that counts
 TAILS = np.r_[1 - np.geomspace(1e-12, 0.05, 12), np.linspace(0.9, 0.1, 9), np.geomspace(0.03, 1e-18, 30)]
 
 
-class Severity:
+class Severity(Shown):
     """The distribution of a claim that is never negative."""
 
     def sf(self, x: Numbers) -> Numbers:
@@ -94,6 +96,12 @@ class Severity:
         with np.errstate(divide="ignore", over="ignore"):
             return float(t * panel_integrals(lambda x: np.exp(t * x + np.log(self.sf(x))), knots).sum())
 
+    _shown = "capped cdf draw limited mean moment quantile sf"
+
+    def _facts(self) -> dict[str, Any]:
+        levels = {"median": 0.5, "99%": 0.99, "99.9%": 0.999}
+        return {"mean": self.mean} | {name: float(self.quantile(level)) for name, level in levels.items()}
+
 
 class Parametric(Severity):
     """A threshold plus a draw from a family."""
@@ -162,7 +170,11 @@ def checked_family(family: str, params: dict[str, float]) -> families.Family:
 
 
 def parametric(family: str, threshold: float = 0.0, **params: float) -> Severity:
-    """A claim of `threshold` plus a draw, as in `parametric("pareto", shape=1.7, scale=1000)`."""
+    """A claim of `threshold` plus a draw, as in `parametric("pareto", shape=1.7, scale=1000)`.
+
+    >>> parametric("pareto", shape=3, scale=1000).mean
+    500.0
+    """
     if not 0 <= threshold < inf:
         raise InputError(f"A threshold must be at least 0, unlike {threshold}.")
     return Parametric(checked_family(family, params), threshold)

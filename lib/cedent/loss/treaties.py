@@ -9,11 +9,14 @@ from math import inf
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from cedent import figures
 from cedent.errors import InputError
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.severity import Band, Severity, through
+from cedent.showing import table_html
+from cedent.vocabulary import PEEK
 
 if TYPE_CHECKING:
     from cedent.loss.programmes.years import Years
@@ -81,6 +84,10 @@ class Treaty:
     def ceded(self, claims: Severity | Numbers) -> Numbers:
         """The reinsurer's part."""
         return _split(claims, self._bands)
+
+    def _repr_html_(self) -> str:
+        terms = pd.Series(self.terms, dtype=float).to_frame("")
+        return f"{PEEK}<p><b>{self.in_words().capitalize()}</b></p>{table_html(terms)}</div>"
 
     @property
     def _bands(self) -> list[Band]:

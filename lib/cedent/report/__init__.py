@@ -16,3 +16,7 @@ def __getattr__(name: str) -> Any:
 
         return wide
     raise AttributeError(f"module 'cedent.report' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,12 +2,36 @@
 
 import base64
 import re
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
 Block = dict[str, Any]
 MIME = "application/vnd.cedent+json"
 FORMATS_VARIABLE = "CEDENT_FORMATS"  # tells a kernel what will be written, so that it draws no chart in vain
+
+# Without colours of its own, so that it suits a light and a dark theme.
+NOTEBOOK_STYLE = """<style>
+.cedent .decision { font-size: 1.35em; font-weight: bold; margin-bottom: .3em }
+.cedent .key-figures { display: flex; flex-wrap: wrap; gap: .6em; margin: .6em 0 }
+.cedent .key-figures > div { padding: .5em .9em; background: rgba(86, 180, 233, .15); border-radius: 4px }
+.cedent .key-figures > div > b { display: block } .cedent .large { font-size: 1.4em }
+.cedent .warning { border-left: 4px solid #E69F00; background: rgba(230, 159, 0, .12); padding: .4em .7em }
+.cedent figure { margin: .5em 0 } .cedent img { max-width: 100% } .cedent table { margin-left: 0 }
+.cedent th, .cedent td { text-align: left } .cedent .n { text-align: right }
+</style>"""
+
+
+@dataclass
+class Collector:
+    """Takes a notebook's blocks in place of the display, when it runs in this process."""
+
+    draws_lead: bool
+    blocks: list[Block] = field(default_factory=list)
+
+
+COLLECTOR: ContextVar[Collector | None] = ContextVar("collector", default=None)
 
 
 def _svg_uri(svg: str) -> str:
@@ -89,3 +113,10 @@ def to_html(block: Block) -> str:
         case "table" if block["view"]:
             return _table(block)
     return ""
+
+
+def for_jupyter(block: Block) -> str:
+    html = to_html(block | {"narrow": None})
+    # JupyterLab would take text between two dollar signs for a formula.
+    html = html if block["kind"] == "figure" else html.replace("$", "<span>$</span>")
+    return NOTEBOOK_STYLE if block["kind"] == "meta" else html and f"<div class=cedent>{html}</div>"

@@ -58,7 +58,7 @@ _BY_KIND = {
         "loss_probability": "Chance of a loss", "ratio": "Share of capital",
         "true_ruin_probability": "True chance of ruin", "full_loss_probability": "Chance of using all the capital",
         "bound": "Bound on ever losing it", "common_share": "", "evc": "EVC", "rate": "Expected return",
-        "rate_sd": "Volatility", "rate_se": "Standard error of return", 
+        "rate_sd": "Volatility", "rate_se": "Standard error of return",
         "solvency_ratio": "Capital to premium", "rate_on_line": "",
         "attach_probability": "Chance of paying", "exhaust_probability": "Chance of running out",
         "tvar_share": "Share of worst years", "variance_share": "Share of variance", "against_exact": "Against exact",

@@ -8,6 +8,7 @@ from typing import Any
 from cedent.report import typesetting
 from cedent.report.blocks import MIME, Block
 from cedent.report.markup import markdown, tree
+from cedent.vocabulary import PEEK
 
 _MOST_LINES = 300
 _NEEDS_A_BROWSER = re.compile(r"<(script|iframe|object|embed|video|audio|canvas|svg|form)\b", re.IGNORECASE)
@@ -44,8 +45,12 @@ def _displayed(data: dict[str, Any], is_last_value: bool) -> Iterator[Block]:
     # A Styler does not escape its cells, so a tag inside a table is a user's text.
     is_table = "<table" in html and not _NEEDS_A_BROWSER.search(re.sub(r"(?s)<table.*</table>", "", html))
     picture = picture_in(data)
+    is_bare = html.startswith(PEEK) or set(data) == {"text/plain"}
     if MIME in data:
         yield dict(data[MIME])
+    elif is_last_value and is_bare:
+        if html or not _ECHO.fullmatch(data["text/plain"]):
+            yield notice("its last value is not in the report. To have it there, use `display` or `print`.", False)
     elif "text/markdown" in data:
         yield rich(markdown.parse(data["text/markdown"]))
     elif html and (is_table or not _NEEDS_A_BROWSER.search(html)):
@@ -56,7 +61,7 @@ def _displayed(data: dict[str, Any], is_last_value: bool) -> Iterator[Block]:
         yield rich(markdown.parse(data["text/latex"]))
     elif kinds := sorted(set(data) - {"text/plain"}):
         yield notice(f"its output ({', '.join(kinds)}) cannot be put on paper. Show it as a table or a picture.")
-    elif not (is_last_value and _ECHO.fullmatch(data.get("text/plain", ""))):
+    else:
         yield from _printed(data.get("text/plain", ""))
 
 

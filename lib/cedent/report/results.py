@@ -15,14 +15,14 @@ FORMAT = 1
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 
-def write_json(document: Document, path: Path, inputs: dict[str, str], versions: dict[str, str]) -> None:
+def as_results(document: Document, inputs: dict[str, str], versions: dict[str, str]) -> dict[str, Any]:
     tables = {
         name: [dict(zip(table["columns"], row, strict=True)) for row in table["rows"]]
         for name, table in document.tables.items()
     }
     decision = next((block["lead"] for block in document.front if block["kind"] == "decision"), "")
     key_figures = [pair for block in document.front if block["kind"] == "key_figures" for pair in block["figures"]]
-    results = {
+    return {
         "format": FORMAT,
         "study": document.meta["study"],
         "title": document.meta["title"],
@@ -37,6 +37,10 @@ def write_json(document: Document, path: Path, inputs: dict[str, str], versions:
         "notices": document.notices,
         "tables": tables,
     }
+
+
+def write_json(document: Document, path: Path, inputs: dict[str, str], versions: dict[str, str]) -> None:
+    results = as_results(document, inputs, versions)
     path.write_text(json.dumps(results, allow_nan=False, ensure_ascii=False), encoding="utf-8")
 
 

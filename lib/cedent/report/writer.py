@@ -1,7 +1,6 @@
 """What a notebook calls. Each call shows its piece at once, and leaves it in the output for the other formats."""
 
 import os
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -11,13 +10,13 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cedent import figures
+from cedent import figures, lineage
 from cedent.charts.drawing import to_narrow_svg, to_svg
 from cedent.inputs import images
 from cedent.inputs.schema import Parameters
-from cedent.inputs.source import FileNote
+from cedent.inputs.source import FileNote, Source
 from cedent.report import published, views
-from cedent.report.blocks import FORMATS_VARIABLE, MIME, Block, to_html
+from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, Block, for_jupyter
 
 
 class Report:
@@ -28,15 +27,24 @@ class Report:
         self._source = getattr(p, "_source", None)
         self.blocks: list[Block] = []
         self._tables: dict[str, pd.DataFrame] = {}
-        self._warned: set[str] = set()
+        self._said: set[tuple] = set()
+        self._passed_on: dict[str, str] = {}  # each warning from the data, and the cell that first showed it
+        self.mark = lineage.mark_of(p)
         self._subject = ""
         params = self.parameters = p.model_dump(mode="json", exclude_none=True)
         ipython = sys.modules.get("IPython")
-        shell = ipython.get_ipython() if ipython else None
+        self._collector = COLLECTOR.get()
+        self._shell = ipython.get_ipython() if ipython and not self._collector else None
         # Held from the start, so that %%capture cannot swallow a warning.
-        self._publisher = shell.display_pub if shell else None
+        self._publisher = self._shell.display_pub if self._shell else None
         title = p.title or title or p.study
         self._add(kind="meta", study=p.study, title=title, unit=p.unit, params=params, logo=images.logo(p))
+
+    @property
+    def source(self) -> Source:
+        """Where its parameters came from."""
+        assert self._source
+        return self._source
 
     def amount(self, value: float, exact: bool = False) -> str:
         """An amount with its unit, for a sentence: to three digits unless `exact`."""
@@ -74,11 +82,8 @@ class Report:
 
     def warning(self, text: str, at_stake: float | None = None) -> None:
         """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0."""
-        text = self._subject + text
-        if text not in self._warned:
-            self._warned.add(text)
-            stake = None if at_stake is None else views.plain_value(min(abs(float(at_stake)), sys.float_info.max))
-            self._add(kind="warning", text=text, at_stake=stake)
+        stake = None if at_stake is None else views.plain_value(min(abs(float(at_stake)), sys.float_info.max))
+        self._add(kind="warning", text=self._subject + text, at_stake=stake)
 
     def headline(self, name: str, value: float, label: str, kind: str = "amount") -> None:
         """A figure that `compare` and `--vary` follow. `kind` is amount, percent or number."""
@@ -124,6 +129,8 @@ class Report:
         )
         alt = alt or f"{caption} Axes: {'; '.join(labels)}."
         formats = os.environ.get(FORMATS_VARIABLE, "pdf").split(",")
+        if self._collector:
+            formats = ["pdf"] if lead and self._collector.draws_lead else []
         if "html" in formats or "pdf" in formats:
             svg = to_svg(figure)
             narrow = to_narrow_svg(figure) if "html" in formats else None
@@ -191,15 +198,39 @@ class Report:
 
     def _add(self, **block: Any) -> None:
         self._pass_on_warnings()
+        self._publish(block)
+
+    def _publish(self, block: Block) -> None:
+        if self._shell and block["kind"] in ("warning", "finding"):
+            # Once in each run of a cell, so that a rerun shows it again.
+            if (key := (self._shell.execution_count, block.get("lead"), block["text"])) in self._said:
+                return
+            self._said.add(key)
         self.blocks.append(block)
-        if self._publisher:
-            html = to_html(block | {"narrow": None})
-            # JupyterLab would take text between two dollar signs for a formula.
-            shown = {"text/html": re.sub(r"\$", "<span>$</span>", html) if block["kind"] != "figure" else html}
-            self._publisher.publish({MIME: block} | shown)
+        if self._collector:
+            self._collector.blocks.append(block)
+        elif self._publisher:
+            self._publisher.publish({MIME: block, "text/html": for_jupyter(block)})
+
+    @property
+    def _cell(self) -> str:
+        """The code of the cell that is running."""
+        request = getattr(self._shell, "parent_header", None) or {}
+        return request.get("content", {}).get("code", "")
 
     def _pass_on_warnings(self) -> None:
-        """Reading a file may have raised warnings since the last call."""
-        if self._source and self.blocks and not self._subject:
-            for text in list(self._source.warnings):
-                self.warning(text, self._source.stakes.get(text))
+        """Reading a file may have raised warnings since the last call. Each stays with the cell that first showed
+        it."""
+        if not (self._source and self.blocks) or self._subject:
+            return
+        for text in list(self._source.warnings):
+            if text not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):
+                self._passed_on[text], stake = self._cell, self._source.stakes.get(text)
+                stake = None if stake is None else min(abs(float(stake)), sys.float_info.max)
+                self._publish({"kind": "warning", "text": text, "at_stake": views.plain_value(stake)})
+
+    def __dir__(self) -> list[str]:
+        return [name for name in vars(Report) if not name.startswith("_")]
+
+    def __repr__(self) -> str:
+        return f"<Report. {self.blocks[0]['title']}>"

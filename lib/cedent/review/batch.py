@@ -65,12 +65,25 @@ def _make(job: Job, formats: Collection[str], skip_unchanged: bool, build: folde
     publishing.claim(job.target)
     if skip_unchanged and _is_current(job.target, sources, formats):
         return "unchanged"
+    job.notices = write(sources, job.target, formats, build, tell)["notices"]
+    return "done"
+
+
+def write(
+    sources: Sources,
+    target: Path,
+    formats: Collection[str],
+    build: folders.Builder,
+    tell: Progress,
+    check: Callable[[dict[str, Any]], None] = lambda _: None,
+) -> dict[str, Any]:
+    """Make the report and return its results. It is put in place only if `check` raises nothing on them."""
     with folders.scratch() as folder:
         sources.write(folder / RECORD)
         build(folder, formats, sources.home, tell)
-        job.notices = read_json(folder)["notices"]
-        publishing.publish(folder, job.target)
-    return "done"
+        check(results := read_json(folder))
+        publishing.publish(folder, target)
+    return results
 
 
 def run(

@@ -46,13 +46,15 @@ def write_formats(document: Document, folder: Path, formats: Collection[str], in
             write(document, folder / FILES[name])
 
 
-def _refuse_ignored_keys(document: Document, notebook: str, needs: dict[str, dict[str, str]]) -> None:
+def refuse_ignored_keys(document: Document, notebook: Any, name: str) -> None:
     """A notebook from before a key existed would pass over it, and give a report that only looks complete."""
     given_keys = [key for key, text in flattened(document.meta["params"]).items() if text]
-    for pattern, table in needs.get(document.meta["study"], {}).items():
+    study = document.meta["study"]
+    needs = _NEEDS_LATER.get(study, {}) | (_NEEDS.get(study, {}) if releases.is_untagged(notebook) else {})
+    for pattern, table in needs.items():
         if table not in document.tables and (keys := [key for key in given_keys if re.match(pattern, key)]):
             raise InputError(
-                f"{keys[0]}: {notebook} is from an earlier release and does not use this key. Run `cedent init "
+                f"{keys[0]}: {name} is from an earlier release and does not use this key. Run `cedent init "
                 "--update` in the workspace, or move your edits into a copy of today's notebook."
             )
 
@@ -87,9 +89,7 @@ def _run(
         meta, manifest, _hashes(record, manifest["files"] | manifest["beside"]), sha256(record / NOTEBOOK)
     )
     document = assemble(blocks, str(date.today()))
-    if releases.is_untagged(notebook):
-        _refuse_ignored_keys(document, name, _NEEDS)
-    _refuse_ignored_keys(document, name, _NEEDS_LATER)
+    refuse_ignored_keys(document, notebook, name)
     return notebook, document
 
 

@@ -18,6 +18,7 @@ from cedent import __version__, limits
 from cedent.errors import InputError
 from cedent.inputs import defaults, params
 from cedent.inputs.defaults import Defaults
+from cedent.inputs.given import FRAME
 from cedent.inputs.schema import STUDIES
 from cedent.inputs.source import base_name
 from cedent.review import beside, releases
@@ -72,8 +73,10 @@ def _copied(files: dict[str, Path], record: Path, first: int) -> dict[str, str]:
     """Copy files into a record under plain, numbered names, and return those."""
     copies = {}
     for number, (written, path) in enumerate(files.items(), first):
-        copies[written] = f"inputs/{number}-{re.sub(r'[^A-Za-z0-9._-]', '_', base_name(written))[-80:]}"
-        shutil.copyfile(path, record / copies[written])
+        name = re.sub(r"[^A-Za-z0-9._-]", "_", base_name(written).replace(FRAME, ".csv"))
+        copies[written] = f"inputs/{number}-{name[-80:]}"
+        with path.open("rb") as original, (record / copies[written]).open("wb") as copy:
+            shutil.copyfileobj(original, copy)
     return copies
 
 
@@ -93,11 +96,12 @@ class Sources:
     beside: dict[str, Path] = field(default_factory=dict)  # the modules and pictures that it uses there
 
     @classmethod
-    def of(cls, path: Path, overrides: dict[str, Any] | None = None) -> "Sources":
-        """From a parameter file, which is checked. A study of the user's own is checked by its notebook."""
-        raw = params.read(path, overrides)
+    def of(cls, given: params.Given, overrides: dict[str, Any] | None = None, own: Path | None = None) -> "Sources":
+        """From parameters, which are checked, and any `own` notebook. A study of the user's own is checked by its
+        notebook."""
+        raw = params.read(given, overrides)
         checked = params.checked(raw) if raw.values["study"] in STUDIES else None
-        notebook, files = notebook_for(raw), params.named_files(raw, checked)
+        notebook, files = own or notebook_for(raw), params.named_files(raw, checked)
         for written, file in files.items():
             if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:
                 limit = f"{limits.FILE_BYTES // 2**30} GB"
@@ -107,13 +111,13 @@ class Sources:
                 )
         source, is_stored = raw.source, raw.source.stored is not None
         if is_stored:
-            manifest = params.read_manifest(path.parent)
-            name, used = str(manifest.get("notebook")), _stored_beside(path.parent, manifest)
+            manifest = params.read_manifest(source.path.parent)
+            name, used = str(manifest.get("notebook")), _stored_beside(source.path.parent, manifest)
         else:
             name, used = notebook.name, beside.used_by(read_notebook(notebook), notebook.parent)
         return cls(
             label=source.label,
-            parameters=source.path.read_bytes(),
+            parameters=source.text or b"",
             overrides=raw.overrides,
             files=files,
             notebook=notebook,

@@ -1,6 +1,6 @@
 """Alternatives: the same report under each combination of some values, and one page that sets them side by side."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -14,15 +14,22 @@ from cedent.review.batch import Job
 from cedent.review.values import as_text
 
 
+def combinations(varied: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    lists = {}
+    for key, values in varied.items():
+        is_several = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+        if not (is_several and (listed := list(values))):
+            raise InputError(f"{key}: give a list of the values to try.")
+        lists[key] = listed
+    if (count := prod(map(len, lists.values()))) > limits.ALTERNATIVES:
+        raise InputError(f"{count:,} combinations are over the limit of {limits.ALTERNATIVES}. Vary fewer values.")
+    return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+
+
 def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
     """A job for each combination, in a numbered folder beside the report's own, which is left alone."""
-    if (count := prod(map(len, varied.values()))) > limits.ALTERNATIVES:
-        raise InputError(
-            f"--vary: {count:,} combinations are over the limit of {limits.ALTERNATIVES}. Try fewer values."
-        )
     jobs = []
-    for number, values in enumerate(product(*varied.values()), 1):
-        chosen = dict(zip(varied, values, strict=True))
+    for number, chosen in enumerate(combinations(varied), 1):
         name = f"{job.target.name} with " + ", ".join(f"{key}={as_text(value)}" for key, value in chosen.items())
         jobs.append(
             Job(

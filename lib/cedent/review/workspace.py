@@ -43,6 +43,7 @@ def notebook_for(raw: Unchecked) -> Path:
     parents = Path(os.path.normpath(source.path)).parents
     homes = [*parents[:2], *(folder.parent for folder in parents if folder.name == "params"), PACKAGED]
     notebooks = {path.stem: path for home in reversed(homes) for path in (home / "notebooks").glob("*.ipynb")}
+    notebooks.pop("tour", None)
     if study == "reserving" and raw.values.get("by"):
         return notebooks["reserving_segments"]
     if study not in notebooks:

@@ -70,6 +70,17 @@ class RetainedLine(NamedLoss):
         return self
 
 
+class Move(Block):
+    """A change to today's holdings, made before all else."""
+
+    sell: Name
+    """The holding to reduce."""
+    buy: Name
+    """The holding to increase."""
+    share: Share
+    """How much, as a share of the whole portfolio."""
+
+
 class Assets(Reading):
     """Either `file` with `correlations`, or `prices` with `holdings`."""
 
@@ -97,6 +108,8 @@ class Assets(Reading):
     """Standard errors of the yearly mean log returns, in place of the estimated ones."""
     durations: dict[Name, Annotated[NonNegative, Field(le=100)]] = {}
     """Each bond holding's modified duration, in years."""
+    move: Move | None = None
+    """Tries another allocation as today's."""
 
     @model_validator(mode="before")
     @classmethod

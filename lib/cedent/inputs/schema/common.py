@@ -257,3 +257,9 @@ class Parameters(Block):
     def source(self) -> Source:
         """Where the parameters came from, and what has been read since."""
         return self._source
+
+    @property
+    def digest(self) -> str:
+        """Changes with any key, and with any data frame."""
+        frames = self._source.frames if hasattr(self, "_source") else {}
+        return str(hash((repr(self.model_dump(warnings=False)), *frames.values())))

@@ -18,6 +18,7 @@ from cedent.loss.programmes.terms import Prices, Programme, Quote, Use, bands_of
 from cedent.loss.programmes.years import Ceded, Years, cede, simulate_years
 from cedent.loss.severity import Severity
 from cedent.loss.treaties import StopLoss, Treaty, left_by
+from cedent.showing import Shown
 
 _ACCURACY = 1e-4
 
@@ -43,7 +44,7 @@ def _sampled_use(treaty: Treaty, weights: Array, paid: Array, exposed: Array) ->
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Shown):
     """A programme on a line. `exact` is None where the net claims need `simulated` years.
 
     `bids` are prices after commission, by treaty, that stand in for the quoted ones.
@@ -124,6 +125,11 @@ class Outcome:
         """The programme with each price as an amount, so that it stays the same on another claims model."""
         return Programme(self.programme.name, list(map(Quote, self.programme.treaties, self.premiums)))
 
+    _shown = "cost programme recovery"
+
+    def _facts(self) -> dict[str, Any]:
+        return self.programme._facts() | {"price": self.cost, "expected recovery": self.recovery}
+
 
 def outcome(
     line: Line, programme: Programme, prices: Prices, years: Callable[[], Years] | None = None, exactly: bool = True
@@ -172,6 +178,11 @@ def aggregate(frequency: Frequency, severity: Severity, treaty: Treaty | None = 
     >>> net = aggregate(Poisson(10), parametric("exponential", scale=100), ExcessOfLoss(100))
     >>> round(net.mean)
     632
+
+    >>> from cedent.loss import ExcessOfLoss, Poisson, parametric
+    >>> net = aggregate(Poisson(10), parametric("exponential", scale=1000), ExcessOfLoss(2000))
+    >>> round(net.mean)  # 10 · 1000 · (1 - e⁻²)
+    8647
     """
     if treaty is None:
         return Aggregate([(frequency, severity)], accuracy)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
 from math import inf, nan
+from typing import Any
 
 from cedent.errors import InputError
 from cedent.figures import given
 from cedent.loss.severity import Band
 from cedent.loss.treaties import Layer, StopLoss, Treaty
+from cedent.showing import Shown
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class Quote:
 
 
 @dataclass(frozen=True)
-class Programme:
+class Programme(Shown):
     name: str
     quotes: Sequence[Quote] = ()
 
@@ -120,6 +122,11 @@ class Programme:
 
     def in_words(self, unit: str = "") -> str:
         return ", then ".join(treaty.in_words(unit) for treaty in self.treaties) or "no cover"
+
+    _shown = "in_words name quotes treaties"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"name": self.name, "cover": self.in_words()}
 
 
 def bands_of(stage: Sequence[Treaty]) -> list[Band]:

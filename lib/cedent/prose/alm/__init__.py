@@ -1,5 +1,7 @@
 """The sentences of the ALM report, a file to a section."""
 
+from cedent import lineage
+from cedent.prose import freshness
 from cedent.prose.alm.on_allocation import frontier, sensitivity
 from cedent.prose.alm.on_checks import checks
 from cedent.prose.alm.on_findings import headlines, page_one
@@ -25,3 +27,4 @@ __all__ = [
     "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one", "past_years", "percentiles",
     "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",
 ]  # fmt: skip
+lineage.export(globals(), freshness.checked)

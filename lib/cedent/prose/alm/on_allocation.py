@@ -9,6 +9,7 @@ from cedent.vocabulary import word
 
 
 def frontier(report: Report, found: Frontier) -> None:
+    """Show a frontier's named allocations."""
     names = {"today": "Today", "same risk": "Best within today's risk"}
     own = found.points[found.points.kind != "frontier"]
     shown = own.assign(allocation=own.allocation.replace(names))[
@@ -31,6 +32,7 @@ def frontier(report: Report, found: Frontier) -> None:
 
 
 def sensitivity(report: Report, found: Frontier, moved: pd.DataFrame) -> None:
+    """Show how far the table of `sensitivity` moves the advice."""
     report.data("sensitivity", moved)
     if moved.empty:
         return

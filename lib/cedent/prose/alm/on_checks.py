@@ -9,6 +9,7 @@ from cedent.studies.alm.insurer import Insurer
 
 
 def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.DataFrame, parts: pd.DataFrame) -> None:
+    """Show the errors of `percentiles` and `contributions`, and the table of `return_models`."""
     own = table[
         table.quantity.isin(["claims", "result"])
         & table.groupby(["quantity", "method"]).value.transform("count").astype(bool)

@@ -69,6 +69,7 @@ def _dependence(report: Report, insurer: Insurer) -> None:
 
 
 def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False) -> None:
+    """Show the files, and the insurer's lines, cover, reserves and correlations."""
     report.files()
     assumptions(report, [each.line for each in insurer.lines if not each.is_event])
     report.text(

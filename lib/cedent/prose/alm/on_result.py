@@ -14,6 +14,7 @@ RISKS = {"underwriting": "next year's claims", "reserves": "reserves", "investme
 
 
 def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> None:
+    """Show the exact rows of `percentiles`, and the chances in `solvency`."""
     exact = table[table.method == "exact"]
     shown = wide(exact, "level", "quantity", "value")
     shown.attrs["formats"][word("solvency_ratio")] = "percent"
@@ -37,6 +38,7 @@ def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> 
 
 
 def statement(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `income_statement`."""
     shown = table.assign(level=[level(at) if isfinite(at) else "Expected" for at in table.level]).rename(
         columns={"level": "Year"}
     )
@@ -54,6 +56,7 @@ def drivers(report: Report, table: pd.DataFrame) -> None:
 
 
 def capital(report: Report, table: pd.DataFrame, effects: pd.DataFrame) -> None:
+    """Show the table of `capital`, and store that of `capital_effects`."""
     risks = table[table.risk.isin(RISKS) & (table.alone != 0)]
     rows = [(RISKS[row.risk].capitalize(), row.alone + row.expected_profit, row.share) for row in risks.itertuples()]
     diversification, total = table.iloc[-2], table.iloc[-1]
@@ -71,12 +74,14 @@ def capital(report: Report, table: pd.DataFrame, effects: pd.DataFrame) -> None:
 
 
 def reinsurance(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `reinsurance_effect`."""
     shown = table.assign(reinsurance=table.reinsurance.str.capitalize())
     caption = "What reinsurance frees. Its cost is the price less the expected recovery."
     report.table("reinsurance_effect", table, caption, shown, {"reinsurance": "text"})
 
 
 def assumptions(report: Report, moved: pd.DataFrame, reverse: pd.DataFrame) -> None:
+    """Show the table of `capital_sensitivity`, and store that of `reverse_stresses`."""
     shown = moved.rename(columns={"effect": "Effect on the need"})
     formats = {"assumption": "text", "change": "text", "Effect on the need": "amount"}
     report.table("capital_sensitivity", moved, "The capital needed with one assumption changed.", shown, formats)
@@ -84,6 +89,7 @@ def assumptions(report: Report, moved: pd.DataFrame, reverse: pd.DataFrame) -> N
 
 
 def liabilities(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `liabilities`, and what a move in rates costs."""
     if table.empty:
         return
     total, shift = table.iloc[-1], figures.given(100 * table["shift"][0])
@@ -107,6 +113,7 @@ def liabilities(report: Report, table: pd.DataFrame) -> None:
 
 
 def stresses(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `stresses`."""
     if not table.knock_on.any():
         report.table("stresses", table, "The expected year, with one thing changed.", table.drop(columns="knock_on"))
         return

@@ -13,10 +13,12 @@ from cedent.studies.alm.returns import Portfolio
 
 
 def counts(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `count_fits`."""
     report.table("count_fits", table, "Yearly counts at the latest exposure. The lower AIC is the better fit.")
 
 
 def claims(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `claims`."""
     shown = table if len(table) <= 30 else pd.concat([table.iloc[:-1].nlargest(20, "mean"), table.tail(1)])
     if not shown.expected_claims.any():
         shown = shown.drop(columns="expected_claims")
@@ -71,6 +73,7 @@ def _model(held: Portfolio) -> list[str]:
 
 
 def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
+    """Show the table of `returns`, and the insurer's model of them."""
     shown = table if len(table) <= 30 else pd.concat([table.iloc[:-1].nlargest(20, "value"), table.tail(1)])
     report.table(
         "returns",

@@ -1,5 +1,7 @@
 """The sentences of the reinsurance report, a file to a section."""
 
+from cedent import lineage
+from cedent.prose import freshness
 from cedent.prose.earlier import past_years, tail
 from cedent.prose.earlier import reinsurance_findings as findings
 from cedent.prose.experience import backtest, largest_claims
@@ -16,3 +18,4 @@ __all__ = [
     "largest_claims", "lundberg", "optimal", "options", "page_one", "past_years", "result", "several_lines",
     "shortcuts", "tail", "treaties", "wins",
 ]  # fmt: skip
+lineage.export(globals(), freshness.checked)

@@ -13,6 +13,7 @@ from cedent.vocabulary import word
 
 
 def checks(report: Report, book: Book, quantiles: pd.DataFrame, table: pd.DataFrame) -> None:
+    """Show the table `gross_quantiles` by every method, and the errors of `optimal`."""
     own = quantiles[(quantiles.method != "exact") & ((quantiles.basis == "fitted") | (book.line.family != "empirical"))]
     shown = own.groupby(["basis", "method"], sort=False).filter(lambda rows: rows.against_exact.notna().any())
     shown = shown.assign(against_exact=shown.against_exact.round(5))

@@ -14,6 +14,7 @@ from cedent.vocabulary import word
 
 
 def fits(report: Report, book: Book, table: pd.DataFrame, ratios: pd.DataFrame) -> None:
+    """Show the tables of `fit_severities` and `likelihood_ratios`, with a verdict on the family in use."""
     shown = fit_view(table[table.method == "ml"], ["family", "parameters", "aic", "ks_p", "chi_square_p", "evc"])
     report.table(
         "fits", table, "Each family fitted by likelihood, best first. The workbook has the other three methods.", shown
@@ -34,6 +35,7 @@ def fits(report: Report, book: Book, table: pd.DataFrame, ratios: pd.DataFrame) 
 
 
 def gross(report: Report, book: Book, quantiles: pd.DataFrame) -> None:
+    """Show the exact rows of `gross_quantiles`."""
     exact = quantiles[
         (quantiles.method == "exact") & ((quantiles.basis == "fitted") | (book.line.family != "empirical"))
     ]
@@ -55,6 +57,7 @@ def gross(report: Report, book: Book, quantiles: pd.DataFrame) -> None:
 
 
 def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
+    """Show the table of `premium_and_capital`."""
     shown = summary if book.line.family != "empirical" else summary.head(1)
     columns = ["basis", "mean", "sd", "loading", "expected_result", "loss_probability", "solvency_i_margin"]
     report.table("premium", summary, "Annual claims and the result without reinsurance.", shown[columns])
@@ -77,6 +80,7 @@ def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
 
 
 def individual(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `individual_model`."""
     report.table(
         "individual_model", table, "The policies' annual claims at each level.", ["level", "individual", "collective"]
     )

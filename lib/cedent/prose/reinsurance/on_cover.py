@@ -47,6 +47,7 @@ def options(report: Report, advice: Advice) -> None:
 
 
 def treaties(report: Report, advice: Advice) -> None:
+    """Show each quoted treaty of the advice, and what it would have paid in past years."""
     if not advice.is_quoted:
         return
     table = advice.options.treaties
@@ -73,6 +74,7 @@ def treaties(report: Report, advice: Advice) -> None:
 
 
 def wins(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `wins`."""
     if len(table):
         shown = table[["programme", "win_share"]].replace({"programme": {"none": word("none")}})
         caption = f"How often each is the one to sign, on {table.resamples[0]} models that the data leave possible."

@@ -7,6 +7,7 @@ from cedent.studies.reinsurance import Book
 
 
 def inputs(report: Report, book: Book) -> None:
+    """Show the files, the book's claims model, its premium and the prices."""
     line = book.line
     report.files()
     assumptions(report, [line])

@@ -35,6 +35,7 @@ def _with_terms(report: Report, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
+    """Show the leading case, and store the whole table of `optimal`."""
     columns = ["treaty", "terms", "reinsurance_premium", "cost", "expected_result", "full_loss_probability", "tvar"]
     first = case.iloc[0]
     caption = (
@@ -69,6 +70,7 @@ def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
 
 
 def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
+    """Show the table of `lundberg`, for the leading case."""
     first = case.iloc[0]
     own = table[
         (table.ruin_probability == first.ruin_probability)
@@ -95,6 +97,7 @@ def _bound(report: Report, treaty: str, value: float) -> str:
 
 
 def intervals(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `retention_intervals`."""
     shown = pd.DataFrame(
         [
             {
@@ -122,6 +125,7 @@ def intervals(report: Report, table: pd.DataFrame) -> None:
 
 
 def several_lines(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `de_finetti`."""
     retentions = ["No cover needed" if isnan(value) else report.amount(value) for value in table.retention]
     shown = table[["line", "mean", "sd", "loading", "share"]].assign(retention=retentions)
     report.table(
@@ -139,6 +143,7 @@ def several_lines(report: Report, table: pd.DataFrame) -> None:
 
 
 def shortcuts(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
+    """Show the approximate methods' rows of `optimal`, for the leading case."""
     first = case.iloc[0]
     own = table[(table.ruin_probability == first.ruin_probability) & (table.risk_capital == first.risk_capital)]
     own = own[own.treaty.isin(own.treaty[own.method != "exact"])]

@@ -8,6 +8,7 @@ from cedent.report.writer import Report
 
 
 def shapes(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> None:
+    """Show the scenarios' simulation errors and shapes, from `summary` and `percentiles`."""
     random = summary[summary.sd > 0].merge(percentiles[percentiles.level == 0.99])
     if random.empty:
         return
@@ -28,6 +29,7 @@ def shapes(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> 
 
 
 def backtest(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `backtest`, and how far it missed."""
     report.table("backtest", table, "Each year's payments, as predicted from the triangle a year earlier.")
     if len(table) and (predicted := table.predicted.sum()) > 0:
         miss = table.actual.sum() / predicted - 1
@@ -43,6 +45,7 @@ def backtest(report: Report, table: pd.DataFrame) -> None:
 
 
 def residuals(report: Report, yearly: pd.DataFrame) -> None:
+    """Show what the table of `calendar_residuals` says of calendar years."""
     report.data("calendar_residuals", yearly)
     odd = yearly.year[yearly.z.abs() > 2]
     report.text(
@@ -53,6 +56,7 @@ def residuals(report: Report, yearly: pd.DataFrame) -> None:
 
 
 def thesis_method(report: Report, table: pd.DataFrame, summary: pd.DataFrame) -> None:
+    """Show the table of `by_development_year` against that of `summary`."""
     if table.empty:
         return
     both = table.merge(summary[["scenario", "mean"]].rename(columns={"mean": "Right mean"})).rename(

@@ -67,6 +67,7 @@ def triangle_table(report: Report, triangle: Triangle, reserves: Array | None = 
 
 
 def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) -> None:
+    """Show the files, the triangle and its scenarios."""
     t = triangle
     report.files()
     case = t.incurred.latest.sum() - t.latest.sum() if t.incurred else None

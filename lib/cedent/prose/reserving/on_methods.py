@@ -13,6 +13,7 @@ from cedent.vocabulary import STANDARD_METHODS, word
 
 
 def factors(report: Report, table: pd.DataFrame, trends: pd.DataFrame) -> None:
+    """Show the table of `factors`, and any drift in that of `trends`."""
     shown = table.merge(trends[["development", "p_value"]], how="left").rename(columns={"p_value": "Trend p-value"})
     columns = ["development", "factor", "to_ultimate", "ratios", "reserve_effect", "Trend p-value"]
     report.table(
@@ -41,6 +42,7 @@ def factors(report: Report, table: pd.DataFrame, trends: pd.DataFrame) -> None:
 
 
 def chain_ladder(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `chain_ladder`."""
     shown = table if len(table) <= 40 else table.tail(25)
     caption = "The chain ladder."
     if len(shown) < len(table):
@@ -58,12 +60,14 @@ def chain_ladder(report: Report, table: pd.DataFrame) -> None:
 
 
 def part_period(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `part_period`."""
     if len(table):
         report.table("part_period", table, "The chain ladder reserve, split at the valuation date.")
         report.text("The scenarios, their ranges and the cash flows are for the claims before the valuation date.")
 
 
 def methods(report: Report, table: pd.DataFrame, triangle: Triangle) -> None:
+    """Show the table of `methods`, with a verdict on the triangle's."""
     totals = table[(table.origin == "total") & table.method.isin([*STANDARD_METHODS, "selected"])]
     if triangle.premium is None and not (triangle.incurred or triangle.selection.reserves):
         report.data("methods", table)
@@ -84,6 +88,7 @@ def judgement_view(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def judgement(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `judgement`."""
     if len(table):
         report.table(
             "judgement",

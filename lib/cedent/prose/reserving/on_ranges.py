@@ -12,6 +12,7 @@ from cedent.vocabulary import ADJUSTED
 
 
 def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
+    """Show the methods in a `blend`, and the leading run's range."""
     if not lead.scenario.is_calibrated:
         return
     model = lead.scenario.calibrated
@@ -33,11 +34,13 @@ def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
 
 
 def by_origin(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `by_origin`."""
     caption = "The reserve by origin. Each percentile is shared out, so that the origins add up to it."
     report.table("by_origin", table, caption, table if len(table) <= 40 else table.tail(25))
 
 
 def one_year(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `one_year`."""
     report.data("one_year", table)
     loss = table.set_index("level").loss
     if loss[0.995] > 0:
@@ -48,6 +51,7 @@ def one_year(report: Report, table: pd.DataFrame) -> None:
 
 
 def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> None:
+    """Show the tables of `summary` and `percentiles`."""
     report.data("percentiles", percentiles)
     shown = summary[["scenario", "best_estimate", "mean", "sd"]].merge(
         spread := wide(percentiles, "scenario", "level", "value")
@@ -63,6 +67,7 @@ def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) 
 
 
 def risk_split(report: Report, split: pd.DataFrame) -> None:
+    """Show the table of `risk_split`."""
     report.data("risk_split", split)
     steps = []
     for row in split.iloc[1:].itertuples():
@@ -76,6 +81,7 @@ def risk_split(report: Report, split: pd.DataFrame) -> None:
 
 
 def cash_flows(report: Report, flows: pd.DataFrame) -> None:
+    """Show the table of `cash_flows`."""
     report.data("cash_flows", flows)
     total = flows.payment.sum()
     if total > 0:
@@ -91,6 +97,7 @@ def cash_flows(report: Report, flows: pd.DataFrame) -> None:
 
 
 def cover(report: Report, retained: pd.DataFrame, net: pd.DataFrame, lead: Simulated) -> None:
+    """Show the tables of `retained` and `net_reserve`, for the leading run."""
     own = net[net.scenario == lead.scenario.name]
     clauses = (
         own.pivot(index=["severity", "retention_multiple"], columns="clause", values="share")

@@ -10,6 +10,7 @@ from cedent.studies.retention_maxima.capital import Retained
 
 
 def capital(report: Report, table: pd.DataFrame, benchmark: str, chance: float) -> None:
+    """Show the table of `capital`, by the benchmark method and at this chance of ruin."""
     own = table[(table.method == benchmark) & (table.ruin_probability == chance)]
     basis = "exactly" if benchmark == "exact" else "from the matched distribution"
     caption = (
@@ -26,6 +27,7 @@ def capital(report: Report, table: pd.DataFrame, benchmark: str, chance: float) 
 
 
 def curves(report: Report, table: pd.DataFrame, benchmark: str, chance: float) -> None:
+    """Show the table of `k_curves`, by the benchmark method and at this chance of ruin."""
     report.data("k_curves", table)
     own = table[(table.method == benchmark) & (table.ruin_probability == chance)].dropna(subset="k")
     if len(own) and (widest := (own.highest / own.lowest).max()) > 1:
@@ -47,6 +49,7 @@ def answer_of(report: Report, status: str, retention: float, smallest: float) ->
 
 
 def companies(report: Report, table: pd.DataFrame, retained: Retained) -> None:
+    """Show the table of `companies`."""
     smallest = min(retained.moments)
     shown = table[["company", "capital", "expected_claims", "ruin_probability"]].assign(
         may_keep=[answer_of(report, row.status, row.retention, smallest) for row in table.itertuples()]
@@ -70,6 +73,7 @@ def companies(report: Report, table: pd.DataFrame, retained: Retained) -> None:
 
 
 def fluctuating(report: Report, table: pd.DataFrame, rate_cv: float, chance: float) -> None:
+    """Show the table of `fluctuating`, at this chance of ruin."""
     own = table[table.ruin_probability == chance]
     caption = (
         f"How much more capital is needed at a {level(chance)} chance when the claim rate fluctuates by "

@@ -10,6 +10,7 @@ from cedent.vocabulary import word
 
 
 def lundberg(report: Report, table: pd.DataFrame, loading: float) -> None:
+    """Show the table of `lundberg`."""
     if not loading:
         report.data("lundberg", table)
         report.text(
@@ -27,6 +28,7 @@ def lundberg(report: Report, table: pd.DataFrame, loading: float) -> None:
 
 
 def checks(report: Report, table: pd.DataFrame, benchmark: str) -> None:
+    """Show each method's error against the benchmark, from the table of `capital`."""
     rough, firm = table[table.method != benchmark], table[table.method == benchmark]
     rows = []
     for method, cells in rough.groupby("method", sort=False):

@@ -96,6 +96,7 @@ def findings(
     varying: pd.DataFrame | None,
     chance: float,
 ) -> None:
+    """Show page 1 and the headlines, from the tables of `k_curves`, `rule_of_thumb`, `companies` and `fluctuating`."""
     companies, smallest = asked[asked.ruin_probability == chance], min(retained.moments)
     every = curves[(curves.method == retained.benchmark) & (curves.ruin_probability == chance)]
     shares = every.dropna(subset="k")

@@ -8,6 +8,7 @@ from cedent.studies.retention_maxima.capital import Retained
 
 
 def inputs(report: Report, retained: Retained, moments: pd.DataFrame, loading: float) -> None:
+    """Show the files, and the table of `retained_moments`."""
     report.files()
     shown = pd.DataFrame(
         {

@@ -1,5 +1,7 @@
 """The sentences of the XL report, a file to a section."""
 
+from cedent import lineage
+from cedent.prose import freshness
 from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.restating import bridge
@@ -12,3 +14,4 @@ __all__ = [
     "backtest", "basis", "bridge", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
     "inputs", "largest_claims", "layers", "limits", "past_years", "prices", "reinsurer", "tail",
 ]  # fmt: skip
+lineage.export(globals(), freshness.checked)

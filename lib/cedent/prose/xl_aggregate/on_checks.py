@@ -11,6 +11,7 @@ from cedent.report.writer import Report
 
 
 def checks(report: Report, pairs: pd.DataFrame, simulated: pd.DataFrame, lead: pd.DataFrame) -> None:
+    """Show the table of `simulated` against the computed pairs."""
     both = simulated.merge(pairs, on=PAIR, suffixes=("_simulated", ""))
     names = {
         "ceded_mean": "Expected recovery",

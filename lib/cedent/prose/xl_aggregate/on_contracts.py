@@ -15,6 +15,7 @@ def pair_named(report: Report, lead: pd.DataFrame) -> str:
 
 
 def excess(report: Report, table: pd.DataFrame, lead: pd.DataFrame) -> None:
+    """Show the table of `excess_claims`, for the leading pair."""
     own = table[table.retention.isin([lead.lower.iloc[0], lead.upper.iloc[0]])]
     report.table(
         "excess_claims",
@@ -26,6 +27,7 @@ def excess(report: Report, table: pd.DataFrame, lead: pd.DataFrame) -> None:
 
 
 def deductibles(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
+    """Show the leading pair's deductible, and store all the pairs."""
     lower = lead.lower.iloc[0]
     own = pairs[(pairs.lower == lower) & pairs.line.isin(lead.line[:8])]
     caption = (
@@ -62,6 +64,7 @@ def _moves(ratios: pd.Series, whose: str) -> str:
 
 
 def reinsurer(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
+    """Show the reinsurer's side of the leading pair."""
     measures = ["sd", "quantile", "tvar"]
     report.show(
         lead[["line", *(f"reinsurer_{m}_{deal}" for m in measures for deal in ("xl", "aggregate"))]],
@@ -71,6 +74,7 @@ def reinsurer(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
 
 
 def cedent(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame, at: float) -> None:
+    """Show our side of the leading pair, with its bad year at the level `at`."""
     measures = ["sd", "quantile", "tvar"]
     caption = f"Our year, for {pair_named(report, lead)}. "
     caption += f"A bad year is the {level(at)} quantile, and TVaR the mean beyond it."
@@ -79,6 +83,7 @@ def cedent(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame, at: float) -
 
 
 def prices(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
+    """Show the premiums of the leading pair."""
     columns = ["line", "ceded_mean", "premium_xl", "premium_aggregate", "extra_premium", "capital_freed", "advantage"]
     report.show(
         lead[columns], f"Price and value, for {pair_named(report, lead)}. A positive advantage favours the deductible."
@@ -95,6 +100,7 @@ def prices(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
 
 
 def burning_cost(report: Report, table: pd.DataFrame, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
+    """Show the table of `burning_cost` against the modelled pairs."""
     names = {"ceded_mean": "Recovery, {}", "aggregate_deductible": "Deductible, {}"}
     seen, model = (
         frame.rename(columns={key: text.format(side) for key, text in names.items()})
@@ -118,4 +124,5 @@ def burning_cost(report: Report, table: pd.DataFrame, pairs: pd.DataFrame, lead:
 
 
 def layers(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `layers`."""
     report.table("layers", table, "The layers. Rate on line is the pure premium over the limit.")

@@ -125,6 +125,7 @@ def findings(
     at: float,
     backtest: pd.DataFrame | None = None,
 ) -> None:
+    """Show page 1 and the headlines, from the leading pair's rows."""
     real = lead.dropna(subset="aggregate_deductible")
     if real.empty:
         report.finding(

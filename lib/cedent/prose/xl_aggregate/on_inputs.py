@@ -10,6 +10,7 @@ from cedent.report.writer import Report
 
 
 def inputs(report: Report, lines: Sequence[Line]) -> None:
+    """Show the files and the lines' claims models."""
     report.files()
     assumptions(report, lines)
     report.text(
@@ -19,6 +20,7 @@ def inputs(report: Report, lines: Sequence[Line]) -> None:
 
 
 def fits(report: Report, lines: Sequence[Line], table: pd.DataFrame) -> None:
+    """Show the table of `fits`, with a verdict on each line's family."""
     shown = fit_view(table, ["line", "family", "method", "parameters", "aic", "ks_p", "chi_square_p"])
     report.table("fits", table, "The fitted claim sizes, best first.", shown)
     for line in lines[:8]:

@@ -1,5 +1,6 @@
 """Next year's result and solvency, from claims and investments together (Svensson 2003)."""
 
+from cedent import lineage
 from cedent.studies.alm.allocation import frontier, sensitivity
 from cedent.studies.alm.assumptions import capital_sensitivity
 from cedent.studies.alm.capital import capital, capital_effects, reinsurance_effect, reverse_stresses
@@ -16,3 +17,4 @@ __all__ = [
     "income_statement", "Insurer", "liabilities", "percentiles", "reinsurance_effect", "result_curve", "retained_lines",
     "return_models", "returns", "reverse_stresses", "sensitivity", "solvency", "stresses",
 ]  # fmt: skip
+lineage.export(globals())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import scipy
 
 from cedent.errors import InputError
 from cedent.loss.numerics import Array
+from cedent.showing import Shown
 from cedent.studies.alm.insurer import TAIL, Insurer
 from cedent.studies.alm.sources import POINTS
 
@@ -88,7 +90,7 @@ class Allocator:
 
 
 @dataclass(frozen=True)
-class Frontier:
+class Frontier(Shown):
     """`points` has a row an allocation; `weights` a row for each of its assets."""
 
     points: pd.DataFrame
@@ -97,6 +99,14 @@ class Frontier:
 
     def shares(self, allocation: str) -> Array:
         return self.weights.share[self.weights.allocation == allocation].to_numpy()
+
+    _shown = "measure points shares weights"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"allocations": len(self.points), "risk measure": self.measure}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.points
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import inf, nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,12 @@ from cedent.loss.frequency import Frequency
 from cedent.loss.numerics import Array, stream
 from cedent.loss.programmes import Outcome, Prices, Programme, outcome, simulate_years
 from cedent.loss.programmes.net import ExactNet
+from cedent.showing import Shown
 from cedent.studies.alm.sources import losses_at_levels
 
 
 @dataclass(frozen=True)
-class RetainedLine:
+class RetainedLine(Shown):
     """A line under its `cover`, which may be none."""
 
     line: Line
@@ -72,6 +74,11 @@ class RetainedLine:
     def inflated(self, inflation: float) -> "RetainedLine":
         """When every claim grows."""
         return self.on(self.line.scaled(1 + inflation))
+
+    _shown = "line mean sd"
+
+    def _facts(self) -> dict[str, Any]:
+        return self.line._facts() | {"cover": self.cover.programme.in_words(), "expected net": self.mean}
 
 
 def retained_lines(

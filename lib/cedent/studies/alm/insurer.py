@@ -1,14 +1,16 @@
 """The insurer's year: Sobol points for its risks, convolved with whatever claims the engine can keep exact."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from cedent.loss import Aggregate
 from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array, Numbers
+from cedent.showing import Shown
 from cedent.studies.alm import joint
 from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.curve import ClaimsCurve
@@ -22,7 +24,7 @@ _SMOOTHING = 0.04  # of the insurance losses' spread; it widens a percentile by 
 
 
 @dataclass(frozen=True)
-class Insurer:
+class Insurer(Shown):
     """Result = premium - expenses - claims - run-off + investment return.
 
     Claims that are independent of all else and under no more than a cap are in `curve`, exactly. Otherwise they are at
@@ -47,6 +49,10 @@ class Insurer:
     loss_ratios: Mapping[str, LossRatios] = field(default_factory=dict)  # of the lines that come from triangles
     unreserved: Sequence[str] = ()  # the lines that have no reserve risk
     is_sampled: bool = False  # even where the claims could be exact
+
+    def moved(self, sell: str, buy: str, share: float) -> "Insurer":
+        """With a `share` of all its investments moved from one holding to another."""
+        return replace(self, portfolio=self.portfolio.moved(sell, buy, share))
 
     @property
     def is_dependent(self) -> bool:
@@ -168,3 +174,16 @@ class Insurer:
 
     def chance_below(self, result: float) -> float:
         return float(self.curve.sf(self.income - result + self.gains).mean())
+
+    _shown = "capital expected_claims expenses lines mean moved portfolio premium reserves sd"
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "lines": ", ".join(each.line.name for each in self.lines),
+            "premium": float(self.premium),
+            "expected claims": self.expected_claims,
+            "investments": self.portfolio.total,
+            "expected result": self.mean,
+            "capital held": float(self.capital),
+            "capital needed": -self.quantile(self.gains, TAIL)[0],
+        }

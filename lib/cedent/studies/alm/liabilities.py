@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array, Numbers
+from cedent.showing import Shown
 from cedent.studies.alm.returns import Portfolio
 
 
@@ -21,7 +23,7 @@ class Family:
 
 
 @dataclass(frozen=True)
-class Reserve:
+class Reserve(Shown):
     """`losses` are draws of next year's loss on it. Its `payments` fall `times` years ahead, discounted at `rates`."""
 
     name: str
@@ -39,6 +41,11 @@ class Reserve:
     def money_duration(self) -> float:
         """What the present value falls by, for each unit that rates rise: Σ t · payment · (1 + r)^(-t - 1)."""
         return float((self.times * (1 + self.rates) ** (-self.times - 1)) @ self.payments)
+
+    _shown = "losses name payments present_value times"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"name": self.name, "best estimate": self.payments.sum(), "one-year sd": self.losses.std()}
 
 
 def liabilities(reserves: Sequence[Reserve], portfolio: Portfolio, shift: float = 0.01) -> pd.DataFrame:

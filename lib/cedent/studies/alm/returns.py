@@ -3,20 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from cedent.errors import InputError, suggest
 from cedent.loss import surprises
 from cedent.loss.numerics import Array, Numbers
+from cedent.showing import Shown
 from cedent.vocabulary import plain
 
 VOLATILE = 0.1
 
 
 @dataclass(frozen=True)
-class Portfolio:
+class Portfolio(Shown):
     """Holdings, with the yearly mean and sd of their log returns, that mean's standard error and bounds on shares.
 
     With `has_heavy_tails`, `log_mean` is the median and `log_sd` the scale of Student's t. A lognormal portfolio has
@@ -47,6 +50,17 @@ class Portfolio:
         """The expected return on one unit."""
         lift = np.log(surprises.mean_growth(self.log_sd)) if self.has_heavy_tails else self.log_sd**2 / 2
         return np.expm1(self.log_mean + lift)
+
+    def moved(self, sell: str, buy: str, share: float) -> "Portfolio":
+        """With a `share` of the whole portfolio moved from one holding to another."""
+        for name in (sell, buy):
+            if plain(name) not in map(plain, self.names):
+                raise InputError(f"There is no holding '{name}'. {suggest(name, self.names)}")
+        values = self.values + share * self.total * (self.by_name({buy: 1}, 0) - self.by_name({sell: 1}, 0))
+        if values.min() < -1e-9 * self.total:
+            name, most = self.names[values.argmin()], self.values[values.argmin()] / self.total
+            raise InputError(f"{name} is only {most:.1%} of the portfolio. Move no more than that.")
+        return replace(self, values=np.maximum(values, 0))
 
     def expecting(self, rates: Array) -> "Portfolio":
         """With these expected returns; NaN leaves a holding's as it is."""
@@ -99,6 +113,14 @@ class Portfolio:
         """Values in the holdings' order, whatever the names' case and spacing."""
         known = {plain(name): value for name, value in given.items()}
         return np.array([known.get(plain(name), default) for name in self.names], float)
+
+    _shown = "correlation covariance expected mean moved names sd total values"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"holdings": len(self.names), "value": self.total, "expected return": self.mean, "sd": self.sd}
+
+    def _table(self) -> pd.DataFrame | None:
+        return returns(self).set_index("asset")[["value", "share", "rate", "rate_sd"]]
 
 
 def estimate(names: list[str], values: Array, log_returns: Array, spans: Array, periods_per_year: float) -> Portfolio:

@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isnan, nan
+from typing import Any
 
 import pandas as pd
 
 from cedent.loss import Layer, Line
 from cedent.loss.programmes import Outcome, Programme
+from cedent.showing import Shown
 from cedent.studies.reinsurance.buyer import Buyer
 from cedent.studies.reinsurance.market import to_ask_for
 from cedent.studies.reinsurance.quotes import Comparison, compare_programmes, terms_of
 
 
 @dataclass(frozen=True)
-class Advice:
+class Advice(Shown):
     """`options` are the quotes, if `is_quoted`, and else one of each kind of treaty. Row 0 of them is no cover."""
 
     options: Comparison
@@ -59,6 +61,21 @@ class Advice:
         cases = pd.DataFrame([{"case": "none", **terms}, {"case": "advised", **advised}])
         table = pd.concat([cases, figures.reset_index(drop=True)], axis=1)
         return table[["case", "treaty", *table.columns.drop(["case", "treaty"])]]
+
+    _shown = "is_possible is_quoted layer options table"
+
+    def _facts(self) -> dict[str, Any]:
+        if not self.is_possible:
+            return {"advised": "nothing is safe enough"}
+        row = self.options.programmes.iloc[self.row]
+        return {
+            "advised": self.outcome.programme.in_words(),
+            "price": row.reinsurance_premium,
+            "expected result": row.expected_result,
+        }
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.options._table()
 
 
 def advise(buyer: Buyer, programmes: Sequence[Programme] = ()) -> Advice:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf, isnan, nan
+from typing import Any
 
 import numpy as np
 import scipy
@@ -15,6 +16,7 @@ from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array
 from cedent.loss.programmes import Prices
 from cedent.loss.retention import falling_retentions, largest_feasible
+from cedent.showing import Shown
 from cedent.vocabulary import TREATIES
 
 _ROUGH = 3e-4
@@ -72,7 +74,7 @@ NO_COVER, INFEASIBLE = Terms("no_cover_needed"), Terms("infeasible")
 
 
 @dataclass(frozen=True)
-class Book:
+class Book(Shown):
     """A line of business, its premium, and the reinsurer's margins."""
 
     line: Line
@@ -226,3 +228,8 @@ class Book:
         if -found.fun <= simple[0] + 1e-3 * abs(simple[0]):
             return simple[1]
         return Terms("optimal", float(found.x), capital / max(self.need("xl", found.x, chance), capital))
+
+    _shown = "gross line premium"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"premium": float(self.premium), "expected claims": self.line.mean, "treaties": ", ".join(self.treaties)}

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import nan
+from typing import Any
 
 import numpy as np
 import scipy
@@ -11,6 +12,7 @@ import scipy
 from cedent.loss.numerics import stream
 from cedent.loss.programmes import Outcome, Prices, Programme, Years, outcome, simulate_years
 from cedent.loss.programmes.net import ExactNet, SampledNet
+from cedent.showing import Shown
 from cedent.studies.reinsurance.book import Book
 
 NEAR_RUIN = 0.95  # of the capital
@@ -18,7 +20,7 @@ NO_COVER = Programme("none")
 
 
 @dataclass(frozen=True)
-class Buyer:
+class Buyer(Shown):
     """A book with its appetite: the accepted `chance` of losing more than `capital` in a year."""
 
     book: Book
@@ -110,3 +112,8 @@ class Buyer:
         # Each margin falls by at least what the price rises, unless a later share bears some of it.
         too_dear = next((price for price in 1.001 * room * 2.0 ** np.arange(12) if margin(price) <= 0), None)
         return nan if too_dear is None else float(scipy.optimize.brentq(margin, 0, too_dear, xtol=1e-6 * room))
+
+    _shown = "book capital chance cost_of_capital expense_ratio"
+
+    def _facts(self) -> dict[str, Any]:
+        return self.book._facts() | {"risk capital": float(self.capital), "accepted chance": self.chance}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf, nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from cedent.loss.frequency import Frequency
 from cedent.loss.numerics import stream
 from cedent.loss.programmes import Outcome, Programme, past_years
 from cedent.loss.programmes.years import cede
+from cedent.showing import Shown
 from cedent.studies.reinsurance.buyer import NO_COVER, Buyer
 from cedent.studies.reinsurance.uncertainty import resampled
 
@@ -24,7 +26,7 @@ def terms_of(found: Outcome, treaty: int) -> dict[str, float]:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Shown):
     """`outcomes` starts with no cover."""
 
     buyer: Buyer
@@ -89,6 +91,15 @@ class Comparison:
             columns = {"claims": ceded.gross, "recovery": ceded.gross - ceded.net, "reinsurance_premium": premium}
             frames.append(pd.DataFrame({"programme": each.programme.name, "year": line.span, **columns}))
         return pd.concat(frames, ignore_index=True)
+
+    _shown = "past_years programmes treaties"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"programmes": ", ".join(each.programme.name for each in self.outcomes)}
+
+    def _table(self) -> pd.DataFrame | None:
+        columns = ["reinsurance_premium", "expected_recovery", "expected_result", "var", "value", "acceptable"]
+        return self.programmes.set_index("programme")[columns]
 
 
 def compare_programmes(buyer: Buyer, programmes: Sequence[Programme]) -> Comparison:

@@ -1,5 +1,6 @@
 """The claims reserve under inflation and reinsurance (Naziropoulou 2005)."""
 
+from cedent import lineage
 from cedent.studies.reserving.blend import blend, methods
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
 from cedent.studies.reserving.company import Company, Estimate, segment_tables
@@ -26,3 +27,4 @@ __all__ = [
     "methods", "net", "net_reserve", "one_year", "part_period", "percentiles", "retained", "risk_split", "simulate",
     "summary", "trends", "unfinished",
 ]  # fmt: skip
+lineage.export(globals())

@@ -1,11 +1,13 @@
 """The calibrated estimate's centre: the plain mean of methods that go wrong in different ways."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array
+from cedent.showing import Shown
 from cedent.studies.reserving.chain_ladder import Errors
 from cedent.studies.reserving.methods import METHODS, case_reserves, recent_factors, reserves_by
 from cedent.studies.reserving.regroup import in_years
@@ -17,7 +19,7 @@ _UNMEASURED_ERROR = 0.5  # as a share of the reserve, where the triangle is too 
 
 
 @dataclass(frozen=True)
-class Blend:
+class Blend(Shown):
     """Reserves by origin, for the claims before the valuation date: each member's, and the blend's."""
 
     members: dict[str, Array]
@@ -28,6 +30,14 @@ class Blend:
     @property
     def table(self) -> pd.DataFrame:
         return pd.DataFrame([(name, own.sum()) for name, own in self.members.items()], columns=["method", "reserve"])
+
+    _shown = "members reserves table"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"reserve": self.reserves.sum(), "methods": len(self.members)}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.table
 
 
 def _member_names(triangle: Triangle) -> list[str]:

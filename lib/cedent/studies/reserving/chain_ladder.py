@@ -60,7 +60,14 @@ class Errors:
 
 
 def chain_ladder(triangle: Triangle) -> pd.DataFrame:
-    """A row an origin and a row `total`, each to its full ultimate. `no_se_because` says why an error is null."""
+    """A row an origin and a row `total`, each to its full ultimate. `no_se_because` says why an error is null.
+
+    >>> from cedent import inputs
+    >>> paid = pd.DataFrame({1: [100, 110, 120], 2: [150, 165, None], 3: [150, None, None]}, [2022, 2023, 2024])
+    >>> triangle = inputs.triangle(inputs.load({"study": "reserving", "triangle": {"file": paid}}))
+    >>> chain_ladder(triangle).reserve.tolist()
+    [0.0, 0.0, 60.0, 60.0]
+    """
     count, reserves, errors = len(triangle.origins), triangle.future.sum(axis=1), Errors(triangle)
     picks = [*np.eye(count, dtype=bool), np.ones(count, bool)]
     rows = []

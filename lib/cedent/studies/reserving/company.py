@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array, stream
+from cedent.showing import Shown
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
 from cedent.studies.reserving.judgement import judgement, part_period
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
@@ -21,7 +23,7 @@ PERCENTILES = [f"p{100 * level:.0f}" for level in MARGIN_LEVELS]
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """One triangle's leading run, with its discount rates and its net reserve, where it has them."""
 
     lead: Simulated
@@ -61,6 +63,14 @@ class Estimate:
             }
         )
 
+    _shown = "best by_origin lead net_best present_value tail"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"best estimate": self.best, "net": self.net_best}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.by_origin
+
 
 def estimate(
     scenarios: Sequence[Scenario],
@@ -83,7 +93,7 @@ def _with_total(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Company:
+class Company(Shown):
     """Segments by name. Their outcomes are joined by a normal copula with one `correlation`."""
 
     parts: Mapping[str, Estimate]
@@ -213,6 +223,14 @@ class Company:
             else []
         )
         return pd.DataFrame(rows, columns=["booked", "best_estimate", "margin", "level"]).assign(is_net=is_net)
+
+    _shown = "booked by_origin cash_flows margins net parts reserves segments"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"best estimate": self.total("best"), "net": self.total("net_best"), "segments": len(self.parts)}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.segments
 
 
 def segment_tables(company: Company) -> dict[str, pd.DataFrame]:

@@ -1,6 +1,8 @@
 """Whether the chain ladder suits the triangle."""
 
 from dataclasses import replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,6 +45,21 @@ def link_ratios(triangle: Triangle) -> pd.DataFrame:
             "residual": (ratios - triangle.weighted_factors(triangle.pairs)[columns]) * weight,
         }
     )
+
+
+def marked_link_ratios(triangle: Triangle) -> Any:
+    amounts, steps = triangle.to_frame(), [f"{age} to {later}" for age, later in pairwise(triangle.ages)]
+    before = amounts.iloc[:, :-1]
+    ratios = amounts.iloc[:, 1:].to_numpy() / before.where(before != 0)
+    residuals = link_ratios(triangle).pivot(index="origin", columns="development", values="residual")
+    looks = np.select(
+        [ratios.notna() & ~np.isfinite(triangle.link_ratios), residuals.reindex_like(ratios).abs() > 2],
+        ["text-decoration: line-through", "background-color: #E69F00; color: black; font-weight: bold"],
+        "",
+    )
+    styled = ratios.set_axis(steps, axis=1).iloc[:-1].style.apply(lambda _: looks[:-1], axis=None)
+    caption = "Link ratios. Marked: over two standard deviations from the factor. Struck through: left out."
+    return styled.format("{:.3f}", na_rep="").format_index(escape="html").set_caption(caption)
 
 
 def trends(triangle: Triangle) -> pd.DataFrame:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array, stream
+from cedent.showing import Shown
 from cedent.studies.reserving.calibrated import Calibrated, Calibration
 from cedent.studies.reserving.deflation import deflated
 from cedent.studies.reserving.inflation import Inflation
@@ -22,7 +24,7 @@ _SAMPLERS: dict[str, type[Resampler | Bootstrap]] = {"resampled": Resampler, "bo
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(Shown):
     """Assumptions on the triangle as `given`. With `inflation`, it is developed in today's money by the `index`.
 
     `past_inflation_sd` is that of the index's yearly rates. `share_of_draws` thins a costly side scenario.
@@ -67,9 +69,14 @@ class Scenario:
         prices = self.inflation.varies + self.inflation.has_shocks if self.inflation else 0
         return prices + (self.factors != "fixed")
 
+    _shown = "is_calibrated name triangle"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"name": self.name, "reserve before future inflation": self.payments.sum()}
+
 
 @dataclass(frozen=True)
-class Simulated:
+class Simulated(Shown):
     """A scenario's reserves. `paths` holds payments by period for the first draws only."""
 
     scenario: Scenario
@@ -103,6 +110,12 @@ class Simulated:
         upwards, so their simulated means differ from it.
         """
         return self.scenario.payments * self.prices
+
+    _shown = "expected_payments reserves scenario"
+
+    def _facts(self) -> dict[str, Any]:
+        facts = {"scenario": self.scenario.name, "best estimate": self.expected_payments.sum()}
+        return facts | {f"{level:.0%}": np.quantile(self.reserves, level) for level in (0.5, 0.75, 0.99)}
 
 
 def leading_scenario(scenarios: Sequence[Scenario], name: str | None = None) -> Scenario:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array
+from cedent.showing import Shown
 from cedent.studies.reserving.grain import Grain, period_word
 
 
@@ -55,7 +56,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Triangle:
+class Triangle(Shown):
     """`amounts[origin, age]` is NaN where unknown. `excluded` marks link ratios to leave out.
 
     `premium` and `expected_ratios` have a value an origin. `history` has each judgement in words, its reason, and the
@@ -134,6 +135,15 @@ class Triangle:
         return pd.DataFrame(
             self.amounts, pd.Index(self.origins, name="origin"), pd.Index(self.ages, name="age"), copy=True
         )
+
+    def link_ratio_frame(self) -> Any:
+        """The link ratios as a styled triangle, whose `data` is the plain frame.
+
+        A ratio over two standard deviations from its factor is marked, and one that is left out is struck through.
+        """
+        from cedent.studies.reserving.diagnostics import marked_link_ratios
+
+        return marked_link_ratios(self)
 
     @property
     def in_words(self) -> str:
@@ -310,3 +320,17 @@ class Triangle:
     def payments(self) -> Array:
         """Expected payments by future period, on the claims before the valuation date."""
         return self.by_period(self.cells)
+
+    _shown = "ages amounts factors incurred latest link_ratio_frame origins premium tail to_frame valuation"
+
+    def _facts(self) -> dict[str, Any]:
+        facts = {
+            "origins": f"{self.origins[0]} to {self.origins[-1]}",
+            "ages": len(self.ages),
+            "valued": self.valuation,
+            "latest": self.latest.sum(),
+        }
+        return {name: value for name, value in facts.items() if value is not None}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.to_frame()
