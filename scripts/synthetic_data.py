@@ -71,6 +71,7 @@ def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
     correlations = [[1, 0.25, 0.5, 0], [0.25, 1, 0, 0], [0.5, 0, 1, 0.25], [0, 0, 0.25, 1]]
     return {
         "ledger": ledger,
+        "ledger_2023": ledger.query("paid_on < '2024-01-01'"),
         "premiums": pd.concat(
             pd.DataFrame({"line": line, "year": YEARS, "premium": first + 20_000 * np.arange(len(YEARS))})
             for line, first in (("motor", 1_700_000), ("property", 2_000_000))
@@ -80,5 +81,7 @@ def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    for name, table in (tables() | company()).items():
+    made = tables() | company()
+    made["prices_2023"] = made["prices"][made["prices"].date.astype(str) < "2024"]
+    for name, table in made.items():
         table.to_csv(Path("data", "synthetic", f"{name}.csv"), index=False, lineterminator="\n")

@@ -111,7 +111,7 @@ def test_every_pair_of_alm_keys(folder, keys):
     insurer = inputs.insurer(p)
     need, capital = needed(insurer), alm.capital(insurer).set_index("risk")
     assert needed(inputs.insurer(written_out(folder, p))) == need
-    assert [capital.alone["total"], *capital.drop("total").sum()] == approx([need] * 3)
+    assert [capital.alone["total"], *capital.drop("total")[["alone", "in_that_year"]].sum()] == approx([need] * 3)
     claims, expected = alm.claims(insurer.lines)["mean"], alm.income_statement(insurer, []).iloc[0]
     assert (claims[:-1].sum(), expected.claims, expected.result) == approx([claims.iloc[-1]] * 2 + [insurer.mean])
 

@@ -202,7 +202,7 @@ def compare(
     trust: Trust = False,
     jobs: Jobs = None,
 ) -> None:
-    """Say what moved between two report folders, and why."""
+    """Say what moved between two reports, or two years' folders of reports, and why."""
     nursery.warm_up()
     from cedent.review.compare import compare as compare_folders
 

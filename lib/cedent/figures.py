@@ -96,3 +96,8 @@ def listing(items: Iterable[object], most: int = 6) -> str:
 
 def count(n: float, noun: str) -> str:
     return f"{given(n)} {noun}{'' if n == 1 else 's'}"
+
+
+def times(multiple: float) -> str:
+    """Rounded down, so that too little never reads as enough."""
+    return f"{fixed(100 * multiple // 1 / 100, 2)} times"

@@ -19,6 +19,7 @@ lines:
       amount: paid
       date: accident
       paid_on: paid_on
+      total: 9 221 486
     inflation: 0
     retention: 100 000
     reinsurer_loading: 40%
@@ -29,6 +30,7 @@ run_off: {reserving: [company_reserving.yml]}
 assets:
   prices: ../../data/synthetic/prices.csv
   holdings: {Shares: 1 200 000, Property: 500 000, Bonds: 3 000 000, Cash: 300 000}
+  total: 5 000 000
   durations: {Bonds: 4}
 rates: {sd: 0.8%}
 bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -11,6 +11,7 @@ claims:
   amount: paid
   date: accident
   paid_on: paid_on         # open and unreported claims are developed
+  total: 11 343 565        # from the accounts
 inflation: 0               # the ledger is in today's money
 premium: 1 650 000         # after expenses, so 2 200 000 gross
 expense_ratio: 25%

@@ -14,7 +14,8 @@ triangle:
   cumulative: false
   sum_rows: true
   valuation: 2024-12-31
-premium: {file: ../../data/synthetic/premiums.csv, origin: year, amount: premium}
+  total: 20 386 385        # paid to date, from the accounts
+premium: {file: ../../data/synthetic/premiums.csv, origin: year, amount: premium, total: 38 800 000}
 discount: 2%
 booked: 2 300 000
 segments:

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from cedent import figures
 from conftest import ROOT, cedent, results
 
-FILES = sorted((ROOT / "params").rglob("*.yml"))
+FILES = sorted([*(ROOT / "params").glob("*.yml"), *(ROOT / "params/examples").glob("*.yml")])
 pytestmark = pytest.mark.xdist_group("shipped")
 
 

@@ -33,7 +33,9 @@ def result(curve: pd.DataFrame, percentiles: pd.DataFrame, mean: float, unit: st
 
 def contributions(parts: pd.DataFrame, unit: str = "") -> Figure:
     """The twelve largest contributions to the worst years, and the rest together."""
-    parts = parts[parts.kind != "total"].sort_values("tvar", key=np.abs, ascending=False)
+    parts = parts[(parts.kind != "total") & (parts.tvar.abs() > 1e-9 * parts.tvar.abs().max())].sort_values(
+        "tvar", key=np.abs, ascending=False
+    )
     top, rest = parts.head(12), parts.iloc[12:]
     names = [f"{row.source} ({row.kind})" if row.kind != "run-off" else word(row.source) for row in top.itertuples()]
     colours = [{"claims": ORANGE, "investments": BLUE}.get(kind, GREEN) for kind in top.kind] + [GREY]

@@ -24,11 +24,11 @@ def frontier(points: pd.DataFrame, case: pd.DataFrame, unit: str = "") -> Figure
         axes.plot(capital, row.expected_result, "o", color=COLOURS[TREATIES.index(row.treaty)], ms=6, label=label)
     bare = points[points.parameter.isna()].head(1)
     axes.plot(bare.risk_capital, bare.expected_result, "s", color="black", ms=5, label="No cover")
-    axes.axvline(capital, color=GREY, lw=0.8, label="Our risk capital")
+    axes.axvline(capital, color=GREY, lw=0.8, label="Our loss limit")
     axes.set_xlim(min([0, *bare.risk_capital * 1.1]), 1.06 * max([capital, *points.risk_capital]))
     if len(points) and (top := points.expected_result.max()) > 0:
         axes.set_ylim(min(0, 1.1 * case.expected_result.fillna(0).min()), 1.1 * top)
-    label_axis(axes.xaxis, "Risk capital needed", "amount", unit)
+    label_axis(axes.xaxis, "Loss in a bad year", "amount", unit)
     label_axis(axes.yaxis, "Expected result", "amount", unit)
     legend(figure, 3)
     return figure
@@ -45,7 +45,7 @@ def options(advice: Advice, unit: str = "") -> Figure:
         axes.plot(costs[i], table["var"][i], ls="", label=name, **style)
     if advice.is_possible:
         axes.plot(costs[advice.row], table["var"][advice.row], "o", ms=15, mfc="none", color="black", label="Advised")
-    axes.axhline(buyer.capital, color=GREY, ls="--", lw=1, label="Our risk capital")
+    axes.axhline(buyer.capital, color=GREY, ls="--", lw=1, label="Our loss limit")
     axes.margins(0.1, 0.15)
     axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
     if len(table) == 1:
@@ -60,7 +60,7 @@ def result(results: pd.DataFrame, capital: float, unit: str = "") -> Figure:
     """The chance of a result this low or lower, without cover."""
     figure, axes = canvas(height=2.3)
     axes.plot(results.result, 1 - results.level, color=BLUE, marker="o", ms=3, label="Without reinsurance")
-    axes.axvline(-capital, color=GREY, ls="--", lw=1, label="Our risk capital is lost")
+    axes.axvline(-capital, color=GREY, ls="--", lw=1, label="Our loss limit")
     axes.set_yscale("log")
     label_axis(axes.xaxis, "Technical result", "amount", unit)
     label_axis(axes.yaxis, "Chance of this or worse", "percent")

@@ -52,8 +52,9 @@ def canvas(columns: int = 1, height: float = 2.6, rows: int = 1, **options: Any)
     return figure, figure.subplots(rows, columns, **options)
 
 
-def short(name: object, width: int = 38) -> str:
-    return textwrap.shorten(str(name), width, placeholder="…") if " " in str(name)[:width] else str(name)[:width]
+def short(name: object, width: int = 48) -> str:
+    """Wrapped to the width. Only what would take over three lines is cut."""
+    return textwrap.fill(str(name), width, max_lines=3, placeholder="…")
 
 
 def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> None:
@@ -94,10 +95,13 @@ def label_axis(axis: Any, label: str, kind: str = "number", unit: str = "") -> N
     axis.set_label_text(text)
 
 
-def name_rows(axes: Any, names: Iterable[object]) -> None:
+def name_rows(axes: Any, names: Iterable[Any]) -> None:
     """Names down the side, the first on top."""
-    names = [short(name) for name in names]
+    names = [name if "\n" in str(name) else short(name) for name in names]
     axes.set_yticks(range(len(names)), names)
+    if more_lines := max((name.count("\n") for name in names), default=0):
+        width, height = axes.figure.get_size_inches()
+        axes.figure.set_size_inches(width, height + 0.1 * more_lines * len(names) / len(axes.figure.axes))
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(False, axis="y")
     axes.tick_params(axis="y", length=0)

@@ -20,12 +20,12 @@ def _of(line: Line) -> str:
     return f" of {line.name}" if line.name else ""
 
 
-def largest_claims(report: Report, checks: Sequence[TailCheck]) -> None:
+def largest_claims(report: Report, checks: Sequence[TailCheck], charts: int = MOST_SHOWN) -> None:
     """The tail's chart and the table `layer_costs`, with a warning where the model misprices a layer."""
     lines, costs = [check.line for check in checks], {check.line.name: check.costs for check in checks}
     if not lines:
         return
-    for line, check in zip(lines[:MOST_SHOWN], checks, strict=False):
+    for line, check in zip(lines[:charts], checks, strict=False):
         figure = chart.tail(line, check.band, report.unit)
         report.figure(figure, f"The largest claims{_of(line)} against the model. The tail decides the price of cover.")
     table = _stacked(costs)
@@ -61,14 +61,14 @@ def _mispricing(report: Report, line: Line, costs: pd.DataFrame) -> None:
     )
 
 
-def backtest(report: Report, lines: Sequence[Line], table: pd.DataFrame) -> None:
+def backtest(report: Report, lines: Sequence[Line], table: pd.DataFrame, charts: int = MOST_SHOWN) -> None:
     """The rolling back-test: its chart and the table `year_backtest`."""
     if table.empty:
         return
     by_name = {line.name: line for line in lines}
     tests = [(by_name[name], test) for name, test in table.groupby("line", sort=False)]
     report.data("year_backtest", table)
-    for line, test in tests[:MOST_SHOWN]:
+    for line, test in tests[:charts]:
         caption = f"Each year's claims{_of(line)} against the forecast from the years before it."
         report.figure(chart.past_years(test, report.unit), caption)
     report.text(track_record(table))

@@ -96,7 +96,6 @@ def fit_verdict(report: Report, line: Line, fits: pd.DataFrame) -> None:
     own = fits[(fits.family == line.family) & (fits.method == (line.fit.method if line.fit else ""))]
     lead = f"{whose} {word(best.family, False)} has the lowest AIC of the sound fits"
     if line.splice:
-        report.text(f"{lead}. AIC follows the many small claims, so the report uses the spliced model in its place.")
         return
     if own.empty:
         report.text(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cedent import figures
+from cedent import figures, loss
 from cedent.charts import experience as chart
 from cedent.loss import Line
 from cedent.report.writer import Report
@@ -12,6 +12,7 @@ from cedent.report.writer import Report
 TRIAL_INFLATION = 0.03
 _USUAL_LOSS_RATIOS = (0.4, 1.3)
 _HANDFUL = 5
+_CAPTION = "From the past years' mean to next year's expected claims."
 _STEPS = {
     "past_mean": "Mean of the past years", "development": "Open claims develop", "late_claims": "Late claims",
     "inflation": "Inflation", "exposure_and_trend": "Exposure and trend", "tail": "The model's tail",
@@ -36,20 +37,35 @@ def _money(line: Line) -> str:
 
 
 def bridge(report: Report, line: Line, steps: pd.DataFrame) -> None:
-    """The table `bridge` and its chart, less the steps that add nothing. A named line's table has its name."""
+    """The table `bridge` and its chart, less the steps that add nothing."""
     if steps.empty or not line.restatement:
         return
-    report.text(f"The claims{_of([line])} are forecast for {line.restatement.forecast_year}.", _money(line))
-    moves = (steps[["claims", "layer"]].abs() > 1e-9 * steps.claims.iloc[0]).any(axis=1)
-    shown = steps[moves].dropna(axis=1, how="all").assign(step=steps.step.map(_STEPS))
-    shown = shown.rename(columns={"claims": "all_claims", "layer": "advised_layer"})
-    caption, formats = (
-        "From the past years' mean to next year's expected claims.",
-        dict.fromkeys(shown.columns[1:], "amount"),
-    )
-    report.table(f"bridge_{line.name}" if line.name else "bridge", steps, caption, shown, formats)
-    if line.mean < float("inf") and not line.name:
+    report.text(f"The claims are forecast for {line.restatement.forecast_year}.", _money(line))
+    shown = _moving(steps.rename(columns={"claims": "all_claims", "layer": "advised_layer"}))
+    report.table("bridge", steps, _CAPTION, shown, dict.fromkeys(shown.columns[1:], "amount"))
+    if line.mean < float("inf"):
         report.figure(chart.bridge(shown, report.unit), "What each step adds.")
+
+
+def bridges(report: Report, lines: Sequence[Line]) -> None:
+    """The table `bridge` of several lines, with a column `line`."""
+    steps = {line.name: table for line in lines if len(table := loss.bridge(line))}
+    if not steps:
+        return
+    dated = [line for line in lines if line.name in steps and line.restatement]
+    years = dict.fromkeys(line.restatement.forecast_year for line in dated if line.restatement)
+    moneys = dict.fromkeys(map(_money, dated))
+    report.text(f"The claims are forecast for {figures.listing(years)}.", *(moneys if len(moneys) == 1 else []))
+    by_line = pd.DataFrame({name: table.set_index("step").claims for name, table in steps.items()})
+    shown = _moving(by_line.iloc[:, :8].rename(columns=lambda name: f"{name} ").reset_index())
+    table = pd.concat(steps, names=["line", None]).reset_index("line").drop(columns="layer")
+    report.table("bridge", table, _CAPTION, shown, dict.fromkeys(shown.columns[1:], "amount"))
+
+
+def _moving(steps: pd.DataFrame) -> pd.DataFrame:
+    amounts = steps.drop(columns="step")
+    moves = (amounts.abs() > 1e-9 * amounts.iloc[0].max()).any(axis=1)
+    return steps[moves].dropna(axis=1, how="all").assign(step=steps.step.map(_STEPS))
 
 
 def at_trial_inflation(lines: Sequence[Line]) -> list[Line]:
@@ -75,7 +91,7 @@ def basis(report: Report, lines: Sequence[Line], inflated: Sequence[Line], verdi
         sentences.append(f"Past the end of the index, inflation is taken to go on at its recent {rate} a year.")
     if sentences:
         lead = "Next year's claims may be higher than shown." if settled or old else "Inflation is assumed to go on."
-        report.certainty(lead, *sentences)
+        report.certainty(lead, *sentences, topic="doubt")
     for line in dated:
         _few_events(report, line)
 

@@ -96,6 +96,8 @@ def to_html(block: Block) -> str:
     match block["kind"]:
         case "heading":
             return f"<h3>{escape(block['text'])}</h3>"
+        case "question":
+            return f"<h3>{escape(block['text'])}</h3>"
         case "text":
             return f"<p>{escape(block['text'])}</p>"
         case "finding":
@@ -106,6 +108,11 @@ def to_html(block: Block) -> str:
             return f"<p class=decision>{escape(block['lead'])}</p><p>{escape(block['text'])}</p>"
         case "key_figures":
             return _key_figures(block)
+        case "terms":
+            entries = (f"<p><b>{escape(term)}.</b> {escape(meaning)}</p>" for term, meaning in block["terms"])
+            return f"<div class=terms>{''.join(entries)}</div>"
+        case "signature":
+            return f"<div class=signature>{''.join(f'<div>{escape(label)}</div>' for label in block['labels'])}</div>"
         case "note":
             return f"<p class=subtitle>{escape(block['text'])}</p>"
         case "figure":

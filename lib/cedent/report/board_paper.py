@@ -8,6 +8,7 @@ from cedent.report.blocks import Block
 MOST_WARNINGS = 3
 # A parameter's key: two_words, one.two or `key: value`, but not a file's name.
 _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b(?![\w-]*\.\w)|`|^Set\b|[:;,] set\b")
+_TECHNICAL = re.compile(r"^The key \S+ has no effect|was read as (cp|iso|mac|utf|windows)", re.IGNORECASE)
 
 
 def findings(blocks: list[Block]) -> list[Block]:
@@ -24,13 +25,19 @@ def warnings(blocks: list[Block]) -> list[str]:
 
 
 def gravest(blocks: list[Block]) -> list[str]:
-    """The warnings for page 1. One with nothing at stake is for the actuary only."""
-    return warnings([block for block in blocks if block.get("at_stake") != 0])[:MOST_WARNINGS]
+    """The warnings for page 1. One with nothing at stake, or on keys and encodings alone, is for the actuary only."""
+
+    def is_for_the_actuary(block: Block) -> bool:
+        if block["kind"] == "warning" and block.get("at_stake") is None:
+            return bool(_TECHNICAL.search(for_the_board(block["text"])))
+        return block.get("at_stake") == 0
+
+    return warnings([block for block in blocks if not is_for_the_actuary(block)])[:MOST_WARNINGS]
 
 
 def for_the_board(warning: str) -> str:
     """A warning without its sentences on which key to set, which the actuary finds under Checks."""
-    first, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", warning)
+    first, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", re.sub(r"^From \S+\.ya?ml: ", "", warning))
     return " ".join([first, *(sentence for sentence in rest if not _KEY.search(sentence))])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
-from cedent.report import board_paper
+from cedent.report import board_paper, terms
 from cedent.report.blocks import Block
 from cedent.report.markup import tree
 
@@ -26,6 +26,8 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     date: str = ""
+    answers: list[dict[str, str]] = field(default_factory=list)
+    index: str = ""  # the address of the review that it is part of
 
     @property
     def byline(self) -> str:
@@ -149,12 +151,18 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
 
     sections = _sections(blocks)
     in_brief = [board_paper.for_the_board(text) for text in board_paper.gravest(blocks)]
+    answers = [block for block in blocks if block.get("topic")]
+    answers += [{"topic": "warning", "lead": "", "text": text} for text in in_brief[:1]]
+    found = dict.fromkeys((block["topic"], block["lead"], block["text"]) for block in answers)
+    document.answers = [dict(zip(("topic", "lead", "text"), answer, strict=True)) for answer in found]
     further = [{"kind": "warning", "text": text} for text in document.warnings if text not in in_brief]
     more = len(document.warnings) - len(in_brief)
     sections["Findings"] = board_paper.page(blocks, sections["Findings"], in_brief, more)
     if further:
         sections["Checks"] += [heading("Warnings in full", 3), *further]
     sections = {name: content for name, content in sections.items() if content or name not in _OPENING + _CLOSING}
+    if "Provenance" in sections and (used := terms.used_in(block for own in sections.values() for block in own)):
+        sections["Terms"] = [*sections.pop("Terms", []), used]
     numbered = _numbered(sections)
     if "Findings" in sections:
         document.front = numbered.pop(0)

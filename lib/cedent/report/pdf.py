@@ -76,7 +76,7 @@ class _Content:
             texts = [view["header"], *view["rows"]]
             parts = _parts([list(map(_breakable, row)) for row in texts], texts, 1, view["numeric"])
             kept = {key: block[key] for key in ("kind", "caption", "number")}
-            return kept | {"note": view["note"], "total": view["total"], "parts": parts}
+            return kept | {"note": view["note"], "total": view["total"], "fine": "fine" in block, "parts": parts}
         if block["kind"] == "key_figures":
             return block | {"figures": [[label, *number_and_unit(text)] for label, text in block["figures"]]}
         if "nodes" in block:
@@ -84,10 +84,11 @@ class _Content:
         return block
 
 
-def write_pdf(document: Document, path: Path) -> None:
+def write_pdf(document: Document, path: Path, text_size: float = 10) -> None:
     content, logo = _Content(), document.meta.get("logo")
     report = {
         "title": document.meta["title"],
+        "size": text_size,
         "subtitle": document.byline,
         "logo": logo and content.picture(logo),
         "front": [content.block(block) for block in document.front],

@@ -31,5 +31,7 @@ def _markup(block: Block) -> str:
 def write_html(document: Document, path: Path) -> None:
     body = [block | {"html": _markup(block)} for block in document.front + document.body]
     title, logo = document.meta["title"], document.meta.get("logo")
-    page = html_page("report.html.j2", title=title, subtitle=document.byline, logo=logo, body=body)
+    page = html_page(
+        "report.html.j2", title=title, subtitle=document.byline, logo=logo, body=body, index=document.index
+    )
     path.write_text(page, encoding="utf-8")

@@ -32,6 +32,7 @@ def as_results(document: Document, inputs: dict[str, str], versions: dict[str, s
         "versions": versions,
         "decision": decision,
         "key_figures": dict(key_figures),
+        "answers": document.answers,
         "findings": document.findings,
         "warnings": document.warnings,
         "notices": document.notices,

@@ -66,11 +66,13 @@ class Report:
         return own
 
     def finding(self, lead: str, *sentences: str, topic: str = "") -> None:
-        """A finding for page 1: a statement in bold, and the sentences behind it.
-
-        With a `topic`, such as risk, assumptions or doubt, it also answers that question in the review's index.
-        """
+        """A finding for page 1: a statement in bold, and the sentences behind it. A `topic` makes it an `answer`
+        too."""
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), topic=topic)
+
+    def answer(self, topic: str, lead: str, *sentences: str) -> None:
+        """For the review's index only. `topic` is one of its questions, such as reserve, capital, decide or doubt."""
+        self._add(kind="answer", lead=lead, text=" ".join(filter(None, sentences)), topic=topic)
 
     def key_figures(self, figures: Mapping[str, str]) -> None:
         """Three or four figures to stand large on page 1, as text under their labels."""
@@ -166,6 +168,7 @@ class Report:
         if len(frame):
             shown = frame.drop(columns=[name for name in ("accounts", "reasons") if not frame[name].any()])
             formats = dict.fromkeys(frame.columns[1:5], "amount")
+            shown = shown if len(shown.columns) > 4 else shown.head(0)  # all of it is used, and nothing was checked
             self.table("reconciliation", frame, "From the money in each file to what is used.", shown, formats)
         if len(agreed := frame.accounts.dropna()):
             totals = figures.listing((self.amount(total) for total in agreed.unique()), 3)

@@ -28,6 +28,7 @@ class Job:
     target: Path
     overrides: dict[str, Any] = field(default_factory=dict)
     name: str = ""
+    index: str = "../index.html"
     outcome: str | Exception = ""
     old_notebook: Path | None = None  # its notebook, if that is an unedited copy from an earlier release
     notices: list[str] = field(default_factory=list)  # what its notebook showed and the report could not carry
@@ -60,6 +61,7 @@ def _is_current(target: Path, sources: Sources, formats: Collection[str]) -> boo
 
 def _make(job: Job, formats: Collection[str], skip_unchanged: bool, build: folders.Builder, tell: Progress) -> str:
     sources = Sources.of(job.params, job.overrides)
+    sources.index = job.index
     if sources.home and releases.out_of_date(sources.notebook):
         job.old_notebook = sources.notebook
     publishing.claim(job.target)

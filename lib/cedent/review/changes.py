@@ -12,7 +12,18 @@ _READING = {
     "sum_rows", "valuation", "period", "development_period", "year_start", "sign", "reverse_signs", "total", "accept",
     "paid_on", "valued",
 }  # fmt: skip
-_PRESENTATION = {"title", "unit", "published", "notebook", "organisation", "author", "as_of", "logo"}
+_PRESENTATION = {
+    "title",
+    "unit",
+    "published",
+    "notebook",
+    "organisation",
+    "author",
+    "as_of",
+    "logo",
+    "booked",
+    "booked_is_net",
+}
 
 
 @dataclass(frozen=True)
@@ -61,9 +72,8 @@ def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = 
     if old == new:
         return
     if isinstance(before, dict) and isinstance(after, dict):
-        whole = any(before.get(key) != after.get(key) for key in ("family", "model")) or path[-1:] in (
-            ("premium",),
-            ("weights",),
+        whole = any(before.get(key) != after.get(key) for key in ("family", "model")) or (
+            path[-1:] in (("premium",), ("weights",)) and "file" not in after
         )
         shared = [key for key in before if key in after]
         reordered = isinstance(old, list) and shared != [key for key in after if key in before]

@@ -1,18 +1,20 @@
 """What moved between two reports, and why: the move is attributed by rerunning with one change at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from cedent.errors import InputError
+from cedent.errors import InputError, RunError
 from cedent.inputs import params
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
 from cedent.inputs.schema import STUDIES
 from cedent.report.results import read_json
-from cedent.review import batch, comparison_page, corrections, folders, publishing
+from cedent.review import batch, comparison_page, corrections, folders, front_page, publishing, review_movement
 from cedent.review.changes import Change, changes, with_new_defaults
+from cedent.review.headlines import COMPARED, digest
 from cedent.review.record import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
 
 
@@ -101,22 +103,76 @@ def _run(step: Step) -> Step:
     return step
 
 
-def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = False, jobs: int | None = None) -> None:
+def _write(old_folder: Path, new_folder: Path, folder: Path, index: str, trust: bool, jobs: int | None) -> None:
     old, new = read_json(old_folder), read_json(new_folder)
     if old["study"] != new["study"]:
         raise InputError(
             f"{old_folder} is the study '{old['study']}' and {new_folder} is '{new['study']}'. "
             "Compare two of one study."
         )
+    start, found = _changes(old_folder, new_folder, old, new)
+    steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, start, found, trust), jobs)
+    corrected = corrections.since(old_folder, old, new["versions"].get("cedent", "0"))
+    document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps], corrected)
+    folders.write_formats(replace(document, index=index), folder, folders.FILES, {COMPARED: digest(new)})
+
+
+def _pairs(old: dict[Path, dict], new: dict[Path, dict]) -> dict[Path, Path]:
+    """Each new report's old one: of the same name, else of the same title, else the only other of its study."""
+    pairs: dict[Path, Path] = {}
+    tests: list[Callable[[Path, dict], Any]] = [
+        lambda path, _: path.name,
+        lambda _, own: own.get("title"),
+        lambda *_: 0,
+    ]
+    for test in tests:
+        sides: list[dict[tuple, list[Path]]] = [{}, {}]
+        for side, reports, taken in zip(sides, (old, new), (pairs.values(), pairs), strict=True):
+            for path in (path for path in reports if path not in taken):
+                side.setdefault((reports[path]["study"], test(path, reports[path])), []).append(path)
+        pairs |= {
+            own[0]: sides[0][key][0] for key, own in sides[1].items() if len(own) == len(sides[0].get(key, [])) == 1
+        }
+    return {path: pairs[path] for path in new if path in pairs}
+
+
+def _write_review(old_folder: Path, new_folder: Path, folder: Path, trust: bool, jobs: int | None) -> None:
+    """A comparison for each pair of reports, in folders below one for them all."""
+    old, new = front_page.studies_in(old_folder), front_page.studies_in(new_folder)
+    if not (pairs := _pairs(old, new)):
+        raise InputError(f"{old_folder} and {new_folder} have no report in common. Name two years' folders of reports.")
+    for now, then in pairs.items():
+        (folder / now.name).mkdir()
+        _write(then, now, folder / now.name, "../report.html", trust, jobs)
+    compared = {now.name: (old[then], new[now], read_json(folder / now.name)) for now, then in pairs.items()}
+    gone, added = ([own[path] for path in own if path not in (*pairs, *pairs.values())] for own in (old, new))
+    folders.write_formats(review_movement.page(compared, gone, added), folder, folders.FILES, {})
+
+
+def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = False, jobs: int | None = None) -> None:
+    """Of two reports, or of two folders of them. The new one's index then tells of the movement."""
+    reviews = [
+        not (folder / folders.FILES["json"]).exists() and front_page.studies_in(folder)
+        for folder in (old_folder, new_folder)
+    ]
+    if any(reviews) and not all(reviews):
+        raise InputError(
+            f"Only one of {old_folder} and {new_folder} is a folder of reports. Name two reports, or two such folders."
+        )
+    if not any(reviews):
+        read_json(old_folder), read_json(new_folder)
     if any(folder.resolve().is_relative_to(target.resolve()) for folder in (old_folder, new_folder)):
         raise InputError(f"{target}: holds a report being compared, which would be replaced. Choose another --out.")
     publishing.claim(target)
     if (target / RECORD).exists():
         raise InputError(f"{target}: is a study's report, so a comparison does not replace it. Choose another --out.")
-    start, found = _changes(old_folder, new_folder, old, new)
-    steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, start, found, trust), jobs)
-    corrected = corrections.since(old_folder, old, new["versions"].get("cedent", "0"))
-    document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps], corrected)
+    has_index = (target.parent / front_page.PAGE).is_file()
     with folders.scratch() as folder:
-        folders.write_formats(document, folder, folders.FILES, {})
+        if all(reviews):
+            _write_review(old_folder, new_folder, folder, trust, jobs)
+        else:
+            _write(old_folder, new_folder, folder, f"../{front_page.PAGE}" * has_index, trust, jobs)
         publishing.publish(folder, target)
+    review = new_folder if all(reviews) else target.parent
+    if (review / front_page.PAGE).is_file() and (stale := front_page.write(review)[1]):
+        raise RunError("\n".join(f"{review}: {text}" for text in stale))

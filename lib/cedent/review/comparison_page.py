@@ -28,6 +28,31 @@ def attribution(old: Results, steps: Sequence[tuple[str, Results | None]], name:
     return parts if isfinite(value_of(old, name)) and not waiting else []
 
 
+def _advised(report: Report, results: Results) -> str:
+    """The cover that a reinsurance report advises, with its price."""
+    row, terms = (
+        results["tables"]["advice"][1],
+        [each for each in results.get("answers", []) if each["topic"] == "terms"],
+    )
+    if not row["acceptable"]:
+        return "that nothing on offer is safe enough"
+    if row["treaty"] == "none":
+        return "to buy no cover"
+    name = f"the quote '{row['treaty']}'" if "programmes" in results["tables"] else "cover to ask for"
+    words = f" ({terms[0]['lead']})" if terms else ""
+    return f"{name}{words}, at {report.amount(row['reinsurance_premium'])} a year"
+
+
+def _cover(report: Report, old: Results, new: Results, is_later: bool) -> None:
+    then, now = (_advised(report, results) for results in (old, new))
+    if then != now:
+        is_same = then.rpartition(", at ")[0] == now.rpartition(", at ")[0] != ""
+        lead = "The advised cover is the same, at another price." if is_same else "The advised cover has changed."
+        report.finding(lead, f"The advice was {then}.", f"It is now {now}.")
+    if is_later:
+        report.answer("cover", "", f"At {old['params']['as_of']}, the advice was {then}.")
+
+
 def comparison(
     old: Results,
     new: Results,
@@ -44,10 +69,17 @@ def comparison(
     rolled = movement.rolled_forward(old, new)
     if rolled is not None and movement.has_aged(rolled):
         movement.lead_with(report, rolled)
+    then = old["params"].get("as_of")
+    is_later = bool(then) and then != new["params"].get("as_of")
+    if all("advice" in results["tables"] for results in (old, new)):
+        _cover(report, old, new, is_later)
+    if is_later and all(isfinite(value_of(results, "capital_cover")) for results in (old, new)):
+        need, cover = report.amount(value_of(old, "capital_needed")), figures.times(value_of(old, "capital_cover"))
+        report.answer("capital", "", f"At {then}, the need was {need} and the capital cover {cover}.")
     heads = pd.DataFrame(
         [
             (name, row["label"], row["format"], value_of(old, name), value_of(new, name))
-            for name, row in (headlines(old) | headlines(new)).items()
+            for name, row in (headlines(new) | headlines(old) | headlines(new)).items()
         ],
         columns=["headline", "label", "format", "before", "after"],
     ).assign(change=lambda table: table.after - table.before)

@@ -89,6 +89,7 @@ def _run(
         meta, manifest, _hashes(record, manifest["files"] | manifest["beside"]), sha256(record / NOTEBOOK)
     )
     document = assemble(blocks, str(date.today()))
+    document.index = manifest.get("index", "")
     refuse_ignored_keys(document, notebook, name)
     return notebook, document
 

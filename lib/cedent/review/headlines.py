@@ -1,5 +1,7 @@
 """Headline figures, for the pages that set reports against each other."""
 
+import hashlib
+import json
 from math import isfinite, nan
 from typing import Any
 
@@ -9,6 +11,12 @@ from cedent.report.writer import Report
 
 Results = dict[str, Any]
 MOST_CHARTS = 3
+COMPARED = "the new report"  # under a comparison's `inputs`, with that report's digest
+
+
+def digest(results: Results) -> str:
+    """Tells a report from a rerun with other figures."""
+    return hashlib.sha256(json.dumps([results["inputs"], results["tables"].get("headlines")]).encode()).hexdigest()
 
 
 def headlines(results: Results) -> dict[str, dict[str, Any]]:

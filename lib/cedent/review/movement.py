@@ -62,6 +62,7 @@ def lead_with(report: Report, rows: pd.DataFrame) -> None:
         f"{report.amount(abs(by_segment[most]))}."
         if len(by_segment) > 1
         else "",
+        topic="booked",
     )
     names = ["Opening", "Paid since", "Run-off " + ("gain" if total.run_off_result >= 0 else "loss"), "New origins"]
     moves = [total.opening, -total.paid, -total.run_off_result, total.new_origins]

@@ -36,10 +36,12 @@ def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], no
             "The parameters, defaults included. Lists of named entries are in full in results.json.",
             ["Key", "Value"],
             rows,
-        ),
+        )
+        | {"fine": True},
         text_table(
             "Fingerprints of the notebook and the input files.",
             ["File", "SHA-256"],
             [[manifest["notebook"], notebook], *files[:40]],
-        ),
+        )
+        | {"fine": True},
     ]

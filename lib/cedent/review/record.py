@@ -94,6 +94,7 @@ class Sources:
     record_format: int
     home: Path | None = None  # where the notebook runs, so that it finds what stands beside it
     beside: dict[str, Path] = field(default_factory=dict)  # the modules and pictures that it uses there
+    index: str = ""  # where its HTML links back to
 
     @classmethod
     def of(cls, given: params.Given, overrides: dict[str, Any] | None = None, own: Path | None = None) -> "Sources":
@@ -153,6 +154,7 @@ class Sources:
             "files": _copied(self.files, record, 1),
             "beside": _copied(self.beside, record, len(self.files) + 1),
             "defaults": self.defaults,
+            "index": self.index,
         }
         write_manifest(record, manifest | {"overrides": self.overrides, "fingerprint": self.fingerprint})
 

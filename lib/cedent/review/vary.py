@@ -1,6 +1,7 @@
 """Alternatives: the same report under each combination of some values, and one page that sets them side by side."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -37,6 +38,7 @@ def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
                 job.target.with_name(f"{job.target.name}-variants") / str(number),
                 job.overrides | chosen,
                 name,
+                f"../{job.index}",
             )
         )
     return jobs
@@ -59,7 +61,6 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
     if done:
         publishing.claim(page_folder(job))
         with folders.scratch() as folder:
-            folders.write_formats(
-                alternatives_page.alternatives(done, failed, runs[0].target.parent.name), folder, formats, {}
-            )
+            page = alternatives_page.alternatives(done, failed, runs[0].target.parent.name)
+            folders.write_formats(replace(page, index=job.index), folder, formats, {})
             publishing.publish(folder, page_folder(job))

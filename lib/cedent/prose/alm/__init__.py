@@ -20,10 +20,10 @@ from cedent.prose.alm.on_risks import claims, counts, loss_ratios, returns
 from cedent.prose.earlier import alm_findings as findings
 from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
-from cedent.prose.restating import bridge
+from cedent.prose.restating import bridges
 
 __all__ = [
-    "assumptions", "backtest", "bridge", "capital", "checks", "claims", "counts", "drivers", "findings", "frontier",
+    "assumptions", "backtest", "bridges", "capital", "checks", "claims", "counts", "drivers", "findings", "frontier",
     "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one", "past_years", "percentiles",
     "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",
 ]  # fmt: skip

@@ -14,10 +14,10 @@ def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.Dat
         table.quantity.isin(["claims", "result"])
         & table.groupby(["quantity", "method"]).value.transform("count").astype(bool)
     ]
-    report.show(
-        wide(own, ["quantity", "method"], "level", "value"),
-        "The percentiles, by each method that applies.",
-    )
+    if own.method.nunique() > 1:
+        report.show(
+            wide(own, ["quantity", "method"], "level", "value"), "The percentiles, by each method that applies."
+        )
     errors = table[table.quantity == "result"].groupby("method").error.max()
     gap = abs(parts.tvar.iloc[:-1].sum() / parts.tvar.iloc[-1] - 1)
     if "simulation" in errors:
@@ -35,6 +35,7 @@ def checks(report: Report, insurer: Insurer, table: pd.DataFrame, models: pd.Dat
     report.table(
         "return_models",
         models,
-        "The investment return's percentiles under three models. The report uses the multiplicative one.",
+        "The investment return's percentiles under three models. The report uses the multiplicative one. "
+        "Wilkinson's takes the portfolio as one lognormal asset, and the additive one ignores compounding.",
         wide(models, ["model", "mean", "sd"], "level", "value").head(0 if insurer.portfolio.has_heavy_tails else 3),
     )

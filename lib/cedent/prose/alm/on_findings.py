@@ -22,18 +22,16 @@ def _exact(table: pd.DataFrame, quantity: str) -> pd.Series:
     return table[(table.quantity == quantity) & (table.method == "exact")].set_index("level").value
 
 
-def _times(cover: float) -> str:
-    """Rounded down, so that too little never reads as enough."""
-    return f"{figures.fixed(np.floor(100 * cover) / 100, 2)} times"
-
-
 def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> str:
     if reverse.empty:
         return ""
     share, ways = reverse.set_index("stress").share, []
     if share.get("shares", 1) < 1:
         volatile = np.array(insurer.portfolio.names)[insurer.portfolio.is_volatile]
-        ways.append(f"a fall of {percent(share.shares)} in {listing(volatile, 2)}")
+        ways.append(
+            f"a fall of {percent(share.shares)} in "
+            f"{listing(volatile) if len(volatile) < 4 else 'shares and other volatile holdings'}"
+        )
     if "reserves" in share:
         ways.append(f"a reserve deficit of {percent(share.reserves)}")
     if "premium" in share:
@@ -62,8 +60,17 @@ def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.
             f"{report.amount(effect.needed_without_profit)}{short}."
         )
     lacking = f"The capital is {report.amount(need - held)} short."
-    report.finding(lead, profit, lacking if need > held else _reverse_stress(report, insurer, reverse))
-    cover = {"Capital cover": _times(effect.cover)} if need > 0 else {}
+    margin = lacking if need > held else _reverse_stress(report, insurer, reverse)
+    report.finding(lead, profit, margin)
+    report.answer(
+        "capital", lead, f"The capital cover is {figures.times(effect.cover)}." * bool(need > 0), profit, margin
+    )
+    if need > held:
+        report.answer("decide", f"Add {report.amount(need - held)} of capital, or take less risk.")
+    else:
+        rests = "It is enough only if next year's profit is earned." * bool(effect.needed_without_profit > held)
+        report.answer("decide", "Accept that the capital is enough.", rests)
+    cover = {"Capital cover": figures.times(effect.cover)} if need > 0 else {}
     report.key_figures(
         {
             "Capital held": report.amount(held),
@@ -112,7 +119,9 @@ def _assumptions(report: Report, moved: pd.DataFrame) -> None:
         for name, row in zip(names, top.itertuples(), strict=True)
     ]
     effects[1:] = [effect.removeprefix("rises ") if top.effect.min() > 0 else effect for effect in effects[1:]]
-    report.finding("These assumptions matter most.", f"The capital needed {listing(effects)}.", topic="assumptions")
+    report.finding(
+        f"{listing(names).capitalize()} matter most.", f"The capital needed {listing(effects)}.", topic="assumptions"
+    )
 
 
 def _allocation(report: Report, insurer: Insurer, found: Frontier) -> None:
@@ -133,7 +142,7 @@ def _allocation(report: Report, insurer: Insurer, found: Frontier) -> None:
     )
     gain = f"More {more} and less {less} might earn {report.amount(best.gain)} more at today's risk"
     error = f"standard error of {report.amount(best.gain_se)}"
-    if best.gain > 2 * best.gain_se:
+    if found.is_better:
         why = f"{gain}, over twice its {error}. The best-looking allocation is always flattered by luck."
         report.finding("Consider another allocation of the investments.", why, outside, topic="decide")
     else:
@@ -176,15 +185,23 @@ def _certainty(report: Report, insurer: Insurer, moved: pd.DataFrame, backtest: 
     if insurer.reserves:
         reserves = f"No reserve is named after {bare}, so that reserve risk may be missing." if bare else ""
     else:
-        reserves = "" if insurer.run_off_sd else f"It leaves out the risk in old reserves{f', of {bare}' * bool(bare)}."
+        reserves = (
+            ""
+            if insurer.run_off_sd
+            else f"It leaves out the risk in old reserves{f' of {bare}' * bool(bare and len(insurer.unreserved) <= 4)}."
+        )
     report.certainty(
         "This is our own model, not the Solvency II standard formula.",
         reserves,
         _dependence(insurer),
         returns,
         track_record(backtest),
-        topic="doubt",
     )
+    report.answer("doubt", "", _dependence(insurer), returns)
+    if reserves:
+        report.answer("left_out", reserves.replace("It leaves", "The capital needed leaves"))
+    if not any(each.is_event for each in insurer.lines):
+        report.answer("left_out", "The capital needed holds no catastrophe beyond those in the past claims.")
 
 
 def _basis(report: Report, insurer: Insurer) -> None:

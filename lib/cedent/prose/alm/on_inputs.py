@@ -54,18 +54,13 @@ def _dependence(report: Report, insurer: Insurer) -> None:
     copula = (
         f"a t copula with {figures.given(joining.degrees)} degrees of freedom" if joining.degrees else "a normal copula"
     )
-    report.text(f"Losses are joined by {copula}. A positive correlation means bad together.")
-    shown = table.replace({"run_off": "Reserve run-off", "investments": "Investments"})
-    if len(table) == len(names) * (len(names) - 1) // 2 and table.correlation.nunique() == 1:
-        shown = shown.head(0)
-        report.text(f"All pairs have {figures.given(table.correlation[0])}.")
-    report.table(
-        "dependence",
-        table,
-        "The correlations. Any other pair has none.",
-        shown,
-        {"other": "text", "correlation": "given"},
-    )
+    shown, each = table.replace({"run_off": "Reserve run-off", "investments": "Investments"}), ""
+    if table.correlation.nunique() == 1 and (len(table) > 6 or (joining.correlations != 0).all()):
+        which = "pairs" if (joining.correlations != 0).all() else f"{len(table)} correlated pairs"
+        shown, each = shown.head(0), f"All {which} have {figures.percent(table.correlation[0])}."
+    report.text(f"Losses are joined by {copula}, where a positive correlation means bad together.", each)
+    formats = {"other": "text", "correlation": "percent"}
+    report.table("dependence", table, "The correlations. Any other pair has none.", shown, formats)
 
 
 def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False) -> None:
@@ -95,7 +90,10 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
     )
     report.text(
         f"Catastrophes come on top: {listing(events)}." if events else "",
-        f"Reserve risk comes from {listing(reserves)}." if reserves else "",
+        f"Reserve risk comes from {listing(reserves)}. These are net of reinsurance, and from each reserve's whole "
+        "range, not from the chain ladder's narrower error."
+        if reserves
+        else "",
         normal if insurer.run_off_sd or insurer.run_off_mean else "",
     )
     _dependence(report, insurer)

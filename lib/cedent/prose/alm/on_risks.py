@@ -14,7 +14,8 @@ from cedent.studies.alm.returns import Portfolio
 
 def counts(report: Report, table: pd.DataFrame) -> None:
     """Show the table of `count_fits`."""
-    report.table("count_fits", table, "Yearly counts at the latest exposure. The lower AIC is the better fit.")
+    shown = table[table.line.isin(table.line[table.used.astype(bool)])]
+    report.table("count_fits", table, "Yearly counts at the latest exposure. The lower AIC is the better fit.", shown)
 
 
 def claims(report: Report, table: pd.DataFrame) -> None:
@@ -33,7 +34,9 @@ def claims(report: Report, table: pd.DataFrame) -> None:
     report.text(
         f"Claims are expected to total {report.amount(total['mean'])}"
         + (f", with a standard deviation of {report.amount(total.sd)}." if isfinite(total.sd) else "."),
-        "A dash means that the skewness does not exist." if table.skewness.isna().any() else "",
+        "Where the largest claims have no ceiling, the standard deviation or the skewness may not exist."
+        if table.skewness.isna().any()
+        else "",
     )
     if len(wild := table.line[:-1][np.isinf(table.sd[:-1])]):
         report.warning(

@@ -4,34 +4,24 @@ from math import isfinite
 
 import pandas as pd
 
-from cedent import figures
 from cedent.figures import percent
 from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reinsurance import Book
-from cedent.vocabulary import word
 
 
 def checks(report: Report, book: Book, quantiles: pd.DataFrame, table: pd.DataFrame) -> None:
     """Show the table `gross_quantiles` by every method, and the errors of `optimal`."""
-    own = quantiles[(quantiles.method != "exact") & ((quantiles.basis == "fitted") | (book.line.family != "empirical"))]
+    own = quantiles[(quantiles.method != "exact") & (quantiles.basis == "fitted")]
     shown = own.groupby(["basis", "method"], sort=False).filter(lambda rows: rows.against_exact.notna().any())
     shown = shown.assign(against_exact=shown.against_exact.round(5))
     report.show(
-        wide(shown, ["basis", "method"], "level", "against_exact"),
+        wide(shown, "method", "level", "against_exact"),
         "How far each method's quantile of annual claims is from the exact one.",
-    )
-    absent = own.drop(shown.index).groupby("basis", sort=False).method.unique()
-    missing = "; ".join(
-        f"on the {word(basis, False)}, {figures.listing(word(name, False) for name in names)}"
-        for basis, names in absent.items()
     )
     exact = quantiles[(quantiles.method == "exact") & (quantiles.value > 0)]
     optimum = (table.parameter_error / table.parameter).max()
     report.text(
-        f"Some methods give no figure, because the moments do not exist or are beyond the method: {missing}."
-        if missing
-        else "",
         f"The exact quantiles' estimated numerical error is at most {percent((exact.error / exact.value).max(), 1)}."
         if len(exact)
         else "",

@@ -15,6 +15,10 @@ from cedent.vocabulary import word
 
 def fits(report: Report, book: Book, table: pd.DataFrame, ratios: pd.DataFrame) -> None:
     """Show the tables of `fit_severities` and `likelihood_ratios`, with a verdict on the family in use."""
+    if book.line.splice:  # none of them is used
+        report.data("fits", table)
+        report.data("likelihood_ratios", ratios)
+        return
     shown = fit_view(table[table.method == "ml"], ["family", "parameters", "aic", "ks_p", "chi_square_p", "evc"])
     report.table(
         "fits", table, "Each family fitted by likelihood, best first. The workbook has the other three methods.", shown
@@ -59,7 +63,7 @@ def gross(report: Report, book: Book, quantiles: pd.DataFrame) -> None:
 def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
     """Show the table of `premium_and_capital`."""
     shown = summary if book.line.family != "empirical" else summary.head(1)
-    columns = ["basis", "mean", "sd", "loading", "expected_result", "loss_probability", "solvency_i_margin"]
+    columns = ["basis", "mean", "sd", "loading", "expected_result", "loss_probability"]
     report.table("premium", summary, "Annual claims and the result without reinsurance.", shown[columns])
     row = summary.iloc[0]
     report.text(
@@ -68,8 +72,6 @@ def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
         "The model allows a tail so heavy that the standard deviation is infinite; quantiles and TVaR still exist."
         if row.sd == inf
         else "",
-        "The Solvency I margin is historical, shown for reference: the higher of 18% of gross premium and 26% "
-        "of claims.",
     )
     if row.loading <= 0:
         report.warning(

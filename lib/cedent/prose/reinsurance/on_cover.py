@@ -22,25 +22,28 @@ def options(report: Report, advice: Advice) -> None:
     names = table.programme.map(lambda name: name if advice.is_quoted and name != "none" else word(name))
     figures_shown = ["reinsurance_premium", "expected_recovery", "expected_result", "tvar"]
     shown = table[figures_shown].assign(
-        chance_of_ruin=table.ruin_probability, near_ruin_probability=table.near_ruin_probability, value=table.value
+        true_ruin_probability=table.ruin_probability,
+        near_ruin_probability=table.near_ruin_probability,
+        value=table.value,
     )
     shown = shown if advice.is_quoted else shown.drop(columns="value")
     shown.insert(0, "programme", names)
     caption = f"Each option against no cover. TVaR is the mean loss in the worst {level(buyer.chance)} of years."
-    report.table("programmes" if advice.is_quoted else "options", table, caption, shown, {"chance_of_ruin": "percent"})
+    report.table("programmes" if advice.is_quoted else "options", table, caption, shown)
     report.data("advice", advice.table)
     for name, each in zip(names[1:], comparison.outcomes[1:], strict=True):
         report.text(f"{name}: {each.programme.in_words(report.unit)}.")
     errors = table[table.method == "simulation"]
     report.text(
-        f"To be acceptable, an option must leave {the_rule(report, buyer)}, and make the loss of {NEAR_RUIN:.0%} of "
+        f"To be acceptable, an option must leave {the_rule(report, buyer)}, the loss limit, and make a loss of "
+        f"{NEAR_RUIN:.0%} of "
         "that less likely than no cover does.",
         f"Capital costs {level(buyer.cost_of_capital)} a year."
         if advice.is_quoted
         else "The advice is the acceptable option that costs least, at the reinsurer's assumed margin.",
         f"The tails of {figures.listing(names[errors.index])} are simulated, with a standard error of at most "
         f"{report.amount(errors.tvar_se.max())} in TVaR and "
-        f"{figures.number(100 * errors.ruin_probability_se.max(), 1)} points in the chance of ruin."
+        f"{figures.number(100 * errors.ruin_probability_se.max(), 1)} points in the chance of passing the limit."
         if len(errors)
         else "",
     )

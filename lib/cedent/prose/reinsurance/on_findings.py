@@ -23,8 +23,8 @@ def _key_figures(report: Report, advice: Advice) -> None:
         report.key_figures(
             {
                 "Expected result": report.amount(uncovered.expected_result),
-                "Capital needed": report.amount(max(uncovered["var"], 0)),
-                "The capital is lost in": one_in(uncovered.ruin_probability),
+                "Loss in a bad year": report.amount(max(uncovered["var"], 0)),
+                "Loss limit passed in": one_in(uncovered.ruin_probability),
             }
         )
         return
@@ -32,8 +32,8 @@ def _key_figures(report: Report, advice: Advice) -> None:
         {
             "Price, a year": report.amount(advised.reinsurance_premium),
             "Expected result": report.amount(advised.expected_result),
-            "Capital lost, with it": one_in(advised.ruin_probability),
-            "Capital lost, without": one_in(uncovered.ruin_probability),
+            "Loss limit passed, with it": one_in(advised.ruin_probability),
+            "Loss limit passed, without": one_in(uncovered.ruin_probability),
         }
     )
 
@@ -45,7 +45,7 @@ def _effect(report: Report, advice: Advice) -> None:
         f"After recoveries it {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a year.",
         f"It {'takes' if freed >= 0 else 'adds'} {report.amount(abs(freed))} {'off' if freed >= 0 else 'to'} the mean "
         f"loss of the worst {level(advice.options.buyer.chance)} of years.",
-        f"Nearly all the capital is lost in {one_in(advised.near_ruin_probability)}, against "
+        f"The line comes near its loss limit in {one_in(advised.near_ruin_probability)}, against "
         f"{one_in(uncovered.near_ruin_probability)} without cover.",
     )
 
@@ -56,7 +56,7 @@ def _no_cover(report: Report, advice: Advice) -> None:
     report.finding("Buy no reinsurance.", f"The rule is {the_rule(report, buyer)}.", why)
     spare = "The premium alone meets such a year's claims."
     if uncovered["var"] > 0:
-        spare = f"Cover would be needed if the risk capital fell below {report.amount(uncovered['var'])}."
+        spare = f"Cover would be needed if the loss limit were below {report.amount(uncovered['var'])}."
     report.finding(f"The expected result is {report.amount(uncovered.expected_result)}.", spare)
 
 
@@ -68,15 +68,16 @@ def _nothing_will_do(report: Report, advice: Advice) -> None:
             f"No terms give {the_rule(report, buyer)}: cover costs more premium than the risk that it removes.",
         )
         report.finding(
-            "Add capital, or allow a quota share.", f"Without cover, {report.amount(table['var'][0])} is needed."
+            "Raise the loss limit, or allow a quota share.",
+            f"Without cover, it would have to be {report.amount(table['var'][0])}.",
         )
         return
     nearest = table.iloc[1:].sort_values("ruin_probability").iloc[0]
     report.finding("Sign none of the quotes: none is safe enough.", f"The rule is {the_rule(report, buyer)}.")
     report.finding(
         f"The nearest is {nearest.programme}.",
-        f"It loses the capital in {one_in(nearest.ruin_probability)}, and nearly all of it in "
-        f"{one_in(nearest.near_ruin_probability)}. It would need capital of {report.amount(nearest['var'])}.",
+        f"It passes the loss limit in {one_in(nearest.ruin_probability)}, and comes near it in "
+        f"{one_in(nearest.near_ruin_probability)}. It would need a limit of {report.amount(nearest['var'])}.",
     )
     if (instead := advice.instead) and instead.row:
         report.finding(
@@ -138,7 +139,9 @@ def _to_sign(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
         )
     else:
         report.finding(
-            f"Sign the quote '{names[best]}'.", f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}."
+            f"Sign the quote '{names[best]}'.",
+            f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}.",
+            f"It is {advice.outcome.programme.in_words(report.unit)}.",
         )
     if best:
         _effect(report, advice)
@@ -174,18 +177,15 @@ def _how_sure(report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.Dat
         lead = "This is firm." if row.no_cover_share >= 0.95 else "This is not certain."
         return lead, f"{sample} cover is needed in {1 - row.no_cover_share:.0%} of cases."
     if not (row.low > 0 and row.high < inf):
-        ends = {"no cover is needed": row.no_cover_share, "no terms are safe enough": row.infeasible_share}
-        found = figures.listing(f"{words} in {share:.0%} of cases" for words, share in ends.items() if share)
+        shares = {"no cover is needed": row.no_cover_share, "no terms are safe enough": row.infeasible_share}
+        found = figures.listing(f"{words} in {share:.0%} of cases" for words, share in shares.items() if share)
         return "The terms are a starting point.", f"{sample} {found}."
-    what = (
-        "the share that we could keep with a quota share alone"
-        if row.treaty == "quota_share"
-        else "the highest safe retention"
-    )
+    what, ends = "the highest safe retention", [in_units(report, row.treaty, end) for end in (row.low, row.high)]
+    if row.treaty == "quota_share":
+        what, ends = "the share to cede, with a quota share alone,", ends[::-1]
     return (
         "The terms are well determined." if row.high / row.low < 1.25 else "The terms are uncertain.",
-        f"{sample} {what} lies between {in_units(report, row.treaty, row.low)} and "
-        f"{in_units(report, row.treaty, row.high)} in 9 cases of 10.",
+        f"{sample} {what} lies between {ends[0]} and {ends[1]} in 9 cases of 10.",
     )
 
 
@@ -199,6 +199,29 @@ def _heavy_tail(report: Report, advice: Advice) -> None:
             f"beyond the largest seen so far, {report.amount(line.claims.max())}.",
             at_stake=unseen,
         )
+
+
+def _for_the_index(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
+    if not (advice.is_possible and advice.row):
+        return
+    uncovered, advised, found = advice.table.iloc[0], advice.table.iloc[1], advice.outcome
+    terms, buyer = found.programme.in_words(report.unit), advice.options.buyer
+    report.answer("terms", terms)
+    lead = f"The quote '{found.programme.name}': {terms}." if advice.is_quoted else f"Cover to ask for: {terms}."
+
+    def result(loss: float) -> str:
+        return f"{'loses' if loss >= 0 else 'still gains'} {report.amount(abs(loss))}"
+
+    report.answer(
+        "cover",
+        lead,
+        "Another choice is as good, on these data." if advice.is_quoted and _tied(advice, wins) else "",
+        f"Its {'price' if advice.is_quoted else 'expected price'} is {report.amount(advised.reinsurance_premium)} a "
+        "year,",
+        f"or {report.amount(uncovered.expected_result - advised.expected_result)} after expected recoveries.",
+        f"In {one_in(buyer.chance)} the line {result(advised['var'])} with it, and {result(uncovered['var'])} without.",
+        f"Its loss limit is {report.amount(buyer.capital, True)}.",
+    )
 
 
 def _basis(report: Report, advice: Advice) -> None:
@@ -225,14 +248,14 @@ def headlines(report: Report, advice: Advice, case: pd.DataFrame) -> None:
         "xl": "Excess of loss retention",
         "stop_loss": "Stop loss priority",
         "surplus": "Surplus retention",
-        "quota_share": "Retained quota share",
+        "quota_share": "Quota share, the share not ceded",
     }
     terms = case.set_index("treaty").parameter
     for treaty in (treaty for treaty in labels if treaty in terms):
         kind = "percent" if treaty == "quota_share" else "amount"
         report.headline(f"{treaty}_parameter", terms[treaty], labels[treaty], kind)
     report.headline("expected_claims", book.gross.mean, "Expected claims")
-    report.headline("gross_capital", need, "Capital needed without cover")
+    report.headline("gross_capital", need, "Loss in a bad year, without cover")
 
 
 def page_one(
@@ -249,6 +272,9 @@ def page_one(
         _to_ask_for(report, advice)
         _effect(report, advice)
     _key_figures(report, advice)
-    report.certainty(*_how_sure(report, advice, ranges, wins), track_record(backtest))
+    how_sure = _how_sure(report, advice, ranges, wins)
+    report.certainty(*how_sure, track_record(backtest))
+    report.answer("doubt", *how_sure)
+    _for_the_index(report, advice, wins)
     _heavy_tail(report, advice)
     _basis(report, advice)

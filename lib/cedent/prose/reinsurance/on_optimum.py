@@ -13,7 +13,8 @@ from cedent.vocabulary import word
 
 
 def in_units(report: Report, treaty: str, value: float) -> str:
-    return percent(value, 3) if treaty == "quota_share" else report.amount(value)
+    """A quota share is given by the share that it cedes."""
+    return percent(1 - value, 3) if treaty == "quota_share" else report.amount(value)
 
 
 def _with_terms(report: Report, table: pd.DataFrame) -> pd.DataFrame:
@@ -25,11 +26,11 @@ def _with_terms(report: Report, table: pd.DataFrame) -> pd.DataFrame:
         if row.status != "optimal":
             return word(row.status)
         if row.treaty == "quota_share":
-            return percent(row.parameter, 3)
+            return f"Cede {percent(1 - row.parameter, 3)}"
         retention = report.amount(row.parameter) if scaled else figures.number(row.parameter, 4)
         if isnan(row.parameter):
             retention = "No XL"
-        return retention if isnan(row.share) else f"{retention}, keep {percent(row.share, 3)}"
+        return retention if isnan(row.share) else f"{retention}, cede {percent(1 - row.share, 3)}"
 
     return table.assign(terms=[cell(row) for row in table.itertuples()])
 
@@ -39,8 +40,8 @@ def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
     columns = ["treaty", "terms", "reinsurance_premium", "cost", "expected_result", "full_loss_probability", "tvar"]
     first = case.iloc[0]
     caption = (
-        f"The best terms of each treaty, for risk capital of {report.amount(first.risk_capital, True)} and a "
-        f"{level(first.ruin_probability)} chance of ruin."
+        f"The best terms of each treaty, for a loss limit of {report.amount(first.risk_capital, True)} and a "
+        f"{level(first.ruin_probability)} chance of passing it."
     )
     report.table(
         "optimal",
@@ -57,15 +58,15 @@ def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
         )
     if first.treaty == "stop_loss" and first.status == "optimal":
         report.text(
-            "By this rule an unlimited stop loss comes first, but only because a year that loses exactly the capital "
-            f"does not count as ruin. That would be {one_in(first.full_loss_probability)}, "
+            "By this rule an unlimited stop loss comes first, but only because a year that loses exactly the limit "
+            f"does not pass it. That would be {one_in(first.full_loss_probability)}, "
             "so it is not the advice."
         )
     exact = _with_terms(report, table[table.method == "exact"])
     if len(exact) > exact.treaty.nunique():
         grid = wide(exact, ["ruin_probability", "risk_capital"], "treaty", "terms", "number")
         report.show(
-            grid, "The best retained share, retention or priority in every case. The workbook has each one's result."
+            grid, "The best share ceded, retention or priority in every case. The workbook has each one's result."
         )
 
 
@@ -77,6 +78,9 @@ def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
         & (table.risk_capital == first.risk_capital)
         & table.treaty.isin(case.treaty)
     ]
+    if own.bound.isna().all() or report.parameters.get("programmes"):
+        report.data("lundberg", table)
+        return
     report.table(
         "lundberg",
         table,
@@ -93,7 +97,11 @@ def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
 def _bound(report: Report, treaty: str, value: float) -> str:
     if value == inf:
         return "no cover needed"
-    return "no cover is enough" if value == 0 else in_units(report, treaty, value)
+    return (
+        "no terms are safe enough"
+        if value == 0
+        else in_units(report, treaty, value) + " ceded" * (treaty == "quota_share")
+    )
 
 
 def intervals(report: Report, table: pd.DataFrame) -> None:
@@ -103,10 +111,10 @@ def intervals(report: Report, table: pd.DataFrame) -> None:
             {
                 "treaty": row.treaty,
                 "Estimate": _bound(report, row.treaty, inf if isnan(row.parameter) else row.parameter),
-                "Lowest 5%": _bound(report, row.treaty, row.low),
-                "Highest 5%": _bound(report, row.treaty, row.high),
+                "Most cover, 1 in 20": _bound(report, row.treaty, row.low),
+                "Least cover, 1 in 20": _bound(report, row.treaty, row.high),
                 "No cover needed": row.no_cover_share,
-                "No cover is enough": row.infeasible_share,
+                "No terms are safe enough": row.infeasible_share,
             }
             for row in table.itertuples()
         ]
@@ -120,20 +128,25 @@ def intervals(report: Report, table: pd.DataFrame) -> None:
         table,
         caption,
         shown,
-        dict.fromkeys(["No cover needed", "No cover is enough"], "percent"),
+        dict.fromkeys(["No cover needed", "No terms are safe enough"], "percent"),
     )
 
 
 def several_lines(report: Report, table: pd.DataFrame) -> None:
     """Show the table of `de_finetti`."""
     retentions = ["No cover needed" if isnan(value) else report.amount(value) for value in table.retention]
-    shown = table[["line", "mean", "sd", "loading", "share"]].assign(retention=retentions)
+    shown = table[["line", "mean", "sd", "loading"]].assign(share_ceded=1 - table.share, retention=retentions)
     report.table(
-        "de_finetti", table, "Each line's retained share, and the excess of loss retention that keeps as much.", shown
+        "de_finetti",
+        table,
+        "Each line's quota share, and the excess of loss retention that cedes as much.",
+        shown,
+        {"share_ceded": "percent"},
     )
     sampled, common = table.line[table.basis == "sample"], table.common_share.iloc[0]
     report.text(
-        f"One share for all lines would be {percent(common, 3)}. These shares earn as much with the least variance."
+        f"One quota share for all lines would cede {percent(1 - common, 3)}. These shares earn as much with the least "
+        "variance."
         if common < 1
         else "Together the lines need no cover by this rule.",
         f"The model of {figures.listing(sampled)} has no variance, so that of the past claims is used."
@@ -150,18 +163,19 @@ def shortcuts(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
     columns = ["treaty", "method", "terms", "true_ruin_probability", "cost_against_exact"]
     if own.empty:
         return
+    own = own.assign(safe_enough=~(own.true_ruin_probability > 1.05 * first.ruin_probability))
     report.show(
-        _with_terms(report, own)[columns],
+        _with_terms(report, own)[[*columns, "safe_enough"]],
         "The shortcuts in the leading case, each judged by the exact model.",
         {"terms": "number"},
     )
     quick = own[own.method != "exact"]
-    unsafe = quick[quick.true_ruin_probability > 1.05 * first.ruin_probability]
+    unsafe = quick[~quick.safe_enough]
     dear = quick.cost_against_exact.max()
     report.text(
-        f"{len(unsafe)} of the {len(quick)} shortcut answers would leave the chance of ruin above the accepted "
+        f"{len(unsafe)} of the {len(quick)} shortcut answers would leave the chance clearly above the accepted "
         f"{level(first.ruin_probability)}, at worst {percent(unsafe.true_ruin_probability.max())}."
         if len(unsafe)
-        else "No shortcut leaves the chance of ruin noticeably above the accepted level.",
+        else "No shortcut leaves the chance clearly above the accepted level.",
         f"The most cautious gives up {report.amount(dear)} of expected result a year." if dear > 0 else "",
     )

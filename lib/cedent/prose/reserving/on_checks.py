@@ -12,19 +12,11 @@ def shapes(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> 
     random = summary[summary.sd > 0].merge(percentiles[percentiles.level == 0.99])
     if random.empty:
         return
-    shown = random[["scenario", "skewness", "value", "error", "normal", "lognormal", "normal_p", "lognormal_p"]]
-    names = {"value": "99th percentile", "error": "Simulation error"}
-    report.show(
-        shown.rename(columns=names),
-        "The simulated 99th percentile, and what a normal or lognormal curve would give.",
-        dict.fromkeys(names.values(), "amount"),
-    )
     miss = (random.normal - random.value).abs().max()
     report.text(
         f"With {random.draws.min():,} draws or more, the standard error of a 99th percentile is at most "
         f"{report.amount(random.error.max())}.",
-        f"A normal curve would miss it by up to {report.amount(miss)}. With many draws the χ² tests detect even "
-        "small departures.",
+        f"A normal curve would miss it by up to {report.amount(miss)}.",
     )
 
 
@@ -33,8 +25,14 @@ def backtest(report: Report, table: pd.DataFrame) -> None:
     report.table("backtest", table, "Each year's payments, as predicted from the triangle a year earlier.")
     if len(table) and (predicted := table.predicted.sum()) > 0:
         miss = table.actual.sum() / predicted - 1
+        each = (table.actual / table.predicted.where(table.predicted > 0) - 1).dropna()
+        ends = [f"{percent(abs(end))} {'above' if end >= 0 else 'below'}" for end in (each.min(), each.max(), miss)]
+        cancel = ", since the misses partly cancel" * bool(each.min() < 0 < each.max())
         report.text(
-            f"In all, payments came in {percent(abs(miss))} {'above' if miss >= 0 else 'below'} the prediction."
+            f"Year by year, payments came in from {ends[0]} the prediction to {ends[1]} it." * (len(each) > 1),
+            f"Together they are {ends[2]} it{cancel}."
+            if len(each) > 1
+            else f"Payments came in {ends[2]} the prediction.",
         )
         if miss > 0.1:
             report.warning(

@@ -21,13 +21,19 @@ def _cover(report: Report, treaties: Sequence[Bought]) -> list[str]:
     ]
 
 
+def _still_open(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table.gross_reserve.abs() >= 0.001 * abs(table.gross_reserve.iloc[-1])].tail(25)
+
+
 def net(report: Report, company: Company, treaties: Sequence[Bought] = ()) -> None:
     """The table `net`, if there are treaties."""
     if company.is_reinsured:
         table = company.net
         total = table.iloc[-1]
         report.text(*_cover(report, treaties))
-        report.table("net", table, "Paid claims and the reserve, gross and net.", table.tail(25))
+        report.table(
+            "net", table, "Paid claims and the reserve, gross and net. The total is of all origins.", _still_open(table)
+        )
         report.text(
             f"The reinsurers have {report.amount(total.ceded_reserve)} of the reserve. "
             f"Net, {report.amount(company.margins.net_value.iloc[-1])} is enough in 99% of cases.",
@@ -73,11 +79,12 @@ def each_segment(
             f"{word(row.method, False)} {report.amount(row.reserve)}" for row in own["blend"].itertuples()
         )
         report.text(
-            f"The best estimate is {report.amount(estimate.best)}, of which {report.amount(estimate.tail)} is tail.",
+            f"The best estimate is {report.amount(estimate.best)}"
+            + (f", of which {report.amount(estimate.tail)} is tail." if estimate.tail else ", with no tail."),
             f"The methods behind it are: {members}." if lead.scenario.is_calibrated else "",
             *_cover(report, treaties[name]),
         )
-        triangle_table(report, given, estimate.lead.cells.sum(axis=1))
+        triangle_table(report, given)
         report.show(judgement_view(own["judgement"]), "Each choice, and how far it moves the reserve.")
         about = report.about(name)
         gaps(about, given, lead.scenario.is_calibrated)

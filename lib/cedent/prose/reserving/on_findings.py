@@ -62,6 +62,8 @@ def _decision(report: Report, company: Company, booked: pd.DataFrame) -> None:
     elif leads[0].scenario.factors != "fixed" and (mean := report.amount(company.reserves.mean())) != best:
         range_ = f"It uses the factors as they stand; the simulations average {mean}."
     shown, sentences = {"Best estimate": best}, [estimate, _what_it_is(report, company), range_]
+    report.answer("reserve", *sentences)
+    _to_decide(report, company, booked, is_calibrated)
     if company.is_reinsured:
         shown = {"Best estimate, gross": best, "Best estimate, net": net}
     for row in booked.itertuples():
@@ -72,12 +74,31 @@ def _decision(report: Report, company: Company, booked: pd.DataFrame) -> None:
             f"The booked{basis} reserve of {report.amount(row.booked)} is {report.amount(abs(row.margin))} "
             f"{'above' if row.margin >= 0 else 'below'} the best estimate{enough}.",
         )
+        report.answer("booked", sentences[0])
         shown[f"Booked{basis and ','}{basis}"] = report.amount(row.booked)
     label = "Enough in {} of cases" if is_calibrated else "At {} of a narrow range"
     for row in margins.tail(4 - len(shown)).itertuples() if _has_range(margins) else []:
         shown[label.format(level(row.level)) + ", gross" * company.is_reinsured] = report.amount(row.value)
     report.finding(*sentences)
     report.key_figures(shown)
+
+
+def _to_decide(report: Report, company: Company, booked: pd.DataFrame, is_calibrated: bool) -> None:
+    """For the index. The margin above the best estimate is the board's to choose."""
+    top, ask = company.margins.iloc[0], f"Book at least the best estimate, {report.amount(company.total('best'))}"
+    margin = f"Enough in {level(top.level)} of cases would be {report.amount(top.value)}" * is_calibrated
+    gross = " gross" * company.is_reinsured
+    if booked.empty:
+        report.answer("booked", "", "No booked reserve was given.")
+        report.answer("decide", f"{ask}{gross}, and choose the margin above it.", margin and f"{margin}{gross}.")
+        return
+    row = booked.iloc[0]
+    if row.margin < 0:
+        lead = f"Strengthen the booked reserve by at least {report.amount(-row.margin)}."
+    else:
+        lead = f"Approve the booked reserve of {report.amount(row.booked)}, or choose another margin."
+    falls_short = f"As booked, it falls short in {_share_of_cases(1 - row.level)} of cases." * is_calibrated
+    report.answer("decide", lead, falls_short)
 
 
 def _share_of_cases(share: float) -> str:
@@ -188,10 +209,10 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
     scenario = lead.scenario
     if margins.margin.isna().any():
         why = "The scenario does not vary, and the triangle gives no standard error to stand in."
-        report.certainty("No margin can be given.", why)
+        report.certainty("No margin can be given.", why, topic="doubt")
     elif not _has_range(margins):
         why = "The past link ratios show no spread, which is no proof that the future has none."
-        report.certainty("No margin can be measured.", why)
+        report.certainty("No margin can be measured.", why, topic="doubt")
     elif scenario.is_calibrated:
         inflation = "" if scenario.inflation else "Inflation is taken to go on as in the past."
         report.certainty("The range allows for the methods themselves being wrong.", _track_record(scenario), inflation)
@@ -202,6 +223,7 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
             "" if lead.varies else "It rests on Mack's standard error and a lognormal curve.",
             f"It leaves out the risk {listing(risks)}. Real outcomes exceed such figures far more often than 1 time "
             "in 100.",
+            topic="doubt",
         )
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level, listing
-from cedent.loss.numerics import Array
 from cedent.report.writer import Report
 from cedent.studies.reserving.scenarios import Scenario
 from cedent.studies.reserving.triangle import Triangle
@@ -53,12 +52,10 @@ def _oddities(triangle: Triangle) -> str:
     )
 
 
-def triangle_table(report: Report, triangle: Triangle, reserves: Array | None = None) -> None:
+def triangle_table(report: Report, triangle: Triangle) -> None:
     """The cumulative payments, at no more ages and origins than a page holds."""
     frame, step = triangle.to_frame(), -(-len(triangle.ages) // _MOST_AGES)
     shown = frame.iloc[:, ::step].rename(columns=str).rename_axis(columns=None)
-    if reserves is not None:
-        shown["Best estimate"] = reserves
     caption = "Cumulative payments, by origin and age."
     if step > 1 or len(shown) > _MOST_ORIGINS:
         caption += " Some ages or origins only; the workbook has all."

@@ -1,5 +1,7 @@
 """The reserving report's analysis of scenarios: ranges, cash flows and cover."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from cedent import figures
@@ -7,8 +9,16 @@ from cedent.figures import listing, percent
 from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reserving.blend import Blend
-from cedent.studies.reserving.scenarios import Simulated
+from cedent.studies.reserving.scenarios import Scenario, Simulated
 from cedent.vocabulary import ADJUSTED
+
+_METHODS = {
+    "inflation": "With explicit inflation, past payments are brought to today's money, developed, and each inflated "
+    "up to when it is paid.",
+    "resampled": "Resampling draws each future link ratio from the past ones.",
+    "bootstrap": "The bootstrap allows for chance and error in the factors, but takes the chain ladder to be right.",
+    "calibrated": "A calibrated scenario allows for the methods themselves being wrong.",
+}
 
 
 def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
@@ -46,13 +56,17 @@ def one_year(report: Report, table: pd.DataFrame) -> None:
     if loss[0.995] > 0:
         report.text(
             f"A year from now, today's reserve will have proved short by over {report.amount(loss[0.95])} in 1 year "
-            f"in 20, and by over {report.amount(loss[0.995])} in 1 year in 200."
+            f"in 20, and by over {report.amount(loss[0.995])} in 1 year in 200.",
+            "Capital must meet these figures. They come from the leading range, which can be far wider than the chain",
+            "ladder's own one-year error, since that takes the method to be right.",
         )
 
 
-def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame) -> None:
-    """Show the tables of `summary` and `percentiles`."""
+def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame, run: Sequence[Scenario] = ()) -> None:
+    """Show the tables of `summary` and `percentiles`, and explain the methods of the scenarios that were `run`."""
+    run_as = {scenario.factors for scenario in run} | {"inflation" for scenario in run if scenario.inflation}
     report.data("percentiles", percentiles)
+    report.text(*(words for word, words in _METHODS.items() if word in run_as))
     shown = summary[["scenario", "best_estimate", "mean", "sd"]].merge(
         spread := wide(percentiles, "scenario", "level", "value")
     )

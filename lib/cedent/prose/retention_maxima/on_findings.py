@@ -67,6 +67,7 @@ def _rule(report: Report, rule: pd.DataFrame, benchmark: str) -> None:
 
 
 def _certainty(report: Report, retained: Retained, varying: pd.DataFrame | None, chance: float) -> None:
+    report.answer("doubt", "That assumes a steady claim rate.")
     increases = None if varying is None else varying[varying.ruin_probability == chance].dropna(subset="increase")
     basis = "The sizes of claims are taken as known." if retained.line else ""
     if increases is None or increases.empty:

@@ -4,14 +4,14 @@ from cedent import lineage
 from cedent.prose import freshness
 from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
-from cedent.prose.restating import bridge
+from cedent.prose.restating import bridges
 from cedent.prose.xl_aggregate.on_checks import checks
 from cedent.prose.xl_aggregate.on_contracts import burning_cost, cedent, deductibles, excess, layers, prices, reinsurer
 from cedent.prose.xl_aggregate.on_findings import basis, findings, limits
 from cedent.prose.xl_aggregate.on_inputs import fits, inputs
 
 __all__ = [
-    "backtest", "basis", "bridge", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
+    "backtest", "basis", "bridges", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
     "inputs", "largest_claims", "layers", "limits", "past_years", "prices", "reinsurer", "tail",
 ]  # fmt: skip
 lineage.export(globals(), freshness.checked)

@@ -109,6 +109,7 @@ def _certainty(report: Report, real: pd.DataFrame, cost_of_capital: float, backt
         f"a year, against {report.amount(abs(extra))} {'more' if extra >= 0 else 'less'} on a premium of "
         f"{report.amount(priced.premium_xl.sum())}."
     )
+    report.answer("doubt", "The prices are our estimates, and real quotes can reverse the choice.")
     report.certainty(
         "The prices are our estimates, and real quotes can reverse the choice.",
         margin if len(priced) else "",

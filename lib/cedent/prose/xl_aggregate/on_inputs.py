@@ -21,7 +21,8 @@ def inputs(report: Report, lines: Sequence[Line]) -> None:
 
 def fits(report: Report, lines: Sequence[Line], table: pd.DataFrame) -> None:
     """Show the table of `fits`, with a verdict on each line's family."""
-    shown = fit_view(table, ["line", "family", "method", "parameters", "aic", "ks_p", "chi_square_p"])
+    unused = table.line.isin([line.name for line in lines if line.splice])
+    shown = fit_view(table[~unused], ["line", "family", "method", "parameters", "aic", "ks_p", "chi_square_p"])
     report.table("fits", table, "The fitted claim sizes, best first.", shown)
     for line in lines[:8]:
         fit_verdict(report, line, table[table.line == line.name])

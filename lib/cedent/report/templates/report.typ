@@ -4,7 +4,7 @@
 #let sans(size, body, ..more) = text(font: "DejaVu Sans", size: size, ..more, body)
 
 #set document(title: report.title)
-#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: "en")
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: report.size * 1pt, lang: "en")
 #set par(leading: 0.55em, spacing: 0.85em)
 #set page(paper: "a4", margin: (x: 2cm, top: 1.8cm, bottom: 2cm), footer: context sans(7pt, fill: luma(90), grid(
   columns: (1fr, auto), gutter: 1em, report.title, [Page #counter(page).display("1 of 1", both: true)],
@@ -20,7 +20,7 @@
 #let caption(kind, item, note: "") = sans(7.5pt, fill: luma(70))[*#kind #item.number.* #item.caption #note]
 
 // A table's parts, each under its caption. A small one is never split.
-#let tables(parts, title, total, shown) = for (n, part) in parts.enumerate() {
+#let tables(parts, title, total, shown, fine: false) = for (n, part) in parts.enumerate() {
   let columns = part.numeric.len()
   let last = part.rows.len() - 1
   let row(y) = part.rows.at(y).map(cell => table.cell(
@@ -30,11 +30,11 @@
   ))
   block(breakable: not part.small, above: 1.2em, below: 1.2em, {
     block(below: 0.5em, sticky: true, title(n))
-    set text(font: "DejaVu Sans", size: if columns > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
+    set text(font: "DejaVu Sans", size: if fine { 6.2pt } else if columns > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
     set par(leading: 0.4em)
     table(
       columns: columns,
-      inset: (x: 4pt, y: 3pt),
+      inset: (x: 4pt, y: if fine { 2pt } else { 2.6pt }),
       align: (x, y) => (if part.numeric.at(x) { right } else { left }) + (if y < part.head { bottom } else { top }),
       stroke: (x, y) => if y == part.head - 1 or y == last { (bottom: 0.5pt + luma(90)) },
       fill: (x, y) => if y >= part.head and calc.odd(y - part.head) { pale },
@@ -90,19 +90,27 @@
   else { body }
 }
 
+// Two columns of about equal length.
+#let halves(body) = layout(room => {
+  let height = measure(block(width: room.width / 2 - 0.4cm, body)).height
+  block(height: height / 2 + 22pt, columns(2, gutter: 0.8cm, body))
+})
+
 #let chart(item, width) = block(breakable: false, above: 1.1em, below: 1.2em, {
   image(item.file, width: if item.is_chart { width } else { auto }, alt: item.alt)
   block(above: 0.4em, caption("Figure", item))
 })
 
-#let shown(item, chart-width: 17cm, sticky: false) = {
-  if item.kind == "heading" {
+#let shown(item, chart-width: 15cm, sticky: false) = {
+  if item.kind == "question" {
+    block(above: 1.5em, below: 0.7em, sticky: true, sans(0.86em, fill: ink, weight: "bold", item.text))
+  } else if item.kind == "heading" {
     let title = item.at("nodes", default: (item.text,)).map(rich).join()
     [#heading(level: item.level - 1, [#item.number #h(0.3em) #title])#label("s" + item.number)]
   } else if item.kind == "contents" {
     block(breakable: false, above: 1.6em, {
       block(below: 0.8em, sans(9.5pt, fill: ink, weight: "bold")[Contents])
-      sans(7.5pt, outline(title: none, depth: 2, indent: 1.2em))
+      halves(sans(7pt, outline(title: none, depth: 2, indent: 1.2em)))
     })
   } else if item.kind == "rich" {
     block(width: 100%, sticky: sticky, item.nodes.map(rich).join())
@@ -125,19 +133,32 @@
       ))
     }
   } else if item.kind == "finding" {
-    block(spacing: 1em, par[#strong(item.lead) #item.text])
+    block(spacing: if "tight" in item { 0.8em } else { 1em }, par(if item.lead == "" { item.text } else [#strong(item.lead) #item.text]))
   } else if item.kind == "warning" {
     block(
       width: 100%, fill: rgb("#fdf3e0"), stroke: (left: 2pt + rgb("#e69f00")), inset: (x: 6pt, y: 4pt),
       spacing: 0.5em, breakable: item.text.len() > 2000, sans(0.72em)[*Warning.* #item.text],
     )
+  } else if item.kind == "terms" {
+    set text(size: 8pt)
+    set par(leading: 0.4em)
+    let entries(terms) = terms.map(((term, meaning)) => block(spacing: 0.55em)[*#term.* #meaning]).join()
+    let half = calc.ceil(item.terms.len() / 2)
+    block(breakable: false, grid(
+      columns: (1fr, 1fr), gutter: 0.8cm, entries(item.terms.slice(0, half)), entries(item.terms.slice(half)),
+    ))
+  } else if item.kind == "signature" {
+    block(above: 1.5cm, breakable: false, grid(
+      columns: (1fr,) * item.labels.len(), column-gutter: 0.8cm, inset: (top: 4pt), stroke: (top: 0.5pt + luma(90)),
+      ..item.labels.map(name => sans(7.5pt, fill: luma(70), name)),
+    ))
   } else if item.kind == "note" {
     block(above: 0.7em, sticky: "sticky" in item, sans(7.5pt, fill: luma(70), item.text))
   } else if item.kind == "figure" {
     chart(item, chart-width)
   } else if item.kind == "table" {
-    let title(n) = caption("Table", item, note: if n == 0 { item.note } else { "Continued." })
-    tables(item.parts, title, item.total, cell => cell)
+    let title(n) = if item.number != none { caption("Table", item, note: if n == 0 { item.note } else { "Continued." }) }
+    tables(item.parts, title, item.total, cell => cell, fine: item.fine)
   }
 }
 

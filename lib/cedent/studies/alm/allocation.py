@@ -97,6 +97,11 @@ class Frontier(Shown):
     weights: pd.DataFrame
     measure: str
 
+    @property
+    def is_better(self) -> bool:
+        """Whether the best allocation at today's risk gains more than chance would explain."""
+        return bool(((self.points.kind == "advice") & (self.points.gain > 2 * self.points.gain_se)).any())
+
     def shares(self, allocation: str) -> Array:
         return self.weights.share[self.weights.allocation == allocation].to_numpy()
 

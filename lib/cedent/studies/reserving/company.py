@@ -46,7 +46,8 @@ class Estimate(Shown):
     def tail(self) -> float:
         """How much lower the best estimate would be if nothing were paid past the last age."""
         ended = replace(self.lead.scenario.given, tail=1).selecting(tail_rule="factor")
-        return self.best - self.lead.best_estimate_on(ended)
+        found = self.best - self.lead.best_estimate_on(ended)
+        return found if abs(found) > 1e-9 * abs(self.best) else 0.0
 
     def draws(self, is_net: bool = False) -> Array:
         return self.net.reserves if is_net and self.net else outcomes(self.lead)
