@@ -25,7 +25,9 @@ def _locking(compute: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 def written(value: Any) -> str:
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else figures.number(float(value), 4)
+        if np.isnan(value):
+            return ""
+        return figures.fixed(float(value), 0) if 1000 <= abs(value) < 1e15 else figures.number(float(value), 4)
     return str(value)
 
 

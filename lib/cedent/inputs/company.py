@@ -120,11 +120,26 @@ def _lines_with_cover(p: Alm, ratios: dict[str, LossRatios]) -> tuple[list[Line]
     return lines, covers
 
 
+def _check_premiums(p: Alm, covers: list[Outcome | None]) -> None:
+    """Claims follow the lines' premiums and income the company's, so a gap between them would pass for profit."""
+    if not (any(block.triangle for block in p.lines) and all(block.premium for block in p.lines)):
+        return
+    price = 0 if p.premium_before_cover else sum(each.upfront for each in covers if each)
+    of_lines = sum(block.premium or 0 for block in p.lines) - price
+    if abs(of_lines - p.premium) > 0.1 * p.premium:
+        p.source.warn(
+            f"The lines' premiums come to {number(of_lines)}{', after cover' * bool(price)}, and the company's is "
+            f"{number(p.premium)}. Add any line that is missing, or correct one of them.",
+            at_stake=abs(of_lines - p.premium),
+        )
+
+
 def insurer(p: Alm) -> alm.Insurer:
     """The company: its lines under their cover, its reserves, its investments, and how they go together."""
     files = ReservingFiles(p)
     ratios = {block.name: files.loss_ratios(block) for block in p.lines if block.triangle}
     (lines, covers), held, owed, joining = _lines_with_cover(p, ratios), portfolio(p), files.reserves(), dependence(p)
+    _check_premiums(p, covers)
     events = [(event.name, event.frequency, event.loss) for event in p.catastrophes]
     price = sum(each.upfront for each in covers if each) if p.premium_before_cover else 0
     if p.rates.sd and (explained := rate_loadings(held, p.rates.sd)[1]) > 1.1:

@@ -74,6 +74,8 @@ def assumptions(report: Report, lines: Sequence[Line]) -> None:
     shown = stored[["line", "expected_claims"]].assign(number_of_claims=counts, size_of_a_claim=list(map(_size, lines)))
     if stored.attritional.any():
         shown = shown.assign(claims_in_bulk=list(map(figures.number, stored.attritional)))
+    if not stored.expected_claims.any():
+        shown = shown.drop(columns=["expected_claims", "number_of_claims"])
     caption = "The claims model." + (f" Claim sizes are in {report.unit}." if report.unit else "")
     report.table("lines", stored, caption, shown if lines[0].name else shown.drop(columns="line"))
 

@@ -30,7 +30,7 @@ class Report:
         self._said: set[tuple] = set()
         self._passed_on: dict[str, str] = {}  # each warning from the data, and the cell that first showed it
         self.mark = lineage.mark_of(p)
-        self._subject = ""
+        self._subject, self._least = "", 0.0
         params = self.parameters = p.model_dump(mode="json", exclude_none=True)
         ipython = sys.modules.get("IPython")
         self._collector = COLLECTOR.get()
@@ -59,10 +59,10 @@ class Report:
         """A step's heading that comes from the data, such as a segment's name."""
         self._add(kind="heading", level=3, text=text)
 
-    def about(self, subject: str) -> "Report":
-        """The same report, with the subject's name before each warning."""
+    def about(self, subject: str, least: float = 0.0) -> "Report":
+        """The same report, with the subject's name before each warning. Less than `least` at stake counts as none."""
         own = copy(self)
-        own._subject = f"{subject}: "
+        own._subject, own._least = f"{subject}: ", least
         return own
 
     def finding(self, lead: str, *sentences: str, topic: str = "") -> None:
@@ -84,8 +84,12 @@ class Report:
 
     def warning(self, text: str, at_stake: float | None = None) -> None:
         """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0."""
-        stake = None if at_stake is None else views.plain_value(min(abs(float(at_stake)), sys.float_info.max))
-        self._add(kind="warning", text=self._subject + text, at_stake=stake)
+        self._add(**self._warning(text, at_stake))
+
+    def _warning(self, text: str, at_stake: float | None) -> Block:
+        stake = None if at_stake is None else min(abs(float(at_stake)), sys.float_info.max)
+        stake = 0.0 if stake is not None and stake < self._least else stake
+        return {"kind": "warning", "text": self._subject + text, "at_stake": views.plain_value(stake)}
 
     def headline(self, name: str, value: float, label: str, kind: str = "amount") -> None:
         """A figure that `compare` and `--vary` follow. `kind` is amount, percent or number."""
@@ -171,7 +175,8 @@ class Report:
             shown = shown if len(shown.columns) > 4 else shown.head(0)  # all of it is used, and nothing was checked
             self.table("reconciliation", frame, "From the money in each file to what is used.", shown, formats)
         if len(agreed := frame.accounts.dropna()):
-            totals = figures.listing((self.amount(total) for total in agreed.unique()), 3)
+            totals = figures.listing(self.amount(total) for total in agreed.unique())
+            totals = totals if agreed.nunique() < 3 else f"{agreed.nunique()} totals"
             rest = "" if len(agreed) == len(frame) else " The other amounts were not set against them."
             text = f"They come to the {totals} shown there, within 0.1%.{rest}"
             self._add(kind="finding", lead="The data agree with the accounts.", text=text, role="data", topic="data")
@@ -228,9 +233,8 @@ class Report:
             return
         for text in list(self._source.warnings):
             if text not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):
-                self._passed_on[text], stake = self._cell, self._source.stakes.get(text)
-                stake = None if stake is None else min(abs(float(stake)), sys.float_info.max)
-                self._publish({"kind": "warning", "text": text, "at_stake": views.plain_value(stake)})
+                self._passed_on[text] = self._cell
+                self._publish(self._warning(text, self._source.stakes.get(text)))
 
     def __dir__(self) -> list[str]:
         return [name for name in vars(Report) if not name.startswith("_")]

@@ -61,7 +61,8 @@ def _steps(
     """Method first, then data, then each assumption. All run on the new report's notebook."""
     base = trusted_sources(new_folder, trust)
     old_files, new_files = _stored_files(old_folder, old), _stored_files(new_folder, new)
-    values = {key: value for key, value in start.items() if key not in ("published", "logo")}
+    # The old `as_of` would refuse the new data.
+    values = {key: value for key, value in start.items() if key not in ("published", "logo", "as_of")}
 
     def state(files: dict[str, Path]) -> Sources:
         text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False, width=10_000)
@@ -96,8 +97,9 @@ def _run(step: Step) -> Step:
     if step.sources:
         try:
             step.results = folders.recompute(step.sources)
-        except InputError:
-            print(f"{step.name}: cannot be run alone, and joins the next step\n", end="", flush=True)
+        except InputError as error:
+            why = str(error).splitlines()[-1].lstrip(" -")
+            print(f"{step.name}: cannot be run alone, and joins the next step. {why}\n", end="", flush=True)
         else:
             print(f"{step.name}: rerun\n", end="", flush=True)
     return step

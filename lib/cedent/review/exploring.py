@@ -124,15 +124,17 @@ class _Steps(SimpleNamespace):
         return f"<Steps. {', '.join(vars(self))}>"
 
 
-def save(report: Report, folder: str | Path) -> Path | None:
+def save(report: Report, folder: str | Path, notebook: str | Path | None = None) -> Path | None:
     """From inside a notebook: write the report that is on the screen, and return the path of its PDF.
 
-    The notebook is run again as it was last saved. Within such a run, this does nothing.
+    The `notebook` is run again as it was last saved; by default the one that JupyterLab has open, or else the study's.
+    Within such a run, this does nothing.
     """
     if COLLECTOR.get() or FORMATS_VARIABLE in os.environ:
         return None
-    source, own = report.source, Path(Path(os.environ.get("JPY_SESSION_NAME", "")).name)
-    sources = Sources.of(source, source.overrides, own.absolute() if own.suffix == ".ipynb" and own.is_file() else None)
+    if not notebook and (opened := Path(os.environ.get("JPY_SESSION_NAME", "")).name).endswith(".ipynb"):
+        notebook = opened if os.path.isfile(opened) else None
+    sources = Sources.of(report.source, report.source.overrides, Path(notebook).absolute() if notebook else None)
     return _save(sources, folder, _headlines(report.blocks), "Save the notebook, and run all its cells.")
 
 

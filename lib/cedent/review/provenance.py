@@ -31,7 +31,7 @@ def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], no
     )
     return [
         heading("Provenance"),
-        {"kind": "text", "text": text},
+        {"kind": "text", "text": text, "fine": True},
         text_table(
             "The parameters, defaults included. Lists of named entries are in full in results.json.",
             ["Key", "Value"],

@@ -26,12 +26,10 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> 
     if reverse.empty:
         return ""
     share, ways = reverse.set_index("stress").share, []
+    volatile = np.array(insurer.portfolio.names)[insurer.portfolio.is_volatile]
+    shares = listing(volatile) if len(volatile) < 4 else "shares and other volatile holdings"
     if share.get("shares", 1) < 1:
-        volatile = np.array(insurer.portfolio.names)[insurer.portfolio.is_volatile]
-        ways.append(
-            f"a fall of {percent(share.shares)} in "
-            f"{listing(volatile) if len(volatile) < 4 else 'shares and other volatile holdings'}"
-        )
+        ways.append(f"a fall of {percent(share.shares)} in {shares}")
     if "reserves" in share:
         ways.append(f"a reserve deficit of {percent(share.reserves)}")
     if "premium" in share:
@@ -40,7 +38,8 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> 
     if not ways:
         return ""
     either = ways[0] if len(ways) == 1 else f"{', '.join(ways[:-1])} or {ways[-1]}"
-    return f"The margin of {report.amount(reverse.margin[0])} would be used up by {either}."
+    even = f" It would outlast the loss of all our {shares}." * bool(share.get("shares", 0) >= 1)
+    return f"The margin of {report.amount(reverse.margin[0])} would be used up by {either}.{even}"
 
 
 def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.Series, reverse: pd.DataFrame) -> None:

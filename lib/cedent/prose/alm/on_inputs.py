@@ -15,6 +15,8 @@ from cedent.studies.alm.insurer import Insurer
 def _cover(report: Report, insurer: Insurer) -> list[str]:
     lines = [each for each in insurer.lines if not each.is_event]
     covers = {each.cover.programme.in_words(report.unit) for each in lines}
+    if not any(each.is_reinsured for each in lines):
+        return ["No line has cover."]
     if len(covers) == 1:
         return [f"{'Each' if len(lines) > 1 else 'The'} line has {covers.pop()}."]
     sentences = [

@@ -201,7 +201,7 @@ def _heavy_tail(report: Report, advice: Advice) -> None:
         )
 
 
-def _for_the_index(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
+def _for_the_index(report: Report, advice: Advice, wins: pd.DataFrame, how_sure: str) -> None:
     if not (advice.is_possible and advice.row):
         return
     uncovered, advised, found = advice.table.iloc[0], advice.table.iloc[1], advice.outcome
@@ -221,6 +221,7 @@ def _for_the_index(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
         f"or {report.amount(uncovered.expected_result - advised.expected_result)} after expected recoveries.",
         f"In {one_in(buyer.chance)} the line {result(advised['var'])} with it, and {result(uncovered['var'])} without.",
         f"Its loss limit is {report.amount(buyer.capital, True)}.",
+        how_sure,
     )
 
 
@@ -275,6 +276,6 @@ def page_one(
     how_sure = _how_sure(report, advice, ranges, wins)
     report.certainty(*how_sure, track_record(backtest))
     report.answer("doubt", *how_sure)
-    _for_the_index(report, advice, wins)
+    _for_the_index(report, advice, wins, how_sure[0])
     _heavy_tail(report, advice)
     _basis(report, advice)

@@ -86,6 +86,6 @@ def each_segment(
         )
         triangle_table(report, given)
         report.show(judgement_view(own["judgement"]), "Each choice, and how far it moves the reserve.")
-        about = report.about(name)
+        about = report.about(name, least=0.005 * abs(company.total("best")))
         gaps(about, given, lead.scenario.is_calibrated)
         doubts(about, lead, own["margins"], own["factors"], None, dict(own["unfinished"].to_numpy()))

@@ -90,6 +90,7 @@ def risk_split(report: Report, split: pd.DataFrame) -> None:
         steps.append(f"{row.source} {verb} {report.amount(abs(row.adds))}")
     report.text(
         f"On the way from {report.amount(split.total.iloc[0])} to the 99th percentile, {listing(steps)}.",
+        "Steps before inflation are in today's money." * bool((split.source == "inflation").any()),
         "Another order would share the same total differently." if len(steps) > 1 else "",
     )
 

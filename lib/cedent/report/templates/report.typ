@@ -10,10 +10,10 @@
   columns: (1fr, auto), gutter: 1em, report.title, [Page #counter(page).display("1 of 1", both: true)],
 )))
 #show heading.where(level: 1): it => block(
-  width: 100%, above: 1.5em, below: 0.7em, inset: (bottom: 4pt), stroke: (bottom: 0.6pt + ink), sticky: true,
+  width: 100%, above: 1.2em, below: 0.7em, inset: (bottom: 4pt), stroke: (bottom: 0.6pt + ink), sticky: true,
   sans(12pt, fill: ink, it.body),
 )
-#show heading.where(level: 2): it => block(above: 1.4em, below: 0.7em, sticky: true, sans(9.5pt, fill: ink, it.body))
+#show heading.where(level: 2): it => block(above: 1.2em, below: 0.7em, sticky: true, sans(9.5pt, fill: ink, it.body))
 #show outline.entry.where(level: 1): strong
 #show math.equation.where(block: true): set block(above: 0.8em, below: 0.8em)
 
@@ -28,7 +28,7 @@
     ..if type(cell) == dictionary and "fill" in cell { (fill: rgb(cell.fill)) },
     if y < part.head or (total and y == last) { strong(shown(cell)) } else { shown(cell) },
   ))
-  block(breakable: not part.small, above: 1.2em, below: 1.2em, {
+  block(breakable: not part.small, above: 1em, below: 1em, {
     block(below: 0.5em, sticky: true, title(n))
     set text(font: "DejaVu Sans", size: if fine { 6.2pt } else if columns > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
     set par(leading: 0.4em)
@@ -115,7 +115,7 @@
   } else if item.kind == "rich" {
     block(width: 100%, sticky: sticky, item.nodes.map(rich).join())
   } else if item.kind == "text" {
-    par(item.text)
+    par(if "fine" in item { text(size: 8pt, item.text) } else { item.text })
   } else if item.kind == "decision" {
     block(above: 1.3em, below: 0.7em, sticky: true, sans(1.15em, weight: "bold", item.lead))
     block(sticky: true, par(item.text))
