@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from measure import measure
 from scipy import optimize
 
+import cedent
 from cedent import inputs
 from cedent.loss import Aggregate, Layer, Line, Poisson, aggregate, lattice, parametric
 from cedent.loss.programmes import Programme, Quote
@@ -149,6 +151,16 @@ def rows() -> Iterator[dict[str, Any]]:
         return [reserves.mean(), reserves.std()]
 
     cells = [(str(1987 + i), str(1987 + i + j), x) for (i, j), x in np.ndenumerate(triangle.amounts) if x == x]
-    yield _row(
-        "bootstrap", "chainladder", {"cells": cells, "draws": 10_000}, lambda: drawn(10_000), drawn(1_000_000, 1), 1
-    )
+    spec, reference = {"cells": cells, "draws": 10_000}, drawn(1_000_000, 1)
+    yield _row("bootstrap", "chainladder", spec, lambda: drawn(10_000), reference, 1)
+
+    frame = pd.DataFrame(cells, columns=["origin", "year", "paid"])
+    columns = {"origin": "origin", "development": "year", "amount": "paid", "cumulative": True}
+    keys = {"study": "reserving", "simulations": 10_000, "scenarios": [{"name": "b", "factors": "bootstrap"}]}
+
+    def from_a_frame() -> list[float]:
+        # The order of the rows is new each time, so that the reader's cache is no help.
+        row = cedent.run(keys | {"triangle": {"file": frame.sample(frac=1), **columns}}).tables["scenarios"].iloc[0]
+        return [row["mean"], row.sd]
+
+    yield _row("from_a_frame", "chainladder", spec, from_a_frame, reference, 1)

@@ -137,10 +137,20 @@ def bootstrap(spec: dict[str, Any]) -> Settings:
     yield "with the hat adjustment", partial(work, True)
 
 
+def from_a_frame(spec: dict[str, Any]) -> Settings:
+    """The same, with the reading of the frame inside the time."""
+
+    def work() -> list[float]:
+        return next(iter(bootstrap(spec)))[1]()
+
+    yield "with the hat adjustment", work
+
+
 if __name__ == "__main__":
     logging.disable(logging.CRITICAL)
     warnings.simplefilter("ignore")
-    workload = {work.__name__: work for work in (quantiles, retention, portfolio, programmes, bootstrap)}[sys.argv[1]]
+    works = (quantiles, retention, portfolio, programmes, bootstrap, from_a_frame)
+    workload = {work.__name__: work for work in works}[sys.argv[1]]
     settings = workload(json.load(sys.stdin))
     if workload is programmes:
         print(json.dumps([{"settings": name} | measure_once(work) for name, work in settings]))

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ import pandas as pd
 import yaml
 from against_peers import PARAMS
 from commands import seconds
+
+import cedent
 
 _PANDAS = """
 import pandas as pd
@@ -87,10 +90,53 @@ def _default_claims(folder: Path) -> dict[str, Any]:
     return _reports("10,000 claims by default, against a named family", folder, _write(folder, "own", **keys), named)
 
 
-def _dependence(folder: Path) -> dict[str, Any]:
-    plain = ("cedent", "run", PARAMS / "alm.yml", "--out", folder / "reports")
-    dependent = (*plain, "--set", "dependence.correlations=0.25")
-    return _pair("16 dependent lines, against independent ones", *_in_turn(folder, dependent, plain))
+def _dependence(folder: Path) -> Iterator[dict[str, Any]]:
+    for name, path in (("16 lines", "alm.yml"), ("the company", "examples/company_alm.yml")):
+        run = ("cedent", "run", PARAMS / path, "--out", folder / "reports")
+        usual = (*run, "--set", "dependence=null", "--set", "assets.model=calibrated")
+        plain = (*run, "--set", "dependence.correlations=0", "--set", "assets.model=lognormal")
+        yield _pair(f"{name} by default, against independent and lognormal", *_in_turn(folder, usual, plain))
+
+
+def _histories(folder: Path, count: int) -> None:
+    """Synthetic payments on claims of twelve segments."""
+    rng, claims = np.random.default_rng(0), count // 2
+    claim = rng.integers(0, claims, int(1.3 * count))
+    accident = (np.datetime64("2015-01-01") + rng.integers(0, 3653, claims))[claim]
+    paid = (rng.lognormal(7, 1.2, claims)[claim] * rng.uniform(0.2, 1, len(claim))).round(2)
+    columns = {"accident": accident, "paid_on": accident + rng.exponential(400, len(claim)).astype(int), "paid": paid}
+    rows = pd.DataFrame({"claim": claim, "line": [f"line {n}" for n in claim % 12], **columns})
+    rows[rows.paid_on < "2025"].head(count).to_csv(folder / "histories.csv", index=False)
+
+
+def _with_histories(folder: Path) -> Iterator[dict[str, Any]]:
+    columns = {"file": "histories.csv", "origin": "accident", "development": "paid_on", "amount": "paid"}
+    triangle = columns | {"sum_rows": True, "cumulative": False, "valuation": "2024-12-31"}
+    plain = _write(folder, "plain", study="reserving", triangle=triangle)
+    _histories(folder, 100_000)
+    segments = _write(folder, "segments", study="reserving", triangle=triangle, by="line")
+    yield _reports("12 segments of a ledger, against one", folder, segments, plain)
+    _histories(folder, 1_000_000)
+    treaties = [{"years": [2015, 2024], "programme": [{"type": "xl", "retention": 20_000}]}]
+    net = _write(folder, "net", study="reserving", triangle=triangle | {"id": "claim"}, treaties=treaties)
+    yield _reports("a layer's history on a million payments, against none", folder, net, plain)
+    claims = {"file": "histories.csv", "id": "claim", "date": "accident", "amount": "paid"}
+    keys = {"study": "reinsurance", "premium": {"loading": 0.1}, "reinsurer_loading": 0.3, "risk_capital": 5e6}
+    developed = _write(folder, "developed", claims=claims | {"paid_on": "paid_on"}, resamples=0, **keys)
+    settled = _write(folder, "settled", claims=claims, resamples=0, **keys)
+    yield _reports("a million payments developed, against taken as settled", folder, developed, settled)
+
+
+def _alternatives(folder: Path) -> Iterator[dict[str, Any]]:
+    keys = {"reserving": ("segments.motor.tail", 1.02), "reinsurance": ("risk_capital", 7e5), "alm": ("expenses", 1e6)}
+    for study, (key, value) in keys.items():
+        path = PARAMS / "examples" / f"company_{study}.yml"
+        cedent.vary(path, {key: [value]})
+        started = time.perf_counter()
+        cedent.vary(path, {key: value * np.linspace(1.01, 1.05, 5)})
+        each = (time.perf_counter() - started) / 5
+        whole = seconds("cedent", "run", path, "--format", "json", where=folder)
+        yield _pair(f"an alternative of the company's {study} report, against a run", each, whole)
 
 
 def _batch(folder: Path, more: int = 12) -> dict[str, Any]:
@@ -108,4 +154,6 @@ def rows() -> Iterator[dict[str, Any]]:
         large, small = _square(folder, 120, True), _square(folder, 12, False)
         yield _reports("a monthly triangle of 120 by 120, against 12 by 12", folder, large, small)
         yield _default_claims(folder)
-        yield _dependence(folder)
+        yield from _dependence(folder)
+        yield from _with_histories(folder)
+        yield from _alternatives(folder)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from contextlib import chdir
 from importlib import import_module
 from importlib.metadata import distributions
 
@@ -22,6 +23,12 @@ from cedent import limits
 from conftest import ROOT, cedent, results, run_cells
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MOTOR_PREMIUM = {
+    "file": "../data/synthetic/premiums.csv",
+    "origin": "year",
+    "amount": "premium",
+    "where": {"line": "motor"},
+}
 
 
 def text(page):
@@ -40,13 +47,27 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
             here /= arguments[0]
         else:
             cedent(*arguments, cwd=here)
-    for folder in ("2026/company_reserving-comparison", "xl_aggregate-alternatives", "xl_aggregate-variants/2"):
+    for folder in ("2024-comparison/company_reserving", "xl_aggregate-alternatives", "xl_aggregate-variants/2"):
         assert (here / "reports" / folder / "report.pdf").exists()
     monkeypatch.chdir(here)
     space = {}
     exec(blocks("results.md", "python")[0], space)
     (here / "params/mine.yml").write_text(blocks("your-data.md", "yaml")[0])
-    own = run_cells(here / "params/mine.yml", {"average": {"latest": 5}}).tables["chain_ladder"][-1]["reserve"]
+    changes = {"average": {"latest": 5}, "premium": MOTOR_PREMIUM}
+    own = run_cells(here / "params/mine.yml", changes).tables["headlines"][0]["value"]
+    paper = PdfReader(here / "reports/2024/index.pdf")
+    first_pages = " ".join(" ".join(page.extract_text() for page in paper.pages[:2]).split())
+    for expected in ("has run off at a", "The choice is not firm", "the advice was the quote", "Yes. All the amounts"):
+        assert expected in first_pages
+    assert paper.pages[2].extract_text().startswith("Claims reserves") and "Claims reserves 3" in first_pages
+    assert f"Review page {len(paper.pages)} of" in paper.pages[-1].extract_text() and len(paper.outline) == 7
+    moves = results(here / "reports/2024-comparison/company_reserving")["tables"]["attribution"]
+    assert moves[0]["step"] == "New data" and "../index.html" in (
+        here / "reports/2024/company_alm/report.html"
+    ).read_text(encoding="utf-8")
+    with chdir(here / "notebooks"):
+        exec(blocks("../README.md", "python")[0], space)
+    assert space["results"].headlines["best_estimate"] == pytest.approx(own, rel=0.05)
     assert space["reserve"] == pytest.approx(own) and own > 0
     (here / "data/synthetic/readme.yml").write_text(blocks("../README.md", "yaml")[0])
     cedent("check", here / "data/synthetic/readme.yml")

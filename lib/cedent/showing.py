@@ -25,9 +25,9 @@ def _locking(compute: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 def written(value: Any) -> str:
     if isinstance(value, float | np.floating):
-        if np.isnan(value):
+        if np.isnan(number := float(value)):
             return ""
-        return figures.fixed(float(value), 0) if 1000 <= abs(value) < 1e15 else figures.number(float(value), 4)
+        return figures.fixed(number, 0) if 1000 <= abs(number) < 1e15 else figures.number(number, 4)
     return str(value)
 
 
