@@ -118,6 +118,14 @@ def test_large_claims_in_a_triangle_are_not_counted_twice(tmp_path):
     assert insurer(tmp_path, premium=1200, lines=[halved]).lines[0].mean == pytest.approx(alone.mean / 2)
 
 
+def test_a_line_all_in_bulk_is_its_gamma(tmp_path):
+    joined = insurer(tmp_path, volatility=1e-9, lines=[{"name": "a", "attritional": {"mean": 60, "sd": 12}}])
+    assert joined.claims_quantile(0.995) == pytest.approx(stats.gamma(25, scale=2.4).ppf(0.995), rel=1e-3)
+    no_mean = {"frequency": {"mean": 1}, "severity": {"family": "pareto", "params": {"shape": 0.9, "scale": 1}}}
+    with pytest.raises(InputError, match="no mean to take out"):
+        insurer(tmp_path, lines=[with_a_triangle(tmp_path, **no_mean)], retention=5)
+
+
 def test_a_loss_ratio_has_no_unit_and_needs_its_premium(tmp_path):
     past = LossRatios(list("abcd"), np.array([1.0, 2, 3, 4]), np.array([0.9, 0, 2, 3.5]))
     scaled = replace(past, premium=1e6 * past.premium, ultimate=1e6 * past.ultimate)

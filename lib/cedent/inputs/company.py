@@ -58,9 +58,12 @@ def _advised(p: Alm, block: RetainedLine, own: Reinsurance, line: Line) -> Outco
 def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float) -> Outcome | None:
     """The line's programme, or its retention as a programme of one layer."""
     key, retention = f"lines.{block.name}", block.retention or (None if block.reinsurance else p.retention)
+    layers = block.retention or any(each.type in ("xl", "surplus") for each in block.programme or [])
+    if layers and not model.has_single_claims:
+        p.source.warn(f"The cover of single claims meets none in {block.name}. Give the line its large claims too.")
     if block.programme:
         programme = cover.programme(p.source, f"{key}.programme", block.name, block.programme, model)
-    elif retention and block.has_single_claims:
+    elif retention and model.has_single_claims:
         programme = Programme.capping(retention)
     else:
         return None
@@ -86,6 +89,10 @@ def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float
 
 
 def _from_its_triangle(p: Alm, block: RetainedLine, line: Line, past: LossRatios) -> Line:
+    if line.mean == np.inf:
+        raise p.source.error(
+            f"lines.{block.name}", "its large claims have no mean to take out of the triangle's. Set `severity.limit`."
+        )
     whole = with_all_claims(line, past, block.premium or p.premium)
     if not whole.small:
         p.source.warn(
@@ -93,9 +100,6 @@ def _from_its_triangle(p: Alm, block: RetainedLine, line: Line, past: LossRatios
             "forecasts for all its claims. They are used alone. Check that both are for the same business.",
             grave=True,
         )
-    layers = block.retention or any(each.type in ("xl", "surplus") for each in block.programme or [])
-    if layers and not block.has_single_claims:
-        p.source.warn(f"The cover of single claims meets none in {block.name}. Give the line its large claims too.")
     return whole
 
 

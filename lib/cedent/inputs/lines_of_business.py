@@ -81,8 +81,9 @@ def build_line(source: Source, block: Loss, name: str = "", study: Parameters | 
     given = block.attritional
     if given and given.reserving and not isinstance(study, Alm):
         raise source.error(f"{prefix}attritional", "`reserving` is for the ALM report. Give `mean` and `sd` here.")
+    bulk = small_claims.in_bulk(given.mean, given.sd or 0) if given and given.mean else None
     if not block.has_single_claims:
-        return Line(name, Poisson(0), Empirical([1.0]), "none")
+        return Line(name, Poisson(0), Empirical([1.0]), "none", small=bulk)
     past, counts, exposure = read_block(source, block, prefix, keeps_small(block, study))
     claims, span, done = (past.claims, past.span, past.restatement) if past else (None, None, None)
     model, terms = _model(block), terms_of(block.severity, claims)
@@ -109,8 +110,8 @@ def build_line(source: Source, block: Loss, name: str = "", study: Parameters | 
             mend = "" if model.splice_at else " Choose another `family` or `method`."
             raise source.error(f"{prefix}severity", f"{error}{mend}") from None
     built = Line(name, frequency, **size, **data, count_is_estimated=block.frequency.mean is None)
-    if given and given.mean:
-        built = replace(built, small=small_claims.in_bulk(given.mean, given.sd or 0))
+    if bulk:
+        built = replace(built, small=bulk)
     elif past and len(past.small):
         own_counts = counts if built.count_is_estimated and not block.frequency.counts else None
         built = replace(built, **small_claims.from_claims(built, past, own_counts, exposure))

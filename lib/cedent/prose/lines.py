@@ -19,7 +19,7 @@ def parameters(values: dict[str, float], fitted: bool = True) -> str:
 
 def _size(line: Line) -> str:
     if line.family == "none":
-        return "All in bulk, from its loss ratios"
+        return "All in bulk"
     if line.family == "empirical":
         return "As past claims"
     if line.splice:

@@ -57,6 +57,10 @@ class RetainedLine(NamedLoss):
         return self.attritional.reserving if self.attritional else None
 
     @property
+    def may_be_all_in_bulk(self) -> bool:
+        return True
+
+    @property
     def has_own_model(self) -> bool:
         return not self.reinsurance
 

@@ -255,13 +255,17 @@ class Loss(Forecast):
         return True
 
     @property
+    def may_be_all_in_bulk(self) -> bool:
+        return False
+
+    @property
     def has_single_claims(self) -> bool:
         """False for a line that is all attritional."""
         return bool(self.claims or self.severity.params or self.frequency.mean or not self.attritional)
 
     @model_validator(mode="after")
     def _enough(self) -> Self:
-        if not self.has_own_model or (self.attritional and self.attritional.reserving and not self.has_single_claims):
+        if not self.has_own_model or (self.may_be_all_in_bulk and not self.has_single_claims):
             return self
         dated, counts = self.claims and (self.claims.year or self.claims.date), self.frequency
         if not self.claims and self.severity.params is None:

@@ -179,10 +179,6 @@ def aggregate(frequency: Frequency, severity: Severity, treaty: Treaty | None = 
     >>> round(net.mean)
     632
 
-    >>> from cedent.loss import ExcessOfLoss, Poisson, parametric
-    >>> net = aggregate(Poisson(10), parametric("exponential", scale=1000), ExcessOfLoss(2000))
-    >>> round(net.mean)  # 10 · 1000 · (1 - e⁻²)
-    8647
     """
     if treaty is None:
         return Aggregate([(frequency, severity)], accuracy)

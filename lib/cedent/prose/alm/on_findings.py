@@ -17,6 +17,8 @@ from cedent.studies.alm.capital import needed, reverse_stresses
 from cedent.studies.alm.insurer import TAIL, Insurer
 from cedent.studies.alm.joint import reserve_correlations
 
+_TOO_CLOSE = 0.03  # of the need: less than any one assumption moves it
+
 
 def _exact(table: pd.DataFrame, quantity: str) -> pd.Series:
     return table[(table.quantity == quantity) & (table.method == "exact")].set_index("level").value
@@ -60,7 +62,10 @@ def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.
         )
     lacking = f"The capital is {report.amount(need - held)} short."
     margin = lacking if need > held else _reverse_stress(report, insurer, reverse)
-    report.finding(lead, profit, margin)
+    close = "The two are too close for a model to tell apart." * bool(abs(held - need) < _TOO_CLOSE * need)
+    report.finding(lead, close, profit, margin)
+    if close:
+        report.answer("doubt", "", "The capital held and the capital needed are too close for a model to tell apart.")
     report.answer(
         "capital", lead, f"The capital cover is {figures.times(effect.cover)}." * bool(need > 0), profit, margin
     )
