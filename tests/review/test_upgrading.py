@@ -7,9 +7,10 @@ import nbformat
 import pytest
 
 from cedent import __version__, inputs
+from cedent.inputs import defaults, params
 from cedent.review import releases
 from cedent.review.record import arithmetic
-from conftest import ROOT, cedent, results
+from conftest import ROOT, cedent, results, run_cells, write_params
 
 OLD = ROOT / "tests/format_1_defaults"
 
@@ -92,3 +93,21 @@ def test_another_processor_excuses_rounding_and_no_edit(tmp_path):
     (folder / "record/record.json").write_text(json.dumps(manifest | {"arithmetic": arithmetic()}))
     said = cedent("verify", folder, status=1).stdout
     assert "Another processor" not in said and "].value: stored" in said
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "params").rglob("*.yml")), ids=lambda path: path.stem)
+def test_no_pinned_default_makes_a_parameter_file_invalid(path):
+    raw = params.read(path, {"inflation": None})
+    for line in raw.values.get("lines", []):
+        line.pop("inflation", None)
+    raw.source.defaults = defaults.of_record({"format": 2, "defaults": defaults.current()})
+    assert params.checked(raw).study == raw.values["study"]
+
+
+def test_a_file_that_is_read_twice_alike_is_listed_once(tmp_path):
+    rows = "".join(f"{2020 + i},{j + 1},{10 + j},{15 + j}\n" for i in range(4) for j in range(4 - i))
+    (tmp_path / "t.csv").write_text("origin,age,paid,incurred\n" + rows)
+    cells = {"file": "t.csv", "origin": "origin", "development": "age", "cumulative": True}
+    both = {"triangle": cells | {"amount": "paid"}, "incurred": cells | {"amount": "incurred"}}
+    tables = run_cells(write_params(tmp_path, study="reserving", simulations=100, **both)).tables
+    assert len(tables["files"]) == 1 and len(tables["reconciliation"]) == 2

@@ -156,7 +156,9 @@ class Report:
             )
             for note in notes
         ]
-        frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"])
+        frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"]).drop_duplicates(
+            ignore_index=True
+        )
         self.table("files", frame, "The data files.", formats={"rows_used": "count"})
         self._reconciliation([note for note in notes if note.bridge])
 

@@ -80,7 +80,7 @@ def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = 
         if not (whole and path) and not reordered:
             for key in after | before:
                 for change in changes(before.get(key), after.get(key), files, (*path, key)):
-                    reads = key in _READING and "file" in after and change.kind == "assumption"
+                    reads = key in _READING and ("file" in after or key == "total") and change.kind == "assumption"
                     yield Change(change.path, change.old, change.new, "data") if reads else change
             return
     is_file = isinstance(new, str) and new in files and isinstance(old, str)

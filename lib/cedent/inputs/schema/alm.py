@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from cedent.inputs.schema.common import (
     Block,
@@ -65,11 +65,10 @@ class RetainedLine(NamedLoss):
         return not self.reinsurance
 
     @model_validator(mode="after")
-    def _one_cover(self) -> Self:
+    def _one_cover(self, info: ValidationInfo) -> Self:
         if self.retention and self.programme:
             raise ValueError("give `retention` or `programme`, not both.")
-        own = [key for key in Loss.model_fields if self.is_set(key)]
-        if self.reinsurance and own:
+        if self.reinsurance and (own := [key for key in Loss.model_fields if self.is_own(key, info.context)]):
             raise ValueError(f"`reinsurance` brings the claims model, so remove `{own[0]}`.")
         return self
 

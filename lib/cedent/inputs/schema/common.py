@@ -135,6 +135,14 @@ class Block(BaseModel):
         value, default = getattr(self, key), type(self).model_fields[key].default
         return value.model_dump() != default.model_dump() if isinstance(default, Block) else value != default
 
+    def is_own(self, key: str, pinned: Any) -> bool:
+        """Whether a key is set, and not merely to the defaults that a stored report has `pinned`."""
+        default = type(self).model_fields[key].default
+        if pinned and isinstance(default, Block):
+            then = type(default).model_validate({}, context=pinned)
+            return self.is_set(key) and getattr(self, key).model_dump() != then.model_dump()
+        return self.is_set(key)
+
     def idle_keys(self, prefix: str = "") -> Iterator[tuple[str, str]]:
         """The keys, here and in the blocks below, that are set and have no effect, and why."""
         yield from ((prefix + key, why) for key, why in self.idle().items() if why and self.is_set(key))
