@@ -1,5 +1,6 @@
 """Long batches, locked files, links and other things that a user's machine has."""
 
+import contextvars
 import gc
 import os
 import shutil
@@ -7,6 +8,7 @@ import stat
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -17,7 +19,8 @@ from pypdf import PdfWriter
 from cedent.errors import InputError
 from cedent.report.markup import formulas
 from cedent.report.results import _sheets
-from cedent.review import front_page, kernel, publishing, scratch
+from cedent.review import folders, front_page, kernel, publishing, scratch
+from cedent.review.record import Sources
 from conftest import cedent, results
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links and Unix permissions")
@@ -56,6 +59,22 @@ def test_a_batch_leaves_no_descriptor_or_thread(tmp_path):
     finally:
         gc.enable()
     assert later[0] <= first[0] and later[1] <= first[1] + 1
+
+
+@posix
+def test_tasks_in_contexts_of_their_own_leave_no_descriptor(tmp_path):
+    """As on a Dask worker."""
+    sources = Sources.of(tmp_path / tiny(tmp_path)[0])
+    gc.disable()
+    try:
+        counts = []
+        with ThreadPoolExecutor(1) as worker:
+            for _ in range(4):
+                worker.submit(contextvars.Context().run, folders.recompute, sources).result()
+                counts.append(psutil.Process().num_fds())
+    finally:
+        gc.enable()
+    assert counts[-1] <= counts[0]
 
 
 def test_a_kernel_that_fails_to_start_has_nothing_signalled(tmp_path, monkeypatch):

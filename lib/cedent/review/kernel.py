@@ -18,7 +18,7 @@ from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 
 from cedent.review import nursery, scratch
 
@@ -130,6 +130,9 @@ class _Manager(AsyncKernelManager):
         for client in self.clients:
             client.stop_channels()
         self.context.destroy(linger=0)
+        # Jupyter makes an event loop for each context, and Dask a context for each task.
+        if not (loop := ensure_event_loop()).is_running():
+            loop.close()
 
 
 @contextmanager
