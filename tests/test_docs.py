@@ -14,6 +14,7 @@ from importlib.metadata import distributions
 import nbformat
 import pytest
 import yaml
+from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 from pypdf import PdfReader
@@ -187,7 +188,7 @@ def test_the_environment_files_agree_with_pyproject():
         return re.match(r"[\w.-]+", requirement)[0].lower().replace("_", "-")
 
     pinned = (ROOT / "constraints.txt").read_text().splitlines()
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in pinned)
+    assert all(re.fullmatch(r'[\w.-]+==[\w.]+(; python_version [<>=]+ "[\d.]+")?', line) for line in pinned)
     needed = [
         *project["dependencies"],
         *(item for extra in project["optional-dependencies"].values() for item in extra),
@@ -198,11 +199,19 @@ def test_the_environment_files_agree_with_pyproject():
 def test_the_pins_hold_for_every_python_that_is_allowed():
     allowed = SpecifierSet(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"])
     pythons = list(allowed.filter(f"3.{minor}.{patch}" for minor in range(8, 17) for patch in (0, 2, 20)))
-    pins = {canonicalize_name(line.split("==")[0]) for line in (ROOT / "constraints.txt").read_text().splitlines()}
-    installed = [each for each in distributions() if canonicalize_name(each.name) in pins]
-    assert len(installed) > 50 and pythons[0] == "3.11.0"
-    for each in installed:
-        assert list(SpecifierSet(each.metadata.get("Requires-Python") or "").filter(pythons)) == pythons, each.name
+    pins = [Requirement(line) for line in (ROOT / "constraints.txt").read_text().splitlines()]
+    installed = {canonicalize_name(each.name): each for each in distributions()}
+    checked = 0
+    for python in pythons:
+        own = [
+            pin for pin in pins if not pin.marker or pin.marker.evaluate({"python_version": python.rpartition(".")[0]})
+        ]
+        assert sorted(pin.name for pin in own) == sorted({pin.name for pin in pins})
+        for pin in own:
+            if (each := installed.get(canonicalize_name(pin.name))) and each.version in pin.specifier:
+                assert python in SpecifierSet(each.metadata.get("Requires-Python") or ""), (pin, python)
+                checked += 1
+    assert checked > 50 * len(pythons) and pythons[0] == "3.11.0"
 
 
 def test_the_wheel_carries_a_workspace_that_runs(tmp_path, monkeypatch):
