@@ -48,7 +48,14 @@ def test_a_two_line_file_gives_a_whole_report_whatever_kernels_the_user_has(smal
     }
     stored, html = results(folder), (folder / "report.html").read_text(encoding="utf-8")
     assert stored["format"] == 1 and stored["params"]["simulations"] == 1000 and list(stored["inputs"]) == ["t.csv"]
-    assert re.findall(r"<h2[^>]*>\d&ensp;(.*)</h2>", html) == ["Findings", "Inputs", "Analysis", "Checks", "Provenance"]
+    assert re.findall(r"<h2[^>]*>\d&ensp;(.*)</h2>", html) == [
+        "Findings",
+        "Inputs",
+        "Analysis",
+        "Checks",
+        "Provenance",
+        "Terms",
+    ]
     assert "excess of loss" not in html and "<script" not in html and "import " not in html
     assert "best estimate" in PdfReader(folder / "report.pdf").pages[0].extract_text()
     sheet = CalamineWorkbook.from_path(folder / "results.xlsx").get_sheet_by_name("chain_ladder").to_python()
