@@ -74,7 +74,8 @@ class ReservingFiles:
                     )
                 if not run.scenario.is_calibrated:
                     p.source.warn(
-                        f"The reserve risk of {name} leaves out model error, since its scenario is not calibrated."
+                        f"The reserve risk of {segment or own.title or name} leaves out model error, "
+                        "since its scenario is not calibrated."
                     )
                 rates = discount_rates(run, estimate.discount or [p.risk_free_rate])
                 payments = estimate.net.payments if estimate.net else run.expected_payments
