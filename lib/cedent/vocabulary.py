@@ -20,7 +20,8 @@ TREATIES = ("quota_share", "xl", "surplus", "stop_loss", "xl_quota_share")
 # The checks on what data mean, by the names that `accept` takes.
 CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
-    "valuation", "still_diagonals", "missing_history", "vanishing_claims",
+    "valuation", "still_diagonals", "missing_history", "vanishing_claims", "gaps", "thin_start", "changed_units",
+    "reserve_rows",
 )  # fmt: skip
 
 # The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.

@@ -19,7 +19,8 @@ lines:
       amount: paid
       date: accident
       paid_on: paid_on
-      total: 9 221 486
+      valuation: 2024-12-31
+      total: 9 142 472
     inflation: 0
     retention: 100 000
     reinsurer_loading: 40%

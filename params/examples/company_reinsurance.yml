@@ -11,7 +11,8 @@ claims:
   amount: paid
   date: accident
   paid_on: paid_on         # open and unreported claims are developed
-  total: 11 343 565        # from the accounts
+  valuation: 2024-12-31
+  total: 11 243 913        # from the accounts
 inflation: 0               # the ledger is in today's money
 premium: 1 650 000         # after expenses, so 2 200 000 gross
 expense_ratio: 25%

@@ -13,7 +13,7 @@ import xlsxwriter
 from pytest import approx
 
 from cedent import InputError, inputs
-from cedent.inputs.meaning import of_rows, of_triangles
+from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
 from cedent.reading.dates import read_date
 from cedent.reading.marks import _is_subtotal
 from cedent.vocabulary import CHECKS
@@ -48,12 +48,16 @@ def lag_in_months(rows, _):
     return rows.assign(accident=rows.accident.dt.year, paid_on=lag)
 
 
+def last_year_times(factor):
+    return lambda rows, _: rows.assign(paid=rows.paid * np.where(rows.paid_on >= "2022", factor, 1))
+
+
 SPOILED = {
     "an origin in 1900": (one_cell("accident", "1900-01-01"), {}, "1900 in row"),
     "a placeholder": (one_cell("paid_on", "9999-12-31"), {}, "9999 in row"),
     "a year late": (one_cell("paid_on", "2023-12-31"), {}, "valuation date, 2023-12-31, rests on row"),
     "two years late": (one_cell("paid_on", "2024-06-01"), {}, "2024 in row"),
-    "a slip of the unit": (one_cell("paid", "5000000"), {}, "30 times"),
+    "a slip of the unit": (one_cell("paid", "5000000"), {}, "10 times"),
     "late start": (lambda d, _: d[d.paid_on >= "2019"], {}, "before 2019"),
     "snapshots": (lambda d, _: snapshots(d), {}, "running totals"),
     "closed claims drop out": (open_claims_only, {"cumulative": True}, "drop out"),
@@ -62,6 +66,15 @@ SPOILED = {
     "twice and sorted": (lambda d, _: pd.concat([d, d[d.paid_on >= "2022"]]).sort_values("paid"), {}, "twice"),
     "negative": (lambda d, _: d.assign(paid=-d.paid), {}, "reverse_signs"),
     "flagged credits": (flagged, {}, "sign: {column: dc, negative: C}"),
+    "an origin just before the others": (one_cell("accident", "2015-03-01"), {}, "claims of 2015 are only row"),
+    "a year's file missing": (lambda d, _: d[d.paid_on.dt.year != 2020], {}, "no amount from 2020-01 to 2020-12"),
+    "months missing": (lambda d, _: d[~d.paid_on.between("2022-04-01", "2022-09-30")], {}, "2022-04 to 2022-09"),
+    "a year in thousands": (last_year_times(0.001), {}, "one unit"),
+    "a year in cents": (last_year_times(100), {}, "one unit"),
+    "a year negative": (last_year_times(-1), {}, "of 2022 are negative"),
+    "twice and numbered": (lambda d, _: pd.concat([d, d.tail(99)], ignore_index=True).reset_index(), {}, "twice"),
+    "reserves too": (lambda d, _: pd.concat([d.assign(k="Paid"), d.assign(k="Reserve")]), {}, "where: {k: Paid}"),
+    "the last year's claims missing": (lambda d, _: d[d.accident < "2022"], {}, "no claim of the last year"),
     "lags in months": (lag_in_months, {}, "development_period: month"),
 }
 
@@ -93,7 +106,7 @@ def test_following_each_message_gives_the_clean_figure(tmp_path):
 
 
 def test_every_rule_has_its_name_and_its_line_in_the_manual():
-    assert {rule.__name__ for rule in (*of_rows.RULES, *of_triangles.RULES)} == set(CHECKS)
+    assert {rule.__name__ for rule in (*of_rows.OF_LISTS, *of_ledgers.RULES, *of_triangles.RULES)} == set(CHECKS)
     assert all(f"| `{name}` |" in (ROOT / "docs/your-data.md").read_text(encoding="utf-8") for name in CHECKS)
 
 

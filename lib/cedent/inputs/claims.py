@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import FileError
-from cedent.inputs import claim_checks, meaning, restating, series
-from cedent.inputs.files import bridge, claim_numbers, finish, open_table, signed, typed
+from cedent.inputs import claim_checks, histories, meaning, restating, series
+from cedent.inputs.files import EARLIER, bridge, claim_numbers, finish, open_table, signed, typed
 from cedent.inputs.meaning import of_rows
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Forecast, Loss, Size
@@ -19,6 +19,8 @@ from cedent.loss.restatement import Restatement
 from cedent.loss.terms import Terms
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.periods import Periods
+
+_LATER = "after the valuation date"
 
 
 @dataclass(frozen=True)
@@ -76,35 +78,34 @@ def _by_claim(source: Source, rows: pd.DataFrame, numbers: Array, name: str) -> 
     return claims
 
 
-def _months(columns: Columns, spec: ClaimsFile, rows: pd.DataFrame) -> tuple[Periods, Array]:
-    """The dates of the payments or valuations, and the last month of each."""
-    when = spec.paid_on or spec.valued
-    assert when
-    periods = columns.periods(when)
-    months = periods.start + np.maximum(periods.months, 1) - 1
-    is_early = periods.known & (months // 12 < rows.year.to_numpy())
-    columns.fault(is_early, when, "is before the year of its claim. Correct it; it must be a date or a year.")
-    return periods, months
+def _dates_of_history(columns: Columns, column: str, rows: pd.DataFrame) -> Periods:
+    periods = columns.periods(column)
+    is_early = periods.known & ((periods.start + np.maximum(periods.months, 1) - 1) // 12 < rows.year.to_numpy())
+    columns.fault(is_early, column, "is before the year of its claim. Correct it; it must be a date or a year.")
+    return periods
 
 
-def _check_meaning(
-    source: Source,
-    spec: ClaimsFile,
-    columns: Columns,
-    rows: pd.DataFrame,
-    claims: Array | None,
-    in_use: list[str],
-    history: Periods | None,
-) -> None:
+def _checked(
+    source: Source, spec: ClaimsFile, columns: Columns, rows: pd.DataFrame, in_use: list[str]
+) -> tuple[Array | None, histories.History | None]:
+    """Each row's claim, if the rows are to be added, and any history, once they have passed the checks on meaning."""
+    claims = claim_numbers(columns, spec.id) if spec.id else None
+    clock, column = spec.year or spec.date, spec.paid_on or spec.valued
+    when = _dates_of_history(columns, column, rows) if column else None
+    columns.check()
     dates, amounts = {}, rows.amount.to_numpy()
-    if clock := spec.year or spec.date:
+    if clock:
         years, days = rows.year.to_numpy(), rows.day.to_numpy() if "day" in rows else None
         wanted = rows.year.between(*spec.years).to_numpy() if spec.years else np.ones(len(rows), bool)
         dates[clock] = Periods(12 * years, np.full(len(rows), 12), wanted, days)
-    if history:
-        dates[str(spec.paid_on or spec.valued)] = history
+    if column and when and not spec.valuation:
+        dates[column] = when
     listed = of_rows.Rows(columns.table, amounts, in_use, dates, None if spec.valued else claims, bool(spec.sign))
-    meaning.judge(source, spec, columns.table, np.nansum(np.abs(amounts)), of_rows.RULES, listed)
+    rules = of_rows.RULES if when else of_rows.OF_LISTS
+    meaning.judge(source, spec, columns.table, np.nansum(np.abs(amounts)), rules, listed)
+    if when is None or claims is None:
+        return claims, None
+    return claims, histories.read(source, spec, listed, claims, dates[str(clock)], when)
 
 
 def read_claims(
@@ -122,20 +123,16 @@ def read_claims(
     labels = [column for column in (clock, spec.paid_on, spec.valued, *(spec.id or [])) if column]
     columns = typed(open_table(source, key, spec, [*money, *labels]), money, labels)
     claims = _rows(columns, spec).assign(rows=1)
-    numbers = claim_numbers(columns, spec.id) if spec.id else None
-    history, months = _months(columns, spec, claims) if spec.paid_on or spec.valued else (None, np.empty(0))
-    columns.check()
-    _check_meaning(source, spec, columns, claims, numbers, [*money, *labels], history)
-    moves, left_out, sums = None, {}, {}
+    numbers, history = _checked(source, spec, columns, claims, [*money, *labels])
+    moves, left_out, sums = history.moves if history else None, {}, {}
     if numbers is not None:
         if (blank := int(claims.amount.isna().sum())) and claims.amount.notna().any():
             source.warn(f"{name}: blank amounts, {blank:,} in all, add nothing to their claims.")
-        if history and spec.valued and claims.amount.notna().any():
-            days = months if history.days is None else history.days.astype("datetime64[D]").astype(int)
-            steps = restating.changes(source, name, numbers, months, days, claims.amount.to_numpy())
-            sums["at earlier valuations"], claims["amount"] = claims.amount.sum() - np.nansum(steps), steps
-        if history and (counted := claims.amount.notna().to_numpy()).any():
-            moves = restating.Movements(numbers[counted], months[counted], claims.amount.to_numpy()[counted])
+        if history:
+            later, in_time = claims.amount[history.later], claims.amount[~history.later]
+            left_out[_LATER], sums[_LATER] = len(later), later.sum()
+            sums[EARLIER] = in_time.sum() - np.nansum(history.amounts) if spec.valued else 0
+            claims, numbers = claims.assign(amount=history.amounts)[~history.later], numbers[~history.later]
         claims = _by_claim(source, claims, numbers, name)
         columns.notes.append(f"rows added into {len(claims):,} claims")
     elif column := claim_checks.repeated_claims(columns.table, [*money, *labels], claims.get("day")):
@@ -147,7 +144,7 @@ def read_claims(
     span, at = None, None
     if clock:
         latest = int(claims.year.max())
-        first, last = spec.years or (claims.year.min(), min(latest, moves.month.max() // 12) if moves else latest)
+        first, last = spec.years or (claims.year.min(), min(latest, moves.valuation.year) if moves else latest)
         span, inside = range(first, last + 1), claims.year.between(first, last)
         if not inside.any():
             own = f"{claims.year.min()} to {claims.year.max()}"

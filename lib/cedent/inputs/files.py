@@ -23,7 +23,7 @@ from cedent.vocabulary import plain
 Names = Sequence[str | int]
 _KEPT_TABLES = 4
 NOT_SELECTED = "not selected by `where`"
-IN_FILE, USED, REPEATS = "in the file", "used", "repeats of a premium"
+IN_FILE, USED, REPEATS, EARLIER = "in the file", "used", "repeats of a premium", "at earlier valuations"
 
 
 _last_read: dict[tuple, Table] = {}
@@ -122,7 +122,7 @@ def bridge(
 
 def reconcile(label: str, key: str, total: float | None, money: Mapping[str, float]) -> None:
     """The accounts may or may not hold the rows that lie outside the dates asked for."""
-    selected = money[IN_FILE] - sum(money.get(why, 0) for why in ("totals row", NOT_SELECTED, REPEATS))
+    selected = money[IN_FILE] - sum(money.get(why, 0) for why in ("totals row", NOT_SELECTED, REPEATS, EARLIER))
     in_time = selected - sum(money.get(why, 0) for why in ("after the valuation date", "outside the years"))
     if total is not None and min(abs(selected - total), abs(in_time - total)) > 0.001 * abs(total):
         dated = f", or {in_time:,.2f} within the dates asked for" if in_time != selected else ""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedent.figures import round_up
 from cedent.inputs import series
+from cedent.inputs.histories import Movements
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Forecast
 from cedent.inputs.source import Source, base_name
@@ -27,15 +28,6 @@ class Prices:
     uplift: pd.Series
     money: Money
     rate: float = 0.0
-
-
-@dataclass(frozen=True)
-class Movements:
-    """Each row's claim, as its label among the claims, with its month and the change in the claim's total."""
-
-    claim: Array
-    month: Array
-    amount: Array
 
 
 def prices(
@@ -64,30 +56,9 @@ def prices(
     return Prices(year, levels[year] / levels[own], money, rate)  # type: ignore[arg-type]
 
 
-def changes(source: Source, name: str, claim: Array, month: Array, day: Array, totals: Array) -> Array:
-    """Running totals as the change since the claim's valuation before. Rows of one claim and date are added."""
-    earlier = np.unique(month[month < month.max()])
-    counted = ~np.isnan(totals)
-    if len(earlier) > 1 and len(set(earlier % 12)) == 1 and earlier[0] % 12 != month.max() % 12:
-        source.warn(
-            f"{name}: its latest valuation falls at another time of year than all the others, so no year can be "
-            "compared with it, and it is left out. Add the same month's valuations of earlier years to use it.",
-            at_stake=float(np.nansum(totals[month == month.max()]) - np.nansum(totals[month == earlier[-1]])),
-        )
-        counted &= month < month.max()
-    rows = np.flatnonzero(counted)
-    rows = rows[np.lexsort((day[rows], claim[rows]))]
-    is_new_claim = np.r_[True, np.diff(claim[rows]) != 0]
-    starts = np.flatnonzero(is_new_claim | np.r_[True, np.diff(day[rows]) != 0])
-    standing = np.add.reduceat(totals[rows], starts)
-    found = np.where(counted, 0.0, np.nan)
-    found[rows[starts]] = standing - np.where(is_new_claim[starts], 0, np.r_[0, standing[:-1]])
-    return found
-
-
 def _histories(claims: pd.DataFrame, moves: Movements, span: range, uplift: Array) -> Histories:
-    """Totals at yearly steps back from the latest month, so that all years are compared at the same ages."""
-    now, origin = int(moves.month.max()), claims.year.to_numpy() - span[0]
+    """Totals at yearly steps back from the valuation date, so that all years are compared at the same ages."""
+    now, origin = moves.now, claims.year.to_numpy() - span[0]
     last_age = np.maximum(now // 12 - np.array(span), 0)
     row = claims.index.get_indexer(moves.claim)
     used, ages = row >= 0, last_age[0] + 1
@@ -130,7 +101,11 @@ def restate(
     nominal = claims.amount.to_numpy() / uplift
     stages = (amounts[amounts > threshold] for amounts in (as_read, nominal[:known], nominal))
     done = Restatement(at.forecast_year, at.money, at.rate, next(stages), next(stages), next(stages))
-    return claims, replace(done, has_histories=bool(moves), variance=variance, share_seen=seen), weights
+    return (
+        claims,
+        replace(done, valuation=moves.valuation if moves else None, variance=variance, share_seen=seen),
+        weights,
+    )
 
 
 def _check_floor(source: Source, prefix: str, name: str, claims: pd.DataFrame, uplift: Array, threshold: float) -> None:

@@ -5,6 +5,7 @@ which keeps the spread of sizes. Unreported claims come at the older years' rate
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from cedent.loss.numerics import Array, stream
 _NEIGHBOURS = 3  # on each side, by size
 _MOST_RUNS, _MOST_CLAIMS_RUN = 31, 100_000
 _FADING = 0.75  # of a year's weight in the level of its neighbours, as in the reserving study's Cape Cod
+_THIN = 0.1  # of a usual year's claims
 _CHECKED_AT = (0, 0.5, 0.8, 0.95, 1)
 
 
@@ -30,8 +32,13 @@ class Histories:
     last_age: Array
 
     def watched(self, age: int) -> Array:
-        """The years whose step from this age to the next was seen."""
-        return (self.first_age <= age) & (age < self.last_age)
+        """The years whose step from this age to the next was seen; none, if they have too few claims to lead."""
+        seen, counts = (self.first_age <= age) & (age < self.last_age), self.counts
+        return seen & (counts[seen].sum() >= _THIN * np.median(counts))
+
+    @cached_property
+    def counts(self) -> Array:
+        return np.bincount(self.origin, minlength=len(self.last_age))
 
     def shares(self, present: Array) -> Array:
         """Each year's share, so far, of the claims that will be `present`: a chain ladder on their number."""

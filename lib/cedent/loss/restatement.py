@@ -1,6 +1,7 @@
 """How a file's claims became next year's: what was done to them, and what each step added."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from cedent.loss.numerics import Array
@@ -19,6 +20,6 @@ class Restatement:
     as_read: Array
     developed: Array
     with_late: Array
-    has_histories: bool = False
+    valuation: date | None = None  # of the claims' histories, if they have any
     variance: float = 0.0  # of the level, from developing the claims
     share_seen: float = 1.0

@@ -36,11 +36,20 @@ def _money(line: Line) -> str:
     }[done.money]
 
 
+def _when(lines: Sequence[Line]) -> str:
+    done = [line.restatement for line in lines if line.restatement]
+    years = figures.listing(dict.fromkeys(each.forecast_year for each in done))
+    dates = dict.fromkeys(each.valuation for each in done if each.valuation)
+    return f"The claims are forecast for {years}" + (
+        f", from histories up to {figures.listing(dates)}." if dates else "."
+    )
+
+
 def bridge(report: Report, line: Line, steps: pd.DataFrame) -> None:
     """The table `bridge` and its chart, less the steps that add nothing."""
     if steps.empty or not line.restatement:
         return
-    report.text(f"The claims are forecast for {line.restatement.forecast_year}.", _money(line))
+    report.text(_when([line]), _money(line))
     shown = _moving(steps.rename(columns={"claims": "all_claims", "layer": "advised_layer"}))
     report.table("bridge", steps, _CAPTION, shown, dict.fromkeys(shown.columns[1:], "amount"))
     if line.mean < float("inf"):
@@ -53,9 +62,8 @@ def bridges(report: Report, lines: Sequence[Line]) -> None:
     if not steps:
         return
     dated = [line for line in lines if line.name in steps and line.restatement]
-    years = dict.fromkeys(line.restatement.forecast_year for line in dated if line.restatement)
     moneys = dict.fromkeys(map(_money, dated))
-    report.text(f"The claims are forecast for {figures.listing(years)}.", *(moneys if len(moneys) == 1 else []))
+    report.text(_when(dated), *(moneys if len(moneys) == 1 else []))
     by_line = pd.DataFrame({name: table.set_index("step").claims for name, table in steps.items()})
     shown = _moving(by_line.iloc[:, :8].rename(columns=lambda name: f"{name} ").reset_index())
     table = pd.concat(steps, names=["line", None]).reset_index("line").drop(columns="layer")
@@ -77,7 +85,7 @@ def basis(report: Report, lines: Sequence[Line], inflated: Sequence[Line], verdi
     dated = [line for line in lines if line.restatement and line.is_estimated]
     done = {line.name: line.restatement for line in dated if line.restatement}
     sentences = []
-    if settled := [line for line in dated if not done[line.name].has_histories]:
+    if settled := [line for line in dated if not done[line.name].valuation]:
         sentences.append(f"The claims{_of(settled)} were taken as settled and all reported.")
     if old := [line for line in lines if line.is_in_old_money]:
         added = sum(line.mean for line in inflated) - sum(line.mean for line in lines)

@@ -1,7 +1,7 @@
 """Checks on what data mean, after reading and before any model.
 
 A rule is a function named as in `vocabulary.CHECKS`. It takes a file's rows or its triangle, and returns a `Doubt` or
-None. To add one, write it in `of_rows` or `of_triangles`, list it there and in CHECKS, and add it to the manual.
+None. To add one, write it in the module for what it takes, list it there and in CHECKS, and add it to the manual.
 """
 
 from collections.abc import Callable, Sequence

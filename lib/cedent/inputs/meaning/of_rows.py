@@ -17,6 +17,7 @@ from cedent.reading.periods import Periods
 from cedent.vocabulary import plain
 
 _BEYOND_CHANCE = 15  # rows that a pause would have held, at the rate beside it
+_LEAP = 30
 _CURRENCY = re.compile(r"\b(curr\w*|ccy|cur|valuta|währung|waehrung|devise|moneda|divisa|monnaie|valuutta)\b")
 _DEBITS = {"d", "dr", "db", "debit", "s", "soll", "+", "payment", "paid", "debet"}
 _CREDITS = {"c", "cr", "credit", "h", "haben", "-", "recovery", "refund", "salvage", "reversal", "k", "kredit"}
@@ -72,12 +73,47 @@ def stray_dates(rows: Rows) -> Doubt | None:
     return None
 
 
+def late_rows(rows: Rows) -> Doubt | None:
+    """A list of claims whose last year is a row or two, long after a busy and steady book has ended."""
+    for column, periods in rows.dates.items():
+        years = np.where(periods.known, periods.start // 12, 0)
+        late, before, earlier = (years == years.max() - back for back in range(3))
+        if late.sum() > min(3, before.sum() / 40) or before.sum() < earlier.sum() / 2:
+            continue
+        days = periods.days
+        if days is None or days[late].min() - days[before].max() > np.timedelta64(45, "D"):
+            what = f"column '{column}' has {years.max()} only in {rows_named(rows.table, late)}, against "
+            what += f"{before.sum():,} rows the year before. That would count as a whole year."
+            return Doubt(what, "Correct the date, or set `years`.")
+    return None
+
+
 def stray_amount(rows: Rows) -> Doubt | None:
     sizes = np.abs(np.nan_to_num(rows.amounts))
-    if len(sizes) < 30 or sizes.max() <= max(0.2 * sizes.sum(), 30 * np.partition(sizes, -2)[-2]):
+    if len(sizes) < 30 or sizes.max() <= max(0.1 * sizes.sum(), 10 * np.partition(sizes, -2)[-2]):
         return None
-    what = f"{rows.table.row_name(int(sizes.argmax()))} has {number(sizes.max())}, over 30 times any other amount."
+    what = f"{rows.table.row_name(int(sizes.argmax()))} has {number(sizes.max())}, over 10 times any other amount."
     return Doubt(what, "Check it for a slip in its unit or decimals.", sizes.max(), may_be_right=True)
+
+
+def leap_in_size(rows: Rows, years: Array, counted: Array) -> Doubt | None:
+    """Two years in a row whose small and large amounts both differ by far more than any inflation."""
+    sizes = pd.Series(np.abs(rows.amounts[counted])).groupby(years[counted])
+    usual = pd.DataFrame({share: sizes.quantile(share) for share in (0.25, 0.9)})[sizes.size() >= 20]
+    growth = usual / usual.shift()
+    leaps = growth[(growth > _LEAP).all(axis=1) | (growth < 1 / _LEAP).all(axis=1)]
+    if leaps.empty:
+        return None
+    year, times = leaps.index[0], leaps.iloc[0].prod() ** 0.5
+    change = f"{times:,.0f} times those" if times > 1 else f"1/{1 / times:,.0f} of those"
+    where = rows_named(rows.table, counted & (years == year))
+    return Doubt(f"the amounts of {year} are about {change} before, as in {where}.", "Give all years in one unit.")
+
+
+def changed_units(rows: Rows) -> Doubt | None:
+    has_amount = np.nan_to_num(rows.amounts) != 0
+    doubts = (leap_in_size(rows, dates.start // 12, dates.known & has_amount) for dates in rows.dates.values())
+    return next(filter(None, doubts), None)
 
 
 def running_totals(rows: Rows) -> Doubt | None:
@@ -100,16 +136,16 @@ def running_totals(rows: Rows) -> Doubt | None:
     return Doubt(what, "Name the column of their dates as `valued`.")
 
 
-def repeated_rows(rows: Rows) -> Doubt | None:
-    """Equal rows happen. A long stretch that comes again, or a whole year in pairs, does not."""
+def _repeats(rows: Rows, columns: list[Column]) -> tuple[Array, Array]:
+    """The rows that repeat an earlier one in these columns; and those in a long stretch, or a whole year in pairs."""
     key = np.zeros(len(rows.table), np.int64)
-    for column in rows.table.columns:
+    for column in columns:
         key = key * 1_000_003 + column.codes  # wrapping round does no harm
     codes = pd.factorize(key)[0]
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
     again = (firsts[codes] != np.arange(len(codes))) & (np.nan_to_num(rows.amounts) != 0)
     if not again.any():
-        return None
+        return again, again
     follows = np.r_[False, again[1:] & again[:-1] & (np.diff(firsts[codes]) == 1)]
     stretch = np.cumsum(~follows)
     marked = again & (np.bincount(stretch)[stretch] >= 10)
@@ -117,13 +153,22 @@ def repeated_rows(rows: Rows) -> Doubt | None:
     for years in [np.zeros(len(codes), int), *(periods.start // 12 for periods in rows.dates.values())]:
         own = pd.Series(in_pairs[firsts]).groupby(years[firsts]).agg(["mean", "size"])
         marked |= again & np.isin(years, own.index[(own["mean"] > 0.9) & (own["size"] >= 12)])
-    is_certain = bool(marked.any())
-    if not is_certain:
+    return again, marked
+
+
+def repeated_rows(rows: Rows) -> Doubt | None:
+    """Equal rows happen, but not in bulk."""
+    again, marked = _repeats(rows, list(rows.table.columns))
+    is_certain, how = bool(marked.any()), "exactly"
+    if not is_certain and len(rows.in_use) > 2 and len(rows.table.columns) > len(rows.in_use):
+        # A running number, or the name of a load, hides a second copy.
+        marked, how = _repeats(rows, list(map(rows.table.column, rows.in_use)))[1], "in the columns used"
+    if not marked.any():
         # With a claim's number and dates, and an amount that is not round, chance is a poor excuse too.
-        marked = again & (rows.amounts % 10 != 0) & (len(rows.table.columns) > 3)
-        if rows.money(marked) < 0.01 * rows.money(np.ones(len(codes), bool)):
+        marked, how = again & (rows.amounts % 10 != 0) & (len(rows.table.columns) > 3), "exactly"
+        if rows.money(marked) <= 0.01 * np.nansum(np.abs(rows.amounts)):
             return None
-    what = f"{count(int(marked.sum()), 'row')} with {number(rows.money(marked))} in all repeat earlier ones exactly"
+    what = f"{count(int(marked.sum()), 'row')} with {number(rows.money(marked))} in all repeat earlier ones {how}"
     what += f": {rows_named(rows.table, marked)}."
     return Doubt(what, "If they are there twice, remove one of each.", rows.money(marked), not is_certain)
 
@@ -159,4 +204,5 @@ def signs(rows: Rows) -> Doubt | None:
     return None
 
 
-RULES = [signs, currencies, stray_dates, running_totals, repeated_rows, stray_amount]
+RULES = [signs, currencies, stray_dates, changed_units, running_totals, repeated_rows, stray_amount]
+OF_LISTS = [*RULES, late_rows]

@@ -1,5 +1,6 @@
-"""Rules on a cumulative triangle, and on the ledger behind it."""
+"""Rules on a cumulative triangle."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,25 +9,34 @@ import pandas as pd
 
 from cedent.figures import count, number
 from cedent.inputs.meaning import Doubt, rows_named
-from cedent.inputs.schema.reserving import TriangleFile, as_date
+from cedent.inputs.schema.common import as_date
+from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.triangles.cells import Cells
 from cedent.reading.dates import read_date
 from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Triangle
+from cedent.vocabulary import plain
+
+_PAYMENT = re.compile(r"\b(pay\w*|paid|zahlung\w*|paiement\w*|\w*betal\w*)\b")
+_RESERVE = re.compile(r"^(case |change in )?(reserve|outstanding|incurred|provision|rückstellung|avsättning)")
 
 
 @dataclass(frozen=True)
-class Built:
+class Dated:
+    """Amounts by origin and age, from any file. `ends_by_key` says that a key dates a ledger."""
+
     triangle: Triangle
-    cells: Cells
-    spec: TriangleFile
     is_ledger: bool
+    is_paid: bool
+    ends_by_key: bool
     as_of: str | None
 
-    @property
-    def is_paid(self) -> bool:
-        return self.cells.columns.table.request.key.endswith("triangle")
+
+@dataclass(frozen=True)
+class Built(Dated):
+    cells: Cells
+    spec: TriangleFile
 
 
 def _by_diagonal(triangle: Triangle) -> np.ndarray:
@@ -40,30 +50,10 @@ def _month_end(triangle: Triangle, period: int) -> str:
     return f"{year}-{month + 1:02}"
 
 
-def late_rows(built: Built) -> Doubt | None:
-    """A ledger that is busy up to some day, and then has a row or two that alone set the valuation date."""
-    paid, triangle = built.cells.valued, built.triangle
-    if built.spec.valuation or not (built.is_ledger and paid):
-        return None
-    ends = paid.start + np.maximum(paid.months, 1)
-    few = min(max(3, len(ends) // 500), len(ends) - 1)
-    busy_until = int(np.partition(ends, -few - 1)[-few - 1])
-    pause = triangle.month_after(triangle.now) - busy_until
-    a_month = ((ends <= busy_until) & (ends > busy_until - 12)).sum() / 12
-    if pause < triangle.grain.step_months / 2 or pause * a_month < 12 * (1 + (ends > busy_until).sum()):
-        return None
-    what = (
-        f"the valuation date, {triangle.valuation}, rests on {rows_named(built.cells.columns.table, ends > busy_until)}"
-    )
-    return Doubt(
-        f"{what}: the other payments end {count(pause, 'month')} before it.", "Correct the date, or set `valuation`."
-    )
-
-
-def still_diagonals(built: Built) -> Doubt | None:
+def still_diagonals(built: Dated) -> Doubt | None:
     """A book that has run off goes quiet by degrees."""
     triangle, moves = built.triangle, _by_diagonal(built.triangle)
-    if not moves.any() or (built.is_ledger and built.spec.valuation):
+    if not moves.any() or built.ends_by_key:
         return None
     last, a_year = int(np.flatnonzero(moves)[-1]), triangle.periods_a_year
     recent = moves[max(last - 3 * a_year + 1, 0) : last + 1]
@@ -73,7 +63,8 @@ def still_diagonals(built: Built) -> Doubt | None:
         return None
     what = f"nothing moves after {_month_end(triangle, last)}, as when future cells repeat the latest amount."
     return Doubt(
-        f"{what} The reserve would be far too low.", f"Clear them, or set `valuation: {_month_end(triangle, last)}`."
+        f"{what} What is still to come would be far too low.",
+        f"Clear them, or set `valuation: {_month_end(triangle, last)}`.",
     )
 
 
@@ -85,7 +76,7 @@ def _last_month(as_of: str | None) -> date | None:
         return max(filter(None, readings), default=None)
 
 
-def valuation(built: Built) -> Doubt | None:
+def valuation(built: Dated) -> Doubt | None:
     triangle, mend = built.triangle, "Set `valuation` to the date that the data run to."
     if triangle.valuation is None:
         return None
@@ -116,7 +107,7 @@ def running_totals(built: Built) -> Doubt | None:
     return Doubt(what, "Set `cumulative: true`.")
 
 
-def missing_history(built: Built) -> Doubt | None:
+def missing_history(built: Dated) -> Doubt | None:
     """Payments start well after the first origins, though later origins paid much at those ages."""
     yearly = in_years(built.triangle)[0]
     payments, moves = np.nan_to_num(np.diff(yearly.amounts, axis=1, prepend=0)), _by_diagonal(yearly)
@@ -131,7 +122,7 @@ def missing_history(built: Built) -> Doubt | None:
             missing += payments[row, age] * payments[like, :age].sum() / then
     year = yearly.year_of(first)
     what = f"nothing is paid before {year}, though there are older claims: about {number(missing)} seems to be missing."
-    mend = f"Add the early payments, or remove the origins before {year}."
+    mend = f"Add the early payments, or leave out the claims from before {year}."
     return Doubt(what, mend, missing, may_be_right=first == 1 and not built.is_ledger) if missing > 0 else None
 
 
@@ -151,4 +142,20 @@ def vanishing_claims(built: Built) -> Doubt | None:
     return Doubt(what, "Carry each closed claim's last amount on to every later valuation.", fall)
 
 
-RULES = [late_rows, still_diagonals, valuation, running_totals, missing_history, vanishing_claims]
+def reserve_rows(built: Built) -> Doubt | None:
+    """A claims system's transactions hold changes of case reserves beside the payments."""
+    table = built.cells.columns.table
+    for place, column in enumerate(table.columns if built.is_paid and built.spec.sum_rows else []):
+        labels = [str(cell) for cell in column.distinct[:13] if isinstance(cell, str)]
+        paid = [label for label in labels if _PAYMENT.search(plain(label))]
+        reserves = [label for label in labels if _RESERVE.search(plain(label)) and label not in paid]
+        if len(column.distinct) <= 12 and paid and reserves:
+            name, marked = table.heading(place), column.map(reserves.__contains__, bool)
+            if marked.any() and not marked.all():
+                what = f"column '{name}' has '{reserves[0]}' beside '{paid[0]}', as in {rows_named(table, marked)}."
+                return Doubt(f"{what} All would count as paid.", f"Add `where: {{{name}: {paid[0]}}}`.")
+    return None
+
+
+OF_ANY_FILE = [still_diagonals, valuation, missing_history]
+RULES = [reserve_rows, still_diagonals, valuation, running_totals, missing_history, vanishing_claims]

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from calendar import monthrange
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -24,6 +26,23 @@ from cedent.vocabulary import CHECKS
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([\s'’]\d{3})+|(,\d{3}){2,})(\.\d+)?")
+
+
+def as_date(value: Any) -> Any:
+    """A day as 2024-09-30; a month or a year alone is its last day."""
+    if isinstance(value, date):
+        return value
+    parts = re.fullmatch(r"(\d{4})(?:[-/.]?(\d\d?)(?:[-/.]?(\d\d?))?)?", str(value).strip())
+    try:
+        if not parts:
+            raise ValueError
+        year, month = int(parts[1]), int(parts[2] or 12)
+        return date(year, month, int(parts[3] or monthrange(year, month)[1]))
+    except ValueError:
+        raise ValueError(f"'{value}' is not a date. Write it as 2024-09-30.") from None
+
+
+Day = Annotated[date, BeforeValidator(as_date)]
 
 
 def typed_number(value: Any) -> Any:

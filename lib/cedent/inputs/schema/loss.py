@@ -11,6 +11,7 @@ from cedent.inputs.schema.common import (
     Block,
     Count,
     DataFile,
+    Day,
     IndexFile,
     Name,
     NonNegative,
@@ -46,6 +47,8 @@ class ClaimsFile(AmountsFile):
     """With `id`: the column of each payment's date. Open and unreported claims are then developed."""
     valued: Text | None = None
     """With `id`, in place of `paid_on`: the date or year at which each row's running total, paid or incurred, stood."""
+    valuation: Day | None = None
+    """With `paid_on` or `valued`: later rows are left out. By default the end of the file's last whole month."""
     projected: bool = True
     """With `false`, claims stay in the money of the index's last year, and the count is for the year after theirs."""
     years: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None
@@ -63,6 +66,8 @@ class ClaimsFile(AmountsFile):
             raise ValueError("give `paid_on` for payments or `valued` for running totals, not both.")
         if (self.paid_on or self.valued) and not (self.id and (self.year or self.date)):
             raise ValueError("claims' histories need `id`, and the claim's `year` or `date`.")
+        if self.valuation and not (self.paid_on or self.valued):
+            raise ValueError("`valuation` needs `paid_on` or `valued`. To leave out years of claims, use `years`.")
         if self.years and not (self.year or self.date):
             raise ValueError("`years` needs `year` or `date`.")
         if self.years and not 0 <= self.years[1] - self.years[0] <= limits.TRIANGLE_SIDE:

@@ -1,8 +1,5 @@
 """The keys of the reserving study."""
 
-import re
-from calendar import monthrange
-from datetime import date
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
@@ -13,6 +10,7 @@ from cedent.inputs.schema.common import (
     AmountsFile,
     Block,
     Count,
+    Day,
     Draws,
     IndexFile,
     Level,
@@ -46,20 +44,6 @@ Method: Any = Literal[tuple(METHOD_NEEDS)]
 Year = Annotated[Count, Field(le=3000)]
 
 
-def as_date(value: Any) -> Any:
-    """A day as 2024-09-30; a month or a year alone is its last day."""
-    if isinstance(value, date):
-        return value
-    parts = re.fullmatch(r"(\d{4})(?:[-/.]?(\d\d?)(?:[-/.]?(\d\d?))?)?", str(value).strip())
-    try:
-        if not parts:
-            raise ValueError
-        year, month = int(parts[1]), int(parts[2] or 12)
-        return date(year, month, int(parts[3] or monthrange(year, month)[1]))
-    except ValueError:
-        raise ValueError(f"'{value}' is not a date. Write it as 2024-09-30.") from None
-
-
 def _as_tail(value: Any) -> Any:
     if value in _TAIL_RULES:
         return value
@@ -85,7 +69,7 @@ class TriangleFile(AmountsFile):
     """`zero` reads a blank among past increments as no payment."""
     sum_rows: bool = False
     """Add the rows that fall in one cell, as a ledger needs."""
-    valuation: Annotated[date, BeforeValidator(as_date)] | None = None
+    valuation: Day | None = None
     """Later payments are left out, and periods of development end here. By default the last whole period's end."""
     period: Period | None = None
     """The length of an origin; by default a year for a ledger, and else as in the file."""

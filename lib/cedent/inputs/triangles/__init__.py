@@ -7,7 +7,7 @@ import numpy as np
 from cedent.figures import decimals_for, number
 from cedent.inputs import meaning
 from cedent.inputs.files import IN_FILE, USED, bridge, finish
-from cedent.inputs.meaning import of_rows, of_triangles
+from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source
@@ -48,10 +48,17 @@ def _row_rules(cells: Cells, spec: TriangleFile) -> tuple[list, of_rows.Rows]:
 def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
     cells = read_cells(source, key, spec)
     table, of_payments, money = cells.columns.table, is_ledger(cells, spec), float(np.nansum(np.abs(cells.amounts)))
-    meaning.judge(source, spec, table, money, *_row_rules(cells, spec))
+    rules, rows = _row_rules(cells, spec)
+    meaning.judge(source, spec, table, money, rules, rows)
     built, left_out = (from_ledger if of_payments else laid_out)(source, cells, spec)
     used = float(built.latest.sum())
-    whole = of_triangles.Built(built, cells, spec, of_payments, source.as_of)
+    ends_by_key = of_payments and bool(spec.valuation)
+    if of_payments:
+        assert cells.valued and cells.development and built.valuation
+        dates = (str(spec.development), cells.origins, cells.valued, built.valuation)
+        ledger = of_ledgers.Ledger(rows, *dates, ends_by_key, slack=built.grain.step_months / 2)
+        meaning.judge(source, spec, table, used, of_ledgers.RULES, ledger)
+    whole = of_triangles.Built(built, of_payments, key == "triangle", ends_by_key, source.as_of, cells, spec)
     meaning.judge(source, spec, table, used, of_triangles.RULES, whole)
     built = coarser(source, key, built, spec)
     # Of running totals only the latest count, so there is nothing to bridge.

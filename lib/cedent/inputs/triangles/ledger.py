@@ -38,23 +38,23 @@ def is_ledger(cells: Cells, spec: TriangleFile) -> bool:
     return spec.cumulative is False or (spec.cumulative is None and any_day)
 
 
-def _day_before(month: int) -> date:
+def day_before(month: int) -> date:
     return (np.datetime64(month - 12 * 1970, "M").astype("datetime64[D]") - 1).item()
 
 
-def _last_whole_period(paid: Periods, step: int, first_month: int) -> date:
+def last_whole_period(paid: Periods, step: int, first_month: int) -> date:
     """A period counts as whole if the ledger stops no further from its end than a holiday, or an earlier pause."""
     last = int((paid.start + np.maximum(paid.months, 1)).max())
     end = last + (first_month - last) % step
     if paid.days is None or paid.on_month_starts or paid.on_month_ends:
-        return _day_before(end if end == last else end - step)
+        return day_before(end if end == last else end - step)
     days = np.unique(paid.days[paid.start >= end - max(step, 12)])
     pause = min(int(np.diff(days).astype(int).max(initial=0)), 5 * step)
-    is_whole = (_day_before(end) - days[-1].item()).days <= max(pause, min(_HOLIDAY, 3 * step))
-    return _day_before(end if is_whole else end - step)
+    is_whole = (day_before(end) - days[-1].item()).days <= max(pause, min(_HOLIDAY, 3 * step))
+    return day_before(end if is_whole else end - step)
 
 
-def _months_after(paid: Periods, valuation: date) -> Array:
+def months_after(paid: Periods, valuation: date) -> Array:
     """The month after each payment, where months end on the valuation's day."""
     if paid.days is None:
         return paid.start + paid.months
@@ -84,6 +84,15 @@ def _grain(source: Source, cells: Cells, spec: TriangleFile) -> tuple[int, int]:
     return months, step
 
 
+def warn_of_early_end(source: Source, name: str, valuation: date, paid_by: Array, slack: float) -> None:
+    if (pause := times.valuation_month(valuation)[0] - paid_by.max()) >= slack:
+        source.warn(
+            f"The last payment in {name} is {pause} months before the valuation date, {valuation}. "
+            "If the ledger stops early, what is still to come is too low: set an earlier valuation.",
+            grave=True,
+        )
+
+
 def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Triangle, dict[str, int]]:
     """The triangle, and the rows left out of it."""
     columns, paid, name = cells.columns, cells.valued, base_name(spec.file)
@@ -99,8 +108,8 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
     columns.fault(early & (cells.amounts != 0), cells.development, "is before its claim's origin. Correct one of them.")
     columns.fault(cells.not_available, int(cells.place[0]), "")
     columns.check()
-    valuation = spec.valuation or _last_whole_period(paid, step, first_month)
-    (month, short), paid_by = times.valuation_month(valuation), _months_after(paid, valuation)
+    valuation = spec.valuation or last_whole_period(paid, step, first_month)
+    (month, short), paid_by = times.valuation_month(valuation), months_after(paid, valuation)
     late, blank = (paid_by > month) | (starts >= month), np.isnan(cells.amounts)
     used = ~late & ~blank
     if not used.any():
@@ -111,18 +120,16 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
             f"{name} is valued at {valuation}, the end of its last whole {period_word(step)}, with {left}. "
             f"For another date, set {columns.table.request.key}.valuation."
         )
-    elif month - paid_by.max() >= max(step / 2, 2):
-        source.warn(
-            f"The last payment in {name} is {month - paid_by.max()} months before the valuation date, {valuation}. "
-            "If the ledger stops early, the reserve is too low: set an earlier valuation.",
-            grave=True,
-        )
+    else:
+        warn_of_early_end(source, name, valuation, paid_by[~blank], max(step / 2, 2))
     if (blank & ~late).any():
         source.warn(f"{name}: {count(int((blank & ~late).sum()), 'row')} with a blank amount left out.")
     start = int(starts[used].min())
     # A period with nothing paid yet is an origin too, unless the book closed over a year ago.
     last = int(starts[starts < month].max())
     last += (month - 1 - last) // months * months if month - last <= 12 else 0
+    if month - last - months == 12 and columns.table.request.key == "triangle":
+        source.warn(f"{name} has no claim of the last year, and none is reserved for. Is the book closed?")
     check_size(columns.table.label, (last - start) // months + 1, -((start - month) // step))
     columns.notes.append(f"payments added by {period_word(months)} of origin and {period_word(step)} of payment")
     grain = Grain(months, step, start=start, short=short)

@@ -10,7 +10,7 @@ from cedent.studies.reinsurance import Book
 def _counted(line: Line) -> str:
     """Why the claims used are not as many as the file's."""
     done = line.restatement
-    if not (done and done.has_histories and line.claims is not None) or len(done.as_read) == len(line.claims):
+    if not (done and done.valuation and line.claims is not None) or len(done.as_read) == len(line.claims):
         return ""
     return (
         f"The file has {len(done.as_read):,} claims{' above the threshold' * bool(line.threshold)} in these years so "

@@ -1,0 +1,132 @@
+"""Rules on rows that each have a date of payment or valuation, whichever study reads them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from cedent.figures import count, number, percent
+from cedent.inputs.meaning import Doubt, of_rows, rows_named
+from cedent.reading.cells import Array
+from cedent.reading.periods import Periods
+
+_MISSED_ROWS = 30  # that a pause would have held; payments come in clusters, so chance needs much room
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """`paid` dates the rows in `column`, and `slack` is how many months the `valuation` may lie past the busy ones."""
+
+    rows: of_rows.Rows
+    column: str
+    origins: Periods
+    paid: Periods
+    valuation: date
+    ends_by_key: bool
+    slack: float
+    are_totals: bool = False
+
+    @property
+    def now(self) -> int:
+        """The month after the valuation date."""
+        return 12 * self.valuation.year + self.valuation.month
+
+    @property
+    def ends(self) -> Array:
+        """The month after each row."""
+        return self.paid.start + np.maximum(self.paid.months, 1)
+
+    @property
+    def counted(self) -> Array:
+        return (self.paid.start < self.now) & (np.nan_to_num(self.rows.amounts) != 0) & self.origins.known
+
+
+def _month(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"
+
+
+def late_rows(ledger: Ledger) -> Doubt | None:
+    """A ledger that is busy up to some day, and then has a row or two that alone set the valuation date."""
+    if ledger.ends_by_key:
+        return None
+    ends = ledger.ends
+    few = min(max(3, len(ends) // 500), len(ends) - 1)
+    busy_until = int(np.partition(ends, -few - 1)[-few - 1])
+    pause, late = ledger.now - busy_until, ends > busy_until
+    a_month = (~late & (ends > busy_until - 12)).sum() / 12
+    if pause < ledger.slack or pause * a_month < 12 * (1 + late.sum()):
+        return None
+    what = f"the valuation date, {ledger.valuation}, rests on {rows_named(ledger.rows.table, late)}: "
+    return Doubt(f"{what}the others end {count(pause, 'month')} before it.", "Correct the date, or set `valuation`.")
+
+
+def gaps(ledger: Ledger) -> Doubt | None:
+    """Empty months between busy ones, where the same months of other years are busy: a file is missing."""
+    counted = ledger.counted
+    # Valuations are compared a year apart, so only a year with none is a gap.
+    months = ledger.paid.start[counted] // 12 * 12 if ledger.are_totals else ledger.paid.start[counted]
+    if not len(months):
+        return None
+    first = int(months.min())
+    rows = np.bincount(months - first)
+    usual = pd.Series(rows).groupby(np.arange(len(rows)) % 12).transform("median").to_numpy()
+    busy = np.flatnonzero(rows)
+    pauses = [(before + 1, after) for before, after in zip(busy, busy[1:], strict=False) if after > before + 1]
+    missed = {(a, b): np.minimum(usual[a:b], min(rows[a - 1], rows[b])).sum() for a, b in pauses}
+    if max(missed.values(), default=0) < _MISSED_ROWS:
+        return None
+    start, end = max(missed, key=missed.__getitem__)
+    due = first + start + np.flatnonzero(usual[start:end])
+    length = 12 if ledger.are_totals else max(int(ledger.paid.months.max()), 1)
+    money = missed[start, end] * ledger.rows.money(counted) / counted.sum()
+    what = f"column '{ledger.column}' has no amount from {_month(due[0])} to {_month(due[-1] + length - 1)}, "
+    what += f"where about {missed[start, end]:,.0f} rows with {number(money)} were due."
+    # Payments that miss a month or two may just have been booked later.
+    return Doubt(what, "Add the missing rows.", money, may_be_right=due[-1] + length - due[0] < 3)
+
+
+def thin_start(ledger: Ledger) -> Doubt | None:
+    """The oldest year alone tells how all the others end. A few rows there are a slip, or tell nothing."""
+    counted, years = ledger.counted, ledger.origins.start // 12
+    if not counted.any():
+        return None
+    year = years[counted].min()
+    oldest, following = counted & (years == year), counted & (years == year + 1)
+    if oldest.sum() > min(0.02 * following.sum(), 20):
+        return None
+    is_apart = False
+    if (days := ledger.origins.days) is not None and len(np.unique(days[following])) > 24:
+        is_apart = days[following].min() - days[oldest].max() > np.timedelta64(90, "D")
+    what = f"the claims of {year} are only {rows_named(ledger.rows.table, oldest)}, against {following.sum():,} rows "
+    what += "for the next year. The oldest year sets how all the others end."
+    return Doubt(what, f"Correct the date, or leave out the claims of {year}.", may_be_right=not is_apart)
+
+
+def changed_units(ledger: Ledger) -> Doubt | None:
+    counted, amounts, years = ledger.counted, ledger.rows.amounts, ledger.paid.start // 12
+    # Old claims may bring only recoveries, but a year's own claims do not.
+    new = counted & (years == ledger.origins.start // 12)
+    negative = pd.Series(amounts[new] < 0).groupby(years[new]).agg(["mean", "size"])
+    if len(odd := negative.query("mean > 0.9 and size >= 10")):
+        marked = counted & (years == odd.index[0])
+        what = f"the amounts of {odd.index[0]} are negative, as in {rows_named(ledger.rows.table, marked)}."
+        return Doubt(what, "Give payments the same sign in every year.")
+    return of_rows.leap_in_size(ledger.rows, years, counted)
+
+
+def running_totals(ledger: Ledger) -> Doubt | None:
+    """A claim's total seldom halves. Its next payment often is under half of the last."""
+    claims, amounts = ledger.rows.claims, ledger.rows.amounts
+    if not ledger.are_totals or claims is None:
+        return None
+    order = np.lexsort((ledger.paid.start if ledger.paid.days is None else ledger.paid.days, claims))
+    before, after = amounts[order][:-1], amounts[order][1:]
+    steps = (np.diff(claims[order]) == 0) & (before > 0) & (after > 0)
+    if steps.sum() < 30 or (halved := (after < before / 2)[steps].mean()) < 0.2:
+        return None
+    what = f"a claim's total falls by over half in {percent(halved)} of its steps, so the rows look like payments."
+    return Doubt(what, f"If they are, name column '{ledger.column}' as `paid_on`.", may_be_right=True)
+
+
+RULES = [late_rows, gaps, thin_start, changed_units, running_totals]
