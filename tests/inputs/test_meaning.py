@@ -117,6 +117,11 @@ def test_ordinary_books_raise_no_alarm(tmp_path, seed):
     equal = rows.assign(paid=rng.choice([500, 1000], len(rows))).drop(columns="claim")
     for own in (rows, run_off, new_line, equal):
         assert not read(tmp_path, own, **LEDGER)[1].source.stakes
+    for keys in ({"year_start": 7}, {"valuation": "2022-06-30"}):  # the first period holds no claim
+        assert not read(tmp_path, rows[rows.accident >= "2017-08"], **LEDGER | keys)[1].source.stakes
+        assert not read(tmp_path, rows, **LEDGER | keys)[1].source.stakes
+    sparse = rows[(rows.paid_on >= "2017") & rows.claim.isin(rows.claim.unique()[::15])]
+    assert reserve(tmp_path, sparse) > 0
     days = pd.Timestamp(1970, 1, 1) + pd.to_timedelta(rng.integers(0, 365 * 54, 12), "D")
     storms = pd.DataFrame({"accident": np.repeat(days, rng.integers(1, 9, 12))})
     assert claims_a_year(tmp_path, storms.assign(paid=rng.lognormal(size=len(storms)))) > 0

@@ -156,3 +156,36 @@ def test_the_roll_forward_by_hand():
         [30, 40, -5, 45, 40],
         [0, 20, 0, 90, 70],
     ]
+
+
+def test_a_layer_that_no_claim_reaches_cedes_nothing(tmp_path):
+    ledger(0, 300).to_csv(tmp_path / "t.csv", index=False)
+    p = keys_to(tmp_path, BY_CLAIM | {"treaties": [covered({"type": "xl", "retention": 1e9})]})
+    total = inputs.segments(p)[""].estimate().net.table.iloc[-1]
+    assert (total.ceded_paid, total.ceded_reserve) == approx((0, 0), abs=1e-6) and total.net_reserve > 0
+
+
+def test_segments_say_what_they_leave_out_or_apply_apart(tmp_path):
+    def said(rows, *treaties):
+        rows.to_csv(tmp_path / "t.csv", index=False)
+        p = keys_to(tmp_path, BY_CLAIM | {"by": "line", "treaties": [covered(*treaties)]})
+        inputs.segments(p)
+        return " ".join(p.source.warnings)
+
+    rows, layer = ledger(0, 600), {"type": "xl", "retention": 2000}
+    assert "annual terms" not in said(rows, layer, {"type": "quota_share", "ceded": 0.3})
+    assert "each of fire and motor alone" in said(rows, layer | {"aggregate_deductible": 500})
+    assert "each of fire and motor alone" in said(rows, {"type": "stop_loss", "priority": 1e5})
+    assert "'Total' were left out" in said(pd.concat([rows, rows.tail(1).assign(line="Total")]), layer)
+    ran_off = rows[(rows.line == "motor") | ((rows.accident < "2018") & (rows.paid_on < "2020-06"))]
+    assert "stops early" not in said(ran_off, layer)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_net_reserve_lies_within_the_gross_however_wild_the_range(tmp_path, seed):
+    rows = ledger(seed, 20).assign(paid=lambda d: d.paid**2)
+    rows.to_csv(tmp_path / "t.csv", index=False)
+    stop_loss = {"type": "stop_loss", "priority": float(rows.paid.sum() / 7)}
+    p = keys_to(tmp_path, BY_CLAIM | {"calibrated": False, "treaties": [covered(stop_loss)]})
+    table = inputs.segments(p)[""].estimate().net.table
+    assert table.net_reserve.between(-1e-6, table.gross_reserve + 1e-6).all()

@@ -164,7 +164,8 @@ def _from_prices(p: Alm) -> tuple[Portfolio, History]:
     if (jump := np.abs(returns).max(axis=0)).max() > np.log(4):
         p.source.warn(
             f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. "
-            "Check for a split or a typing error."
+            "Check for a split or a typing error.",
+            grave=True,
         )
     return estimate(names, values, returns, spans, per_year), History(returns, spans, per_year)
 

@@ -88,9 +88,7 @@ def _check(source: Source, spec: ClaimsFile, dated: of_ledgers.Ledger, moves: Mo
     grain, paid_by = Grain(12, 12, start=int(origins[used].min())), moves.month[used] + 1
     triangle = from_payments(origins[used], paid_by, moves.amount[used], grain, moves.now + 1)
     # A first valuation holds all that went before it, so only payments can start too late.
-    yearly = of_triangles.Dated(
-        triangle, False, bool(spec.paid_on), bool(spec.paid_on and spec.valuation), source.as_of
-    )
+    yearly = of_triangles.Dated(triangle, dated, not dated.are_totals, source.as_of)
     meaning.judge(source, spec, table, money, of_triangles.OF_ANY_FILE, yearly)
 
 
@@ -108,7 +106,7 @@ def read(
         valuation = min(valuation, ledger.day_before(int(when.start[~later].max() + max(when.months.max(), 1))))
         month = np.minimum(month, 12 * valuation.year + valuation.month - 1)
     elif spec.valuation:
-        ledger.warn_of_early_end(source, name, valuation, month + 1, 6)
+        ledger.warn_of_early_end(source, name, valuation, month + 1, int(origins.start.max()) + 12, 6)
     amounts = np.where(later, np.nan, rows.amounts)
     if not (counted := ~np.isnan(amounts)).any():
         return History(amounts, later, None)

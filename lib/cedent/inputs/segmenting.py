@@ -13,7 +13,8 @@ from cedent.inputs import assumptions, cover, params, triangles
 from cedent.inputs.files import IN_FILE, NOT_SELECTED, USED, open_table, reconcile
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import Reserving
-from cedent.inputs.source import FileNote
+from cedent.inputs.source import FileNote, base_name
+from cedent.loss.programmes.terms import has_annual_terms
 from cedent.reading.rows import label_key
 from cedent.reading.totals import says_total
 from cedent.studies.reserving.company import Estimate, estimate
@@ -62,6 +63,8 @@ def _names_in(p: Reserving, key: str) -> dict[Any, str] | None:
     if is_blank.any():
         row = table.row_name(int(is_blank.argmax()))
         raise FileError(f"{table.label}: {row}: column '{by}' is blank, so it would be in no segment. Fill it in.")
+    if totals := [str(cell) for cell in column.distinct if says_total(cell)]:
+        p.source.warn(f"In {base_name(spec.file)}, the rows whose '{by}' is '{totals[0]}' were left out as totals.")
     for cell in column.distinct:
         if plain(cell) and not says_total(cell):
             names.setdefault(label_key(cell), " ".join(str(cell).split()).removesuffix(".0"))
@@ -169,4 +172,12 @@ def segments(p: Reserving) -> dict[str, Segment]:
                 raise InputError(f"it ends on {dates[name]}, and another on {max(dates.values())}. Set `valuation`.")
     refuse(p.source.label, faults)
     _pass_on(p, found)
+    sharing = [name for name, own in keys.items() if own.get("treaties") == p.source.values.get("treaties")]
+    shared = [treaty for name in sharing[1:] for each in found[name].treaties for treaty in each.programme.treaties]
+    if any(map(has_annual_terms, shared)):
+        p.source.warn(
+            f"The treaties' annual terms are applied to each of {listing(sharing, 3)} alone. If they hold for those "
+            "together, the net reserve is wrong: reserve them as one segment.",
+            grave=True,
+        )
     return found

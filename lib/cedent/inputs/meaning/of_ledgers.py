@@ -41,6 +41,19 @@ class Ledger:
     def counted(self) -> Array:
         return (self.paid.start < self.now) & (np.nan_to_num(self.rows.amounts) != 0) & self.origins.known
 
+    @property
+    def first_claim(self) -> int:
+        """The month in which the earliest claim, or its period, began."""
+        arose = self.origins if self.origins.days is None else Periods.of_days(self.origins.days)
+        return int(arose.start[self.counted].min(initial=self.now))
+
+    @property
+    def early_rows(self) -> float:
+        """The usual number of payments in their claims' own year."""
+        years = self.paid.start[self.counted] // 12
+        own = years[years == self.origins.start[self.counted] // 12]
+        return len(own) / max(len(np.unique(own)), 1)
+
 
 def _month(month: int) -> str:
     return f"{month // 12}-{month % 12 + 1:02}"
@@ -54,7 +67,8 @@ def late_rows(ledger: Ledger) -> Doubt | None:
     few = min(max(3, len(ends) // 500), len(ends) - 1)
     busy_until = int(np.partition(ends, -few - 1)[-few - 1])
     pause, late = ledger.now - busy_until, ends > busy_until
-    a_month = (~late & (ends > busy_until - 12)).sum() / 12
+    # A book in run-off is quieter in its last quarter than in its last year.
+    a_month = min((~late & (ends > busy_until - months)).sum() / months for months in (3, 12))
     if pause < ledger.slack or pause * a_month < 12 * (1 + late.sum()):
         return None
     what = f"the valuation date, {ledger.valuation}, rests on {rows_named(ledger.rows.table, late)}: "

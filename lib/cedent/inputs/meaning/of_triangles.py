@@ -9,6 +9,7 @@ import pandas as pd
 
 from cedent.figures import count, number
 from cedent.inputs.meaning import Doubt, rows_named
+from cedent.inputs.meaning.of_ledgers import Ledger
 from cedent.inputs.schema.common import as_date
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.triangles.cells import Cells
@@ -18,18 +19,19 @@ from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import plain
 
+_FIRST_PAYMENT = 3  # months
+_BEYOND_CHANCE = 8  # payments
 _PAYMENT = re.compile(r"\b(pay\w*|paid|zahlung\w*|paiement\w*|\w*betal\w*)\b")
 _RESERVE = re.compile(r"^(case |change in )?(reserve|outstanding|incurred|provision|rückstellung|avsättning)")
 
 
 @dataclass(frozen=True)
 class Dated:
-    """Amounts by origin and age, from any file. `ends_by_key` says that a key dates a ledger."""
+    """Amounts by origin and age, from any file, and the `ledger` behind them if there is one."""
 
     triangle: Triangle
-    is_ledger: bool
+    ledger: Ledger | None
     is_paid: bool
-    ends_by_key: bool
     as_of: str | None
 
 
@@ -53,7 +55,7 @@ def _month_end(triangle: Triangle, period: int) -> str:
 def still_diagonals(built: Dated) -> Doubt | None:
     """A book that has run off goes quiet by degrees."""
     triangle, moves = built.triangle, _by_diagonal(built.triangle)
-    if not moves.any() or built.ends_by_key:
+    if not moves.any() or (built.ledger and built.ledger.ends_by_key and not built.ledger.are_totals):
         return None
     last, a_year = int(np.flatnonzero(moves)[-1]), triangle.periods_a_year
     recent = moves[max(last - 3 * a_year + 1, 0) : last + 1]
@@ -115,6 +117,9 @@ def missing_history(built: Dated) -> Doubt | None:
     whole, missing = yearly.calendar[:, 0] >= first, 0.0
     if not (first and built.is_paid) or whole.sum() < 2 or (payments[whole, 0] > 0).mean() < 0.7:
         return None
+    # A new line's first months may bring no payment, and its first period may lie before its first claim.
+    if built.ledger and built.ledger.first_claim >= yearly.month_after(first - 1) - _FIRST_PAYMENT:
+        return None
     for row in np.flatnonzero(~whole & (yearly.amounts[:, 0] == 0)):
         age = int((yearly.calendar[row] < first).sum())
         like = whole & (yearly.reached >= age)
@@ -122,14 +127,18 @@ def missing_history(built: Dated) -> Doubt | None:
             missing += payments[row, age] * payments[like, :age].sum() / then
     year = yearly.year_of(first)
     what = f"nothing is paid before {year}, though there are older claims: about {number(missing)} seems to be missing."
+    is_doubtful = first == 1
+    if built.ledger:
+        years_missed = (yearly.month_after(first - 1) - built.ledger.first_claim) / 12
+        is_doubtful = years_missed < 0.75 or years_missed * built.ledger.early_rows < _BEYOND_CHANCE
     mend = f"Add the early payments, or leave out the claims from before {year}."
-    return Doubt(what, mend, missing, may_be_right=first == 1 and not built.is_ledger) if missing > 0 else None
+    return Doubt(what, mend, missing, may_be_right=is_doubtful) if missing > 0 else None
 
 
 def vanishing_claims(built: Built) -> Doubt | None:
     """Snapshots from which closed claims drop out make a cell's rows, and its total, fall with age."""
     cells = built.cells
-    if built.is_ledger or "incremental" in cells.columns.notes or not (built.spec.sum_rows and cells.development):
+    if built.ledger or "incremental" in cells.columns.notes or not (built.spec.sum_rows and cells.development):
         return None
     when = cells.valued.start if cells.valued else cells.ages
     rows = pd.Series(1, index=[cells.origins.start // 12, when]).groupby(level=[0, 1]).size().groupby(level=0)

@@ -250,9 +250,10 @@ class Loss(Forecast):
 
     def idle(self) -> dict[str, Any]:
         is_given = self.severity.params and self.frequency.mean
+        is_in_money = self.severity.params or not self.has_single_claims
         return {
             "uncertainty": self.uncertainty and is_given and "nothing is fitted",
-            "inflation": self.inflation and self.severity.params and "the claim size is given, in that year's money",
+            "inflation": self.inflation and is_in_money and "the claims are given in that year's money",
         }
 
     @property

@@ -52,13 +52,13 @@ def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
     meaning.judge(source, spec, table, money, rules, rows)
     built, left_out = (from_ledger if of_payments else laid_out)(source, cells, spec)
     used = float(built.latest.sum())
-    ends_by_key = of_payments and bool(spec.valuation)
+    ledger = None
     if of_payments:
-        assert cells.valued and cells.development and built.valuation
+        assert cells.valued and built.valuation
         dates = (str(spec.development), cells.origins, cells.valued, built.valuation)
-        ledger = of_ledgers.Ledger(rows, *dates, ends_by_key, slack=built.grain.step_months / 2)
+        ledger = of_ledgers.Ledger(rows, *dates, bool(spec.valuation), slack=built.grain.step_months / 2)
         meaning.judge(source, spec, table, used, of_ledgers.RULES, ledger)
-    whole = of_triangles.Built(built, of_payments, key == "triangle", ends_by_key, source.as_of, cells, spec)
+    whole = of_triangles.Built(built, ledger, key == "triangle", source.as_of, cells, spec)
     meaning.judge(source, spec, table, used, of_triangles.RULES, whole)
     built = coarser(source, key, built, spec)
     # Of running totals only the latest count, so there is nothing to bridge.

@@ -84,8 +84,12 @@ def _grain(source: Source, cells: Cells, spec: TriangleFile) -> tuple[int, int]:
     return months, step
 
 
-def warn_of_early_end(source: Source, name: str, valuation: date, paid_by: Array, slack: float) -> None:
-    if (pause := times.valuation_month(valuation)[0] - paid_by.max()) >= slack:
+def warn_of_early_end(
+    source: Source, name: str, valuation: date, paid_by: Array, open_until: int, slack: float
+) -> None:
+    """`open_until` is the month after the last origin. A book that closed a year before it went quiet has run off."""
+    pause = times.valuation_month(valuation)[0] - paid_by.max()
+    if pause >= slack and paid_by.max() < open_until + 12:
         source.warn(
             f"The last payment in {name} is {pause} months before the valuation date, {valuation}. "
             "If the ledger stops early, what is still to come is too low: set an earlier valuation.",
@@ -121,7 +125,7 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
             f"For another date, set {columns.table.request.key}.valuation."
         )
     else:
-        warn_of_early_end(source, name, valuation, paid_by[~blank], max(step / 2, 2))
+        warn_of_early_end(source, name, valuation, paid_by[~blank], int(starts.max()) + months, max(step / 2, 2))
     if (blank & ~late).any():
         source.warn(f"{name}: {count(int((blank & ~late).sum()), 'row')} with a blank amount left out.")
     start = int(starts[used].min())

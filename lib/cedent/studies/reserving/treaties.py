@@ -55,7 +55,7 @@ class _Claims:
 
         def to_date(amounts: Array) -> Array:
             cells = np.bincount(claim * shape[1] + ledger.column[large], amounts[large], shape[0] * shape[1])
-            return cells.reshape(shape).cumsum(axis=1)
+            return cells.reshape(shape).cumsum(axis=1, dtype=float)  # of no claims, the count gives whole numbers
 
         self.paid = to_date(ledger.amount)
         # The usual index clause: the layer grows as the payments do over their value at the origin's prices.
@@ -132,8 +132,9 @@ def net(run: Simulated, treaties: Sequence[Bought]) -> Net | None:
     growth = draws / best.sum() if best.sum() > 0 and draws.any() else np.ones(len(draws))
     slices = np.quantile(growth, (np.arange(_SLICES) + 0.5) / _SLICES)
     knots = np.r_[growth.min(), slices, growth.max()]
-    # The best estimate is the mean of the slices, once they are centred on it.
-    cases = np.r_[slices - slices.mean() + 1, knots]
+    # The best estimate is the mean of the slices, once scaled to it. With none below 0, net stays within gross.
+    floored = np.maximum(slices, 1e-12)
+    cases = np.r_[floored / floored.mean(), knots]
     paid, reserves = triangle.latest, np.outer(cases, best)
     for bought in treaties:
         own_paid, own_reserves = _after(triangle, bought, best, cases)
