@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
+import yaml
 from pytest import approx
 
 from cedent import InputError, inputs
@@ -176,7 +177,7 @@ def test_wide_layouts(tmp_path):
 
 
 @pytest.mark.parametrize("sum_rows", [False, True])
-@pytest.mark.parametrize("label", ["{year}-{month:02}", "{year}-{quarter}"])
+@pytest.mark.parametrize("label", ["{year}-{month:02}", "{year}-{quarter}", "{year}-{month:02}-01", "{year}{quarter}"])
 def test_quarters_named_by_a_month_or_a_number(tmp_path, label, sum_rows):
     def by(pattern):
         def name(day):
@@ -193,11 +194,46 @@ def test_quarters_named_by_a_month_or_a_number(tmp_path, label, sum_rows):
     "text",
     ["Tue Jan 05 10:00:00 CET 2021", "mardi 5 janvier 2021", "mar. 5 janv. 2021", "05Jan2021:00:00:00",
      "5th of January 2021", "Tue, 05 Jan 2021 10:00:00 +0100", "2021-01-05T10:00:00Z", "Jan 5, 2021 9:30 PM",
-     "Di, 05.01.2021"],
+     "Di, 05.01.2021", "2021-01-05-10.30.00.000000", "05-JAN-21 10.30.00.000000 AM", "20210105103000",
+     "05.01.2021 kl. 10.30"],
 )  # fmt: skip
 def test_dates_with_words(text):
     assert read_date(text, "day_first") == date(2021, 1, 5)
     assert read_date("5 Marsupial 2021", "day_first") is read_date("about 5 Jan 2021", "day_first") is None
+
+
+@pytest.mark.parametrize(
+    "name, debit, credit",
+    [("sign", 1, -1), ("is_credit", "N", "Y"), ("reversal", False, True), ("t", "PAY", "REC"),
+     ("t", "Indemnity", "Subrogation")],
+)  # fmt: skip
+def test_any_flag_of_credits_is_found_and_its_mend_gives_the_clean_figure(tmp_path, name, debit, credit):
+    rows = flagged(rows_of(0), np.random.default_rng(0))
+    rows[name] = rows.pop("dc").map({"D": debit, "C": credit})
+    with pytest.raises(InputError, match="marks credits") as error:
+        reserve(tmp_path, rows)
+    mend = yaml.safe_load(re.search("`(sign: .*?)`", str(error.value))[1])
+    assert reserve(tmp_path, rows, **mend) == approx(reserve(tmp_path, rows_of(0)))
+
+
+@pytest.mark.parametrize("origin, age, factor", [(2018, 3, 10), (2018, 3, 0), (2022, 3, 10), (2022, 3, 0.001)])
+def test_a_slip_in_a_triangles_cell_is_named(tmp_path, origin, age, factor):
+    cells = pd.read_csv(book(tmp_path) / "book.csv")
+    assert not read(tmp_path, cells, **PAID["triangle"] | {"file": "t.csv"})[1].source.stakes
+    cells.loc[(cells.origin == origin) & (cells.age == age), "paid"] *= factor
+    said = " ".join(read(tmp_path, cells, **PAID["triangle"] | {"file": "t.csv"})[1].source.stakes)
+    assert re.search(f"origin {origin} stands at .* at age {age}", said)
+
+
+def test_calendar_years_down_the_side_and_ages_counted_from_the_accident_year(tmp_path):
+    cells = pd.read_csv(book(tmp_path) / "book.csv").assign(year=lambda d: d.origin + d.age - 1)
+    clean = read(tmp_path, cells, **PAID["triangle"] | {"file": "t.csv"})[0].future.sum()
+    named = cells.pivot_table("paid", "origin", "age").set_axis(["AY", *(f"AY+{n}" for n in range(1, 10))], axis=1)
+    for wide in (cells.pivot_table("paid", "year", "origin"), named):
+        assert read(tmp_path, wide.to_csv(), cumulative=True)[0].future.sum() == approx(clean)
+    twice = pd.concat([cells, cells[cells.year == 2024]])[["origin", "age", "paid"]]
+    source = read(tmp_path, twice, **PAID["triangle"] | {"file": "t.csv", "sum_rows": True})[1].source
+    assert "twice" in " ".join(source.stakes)
 
 
 def test_several_files_and_packed_ones(tmp_path):

@@ -52,7 +52,9 @@ _FILLERS = {
 }
 ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)  # most of a long ledger's dates, so they are tried first
 _TIME = re.compile(
-    r"(?:[T ,]+|(?<=\d\d):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?(?i:[ap]\.?m\.?|uhr))?"
+    r"(?:(?:[T ,]+|(?<=\d\d):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"|(?<=\d\d)[ -]\d\d\.\d\d\.\d\d(?:[.,]\d+)?|(?<=\d) kl\.? \d\d?\.\d\d|(?<=^\d{8})[0-2]\d[0-5]\d[0-5]\d$)"
+    r"(?: ?(?i:[ap]\.?m\.?|uhr))?"
     r"(?: ?(?:Z\b|[A-Z]{1,4}T\b|UTC|MES?Z|MSK))?(?: ?[-+]\d\d(?::?\d\d)?)?(?: ?[(\[].*[)\]]| [A-Z]\w+/\w+)?"
 )
 

@@ -28,6 +28,7 @@ _PARTS = [
 ]
 _LENGTHS = {"h": 6, "s": 6, "q": 3, "k": 3, "t": 3, "m": 1}
 _NAMED_MONTH = re.compile(rf"(?P<name>[^\W\d]{{3,}}){_GAP}{_ANY_YEAR}|(?P<first>\d{{4}}){_GAP}(?P<last>[^\W\d]{{3,}})")
+_RUN_TOGETHER = re.compile(r"(199|20[0-4])\d[1-4](\.0)?")  # quarters such as 20244
 _TWO_YEARS = re.compile(rf"{_PREFIX}(\d{{4}})\s?[/–-]\s?(\d\d|\d{{4}})")
 _ONE_YEAR = re.compile(rf"(?P<prefix>(?:[^\W\d]+{_GAP})*)(?P<year>\d{{1,4}})(?:\s?[^\W\d]{{1,4}})?\*?")
 
@@ -115,6 +116,8 @@ def labelled_periods(cells: Sequence[Any] | Array) -> Periods:
     two_years = sum(year is not None for year in first_years) > len(texts) / 2
     if two_years:
         found = [None if year is None else (12 * year, 12) for year in first_years]
+    elif len(texts) > 4 and all(map(_RUN_TOGETHER.fullmatch, texts)):
+        found = [(12 * int(text[:4]) + 3 * (int(text[4]) - 1), 3) for text in texts]
     else:
         found = [_period(cell) for cell in cells]
     start, months = np.array([period or (0, 0) for period in found], int).reshape(-1, 2).T

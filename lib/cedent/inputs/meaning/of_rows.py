@@ -19,8 +19,11 @@ from cedent.vocabulary import plain
 _BEYOND_CHANCE = 15  # rows that a pause would have held, at the rate beside it
 _LEAP = 30
 _CURRENCY = re.compile(r"\b(curr\w*|ccy|cur|valuta|währung|waehrung|devise|moneda|divisa|monnaie|valuutta)\b")
-_DEBITS = {"d", "dr", "db", "debit", "s", "soll", "+", "payment", "paid", "debet"}
-_CREDITS = {"c", "cr", "credit", "h", "haben", "-", "recovery", "refund", "salvage", "reversal", "k", "kredit"}
+_DEBITS = {"d", "dr", "db", "debit", "s", "soll", "+", "debet", "pay"}
+_CREDITS = {"c", "cr", "h", "-", "k", "rec"}  # too short to mean a credit but beside a debit
+_CREDIT = re.compile(r"\b(credits?|kredit|haben|recover(y|ies)|refunds?|salvage|subrogation|reversal|storno|regress)\b")
+_PAYMENT = re.compile(r"\b(debit|soll|payments?|paid|indemnity|zahlung)\b")
+_YES, _NO = {"y", "yes", "true", "1", "x", "j", "ja"}, {"n", "no", "false", "0", "nein"}
 
 
 @dataclass(frozen=True)
@@ -148,7 +151,7 @@ def _repeats(rows: Rows, columns: list[Column]) -> tuple[Array, Array]:
         return again, again
     follows = np.r_[False, again[1:] & again[:-1] & (np.diff(firsts[codes]) == 1)]
     stretch = np.cumsum(~follows)
-    marked = again & (np.bincount(stretch)[stretch] >= 10)
+    marked = again & (np.bincount(stretch)[stretch] >= (5 if again.mean() < 0.5 else 10))
     in_pairs = np.bincount(codes)[codes] % 2 == 0
     for years in [np.zeros(len(codes), int), *(periods.start // 12 for periods in rows.dates.values())]:
         own = pd.Series(in_pairs[firsts]).groupby(years[firsts]).agg(["mean", "size"])
@@ -165,7 +168,9 @@ def repeated_rows(rows: Rows) -> Doubt | None:
         marked, how = _repeats(rows, list(map(rows.table.column, rows.in_use)))[1], "in the columns used"
     if not marked.any():
         # With a claim's number and dates, and an amount that is not round, chance is a poor excuse too.
-        marked, how = again & (rows.amounts % 10 != 0) & (len(rows.table.columns) > 3), "exactly"
+        marked, how = again & (rows.amounts % 10 != 0), "exactly"
+        are_all_different = len(rows.in_use) > 2 and 5 <= marked.sum() == len(np.unique(rows.amounts[marked]))
+        marked &= len(rows.table.columns) > 3 or are_all_different
         if rows.money(marked) <= 0.01 * np.nansum(np.abs(rows.amounts)):
             return None
     what = f"{count(int(marked.sum()), 'row')} with {number(rows.money(marked))} in all repeat earlier ones {how}"
@@ -190,16 +195,34 @@ def currencies(rows: Rows) -> Doubt | None:
     return None
 
 
+def _credit_marks(name: str, column: Column) -> list:
+    """The cells by which a column marks credits, if it does."""
+    labels = {cell: plain(cell).removesuffix(".0") for cell in column.distinct[:9] if plain(cell)}
+    found, heading = set(labels.values()), plain(name)
+    if len(column.distinct) > 8 or len(column.distinct) < 2:
+        return []
+    if found == {"1", "-1"} and heading.startswith(("sign", "vorzeichen", "tecken")):
+        marks = {"-1"}
+    elif _CREDIT.search(heading) and found <= _YES | _NO:
+        marks = _YES
+    elif found & _DEBITS or any(map(_PAYMENT.search, found)):
+        marks = {label for label in found if _CREDIT.search(label)}
+        marks |= _CREDITS if len(found) == 2 else set()
+    else:
+        return []
+    return [cell for cell, label in labels.items() if label in marks]
+
+
 def signs(rows: Rows) -> Doubt | None:
     if np.nansum(rows.amounts) < 0 and (rows.amounts < 0).sum() > (rows.amounts > 0).sum():
         return Doubt("most of the amounts are negative.", "If payments are booked so, set `reverse_signs: true`.")
     for name, column in [] if rows.is_signed else rows.unused():
-        labels = {plain(cell) for cell in column.distinct[:7]} - {""}
-        if labels & _CREDITS and labels & _DEBITS and labels <= _CREDITS | _DEBITS:
-            credits = column.map(lambda cell: plain(cell) in _CREDITS, bool)
+        if marks := _credit_marks(name, column):
+            credits = column.map(marks.__contains__, bool)
             if (rows.amounts[credits] >= 0).all() and (money := rows.money(credits)):
                 what = f"column '{name}' marks credits of {number(money)}, as in {rows_named(rows.table, credits)}, "
-                mend = f"Subtract them with `sign: {{column: {name}, negative: {column[int(credits.argmax())]}}}`."
+                written = marks[0] if len(marks) == 1 else f"[{', '.join(map(str, marks))}]"
+                mend = f"Subtract them with `sign: {{column: {name}, negative: {written}}}`."
                 return Doubt(what + "yet their amounts are positive.", mend, 2 * money)
     return None
 

@@ -20,6 +20,7 @@ from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import plain
 
 _FIRST_PAYMENT = 3  # months
+_SLIP = 4  # times; a digit too many or too few gives 10
 _BEYOND_CHANCE = 8  # payments
 _PAYMENT = re.compile(r"\b(pay\w*|paid|zahlung\w*|paiement\w*|\w*betal\w*)\b")
 _RESERVE = re.compile(r"^(case |change in )?(reserve|outstanding|incurred|provision|rückstellung|avsättning)")
@@ -151,6 +152,27 @@ def vanishing_claims(built: Built) -> Doubt | None:
     return Doubt(what, "Carry each closed claim's last amount on to every later valuation.", fall)
 
 
+def stray_amount(built: Built) -> Doubt | None:
+    """A running total that leaps and comes back, or a latest one far from how the other origins moved."""
+    triangle, amounts = built.triangle, built.triangle.amounts
+    if built.ledger or amounts.shape[1] < 3:
+        return None
+    positive = pd.DataFrame(np.where(amounts > 0, amounts, np.nan))
+    before, after = positive.shift(1, axis=1), positive.shift(-1, axis=1)
+    growth = positive / before
+    is_latest = np.equal.outer(triangle.reached, np.arange(amounts.shape[1]))
+    earlier = growth.mask(is_latest).dropna(axis=1, thresh=3).reindex(columns=growth.columns)
+    lowest = np.where(is_latest, before * earlier.min(), np.minimum(before, after))
+    highest = np.where(is_latest, before * earlier.max(), np.maximum(before, after))
+    off = np.select([amounts > _SLIP * highest, amounts < lowest / _SLIP], [amounts - highest, lowest - amounts])
+    if off.max() <= 0.02 * abs(triangle.latest.sum()):
+        return None
+    row, age = divmod(int(off.argmax()), off.shape[1])
+    what = f"origin {triangle.origins[row]} stands at {number(amounts[row, age])} at age {triangle.ages[age]}, where "
+    what += f"the cells beside it suggest {number(lowest[row, age])} to {number(highest[row, age])}."
+    return Doubt(what, "Check it for a slip.", off.max(), may_be_right=True)
+
+
 def reserve_rows(built: Built) -> Doubt | None:
     """A claims system's transactions hold changes of case reserves beside the payments."""
     table = built.cells.columns.table
@@ -167,4 +189,4 @@ def reserve_rows(built: Built) -> Doubt | None:
 
 
 OF_ANY_FILE = [still_diagonals, valuation, missing_history]
-RULES = [reserve_rows, still_diagonals, valuation, running_totals, missing_history, vanishing_claims]
+RULES = [reserve_rows, still_diagonals, valuation, running_totals, missing_history, vanishing_claims, stray_amount]

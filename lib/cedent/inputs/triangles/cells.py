@@ -25,7 +25,7 @@ from cedent.vocabulary import plain
 
 _LABELLED = re.compile(r"[^\W\d]*[\s._+-]*(?:[^\W\d]+[\s._+-]*)?(\d{1,4})\s*[^\W\d]*\+?")
 _FIRST_AGE = re.compile(
-    r"n|t|\W*(?:estimate |as )?(?:at |in )?(?:the )?(?:end of |same )(?:the )?(?:\w+ )?year\b[a-z ]*"
+    r"n|t|[au]y|y|\W*(?:estimate |as )?(?:at |in )?(?:the )?(?:end of |same )(?:the )?(?:\w+ )?year\b[a-z ]*"
 )
 _NUMBERS = (
     "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve", "thirteen",
@@ -69,20 +69,24 @@ def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
         table = open_table(source, key, spec, wanted, _heads_development, no_header=_NO_HEADER.format(key=key))
         cells = _wide_cells(source, table, spec)
     cells.columns.check()
-    return _in_whole_periods(cells) if spec.cumulative is False or cells.origins.months.max() == 1 else cells
+    if spec.cumulative is False or cells.origins.months.max() == 1:
+        return _in_whole_periods(cells, are_payments=spec.cumulative is False and spec.sum_rows)
+    return cells
 
 
-def _in_whole_periods(cells: Cells) -> Cells:
+def _in_whole_periods(cells: Cells, are_payments: bool) -> Cells:
     """Months that are 3, 6 or 12 apart, and in step with the origins, name the periods that they start."""
     valued, starts = cells.valued, cells.origins.start
-    if not valued or valued.months.max() != 1 or not cells.columns.table.request.strict:
+    if not valued or not cells.columns.table.request.strict:
+        return cells
+    if valued.months.max() != 1 and not (are_payments and valued.on_month_starts):
         return cells
     step = int(np.gcd.reduce(np.diff(np.unique(valued.start))))
-    if (
-        step not in (3, 6, 12)
-        or ((valued.start - starts) % step)[~cells.is_prior].any()
-        or (valued.start != starts).all()
-    ):
+    if step not in (3, 6, 12):
+        return cells
+    is_in_step = not ((valued.start - starts) % step)[~cells.is_prior].any() and (valued.start == starts).any()
+    # A payment dated before its own claim can only stand for a longer period.
+    if not (is_in_step or (are_payments and (valued.start < starts).any())):
         return cells
     if step == 12 and (valued.start % 12).any():
         return cells
@@ -181,6 +185,12 @@ def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], boo
     return origin, [i for i in across if i != origin], bool(by_time)
 
 
+def _are_turned(down: Periods, across: Periods, amounts: Array) -> bool:
+    """With times on both sides, the origins are those that no amount comes before."""
+    later = (across.start // 12 - down.start // 12)[np.nan_to_num(amounts) != 0]
+    return bool((later < 0).sum() > 2 and (later <= 0).all())
+
+
 def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
     origin, across, by_time = _wide_columns(table, spec)
 
@@ -217,6 +227,9 @@ def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
         is_prior = np.array([bool(_PRIOR.search(plain(name))) for name in headers])
         return Cells(columns, valued, is_prior[header], down[row], None, *rest, is_turned=True)
     origins, is_prior = read_origins(columns, origin)
+    if valued and not is_prior.any() and _are_turned(origins[row], valued, amounts):
+        columns.notes.append("origins across the top")
+        return Cells(columns, valued, is_prior[row], None, origins[row], *rest, is_turned=True)
     return Cells(columns, origins[row], is_prior[row], ages, valued, *rest)
 
 
