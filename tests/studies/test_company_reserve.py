@@ -6,6 +6,8 @@ import pytest
 from pytest import approx
 
 from cedent import InputError, inputs
+from cedent.review import movement
+from cedent.review.headlines import start_page
 from cedent.studies import alm, reserving
 from cedent.studies.reserving.run_off import roll_forward
 from cedent.studies.reserving.tail import with_auto_tail
@@ -189,3 +191,22 @@ def test_the_net_reserve_lies_within_the_gross_however_wild_the_range(tmp_path, 
     p = keys_to(tmp_path, BY_CLAIM | {"calibrated": False, "treaties": [covered(stop_loss)]})
     table = inputs.segments(p)[""].estimate().net.table
     assert table.net_reserve.between(-1e-6, table.gross_reserve + 1e-6).all()
+
+
+def test_a_roll_forward_names_what_was_dropped_and_never_runs_backwards():
+    def results(*rows):
+        columns = ["segment", "origin", "latest", "best_estimate"]
+        origins = pd.DataFrame(rows, columns=columns).assign(earned=1).to_dict("records")
+        return {"tables": {"by_origin": [], "segment_origins": origins}, "params": {}}
+
+    def lead(old, new):
+        report = start_page("comparison", "", new)
+        movement.lead_with(report, movement.rolled_forward(old, new))
+        return str(report.blocks)
+
+    old = results(("a", 1, 100, 10), ("a", 2, 50, 60), ("b", 2, 40, 35))
+    later = [("a", 1, 100, 0), ("a", 2, 90, 20), ("a", 3, 50, 60)]
+    whole = results(*later, ("b", 2, 70, 5))
+    assert "leaves out" not in lead(old, whole)
+    assert "counts 35.0 as a gain only because the new report leaves out b." in lead(old, results(*later))
+    assert movement.rolled_forward(whole, old) is None

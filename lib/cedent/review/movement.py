@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cedent import charts
+from cedent import charts, figures
 from cedent.report.document import heading
 from cedent.report.writer import Report
 from cedent.review.headlines import Results
@@ -32,12 +32,29 @@ def _totalled(rows: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def rolled_forward(old: Results, new: Results) -> pd.DataFrame | None:
-    """A row a segment and origin; None unless both reports have best estimates for like origins."""
+    """A row a segment and origin; None unless both reports have like origins, and the new one is the later.
+
+    `is_dropped` marks those that only the old report has.
+    """
     if not all("by_origin" in results["tables"] for results in (old, new)):
         return None
     by_segment = all("segment_origins" in results["tables"] for results in (old, new))
     before, after = _origins(old, by_segment), _origins(new, by_segment)
-    return roll_forward(before, after) if set(before.origin) & set(after.origin) else None
+    if not set(before.origin) & set(after.origin):
+        return None
+    rows, kept = roll_forward(before, after), set(zip(after.segment, after.origin, strict=True))
+    if rows.paid.sum() < 0 and set(after.origin) < set(before.origin):
+        return None
+    return rows.assign(is_dropped=[key not in kept for key in zip(rows.segment, rows.origin, strict=True)])
+
+
+def _dropped(report: Report, rows: pd.DataFrame) -> str:
+    gone = rows[rows.is_dropped]
+    if gone.opening.sum() <= 0.01 * rows.opening.sum():
+        return ""
+    whole = set(gone.segment) - set(rows.segment[~rows.is_dropped])
+    names = figures.listing([*sorted(whole), *gone.origin[~gone.segment.isin(whole)].unique()], 4)
+    return f"That counts {report.amount(gone.opening.sum())} as a gain only because the new report leaves out {names}."
 
 
 def has_aged(rows: pd.DataFrame | None) -> bool:
@@ -54,6 +71,7 @@ def lead_with(report: Report, rows: pd.DataFrame) -> None:
     report.finding(
         f"The old reserve has run off at a {'gain' if total.run_off_result >= 0 else 'loss'} of "
         f"{report.amount(abs(total.run_off_result))}.",
+        _dropped(report, rows),
         f"The best estimate, gross, was {report.amount(total.opening)}. Since then "
         f"{report.amount(total.paid)} has been "
         f"paid and new origins have cost {report.amount(total.new_origins)}, and it is now "
@@ -80,12 +98,6 @@ def tables(report: Report, rows: pd.DataFrame) -> None:
     report.table("roll_forward", by_origin, "By origin.", by_origin.tail(25))
     if rows.segment.any():
         report.table("roll_forward_segments", _totalled(rows, "segment"), "By segment.")
-    if len(gone := rows[(rows.closing == 0) & (rows.paid == 0) & (rows.opening > 0.01 * rows.opening.sum())]):
-        report.warning(
-            f"{report.amount(gone.opening.sum())} of the gain is on origins with no payment and no reserve now. "
-            "Check that the new data still hold them.",
-            at_stake=gone.opening.sum(),
-        )
 
 
 def on_the_chain_ladder(report: Report, old: Results, new: Results) -> None:
