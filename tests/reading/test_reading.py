@@ -252,3 +252,11 @@ def test_a_label_that_is_nearly_selected_is_named(tmp_path):
 def test_an_error_in_place_of_an_age_stops_the_run(tmp_path):
     with pytest.raises(InputError, match="header of column B holds #REF!"):
         triangle_from(tmp_path, TRIANGLE.replace("origin,1", "origin,#REF!"))
+
+
+@pytest.mark.parametrize("separator", [";", "¦"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_short_rows_keep_their_columns(tmp_path, separator, line_end):
+    rows = ["sep=;", "År;1;2;3", "2021;10;15;16", "2022;11;17", "2023;12"]
+    triangle, _ = triangle_from(tmp_path, line_end.join(rows).replace(";", separator))
+    np.testing.assert_array_equal(triangle.to_frame(), [[10, 15, 16], [11, 17, np.nan], [12, np.nan, np.nan]])

@@ -1,7 +1,7 @@
 """Labels of years, halves, quarters and months, such as AY 2016, 2017/18, 2021Q3 and 202412."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,11 +56,15 @@ class Periods:
     @property
     def on_month_ends(self) -> bool:
         """Whether all are among their month's last days, as valuations on a last working day are."""
-        return self.days is not None and bool(((self.days + 4).astype("datetime64[M]") > self.days).all())
+        return self._on_every_day(lambda days: (days + 4).astype("datetime64[M]") > days)
 
     @property
     def on_month_starts(self) -> bool:
-        return self.days is not None and bool((self.days.astype("datetime64[M]") == self.days).all())
+        return self._on_every_day(lambda days: days.astype("datetime64[M]") == days)
+
+    def _on_every_day(self, holds: Callable[[Array], Array]) -> bool:
+        # A long ledger's first rows nearly always settle it.
+        return self.days is not None and bool(holds(self.days[:100]).all() and holds(self.days).all())
 
 
 def whole_number(cell: Any) -> float:

@@ -4,13 +4,12 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import repeat
 
 import numpy as np
 
 from cedent import limits
 from cedent.errors import FileError
-from cedent.reading.cells import Column, Request, Sheet
+from cedent.reading.cells import Array, Column, Request, Sheet
 from cedent.vocabulary import plain
 
 _SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas"}
@@ -28,23 +27,32 @@ def text_sheet(text: str, encoding: str, request: Request, expected: list[str]) 
     separator = "\t" if given == "tab" else given or _separator(text, expected)
     rows = _rows(text, separator, request) if '"' in text else None
     if rows is None:
-        lines = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
-        widths = 1 + np.fromiter(map(str.count, lines, repeat(separator)), int, len(lines))
+        text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
+        widths = _widths(text, separator)
     else:
         widths = np.fromiter(map(len, rows), int, len(rows))
     width = int(widths.max(initial=0))
     if width > limits.COLUMNS:
         raise FileError(f"{request.label}: has over {limits.COLUMNS:,} columns, the limit. Remove unused ones.")
     if rows is None:
+        if (widths < width).any():
+            lines = zip(text.split("\n"), (width - widths).tolist(), strict=True)
+            text = "\n".join([line + separator * missing for line, missing in lines])
         # With no quotes, one split of the whole text is several times quicker than a row at a time.
-        for i in np.flatnonzero(widths < width).tolist():
-            lines[i] += separator * int(width - widths[i])
-        cells = separator.join(lines).split(separator)
+        cells = text.replace("\n", separator).split(separator)
         columns = [Column.of(cells[i::width]) for i in range(width)]
     else:
         columns = [Column.of([row[i] if i < len(row) else "" for row in rows]) for i in range(width)]
     between = f", {_SEPARATORS.get(separator, separator)} between columns" if (widths[:50] > 1).any() else ""
     return Sheet(columns, widths, f"{encoding} text{between}", separator=separator, quoted=rows is not None)
+
+
+def _widths(text: str, separator: str) -> Array:
+    """The number of cells in each line of a text that has no quotes."""
+    # No UTF-8 holds the byte 255, so it can stand for a separator of any length.
+    data = np.frombuffer(text.encode(errors="surrogatepass").replace(separator.encode(), b"\xff"), np.uint8)
+    separators, line_ends = np.flatnonzero(data == 255), np.flatnonzero(data == ord("\n"))
+    return 1 + np.diff(np.searchsorted(separators, line_ends), prepend=0, append=len(separators))
 
 
 def _rows(text: str, separator: str, request: Request) -> list[tuple[str, ...]]:

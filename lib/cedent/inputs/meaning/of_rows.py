@@ -102,7 +102,7 @@ def stray_amount(rows: Rows) -> Doubt | None:
 def leap_in_size(rows: Rows, years: Array, counted: Array) -> Doubt | None:
     """Two years in a row whose small and large amounts both differ by far more than any inflation."""
     sizes = pd.Series(np.abs(rows.amounts[counted])).groupby(years[counted])
-    usual = pd.DataFrame({share: sizes.quantile(share) for share in (0.25, 0.9)})[sizes.size() >= 50]
+    usual = sizes.quantile(np.array([0.25, 0.9])).unstack()[sizes.size() >= 50]
     growth = usual / usual.shift()
     leaps = growth[(growth > _LEAP).all(axis=1) | (growth < 1 / _LEAP).all(axis=1)]
     if leaps.empty:
