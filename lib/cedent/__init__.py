@@ -8,7 +8,7 @@ from typing import Any
 
 from cedent.errors import InputError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["InputError", "Results", "__version__", "run", "save", "sweep", "vary"]
 _PACKAGES = ["charts", "inputs", "loss", "studies"]
 

@@ -131,7 +131,7 @@ def run(
 
 @app.command()
 def check(files: Files = None, settings: Settings = None) -> None:
-    """Read the parameters and the data, and compute nothing."""
+    """Read the parameters and the data as a run would, and make no report."""
     from cedent.inputs import params
     from cedent.inputs.check import read_everything
     from cedent.inputs.schema import STUDIES

@@ -21,7 +21,7 @@ TREATIES = ("quota_share", "xl", "surplus", "stop_loss", "xl_quota_share")
 CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
     "valuation", "still_diagonals", "missing_history", "vanishing_claims", "gaps", "thin_start", "changed_units",
-    "reserve_rows",
+    "reserve_rows", "early_end", "stray_ratio", "loss_ratio",
 )  # fmt: skip
 
 # The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.
@@ -63,6 +63,13 @@ def word(code: str, capital: bool = True) -> str:
         return f"{word(code.removesuffix(ADJUSTED), capital)}, adjusted"
     text = WORDS.get(code) or code[:1].upper() + code[1:].replace("_", " ")
     return text if capital or text.startswith(_PROPER) else text[:1].lower() + text[1:]
+
+
+def name_key(name: object) -> str:
+    """The name of a line, a segment or a label, for matching. 1 is 1.0, as tools write it, but 1.1 is not 1.10."""
+    text = plain(name).removesuffix(" 00:00:00")
+    whole, _, decimals = text.partition(".")
+    return whole if whole.isdigit() and decimals and not decimals.strip("0") else text
 
 
 def plain(name: object) -> str:

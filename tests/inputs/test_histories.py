@@ -49,7 +49,7 @@ SPOILED = {
     ),
     "payments as totals": (lambda d: d, VALUED, "look like payments", None),
     "one valuation": (lambda d: snapshots(d).query("paid_on >= '2022'"), VALUED, "taken as settled", None),
-    "an early end": (lambda d: d[d.paid_on < "2022-06"], PAID_ON | END, "7 months before the valuation", None),
+    "an early end": (lambda d: d[d.paid_on < "2022-06"], PAID_ON | END, "nothing is paid after 2022-05-30", None),
 }
 
 

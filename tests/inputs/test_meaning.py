@@ -107,7 +107,10 @@ def test_following_each_message_gives_the_clean_figure(tmp_path):
 
 
 def test_every_rule_has_its_name_and_its_line_in_the_manual():
-    assert {rule.__name__ for rule in (*of_rows.OF_LISTS, *of_ledgers.RULES, *of_triangles.RULES)} == set(CHECKS)
+    later = of_triangles.loss_ratio, of_triangles.stray_ratio
+    assert {rule.__name__ for rule in (*of_rows.OF_LISTS, *of_ledgers.RULES, *of_triangles.RULES, *later)} == set(
+        CHECKS
+    )
     assert all(f"| `{name}` |" in (ROOT / "docs/your-data.md").read_text(encoding="utf-8") for name in CHECKS)
 
 
@@ -131,9 +134,14 @@ def test_ordinary_books_raise_no_alarm(tmp_path, seed):
 @needs_shared
 def test_no_real_book_is_refused(tmp_path):
     squares = pd.read_csv(SHARED / "data/public/outcomes/squares.csv")
-    for _, cells in list(squares[squares.origin - squares.origin.min() + squares.age <= 10].groupby("book"))[::4]:
-        own = read(tmp_path, cells, origin="origin", development="age", amount="paid", cumulative=True)[1]
-        assert not own.source.stakes
+    doubted = 0
+    for _, cells in squares[squares.origin - squares.origin.min() + squares.age <= 10].groupby("book"):
+        columns = {"file": cells, "origin": "origin"}
+        triangle = columns | {"development": "age", "amount": "paid", "cumulative": True}
+        p = inputs.load({"study": "reserving", "triangle": triangle, "premium": columns | {"amount": "premium"}})
+        inputs.triangle(p)
+        doubted += bool(p.source.warnings)
+    assert doubted < 10
 
 
 def claims_a_year(folder, rows, **keys):
@@ -167,7 +175,7 @@ def test_wide_layouts(tmp_path):
         wide.assign(**{"Premium 2022": 1e6}),
     ):
         assert read(tmp_path, layout.to_csv())[0].payments.sum() == approx(clean.payments.sum())
-    with pytest.raises(InputError, match="valuation: 2022-12"):
+    with pytest.raises(InputError, match="`valuation` to 2022-12"):
         read(tmp_path, wide.ffill(axis=1).to_csv())
     assert read(tmp_path, wide.ffill(axis=1).to_csv(), valuation="2022-12")[0].payments.sum() == approx(
         clean.payments.sum()

@@ -11,14 +11,17 @@ from test_capital import held, with_a_triangle
 from test_company import insurer, line
 
 from cedent import inputs
-from cedent.loss import Empirical, Layer, Line, Poisson, QuotaShare, Surplus, parametric
+from cedent.loss import Aggregate, Empirical, Layer, Line, Poisson, QuotaShare, Surplus, parametric
+from cedent.loss.development import Histories, develop
 from cedent.loss.programmes import Outcome, Prices, Programme, Quote, outcome
 from cedent.loss.programmes.terms import Use
 from cedent.studies import alm, reserving
 from cedent.studies.alm.capital import needed
 from cedent.studies.alm.loss_ratios import LossRatios
 from cedent.studies.reserving.methods import reserves_by
-from conftest import write_params
+from cedent.studies.reserving.tail import with_auto_tail
+from conftest import TRIANGLE, write_params
+from samples import PAID, book, keys_to, lead_of, triangle
 
 Z = stats.norm.ppf(0.995)
 NORMAL_LINE = line("a", 1e6, 100, 0.01)
@@ -112,8 +115,11 @@ def test_segments_have_their_files_correlation_in_both_reports(tmp_path):
     p = inputs.load(two_segments(tmp_path, 0.6))
     company = reserving.Company({name: each.estimate() for name, each in inputs.segments(p).items()}, 0.6)
     joined = insurer(tmp_path, run_off={"reserving": "s.yml"}).points.reserves
-    for a, b in (company._levels, joined.values()):
-        assert stats.spearmanr(a, b).statistic == approx(6 / np.pi * np.arcsin(0.3), abs=0.015)
+    assert stats.spearmanr(*joined.values()).statistic == approx(6 / np.pi * np.arcsin(0.3), abs=0.015)
+    a, b = (np.sort(part.draws()) for part in company.parts.values())
+    ranks = stats.norm.cdf(np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 200_000))
+    plain = a[(ranks[:, 0] * len(a)).astype(int)] + b[(ranks[:, 1] * len(b)).astype(int)]
+    assert stats.iqr(company.reserves) == approx(stats.iqr(plain), rel=0.02)
 
 
 def test_the_scale_of_returns_holds_the_errors_in_mean_and_volatility(tmp_path):
@@ -155,3 +161,76 @@ def test_cape_cod_weighs_its_neighbours(decay):
     )
     ratio = (decay**2 * 100 + decay * 60 + 60) / (decay**2 * 100 + decay * 100 + 50)
     assert reserves_by("cape_cod", triangle)[-1] == approx(50 * ratio)
+
+
+def test_the_auto_tail_gives_half_its_weight_to_the_case_reserves():
+    paid = triangle([[50, 80, 80, 80], [50, 80, 80], [50, 80], [50]])
+    incurred = triangle([[100, 100, 100, 100], [100, 100, 100], [100, 100], [100]])
+    assert with_auto_tail(paid).tail == 1
+    assert with_auto_tail(replace(paid, incurred=incurred)).tail == approx((100 / 80) ** 0.5)
+
+
+def test_a_claim_rises_by_its_neighbours_amount_and_falls_by_their_ratio():
+    amounts = np.array([[10, 30], [10, 30], [1000, 1000], [1, 1]], float)
+    rising = Histories(amounts, np.array([0, 0, 1, 1]), np.zeros(2), np.array([1, 0]))
+    assert develop(rising).amounts[2] == 1020
+    assert develop(rising).lone.missing == approx((3 - 1) * (1000 - 10))
+    falling = replace(rising, amounts=np.array([[10, 5], [10, 5], [1000, 1000], [1, 1]], float))
+    assert develop(falling).amounts[2] == 500 and not develop(falling).lone
+
+
+def test_the_spread_of_two_loss_ratios_is_unbiased():
+    """With two equal weights the sample variance is (difference)² / 2."""
+    past = LossRatios(["a", "b"], np.ones(2), np.array([0.45, 0.95]), memory=1, floor=0)
+    scale = np.log(2) / 2**0.5
+    assert past.quantile(0.05) == approx(0.5**0.5 * np.exp(scale * stats.t.ppf(0.05, 5)) - 0.05)
+
+
+def test_underwriting_alone_needs_its_claims_and_expenses_less_its_premium(tmp_path):
+    own = insurer(tmp_path, lines=[NORMAL_LINE], premium=1.2e6, expenses=3e5)
+    alone = alm.capital(own).set_index("risk").alone["underwriting"]
+    assert alone == approx(own.lines[0].line.next_year().quantile(0.995) + 3e5 - 1.2e6, abs=1e3)
+
+
+def test_a_catastrophe_is_independent_under_students_copula(tmp_path):
+    storm = {"name": "storm", "frequency": 0.02, "loss": 1e6}
+    own = insurer(tmp_path, lines=[NORMAL_LINE], catastrophes=[storm], dependence={"copula": "t", "degrees": 3})
+    claims, storms = own.points.claims
+    is_extreme = np.abs(stats.rankdata(claims) / len(claims) - 0.5) > 0.45
+    assert is_extreme[storms > 1e5].mean() == approx(0.1, abs=0.03)
+
+
+def test_a_rate_of_0_is_given_and_one_from_cash_discounts_the_reserves(tmp_path):
+    pd.DataFrame({"year": range(2013, 2025), "Cash": 1.04 ** np.arange(12)}).to_csv(tmp_path / "p.csv", index=False)
+    assets = {"prices": "p.csv", "periods_per_year": 1, "holdings": {"Cash": 1e6}}
+    (tmp_path / "t.csv").write_text(TRIANGLE)
+    write_params(tmp_path, "r", study="reserving", triangle={"file": "t.csv"}, simulations=200)
+    for keys, rate in (({}, 0.04), ({"risk_free_rate": 0}, 0)):
+        own = insurer(tmp_path, assets=assets, run_off={"reserving": "r.yml"}, **keys)
+        reserve = own.reserves[0]
+        assert own.portfolio.mean == approx(1e6 * rate, abs=1e-3)
+        assert reserve.present_value() == approx(reserve.payments @ (1 + rate) ** -reserve.times)
+
+
+def test_what_is_booked_at_a_margin_has_that_level_under_fixed_inflation(tmp_path):
+    scenario = {"name": "a", "inflation": {"model": "constant", "rate": 0.15}}
+    p = keys_to(book(tmp_path), PAID | {"index": "index.csv", "scenarios": [scenario]})
+    company = reserving.Company({"": reserving.Estimate(lead_of(p))})
+    assert company.booked(company.margins.value[1]).level[0] == approx(0.9, abs=1e-3)
+
+
+def test_late_claims_follow_exposure():
+    """Half of each year's claims are known a year late. The book doubles each year, so 80 are due in the last."""
+    counts = [20, 40, 40]
+    origin = np.repeat([0, 1, 2], counts)
+    amounts = np.ones((100, 3))
+    amounts[:10, 0] = amounts[20:40, 0] = 0
+    found = develop(Histories(amounts, origin, np.zeros(3), np.array([2, 1, 0]), np.array([1, 2, 4])))
+    assert (found.origin == 2).sum() == 80
+
+
+def test_a_few_odd_claims_need_no_finer_grid_than_their_accuracy():
+    size = Empirical(np.random.default_rng(1).lognormal(10, 1, 12).round(2))
+    total = Aggregate([(Poisson(500), size)], 1e-4)
+    value, error = total.quantile_with_error(0.999, total.mean)
+    assert abs(value - total.sketch(1.1 * value, 2**19).quantile(0.999)) <= error <= 1e-4 * (value - total.mean)

@@ -153,7 +153,7 @@ def test_the_roll_forward_by_hand():
     columns = ["segment", "origin", "latest", "best_estimate", "earned"]
     old = pd.DataFrame([("", 1, 100, 50, 1), ("", 2, 10, 30, 0.5)], columns=columns)
     new = pd.DataFrame([("", 1, 130, 15, 1), ("", 2, 50, 40, 1), ("", 3, 20, 70, 1)], columns=columns)
-    assert roll_forward(old, new).iloc[:, 2:].to_numpy().tolist() == [
+    assert roll_forward(old, new).iloc[:, 2:7].to_numpy().tolist() == [
         [50, 30, 5, 0, 15],
         [30, 40, -5, 45, 40],
         [0, 20, 0, 90, 70],

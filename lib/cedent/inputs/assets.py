@@ -78,10 +78,14 @@ def portfolio(p: Alm) -> Portfolio:
     observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
     lognormal, calibrated = (
         replace(each.expecting(wanted), mean_error=np.where(np.isnan(errors), each.mean_error, errors))
-        for each in (held, markets.calibrated(held, p.risk_free_rate, observations, history))
+        for each in (held, markets.calibrated(held, p.given_rate, observations, history))
     )
     model = p.assets.model or ("calibrated" if p.assets.prices else "lognormal")
-    return calibrated if model == "calibrated" else replace(lognormal, calibrated=calibrated)
+    return (
+        calibrated
+        if model == "calibrated"
+        else replace(lognormal, calibrated=calibrated, risk_free_rate=p.risk_free_rate)
+    )
 
 
 def _spec(p: Alm, file: DataFile | str, is_main: bool = True) -> DataFile:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.figures import listing
+from cedent.inputs.meaning.of_rows import Rows
 from cedent.loss.numerics import Array
 from cedent.reading.cells import Table
 from cedent.reading.dates import read_date
@@ -34,6 +35,12 @@ def repeated_claims(table: Table, in_use: Sequence[str], days: pd.Series | None)
         if is_text and days is not None and days.nunique() > 40 and days.groupby(column.codes).nunique().max() == 1:
             return table.heading(place)
     return None
+
+
+def likely_claims(rows: Rows) -> Array | None:
+    """Each row's claim by such a column, where no key names one."""
+    name = repeated_claims(rows.table, rows.in_use, None)
+    return rows.table.column(name).codes if name else None
 
 
 def _thin_years(counts: Array, exposure: Array) -> int:

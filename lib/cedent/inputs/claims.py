@@ -1,6 +1,7 @@
 """The data of a loss block: its claims, counts and exposure."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -11,7 +12,7 @@ from cedent.inputs import claim_checks, histories, meaning, restating, series
 from cedent.inputs.files import EARLIER, bridge, claim_numbers, finish, open_table, signed, typed
 from cedent.inputs.meaning import of_rows
 from cedent.inputs.schema.common import IndexFile
-from cedent.inputs.schema.loss import ClaimsFile, Forecast, Loss, Size
+from cedent.inputs.schema.loss import ClaimsFile, Counts, Forecast, Loss, Size
 from cedent.inputs.source import Source, base_name
 from cedent.loss.fitting import FEWEST_CLAIMS, enough_to_fit
 from cedent.loss.numerics import Array
@@ -100,9 +101,11 @@ def _checked(
         dates[clock] = Periods(12 * years, np.full(len(rows), 12), wanted, days)
     if column and when and not spec.valuation:
         dates[column] = when
-    listed = of_rows.Rows(columns.table, amounts, in_use, dates, None if spec.valued else claims, bool(spec.sign))
+    listed = of_rows.Rows(columns.table, amounts, in_use, spec, dates, None if spec.valued else claims)
+    if when:
+        listed = replace(listed, when=when.start if when.days is None else when.days)
     rules = of_rows.RULES if when else of_rows.OF_LISTS
-    meaning.judge(source, spec, columns.table, np.nansum(np.abs(amounts)), rules, listed)
+    meaning.judge(source, spec, columns.table.request.key, np.nansum(np.abs(amounts)), rules, listed)
     if when is None or claims is None:
         return claims, None
     return claims, histories.read(source, spec, listed, claims, dates[str(clock)], when)
@@ -116,6 +119,7 @@ def read_claims(
     threshold: float,
     keys: Forecast,
     keeps_small: bool = False,
+    exposure: pd.Series | None = None,
 ) -> Past:
     """The file's claims, as they will end and in the forecast year's money."""
     clock, name, key = spec.year or spec.date, base_name(spec.file), f"{prefix}claims"
@@ -168,7 +172,7 @@ def read_claims(
             source.warn(f"{name}: {_claims_were(count, f'with a {words}')} left out.")
     used, claims, done, weights = as_read[as_read * uplift > lowest].sum(), claims.drop(columns="rows"), None, None
     if span and at:
-        claims, done, weights = restating.restate(source, prefix, spec, claims, moves, span, at, threshold)
+        claims, done, weights = restating.restate(source, prefix, spec, claims, moves, span, at, threshold, exposure)
     claims, small = claims[claims.amount > threshold], claims[(claims.amount > lowest) & (claims.amount <= threshold)]
     if claims.empty:
         columns.faults.append(
@@ -191,13 +195,23 @@ def _claims_were(count: int, kind: str) -> str:
     return f"1 claim {kind} was" if count == 1 else f"{count:,} claims {kind} were"
 
 
+def _past_exposure(source: Source, prefix: str, spec: Counts, needed: Iterable[int] = ()) -> pd.Series:
+    """By year, under `frequency.exposure`; empty if there is none."""
+    if spec.exposure and spec.exposure.file:
+        file = IndexFile(**spec.exposure.model_dump(exclude={"next", "years"}))
+        return series.by_year(source, f"{prefix}frequency.exposure", file, needed)
+    return pd.Series((spec.exposure and spec.exposure.years) or {}, dtype=float).sort_index()
+
+
 def read_block(
     source: Source, block: Loss, prefix: str, keeps_small: bool
 ) -> tuple[Past | None, pd.DataFrame | None, float]:
     """All the data of a loss block: its claims, its counts with exposure, and next year's exposure."""
     past, claims, counts, size, spec = None, None, None, block.severity, block.frequency
     if block.claims:
-        past = read_claims(source, prefix, block.claims, block.index, size.threshold, block, keeps_small)
+        volumes = _past_exposure(replace(source, notes=[]), prefix, spec)
+        past = read_claims(source, prefix, block.claims, block.index, size.threshold, block, keeps_small, volumes)
+        source.has_small_claims[prefix] = len(past.small) > 0
         claims, span = past.claims, past.span
         if (
             size.params is None
@@ -224,9 +238,7 @@ def read_block(
     latest = 1.0 if counts is None or spec.mean is not None else float(counts.exposure.iloc[-1])
     if exposure := spec.exposure:
         key, needed = f"{prefix}frequency.exposure", [] if counts is None else counts.year
-        known = pd.Series(exposure.years or {}, dtype=float).sort_index()
-        if exposure.file:
-            known = series.by_year(source, key, IndexFile(**exposure.model_dump(exclude={"next", "years"})), needed)
+        known = _past_exposure(source, prefix, spec, needed)
         if len(known):
             if missing := sorted(set(needed) - set(known.index)):
                 raise source.error(key, f"has no value for {', '.join(map(str, missing))}. Add the missing years.")

@@ -62,7 +62,7 @@ def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float
     if layers and not model.has_single_claims:
         p.source.warn(f"The cover of single claims meets none in {block.name}. Give the line its large claims too.")
     if block.programme:
-        programme = cover.programme(p.source, f"{key}.programme", block.name, block.programme, model)
+        programme = cover.programme(p.source, f"{key}.programme", block.name, block.programme, model, bool(line.small))
     elif retention and model.has_single_claims:
         programme = Programme.capping(retention)
     else:
@@ -142,7 +142,8 @@ def insurer(p: Alm) -> alm.Insurer:
     """The company: its lines under their cover, its reserves, its investments, and how they go together."""
     files = ReservingFiles(p)
     ratios = {block.name: files.loss_ratios(block) for block in p.lines if block.triangle}
-    (lines, covers), held, owed, joining = _lines_with_cover(p, ratios), portfolio(p), files.reserves(), dependence(p)
+    (lines, covers), held, joining = _lines_with_cover(p, ratios), portfolio(p), dependence(p)
+    owed = files.reserves(held.risk_free_rate)
     _check_premiums(p, covers)
     events = [(event.name, event.frequency, event.loss) for event in p.catastrophes]
     price = sum(each.upfront for each in covers if each) if p.premium_before_cover else 0
@@ -158,7 +159,7 @@ def insurer(p: Alm) -> alm.Insurer:
         expenses=p.expenses,
         capital=p.capital,
         written_premium=p.written_premium or p.premium,
-        risk_free_rate=p.risk_free_rate,
+        risk_free_rate=held.risk_free_rate,
         run_off_mean=p.run_off.mean if p.run_off else 0,
         run_off_sd=(p.run_off and p.run_off.sd) or 0,
         seed=p.seed,

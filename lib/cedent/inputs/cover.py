@@ -7,6 +7,8 @@ import numpy as np
 from cedent.errors import InputError
 from cedent.figures import given
 from cedent.inputs import series
+from cedent.inputs.claims import read_block
+from cedent.inputs.lines_of_business import keeps_small
 from cedent.inputs.schema import Reinsurance, Reserving
 from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import TreatyKeys
@@ -16,6 +18,8 @@ from cedent.loss.programmes.terms import has_annual_terms
 from cedent.loss.treaties import KINDS
 from cedent.studies.reserving.treaties import Bought
 from cedent.studies.reserving.triangle import Triangle
+
+_IN_BULK = "its layers and surpluses do not meet in the model. Lower severity.threshold."
 
 
 def _checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys]) -> Programme:
@@ -58,8 +62,10 @@ def treaties(p: Reserving, triangle: Triangle) -> list[Bought]:
     return found
 
 
-def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys], block: Loss) -> Programme:
-    """A programme on the line that `block` describes."""
+def programme(
+    source: Source, key: str, name: str, treaties: Sequence[TreatyKeys], block: Loss, has_bulk: bool
+) -> Programme:
+    """A programme on the line that `block` describes. Shares and stop losses meet its claims in bulk, if it has any."""
     built = _checked(source, key, name, treaties)
     quotes = built.quotes
     if any(quote.kind == "surplus" for quote in quotes) and not (block.claims and block.claims.sum_insured):
@@ -69,10 +75,15 @@ def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys
             f"The quota share of '{name}' has no commission, so it gives up the premium for expenses too.", True
         )
     threshold = block.severity.threshold
-    if threshold and (built.lowest_retention < threshold or any(quote.kind != "xl" for quote in quotes)):
+    unmet = ("surplus",) if has_bulk else ("surplus", "quota_share", "stop_loss")
+    if threshold and (built.lowest_retention < threshold or any(quote.kind in unmet for quote in quotes)):
         source.warn(
-            f"The programme '{name}' would also pay on claims below the threshold of {given(threshold)}, which the "
-            "model leaves out. Its terms and price must be for the larger claims alone.",
+            f"The programme '{name}' would also pay on claims below the threshold of {given(threshold)}, which "
+            + (
+                _IN_BULK
+                if has_bulk
+                else "the model leaves out. Its terms and price must be for the larger claims alone."
+            ),
             grave=True,
         )
     return built
@@ -80,4 +91,9 @@ def programme(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys
 
 def programmes(p: Reinsurance) -> list[Programme]:
     """The quoted programmes."""
-    return [programme(p.source, f"programmes.{keys.name}", keys.name, keys.treaties, p) for keys in p.programmes]
+    if p.programmes and p.claims and "" not in p.source.has_small_claims:
+        read_block(p.source, p, "", keeps_small(p, p))
+    has_bulk = bool(p.attritional or p.source.has_small_claims.get(""))
+    return [
+        programme(p.source, f"programmes.{keys.name}", keys.name, keys.treaties, p, has_bulk) for keys in p.programmes
+    ]

@@ -38,27 +38,33 @@ def blocks_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from blocks_in(inner)
 
 
+def all_blocks() -> list[type[BaseModel]]:
+    """The blocks of all the studies."""
+    found: list[type[BaseModel]] = list(STUDIES.values())
+    for block in found:
+        inner = (each for field in block.model_fields.values() for each in blocks_in(field.annotation))
+        found += [each for each in dict.fromkeys(inner) if each not in found]
+    return found
+
+
 @cache
 def current() -> Defaults:
     """Today's defaults for the blocks of all the studies, since one parameter file may name another."""
-    found: Defaults = {}
-    waiting: list[type[BaseModel]] = list(STUDIES.values())
-    while waiting:
-        block = waiting.pop()
-        if block.__name__ in found:
-            continue
-        fields = block.model_fields
-        found[block.__name__] = {
+    found = {
+        block.__name__: {
             key: field.default
-            for key, field in fields.items()
+            for key, field in block.model_fields.items()
             if isinstance(field.default, str | int | float | list) and field.default not in ("", [])
         }
-        waiting += [inner for field in fields.values() for inner in blocks_in(field.annotation)]
+        for block in all_blocks()
+    }
     return {name: values for name, values in sorted(found.items()) if values}
 
 
 def of_record(manifest: dict[str, Any]) -> Defaults:
     own = FORMAT_1 if manifest["format"] == 1 else manifest["defaults"]
+    if manifest["format"] < 4:  # these pin a rate of 0, which meant that none was given
+        own = own | {"Alm": {key: value for key, value in own.get("Alm", {}).items() if key != "risk_free_rate"}}
     if manifest["format"] > 2:
         return own
     return {block: own.get(block, {}) | FORMAT_2.get(block, {}) for block in own | FORMAT_2}

@@ -34,7 +34,14 @@ def _data_rows(
 ) -> Table:
     """The last few tables are kept by their file's content, since segments and alternatives read one many times."""
     data = file_bytes(request)
-    key = (len(data), zlib.crc32(data), replace(request, where=None), frozenset(wanted), is_header, *expected)
+    key = (
+        len(data),
+        zlib.crc32(data),
+        replace(request, where=None, split_by=None),
+        frozenset(wanted),
+        is_header,
+        *expected,
+    )
     if key not in _last_read:
         sheets = read_sheets(data, request, [*wanted, *expected])
         _last_read[key] = rows.data_rows(find_table(request, sheets, wanted, is_header, no_header))
@@ -64,8 +71,10 @@ def open_table(
         if written.lower().endswith(".xlsb"):
             source.warn(f"In {base_name(written)}, error cells and hidden rows cannot be seen. Save it as xlsx.")
         for sheet in as_list(spec.sheet):
-            request = Request(path, label, key, sheet, strict=source.record_format > 1, **options)
-            if written.endswith(FRAME):
+            request = Request(
+                path, label, key, sheet, strict=source.record_format > 1, split_by=source.split_by, **options
+            )
+            if written.endswith(FRAME):  # format 3 stored a frame as plain CSV
                 request = replace(request, separator=",", encoding="utf-8", decimal=request.decimal or ".")
             parts.append(_data_rows(request, wanted, is_header, expected, no_header))
     return rows.selected(stacked(replace(parts[0].request, label=source.name(spec.file)), parts))

@@ -34,12 +34,12 @@ class InMemory:
 
 
 def _stored(frame: Any, key: str, frames: dict[str, Any]) -> str:
-    from cedent.reading.file import as_text
+    from cedent.reading.frames import as_text
 
     if getattr(frame, "columns", frame.index).nlevels > 1 and frame.ndim > 1:
         raise InputError(f"{key}: the data frame has several rows of headings. Select one amount, or use `droplevel`.")
     name = re.sub(r"[/\\*?]", "_", key.removesuffix(".file")) + FRAME
-    frames[name] = InMemory(as_text(frame).encode())
+    frames[name] = InMemory(as_text(frame).encode(errors="replace"))
     return name
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from cedent.inputs import meaning
 from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
+from cedent.inputs.running_totals import movements
 from cedent.inputs.schema.loss import ClaimsFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import ledger
@@ -65,23 +66,10 @@ def _comparable(source: Source, spec: ClaimsFile, month: Array, totals: Array) -
     return ~latest
 
 
-def _changes(claim: Array, day: Array, totals: Array) -> Array:
-    """Running totals as the change since the claim's valuation before. Rows of one claim and date are added."""
-    counted = ~np.isnan(totals)
-    rows = np.flatnonzero(counted)
-    rows = rows[np.lexsort((day[rows], claim[rows]))]
-    is_new_claim = np.r_[True, np.diff(claim[rows]) != 0]
-    starts = np.flatnonzero(is_new_claim | np.r_[True, np.diff(day[rows]) != 0])
-    standing = np.add.reduceat(totals[rows], starts)
-    found = np.where(counted, 0.0, np.nan)
-    found[rows[starts]] = standing - np.where(is_new_claim[starts], 0, np.r_[0, standing[:-1]])
-    return found
-
-
 def _check(source: Source, spec: ClaimsFile, dated: of_ledgers.Ledger, moves: Movements, counted: Array) -> None:
     """The checks of a reserving ledger, and those of its triangle."""
     table, money = dated.rows.table, float(np.abs(moves.amount).sum())
-    meaning.judge(source, spec, table, money, of_ledgers.RULES, dated)
+    meaning.judge(source, spec, table.request.key, money, of_ledgers.RULES, dated)
     origins = dated.origins.start[counted] // 12 * 12
     if not (used := dated.origins.known[counted] & (origins <= moves.now)).any():
         return
@@ -89,7 +77,7 @@ def _check(source: Source, spec: ClaimsFile, dated: of_ledgers.Ledger, moves: Mo
     triangle = from_payments(origins[used], paid_by, moves.amount[used], grain, moves.now + 1)
     # A first valuation holds all that went before it, so only payments can start too late.
     yearly = of_triangles.Dated(triangle, dated, not dated.are_totals, source.as_of)
-    meaning.judge(source, spec, table, money, of_triangles.OF_ANY_FILE, yearly)
+    meaning.judge(source, spec, table.request.key, money, of_triangles.OF_ANY_FILE, yearly)
 
 
 def read(
@@ -105,13 +93,11 @@ def read(
         later[~later] = ~_comparable(source, spec, month[~later], rows.amounts[~later])
         valuation = min(valuation, ledger.day_before(int(when.start[~later].max() + max(when.months.max(), 1))))
         month = np.minimum(month, 12 * valuation.year + valuation.month - 1)
-    elif spec.valuation:
-        ledger.warn_of_early_end(source, name, valuation, month + 1, int(origins.start.max()) + 12, 6)
     amounts = np.where(later, np.nan, rows.amounts)
     if not (counted := ~np.isnan(amounts)).any():
         return History(amounts, later, None)
     if spec.valued:
-        amounts = _changes(claims, month if when.days is None else when.days.astype(int), amounts)
+        amounts = movements(claims, month if when.days is None else when.days.astype(int), amounts, not when.is_daily)
     if spec.valued and np.ptp(month[counted]) < 12 and np.ptp(origins.start) >= 12:
         what = f"{name} has under a year of valuations, which shows no development. Its claims are taken as settled."
         source.warn(f"{what} Add the valuations of earlier years.", grave=True)

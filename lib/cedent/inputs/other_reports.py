@@ -16,7 +16,7 @@ from cedent.inputs.schema import Alm, Reserving
 from cedent.inputs.schema.alm import RetainedLine
 from cedent.inputs.segmenting import segments
 from cedent.inputs.source import base_name
-from cedent.reading.rows import label_key
+from cedent.reading.rows import matching
 from cedent.studies.alm.liabilities import Family, Reserve
 from cedent.studies.alm.loss_ratios import LossRatios
 from cedent.studies.reserving.company import Estimate
@@ -57,7 +57,7 @@ class ReservingFiles:
             self._read[written] = own, {name: part.estimate() for name, part in parts.items()}
         return self._read[written]
 
-    def reserves(self) -> list[Reserve]:
+    def reserves(self, risk_free_rate: float) -> list[Reserve]:
         """Each file's segments, net of their treaties, discounted as in their own report or else risk-free."""
         p, found = self.p, []
         files = p.run_off.reserving if p.run_off else []
@@ -77,7 +77,7 @@ class ReservingFiles:
                         f"The reserve risk of {segment or own.title or name} leaves out model error, "
                         "since its scenario is not calibrated."
                     )
-                rates = discount_rates(run, estimate.discount or [p.risk_free_rate])
+                rates = discount_rates(run, estimate.discount or [risk_free_rate])
                 payments = estimate.net.payments if estimate.net else run.expected_payments
                 known_as = [segment] if segment else [stem, own.title or "", str(own.triangle.where or "")]
                 family = Family(written, segment, own.segment_correlation, plain(" ".join(known_as)))
@@ -89,7 +89,7 @@ class ReservingFiles:
         assert block.attritional and block.triangle
         key, source = f"lines.{block.name}.attritional", self.p.source
         parts, wanted = self._estimates(key, block.triangle)[1], block.attritional.segment
-        chosen = [part for name, part in parts.items() if label_key(name) == label_key(wanted or block.name)]
+        chosen = [parts[name] for name in matching(parts, wanted or block.name)]
         if not chosen and (wanted or len(parts) > 1):
             mend = suggest(wanted or "", parts) if any(parts) else "It has no `by`, so remove `segment`."
             raise source.error(key, f"{block.triangle} has no segment '{wanted or block.name}'. Give `segment`. {mend}")

@@ -51,7 +51,7 @@ def load(params: Given, overrides: Mapping[str, Any] | None = None, schema: type
 
 def _source_of(params: Given) -> Source:
     if isinstance(params, Source):
-        return replace(params, notes=[], warnings=[], stakes={}, frames=dict(params.frames))
+        return replace(params, notes=[], warnings=[], stakes={}, has_small_claims={}, frames=dict(params.frames))
     if isinstance(params, Mapping):
         source = Source(Path.cwd() / _MAPPING, _MAPPING)
         values = given.written(params, source.frames)

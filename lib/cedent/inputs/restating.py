@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cedent.figures import round_up
+from cedent.figures import number, round_up
 from cedent.inputs import series
 from cedent.inputs.histories import Movements
 from cedent.inputs.schema.common import IndexFile
@@ -69,13 +69,19 @@ def _histories(claims: pd.DataFrame, moves: Movements, span: range, uplift: Arra
 
 
 def _developed(
-    claims: pd.DataFrame, moves: Movements, span: range, uplift: Array, threshold: float
+    source: Source, spec: ClaimsFile, claims: pd.DataFrame, histories: Histories, span: range, threshold: float
 ) -> tuple[pd.DataFrame, Array, float]:
     """The known claims at their final sizes and then the late ones, each year's weight, and this step's variance."""
-    histories = _histories(claims, moves, span, uplift)
     # In a fixed order, so that the order of the file's rows cannot move a figure.
     order = np.lexsort((histories.amounts.sum(axis=1), histories.amounts[:, -1], histories.origin))
     found = develop(replace(histories, amounts=histories.amounts[order], origin=histories.origin[order]), threshold)
+    if lone := found.lone:
+        source.warn(
+            f"In {base_name(spec.file)}, a claim of {claims.year.iloc[order[lone.row]]} stands at "
+            f"{number(lone.amount)}, and no older claim was above {number(lone.neighbours)} at its age. It is hardly "
+            f"developed; growing as they did, it would cost {number(lone.missing)} more. Check its estimate.",
+            at_stake=lone.missing / len(span),
+        )
     like = claims.iloc[order[found.like]]
     largest = np.maximum(like.get("limit", like.get("sum_insured", np.inf)), like.amount.fillna(0))
     final = like.assign(amount=np.minimum(found.amounts, largest), year=found.origin + span[0])
@@ -84,7 +90,7 @@ def _developed(
 
 def restate(
     source: Source, prefix: str, spec: ClaimsFile, claims: pd.DataFrame, moves: Movements | None, span: range,
-    at: Prices, threshold: float,
+    at: Prices, threshold: float, exposure: pd.Series | None = None,
 ) -> tuple[pd.DataFrame, Restatement, Array | None]:  # fmt: skip
     """The claims as they will end, in the forecast year's money; what was done; and any weights of the years."""
     as_read, uplift, known = claims.amount.to_numpy(), at.uplift[claims.year].to_numpy(), len(claims)
@@ -94,7 +100,10 @@ def restate(
     weights, variance, seen = None, 0.0, 1.0
     if moves and (as_read > 0).any():
         before = claims.amount[claims.amount > threshold].sum()
-        claims, weights, variance = _developed(claims, moves, span, uplift, threshold)
+        histories = _histories(claims, moves, span, uplift)
+        if exposure is not None and len(exposure):
+            histories = replace(histories, exposure=np.interp(span, exposure.index, exposure))
+        claims, weights, variance = _developed(source, spec, claims, histories, span, threshold)
         seen = min(before / max(claims.amount[claims.amount > threshold].sum(), 1e-300), 1)
         # Late claims may fall in a year that has none yet.
         uplift = np.exp(np.interp(claims.year, at.uplift.index, np.log(at.uplift)))

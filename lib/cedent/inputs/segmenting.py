@@ -10,18 +10,18 @@ from cedent import limits
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.figures import listing
 from cedent.inputs import assumptions, cover, params, triangles
-from cedent.inputs.files import IN_FILE, NOT_SELECTED, USED, open_table, reconcile
+from cedent.inputs.files import IN_FILE, NOT_SELECTED, USED, open_table, reconcile, typed
 from cedent.inputs.overrides import overridden
-from cedent.inputs.schema import Reserving
+from cedent.inputs.schema import DataFile, Reserving
 from cedent.inputs.source import FileNote, base_name
 from cedent.loss.programmes.terms import has_annual_terms
-from cedent.reading.rows import label_key
+from cedent.reading.rows import matching, near_misses
 from cedent.reading.totals import says_total
 from cedent.studies.reserving.company import Estimate, estimate
 from cedent.studies.reserving.scenarios import Scenario
 from cedent.studies.reserving.treaties import Bought
 from cedent.studies.reserving.triangle import Triangle
-from cedent.vocabulary import plain
+from cedent.vocabulary import name_key, plain
 
 _FILES = ("triangle", "incurred", "premium")
 _THE_COMPANYS = ("by", "segments", "segment_correlation", "booked", "booked_is_net", "published", "unit")
@@ -43,50 +43,91 @@ class Segment:
         )
 
 
-def _segment(p: Reserving) -> Segment:
-    triangle = triangles.triangle(p)
+def _segment(p: Reserving, triangle: Triangle | None = None) -> Segment:
+    triangle = triangle or triangles.triangle(p)
     return Segment(p, triangle, assumptions.scenarios(p, triangle), cover.treaties(p, triangle))
 
 
-def _names_in(p: Reserving, key: str) -> dict[Any, str] | None:
+def _columns_in_use(spec: Any) -> list[str]:
+    named = [getattr(spec, name, None) for name in ("origin", "development", "amount")]
+    return list(filter(None, [*named, *(getattr(spec, "id", None) or [])]))
+
+
+def _names_in(p: Reserving, key: str) -> dict[str, str] | None:
     """The segments in one file, by their key for matching; None if it has no such column."""
     spec, by = getattr(p, key), str(p.by)
-    named = [getattr(spec, name, None) for name in ("origin", "development", "amount")]
     try:
-        table = open_table(p.source, key, spec, [*filter(None, [*named, *(getattr(spec, "id", None) or [])]), by])
+        table = open_table(p.source, key, spec, [*_columns_in_use(spec), by])
     except InputError:
         if key == "triangle" or not any(key in own for own in p.segments.values()):
             raise
         return None  # each segment names its own column or file
-    column, names = table.column(by), dict[Any, str]()
-    is_blank = ~column.filled & ~table.column(named[0] or 0).map(says_total, bool)
-    if is_blank.any():
-        row = table.row_name(int(is_blank.argmax()))
-        raise FileError(f"{table.label}: {row}: column '{by}' is blank, so it would be in no segment. Fill it in.")
+    column, names = table.column(by), dict[str, str]()
+    if not column.filled.all():
+        origin = table.place(spec.origin or int(table.place(by) == 0))
+        rest = typed(table, [spec.amount or origin + 1 + (table.place(by) == origin + 1)], [origin]).table
+        if not (filled := rest.column(by).filled).all():
+            row = rest.row_name(int(filled.argmin()))
+            raise FileError(f"{table.label}: {row}: column '{by}' is blank, so it would be in no segment. Fill it in.")
+        p.source.warn(f"In {base_name(spec.file)}, rows of totals with no '{by}' were left out of the data.")
     if totals := [str(cell) for cell in column.distinct if says_total(cell)]:
         p.source.warn(f"In {base_name(spec.file)}, the rows whose '{by}' is '{totals[0]}' were left out as totals.")
     for cell in column.distinct:
         if plain(cell) and not says_total(cell):
-            names.setdefault(label_key(cell), " ".join(str(cell).split()).removesuffix(".0"))
+            written = " ".join(str(cell).split())
+            names.setdefault(name_key(cell), name_key(cell) if name_key(cell).isdigit() else written)
     return names
 
 
-def _own_keys(p: Reserving, name: str, split: list[str]) -> dict[str, Any]:
-    own = next((keys for written, keys in p.segments.items() if label_key(written) == label_key(name)), {})
+def _as_named(p: Reserving, names: list[str], faults: list[str]) -> dict[str, dict[str, Any]]:
+    """The keys under `segments`, by each segment's name in the data."""
+    own: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for written, keys in p.segments.items():
+        if found := matching(names, written):
+            own[found[0]] = overridden(own[found[0]], keys, p.source.label) if own[found[0]] else keys
+        else:
+            faults.append(f"segments: there is no '{written}'. {suggest(written, names)}")
+    return own
+
+
+def _has_column(p: Reserving, key: str, file: Any) -> bool:
+    try:
+        open_table(p.source, key, DataFile(file=file), [str(p.by)])
+    except InputError:
+        return False
+    return True
+
+
+def _own_keys(p: Reserving, name: str, own: dict[str, Any], split: list[str]) -> dict[str, Any]:
     if shared := [key for key in own if key in _THE_COMPANYS]:
         raise p.source.error(f"segments.{name}", f"`{shared[0]}` is the whole company's. Move it to the top.")
     values = {key: value for key, value in p.source.values.items() if key not in _THE_COMPANYS[:-1]}
     for key in split:
-        spec = getattr(p, key).model_dump(mode="json", exclude_defaults=True, exclude={"total"})
-        values[key] = spec | {"where": spec.get("where", {}) | {p.by: [name]}}
+        spec = values[key] = getattr(p, key).model_dump(mode="json", exclude_defaults=True, exclude={"total"})
+        own_file = own[key].get("file") if isinstance(own.get(key), dict) else None
+        if not own_file or _has_column(p, key, own_file):
+            spec["where"] = spec.get("where", {}) | {p.by: [name]}
     if "tail" in own or "tail_choice" in own:
         values = {key: value for key, value in values.items() if key not in ("tail", "tail_choice")}
     return overridden(values, own, p.source.label)
 
 
-def _read(p: Reserving, values: dict[str, Any]) -> Segment:
-    source = replace(p.source, notes=[], warnings=[], stakes={})
-    return _segment(params.checked(params.Unchecked(values, {}, source, {}), type(p)))  # type: ignore[arg-type]
+def _check_unsplit(p: Reserving, key: str, own: dict[str, dict[str, Any]]) -> None:
+    """A file with no column of segments can be one segment's, and no more."""
+    takers = [name for name, keys in own.items() if key not in keys]
+    what = f"{base_name(getattr(p, key).file)} has no column '{p.by}', so all of its {key} goes to {listing(takers)}."
+    mend = f"Add the column, or give each segment its own `{key}` under `segments`."
+    if len(takers) > 1:
+        raise p.source.error(key, f"{what} {mend}")
+    if takers:
+        p.source.warn(f"{what} If it is the whole company's, that is wrong. {mend}", grave=True)
+
+
+def _read(p: Reserving, values: dict[str, Any], like: Triangle | None = None) -> Segment:
+    """A segment that has no claim yet takes its periods from a triangle that it is `like`."""
+    source = replace(p.source, notes=[], warnings=[], stakes={}, split_by=p.by)
+    own: Any = params.checked(params.Unchecked(values, {}, source, {}), type(p))
+    return _segment(own, like and triangles.with_nothing_paid(own, like))
 
 
 @contextmanager
@@ -134,42 +175,70 @@ def _pass_on(p: Reserving, found: dict[str, Segment]) -> None:
             reconcile(file, key, total, whole.bridge)
             whole = replace(whole, accounts=total)
         p.source.note(whole)
+    said = Counter(text for each in found.values() for text in each.p.source.warnings)
     for name, each in found.items():
         for text in each.p.source.warnings:
-            is_general = all(text in other.p.source.warnings for other in found.values())
+            is_general = said[text] == len(found)
             p.source.warn(text if is_general else f"{name}: {text}", at_stake=each.p.source.stakes.get(text))
+
+
+def _at_one_date(p: Reserving, found: dict[str, Segment], keys: dict[str, dict], faults: list[str]) -> None:
+    """A quiet segment's last payment may come well before the ledger's end. A date of its own stays."""
+    dates = {name: each.triangle.valuation for name, each in found.items() if each.triangle.valuation}
+    own_dates = [name for name in dates if found[name].p.triangle.valuation not in (None, p.triangle.valuation)]
+    latest = max([date for name, date in dates.items() if name not in own_dates] or dates.values(), default=None)
+    for name in (name for name in dates if dates[name] != latest):
+        if name in own_dates:
+            what = f"{name} is valued at {dates[name]}, and the rest at {latest}, so the total is of no one date."
+            p.source.warn(f"{what} Bring all to one `valuation`.", grave=True)
+            continue
+        with _noting(faults, name):
+            found[name] = _read(p, overridden(keys[name], {"triangle.valuation": latest}, p.source.label))
+            if found[name].triangle.valuation != latest:
+                raise InputError(f"it ends on {dates[name]}, and another on {latest}. Bring both to one date.")
+
+
+def _names(p: Reserving, files: dict[str, dict[str, str]], faults: list[str]) -> tuple[list[str], list[str]]:
+    """The segments with claims, and those that have only a premium and an expected loss ratio."""
+    names = sorted(files["triangle"].values())
+    if not 0 < len(names) <= limits.LINES:
+        raise p.source.error("by", f"column '{p.by}' has {len(names):,} values. Name one with 1 to {limits.LINES:,}.")
+    with_ratio = [name for name, keys in p.segments.items() if "expected_loss_ratio" in keys]
+    new = []
+    for key, own in files.items():
+        extra = [name for label, name in own.items() if label not in files["triangle"] and not matching(names, name)]
+        if key == "premium":
+            new = [name for name in extra if matching(with_ratio, name)]
+        if extra := [name for name in extra if name not in new]:
+            young = " If it is new, give it an `expected_loss_ratio` under `segments`." if key == "premium" else ""
+            faults.append(
+                f"`{key}` has {listing(extra)}, and `triangle` does not. Add the claims, or list the others "
+                f"under `where`.{young}"
+            )
+    for i, name in enumerate(names[:100]):
+        if alike := near_misses(names[i + 1 : 100], [name]):
+            p.source.warn(f"'{name}' and '{alike[0]}' are reserved apart. If they are one, spell them alike.")
+    return names, new
 
 
 def segments(p: Reserving) -> dict[str, Segment]:
     """Each value of the column `by`, with its parameters, triangle, scenarios and treaties. Without `by`, one: ""."""
     if not p.by:
         return {"": _segment(p)}
-    files = {key: names for key in _FILES if getattr(p, key) and (names := _names_in(p, key)) is not None}
-    names = dict(sorted(files["triangle"].items(), key=lambda pair: pair[1]))
-    if not 0 < len(names) <= limits.LINES:
-        raise p.source.error("by", f"column '{p.by}' has {len(names):,} values. Name one with 1 to {limits.LINES:,}.")
-    faults = [
-        f"segments: there is no '{name}'. {suggest(name, names.values())}"
-        for name in p.segments
-        if label_key(name) not in names
-    ]
-    for key, own in files.items():
-        if extra := [name for label, name in own.items() if label not in names]:
-            faults.append(
-                f"`{key}` has {listing(extra)}, and `triangle` does not. Add the claims, or list the others "
-                "under `where`."
-            )
-    found, keys = {}, {name: _own_keys(p, name, list(files)) for name in names.values()}
-    for name in keys:
+    given = {key: _names_in(p, key) for key in _FILES if getattr(p, key)}
+    files, faults = {key: names for key, names in given.items() if names is not None}, list[str]()
+    names, new = _names(p, files, faults)
+    own = _as_named(p, [*names, *new], faults)
+    for key in given.keys() - files.keys():
+        _check_unsplit(p, key, own)
+    found, keys = {}, {name: _own_keys(p, name, own[name], list(files)) for name in own}
+    for name in names:
         with _noting(faults, name):
             found[name] = _read(p, keys[name])
-    dates = {name: each.triangle.valuation for name, each in found.items() if each.triangle.valuation}
-    for name in (name for name in dates if dates[name] != max(dates.values())):
+    _at_one_date(p, found, keys, faults)
+    for name in new if found else []:
         with _noting(faults, name):
-            # A quiet segment's last payment may come well before the ledger's end.
-            found[name] = _read(p, overridden(keys[name], {"triangle.valuation": max(dates.values())}, p.source.label))
-            if found[name].triangle.valuation != max(dates.values()):
-                raise InputError(f"it ends on {dates[name]}, and another on {max(dates.values())}. Set `valuation`.")
+            found[name] = _read(p, keys[name], next(iter(found.values())).triangle)
     refuse(p.source.label, faults)
     _pass_on(p, found)
     sharing = [name for name, own in keys.items() if own.get("treaties") == p.source.values.get("treaties")]

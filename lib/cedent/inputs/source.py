@@ -15,7 +15,7 @@ from cedent.errors import FileError, InputError
 from cedent.figures import listing
 from cedent.inputs.given import FRAME
 
-RECORD_FORMAT = 3
+RECORD_FORMAT = 4
 
 
 @dataclass
@@ -50,6 +50,8 @@ class Source:
     text: bytes | None = field(default=None, repr=False)  # of the parameters, once read
     frames: dict[str, Any] = field(default_factory=dict, repr=False)  # data frames, as files in memory
     overrides: dict[str, Any] = field(default_factory=dict)
+    has_small_claims: dict[str, bool] = field(default_factory=dict)  # by a loss block's prefix, once it is read
+    split_by: str | None = None  # for one segment's parameters: the column that names the segments
 
     def __fspath__(self) -> str:
         return str(self.path)

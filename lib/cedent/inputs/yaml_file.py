@@ -9,7 +9,7 @@ from cedent import limits
 from cedent.errors import FileError, refuse
 
 Place = tuple[str | int, ...]
-_QUOTED_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|ipynb))"', re.IGNORECASE)
+_QUOTED_PATH = re.compile(r'"([^"\n\\]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|ipynb))"', re.IGNORECASE)
 
 
 def _as_single_quoted(match: re.Match[str]) -> str:
@@ -82,7 +82,7 @@ def parse(text: str, label: str, strict: bool = True) -> tuple[Any, dict[Place, 
     text = _QUOTED_PATH.sub(_as_single_quoted, text.rstrip("\x1a"))
     # Tabs and no-break spaces arrive by copy and paste, and YAML takes neither as a space.
     text = re.sub(
-        r"(?m)^[ \t\xa0]+|(?<=[:,-])[ \t\xa0]+|[ \t\xa0]+(?=#|\r?$)",
+        r"(?m)^[ \t\xa0]+|(?<=[:,-])[ \t\xa0]+|(?<![ \t\xa0])[ \t\xa0]++(?=#|\r?$)",
         lambda m: m[0].replace("\xa0", " ").expandtabs(2),
         text,
     )

@@ -10,12 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from cedent.loss.drift import SCATTER
-from cedent.loss.numerics import Array, stream
+from cedent.loss.numerics import Array, Numbers, stream
 
 _NEIGHBOURS = 3  # on each side, by size
 _MOST_RUNS, _MOST_CLAIMS_RUN = 31, 100_000
 _FADING = 0.75  # of a year's weight in the level of its neighbours, as in the reserving study's Cape Cod
 _THIN = 0.1  # of a usual year's claims
+_LONE, _LEADERS = 3, 10  # times the largest claim seen at that age; and the largest claims, which show the growth
 _CHECKED_AT = (0, 0.5, 0.8, 0.95, 1)
 
 
@@ -30,6 +31,7 @@ class Histories:
     origin: Array
     first_age: Array
     last_age: Array
+    exposure: Numbers = 1.0  # each year's
 
     def watched(self, age: int) -> Array:
         """The years whose step from this age to the next was seen; none, if they have too few claims to lead."""
@@ -52,6 +54,16 @@ class Histories:
 
 
 @dataclass(frozen=True)
+class Lone:
+    """A young claim far above its `neighbours`, and what more it would cost if it grew in their proportion."""
+
+    row: int
+    amount: float
+    neighbours: float
+    missing: float
+
+
+@dataclass(frozen=True)
 class Developed:
     """The known claims, and then the late ones. `like` is the row of each, or of the claim that it is modelled on.
 
@@ -63,6 +75,7 @@ class Developed:
     like: Array
     weights: Array
     variance: float
+    lone: Lone | None = None
 
 
 def _late_counts(histories: Histories, known: Array) -> Array:
@@ -70,7 +83,7 @@ def _late_counts(histories: Histories, known: Array) -> Array:
     shares, years = histories.shares(known), np.arange(len(histories.last_age))
     counts = np.bincount(histories.origin, known[:, -1], len(years))
     nearness = _FADING ** np.abs(np.subtract.outer(years, years))
-    usual = (nearness @ counts) / (nearness @ shares)
+    usual = histories.exposure * (nearness @ counts) / (nearness @ (shares * histories.exposure))
     level = (counts + SCATTER**-2) / (shares + SCATTER**-2 / np.maximum(usual, 1e-9))
     return level * (1 - shares)
 
@@ -140,6 +153,21 @@ def _run(histories: Histories, known: Array, steps: list, rng: np.random.Generat
     return amounts, np.r_[histories.origin, years], np.r_[np.arange(len(known)), like]
 
 
+def _lone_claim(histories: Histories, known: Array, steps: list) -> Lone | None:
+    """A rise is by the neighbours' amounts, so a claim that is far above them all is hardly developed."""
+    amounts, ages, found = histories.amounts[:, -1], histories.last_age[histories.origin], []
+    for age, (before, _) in enumerate(steps):
+        young = np.flatnonzero(known[:, -1] & (ages == age))
+        if not (len(young) and len(before)) or amounts[row := young[amounts[young].argmax()]] <= _LONE * before[-1]:
+            continue
+        largest = [(was[-_LEADERS:].sum(), became[-_LEADERS:].sum()) for was, became in steps[age:]]
+        growth = np.prod([became / was for was, became in largest if was > 0])
+        found.append(Lone(int(row), amounts[row], before[-1], (growth - 1) * (amounts[row] - before[-1])))
+    return max(
+        (each for each in found if each.missing > 0.1 * each.amount), key=lambda each: each.missing, default=None
+    )
+
+
 def _most_typical(runs: list[Array], threshold: float) -> int:
     """The run whose number of claims, and cost in each of a few layers, lie nearest to the mean of all."""
     large = [amounts[amounts > threshold] for amounts in runs]
@@ -167,4 +195,9 @@ def develop(histories: Histories, threshold: float = 0.0) -> Developed:
     totals = np.array([amounts[amounts > threshold].sum() for amounts, _, _ in runs])
     weights = np.minimum(histories.shares(known & (histories.amounts > threshold)), 1)
     variance = float(totals.var(ddof=1) / totals.mean() ** 2) if totals.any() else 0.0
-    return Developed(*runs[_most_typical([run[0] for run in runs], threshold)], weights, variance)
+    return Developed(
+        *runs[_most_typical([run[0] for run in runs], threshold)],
+        weights,
+        variance,
+        _lone_claim(histories, known, steps),
+    )

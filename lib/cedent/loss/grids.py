@@ -12,6 +12,8 @@ from cedent.loss.lattice import TILT, USABLE, Compound, Lattice, compound
 from cedent.loss.numerics import Array, common_step
 
 COARSEST, FINEST = 2**9, 2**22
+_SEVERAL = 4
+_ROOM = 3  # standard deviations, over which the likely totals lie
 
 
 def cumulants(frequency: Frequency, m1: float, m2: float, m3: float = nan) -> tuple[float, float, float]:
@@ -97,8 +99,20 @@ class Grids:
         if self._discrete:
             return self._unit if self._unit < step * (1 - 1e-9) else 0.0
         if all(len(x.atoms[1]) < 20 and x.atoms[1].sum() > 1 - 1e-9 for _, x in self.lines):
-            return min(self._unit, 1.5 * step * sum(n.mean for n, _ in self.lines) ** 0.5)
+            return min(self._unit, self._widest_step, 1.5 * step * sum(n.mean for n, _ in self.lines) ** 0.5)
         return 0.0
+
+    @cached_property
+    def _widest_step(self) -> float:
+        """Several odd amounts, each claimed a varying number of times, leave little room between the totals."""
+        values = np.concatenate([x.atoms[0] for _, x in self.lines])
+        rates = np.concatenate([n.mean * x.atoms[1] for n, x in self.lines])
+        digits = values / 10 ** np.floor(np.log10(np.maximum(values, 1e-300)) - 2)
+        is_odd = np.abs(digits - digits.round()) > 0.01  # round amounts share their totals
+        if is_odd.sum() < _SEVERAL:
+            return inf
+        totals = np.prod(np.sqrt(1 + 2 * np.pi * rates[is_odd]))
+        return float(_ROOM * (rates @ values**2) ** 0.5 / totals)
 
     @cached_property
     def chance_of_nothing(self) -> float:

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from cedent.reading.cells import EXCEL_ZERO
+from cedent.reading.numbers import LONGEST_VALUE
 
 ORDERS = ("day_first", "month_first", "year_first")
 # In English, German, French, Spanish, Italian, Portuguese, Dutch, the Scandinavian languages and Slovene.
@@ -52,7 +53,7 @@ _FILLERS = {
 }
 ISO_DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)  # most of a long ledger's dates, so they are tried first
 _TIME = re.compile(
-    r"(?:(?:[T ,]+|(?<=\d\d):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"(?:(?:(?<![T ,])[T ,]++|(?<=\d\d):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
     r"|(?<=\d\d)[ -]\d\d\.\d\d\.\d\d(?:[.,]\d+)?|(?<=\d) kl\.? \d\d?\.\d\d|(?<=^\d{8})[0-2]\d[0-5]\d[0-5]\d$)"
     r"(?: ?(?i:[ap]\.?m\.?|uhr))?"
     r"(?: ?(?:Z\b|[A-Z]{1,4}T\b|UTC|MES?Z|MSK))?(?: ?[-+]\d\d(?::?\d\d)?)?(?: ?[(\[].*[)\]]| [A-Z]\w+/\w+)?"
@@ -82,7 +83,9 @@ def read_date(cell: Any, order: str, day_zero: date = EXCEL_ZERO) -> date | None
     """None if the cell is no date in this order. A year or a month alone is its first day."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
-    text = _TIME.sub("", str(cell).strip().lstrip("'")).removesuffix(".0")
+    if len(written := str(cell).strip()) > LONGEST_VALUE:
+        return None
+    text = _TIME.sub("", written.lstrip("'")).removesuffix(".0")
     try:
         if ISO_DAY.fullmatch(text):
             return date.fromisoformat(text)

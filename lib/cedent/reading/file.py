@@ -5,25 +5,16 @@ import io
 import re
 import zipfile
 import zlib
-from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from cedent import limits
 from cedent.errors import FileError
+from cedent.reading import frames
 from cedent.reading.cells import Request, Sheet
 from cedent.reading.encoding import decode
 from cedent.reading.text import text_sheet
 from cedent.reading.workbook import workbook_sheets
-
-
-def as_text(frame: Any) -> str:
-    """A data frame as CSV, with its index where that means anything."""
-    has_labels = (
-        any(frame.index.names) or frame.index.dtype.kind not in "iu" or (len(frame) and frame.index.min() > 999)
-    )
-    return frame.to_csv(index=bool(has_labels), lineterminator="\n")
 
 
 def _parquet(data: bytes, label: str) -> pd.DataFrame:
@@ -72,8 +63,9 @@ def read_sheets(data: bytes, request: Request, expected: list[str]) -> list[Shee
     label = request.label
     data = _unpacked(data, label)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
-        sheet = text_sheet(as_text(_parquet(data, label)), "", replace(request, separator=","), expected)
-        return [replace(sheet, read_as="Parquet")]
+        return [frames.frame_sheet(frames.as_text(_parquet(data, label)), label, "Parquet")]
+    if data.startswith(frames.FIRST_LINE.encode()):
+        return [frames.frame_sheet(data.decode(errors="replace"), label)]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_sheets(data, request)
     try:

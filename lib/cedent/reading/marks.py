@@ -39,7 +39,7 @@ def _is_subtotal(formula: str, column: int) -> bool:
     text = re.sub(r"[$ ]|_XLFN\.|COM\.MICROSOFT\.|^OF:=|\[(?=\.)|(?<=\d)\]|(?<=[\[:])\.", "", formula.upper())
 
     def without_sum(call: re.Match[str]) -> str:
-        spans = re.findall(r"([A-Z]+)(\d*):([A-Z]+)(\d*)", call[2])
+        spans = re.findall(r"(?<![A-Z])([A-Z]+)(\d*):([A-Z]+)(\d*)", call[2])
         in_own_column = bool(spans) and all(left == right == own for left, _, right, _ in spans)
         along_a_row = any(top and top == bottom for _, top, _, bottom in spans) or re.search("@|THISROW", call[2])
         runs_down = call[1] != "SUM" and not along_a_row and (spans or not re.search(r"\b[A-Z]+\d", call[2]))

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", "."}
+LONGEST_VALUE = 120  # characters; a longer cell is a note, and no number, date or age
+# Schedule P has XXX in the cells that cannot hold an amount.
+BLANKS = {"", "xxx", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", "."}
 _CURRENCY = (
     r"(?:(?:US|[ACR])?[$€£¥₹₺₽]|kr\.?|kč|zł|ft|lei|лв\.?|s?fr\.?|mk|EUR|USD|GBP|CHF|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|HRK"
     r"|RSD|TRY|JPY|CNY|CAD|AUD|NZD|INR|ZAR|BRL|SIT|FIM|DEM|BEF|FRF)"
@@ -31,8 +33,15 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+def without_leaders(text: str) -> str:
+    """Without the rows of dots that lead the eye across a printed form."""
+    if text.startswith(".."):
+        text = text.lstrip(".")
+    return text.rstrip(".") if text.endswith("..") else text
+
+
 def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and _MONEY.sub("", cell).strip().casefold() in BLANKS
+    return isinstance(cell, str) and without_leaders(_MONEY.sub("", cell).strip()).casefold() in BLANKS
 
 
 def is_unit(cell: Any) -> bool:
@@ -48,7 +57,11 @@ def number(cell: Any, decimal: str) -> float:
         return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else inf
     text, scale = cell.strip(), 1.0
     if not _PATTERNS[decimal].fullmatch(text):
-        text = _MONEY.sub("", unicodedata.normalize("NFKC", text).replace("\u200b", ""), count=1).strip()
+        if len(text) > LONGEST_VALUE:
+            return inf
+        text = _MONEY.sub(
+            "", without_leaders(unicodedata.normalize("NFKC", text).replace("\u200b", "")), count=1
+        ).strip()
         if text.casefold() in BLANKS:
             return nan
         text = re.sub(r"^['’]|^=|\"|[,.:][-–]$", "", text).replace("−", "-").replace("–", "-").replace("’", "'")
@@ -76,6 +89,8 @@ def numbers(cells: Sequence[Any] | Array, decimal: str) -> Array:
     """`number` for a column, quickly where it is plain."""
     with suppress(TypeError, ValueError):
         texts = np.asarray(cells, object)
+        if set(map(type, texts.tolist())) == {float}:
+            return texts.astype(float)
         joined = "\n".join(texts.tolist())
         if _is_plain(joined, decimal):
             if decimal == ",":

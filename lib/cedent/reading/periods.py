@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cedent.reading.cells import Array
 from cedent.reading.dates import ISO_DAY, full_year, month_number
@@ -13,7 +14,8 @@ from cedent.reading.numbers import number
 from cedent.vocabulary import plain
 
 _GAP = r"[\s./'’-]*"
-_PREFIX = rf"(?:[^\W\d]+{_GAP})*?"
+_PREFIX = r"(?:[^\W\d](?:[^\W\d]|[\s./'’-])*?)??"  # words before a year, as in "accident year 2016"
+_LONGEST_LABEL = 40
 _YEAR, _ANY_YEAR = r"(?P<year>(?:19|2[01])\d\d)", r"(?P<year>\d{4}|\d\d)"
 _KIND = r"(?P<kind>qtr|quarter|kv|[qkthsm])"
 _PARTS = [
@@ -30,7 +32,8 @@ _LENGTHS = {"h": 6, "s": 6, "q": 3, "k": 3, "t": 3, "m": 1}
 _NAMED_MONTH = re.compile(rf"(?P<name>[^\W\d]{{3,}}){_GAP}{_ANY_YEAR}|(?P<first>\d{{4}}){_GAP}(?P<last>[^\W\d]{{3,}})")
 _RUN_TOGETHER = re.compile(r"(199|20[0-4])\d[1-4](\.0)?")  # quarters such as 20244
 _TWO_YEARS = re.compile(rf"{_PREFIX}(\d{{4}})\s?[/–-]\s?(\d\d|\d{{4}})")
-_ONE_YEAR = re.compile(rf"(?P<prefix>(?:[^\W\d]+{_GAP})*)(?P<year>\d{{1,4}})(?:\s?[^\W\d]{{1,4}})?\*?")
+_SPAN = re.compile(r"(\d{4})-(\d\d)/(\d{4})-(\d\d)")  # a first and a last month, as in ISO 8601
+_ONE_YEAR = re.compile(rf"(?P<prefix>{_PREFIX})(?P<year>\d{{1,4}})(?:\s?[^\W\d]{{1,4}})?\*?")
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,13 @@ class Periods:
     def on_month_starts(self) -> bool:
         return self._on_every_day(lambda days: days.astype("datetime64[M]") == days)
 
+    @property
+    def is_daily(self) -> bool:
+        """Whether they are dates all over the month, as of transactions and not of valuations."""
+        if self.days is None or self.on_month_ends or self.on_month_starts:
+            return False
+        return len(pd.unique(self.days)) > len(pd.unique(self.start))
+
     def _on_every_day(self, holds: Callable[[Array], Array]) -> bool:
         # A long ledger's first rows nearly always settle it.
         return self.days is not None and bool(holds(self.days[:100]).all() and holds(self.days).all())
@@ -87,8 +97,11 @@ def _period(cell: Any) -> tuple[int, int] | None:
     if not np.isnan(year := whole_number(cell)):
         return 12 * int(year), 12
     text = plain(cell)
-    if len(text) > 40:
+    if len(text) > _LONGEST_LABEL:
         return None
+    if span := _SPAN.fullmatch(text):
+        first, last = (12 * int(year) + int(month) - 1 for year, month in (span.group(1, 2), span.group(3, 4)))
+        return (first, last - first + 1) if last - first + 1 in (3, 6, 12) else None
     for pattern in _PARTS:
         if match := pattern.fullmatch(text):
             length, part = _LENGTHS[match.groupdict().get("kind", "m")[0]], int(match["part"])

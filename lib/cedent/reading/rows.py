@@ -1,6 +1,6 @@
 """A table to the rows that are data and are wanted: without its furniture, its totals, and what `where` leaves out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from cedent.reading import totals
 from cedent.reading.block import blocks_hint
 from cedent.reading.cells import Array, Broken, Table
 from cedent.reading.numbers import decimal_evidence, is_blank, is_unit, number
-from cedent.vocabulary import plain
+from cedent.vocabulary import name_key, plain
 
 
 def data_rows(table: Table) -> Table:
@@ -52,16 +52,44 @@ def _is_note(table: Table, row: int, after_gap: bool) -> bool:
     return after_gap or (len(table.columns) > 1 and ":" in text) or text.lstrip()[:1] in "#*"
 
 
-def label_key(cell: Any) -> Any:
-    """A cell for matching: 1, "1" and "1.0" are the same, and so are a date and its ISO form."""
-    text = plain(cell).removesuffix(" 00:00:00")
-    return value if text[-1:].isdigit() and text[0] != "0" and np.isfinite(value := number(text, ".")) else text
-
-
 def _without_marks(cell: Any) -> str:
-    """A label's letters and digits. Empty for a number, whose marks matter."""
-    text = "".join(filter(str.isalnum, plain(cell)))
-    return "" if text.isdigit() else text
+    """A label without the marks between its words. Those at its end may matter, as in A+ and A-, and a number's do."""
+    text = plain(cell).rstrip(".,;:")
+    words = "".join(filter(str.isalnum, text))
+    ending = "" if text[-1:].isalnum() else text[-1:]
+    return "" if words.isdigit() else words + ending
+
+
+def matching(names: Iterable[Any], wanted: Any) -> list[Any]:
+    """The names that are the `wanted` one. Failing that, the one of its value: a workbook drops the 0 of 1.10."""
+    names, key = list(names), name_key(wanted)
+    if same := [name for name in names if name_key(name) == key]:
+        return same
+    value = number(key, ".") if key[-1:].isdigit() and key[0] != "0" else np.nan
+    equal = [name for name in names if np.isfinite(value) and number(name, ".") == value and str(name)[0] != "0"]
+    return equal if len(equal) == 1 else []
+
+
+def _of_near_misses(table: Table, name: str, values: Sequence[str], matches: Array) -> Table:
+    """Warn of rows that `where` leaves out and may have been meant to take."""
+    column, file = table.column(name), table.request.name
+    if (blanks := int((~column.filled).sum())) and "" not in map(name_key, values):
+        table = table.warning(
+            f"In {file}, column '{name}' is blank in {count(blanks, 'row')}, which `where` leaves out. "
+            "If a label is meant to run down, write it in every row."
+        )
+    if alike := near_misses(column.distinct[~matches], values):
+        table = table.warning(
+            f"In {file}, rows whose '{name}' is '{alike[0]}' were left out, though it is nearly a label "
+            "that was selected. If it is the same, correct it or list it under `where`."
+        )
+    return table
+
+
+def near_misses(labels: Iterable[Any], names: Iterable[Any]) -> list[str]:
+    """The labels that differ from one of the names only in their punctuation."""
+    spellings = set(map(_without_marks, names)) - {""}
+    return [str(label) for label in labels if _without_marks(label) in spellings]
 
 
 def selected(table: Table) -> Table:
@@ -75,26 +103,18 @@ def selected(table: Table) -> Table:
                 f"{table.label}: cell {table.address(broken[0], name)} holds {column[broken[0]]}, so `where` cannot "
                 "tell whether to take its row. Mend the cell, and save the workbook."
             )
-        present = {label_key(cell): str(cell).strip().removesuffix(".0") for cell in column.distinct}
+        wanted = set()
         for value in values:
-            if label_key(value) not in present:
+            if not (found := matching(column.distinct, value)):
+                present = (str(cell).strip().removesuffix(".0") for cell in column.distinct)
                 raise FileError(
                     f"{table.label}: column '{name}' has no '{value}' among the rows selected. "
-                    f"{suggest(value, filter(None, present.values()))} Mend `where` under `{request.key}`."
+                    f"{suggest(value, filter(None, present))} Mend `where` under `{request.key}`."
                 )
-        wanted = set(map(label_key, values))
-        if (blanks := int((~column.filled).sum())) and "" not in wanted:
-            table = table.warning(
-                f"In {request.name}, column '{name}' is blank in {count(blanks, 'row')}, which `where` leaves out. "
-                "If a label is meant to run down, write it in every row."
-            )
-        matches = np.array([label_key(cell) in wanted for cell in column.distinct])
-        spellings = set(map(_without_marks, values)) - {""}
-        if alike := [str(cell) for cell in column.distinct[~matches] if _without_marks(cell) in spellings]:
-            table = table.warning(
-                f"In {request.name}, rows whose '{name}' is '{alike[0]}' were left out, though it is nearly a label "
-                "that was selected. If it is the same, correct it or list it under `where`."
-            )
+            wanted.update(found)
+        matches = np.array([cell in wanted for cell in column.distinct])
+        if name != request.split_by:
+            table = _of_near_misses(table, name, values, matches)
         table = table.keeping(matches[column.codes], "not selected by `where`")
     return table
 

@@ -47,7 +47,7 @@ _BY_KIND = {
         "alone": "On its own", "in_that_year": "In the company's 1-in-200 year", "knock_on": "Of which knock-on",
         "rates_up": "Capital if rates rise", "rates_down": "Capital if rates fall",
         "gross_paid": "", "ceded_paid": "", "gross_reserve": "", "ceded_reserve": "", "net_reserve": "",
-        "opening": "", "paid": "", "new_origins": "", "closing": "", "booked": "",
+        "opening": "", "paid": "", "new_origins": "", "restated": "", "closing": "", "booked": "",
         "needed": "Capital needed", "cubic_capital": "Capital by the cubic",
     },
     "level": {

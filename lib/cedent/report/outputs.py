@@ -26,7 +26,7 @@ def notice(text: str, in_report: bool = True) -> Block:
 
 
 def _printed(text: str) -> Iterator[Block]:
-    lines = re.sub(r"\x1b\[[0-9;]*[A-Za-z]|[^\n]*\r(?!\n)", "", text).rstrip().splitlines()
+    lines = re.sub(r"\x1b\[[0-9;]*[A-Za-z]|(?<![^\n])[^\n]*\r(?!\n)", "", text).rstrip().splitlines()
     if lines:
         yield rich([{"tag": "pre", "children": ["\n".join(lines[:_MOST_LINES])]}])
     if len(lines) > _MOST_LINES:
@@ -75,5 +75,5 @@ def blocks_of(output: Any) -> Iterator[Block]:
     elif shortfalls := re.findall(r"AccuracyWarning: (.*)", output["text"]):
         yield from ({"kind": "shortfall", "text": text} for text in shortfalls)
     elif text := output["text"].strip():
-        said = [*re.findall(r"\w*Warning: .*", text), text.splitlines()[0]][0]
+        said = [*re.findall(r"\b\w*Warning: .*", text), text.splitlines()[0]][0]
         yield notice(f"its message is not in the report: {said[:200]}", in_report=False)

@@ -40,6 +40,23 @@ def _has_tail(p: Any) -> bool:
     return bool(p.tail_choice) or not isinstance(p.tail, str)
 
 
+def _has(p: Any, key: str) -> bool:
+    return bool(getattr(p, key)) or any(key in own for own in p.segments.values())
+
+
+def _may_be_a_sample(p: Any) -> bool:
+    blocks = [p, *getattr(p, "lines", [])]
+    return any(
+        getattr(each, "claims", None) and (p.study == "retention_maxima" or each.severity.family == "empirical")
+        for each in blocks
+    )
+
+
+def _has_late_claims_and_exposure(block: Any) -> bool:
+    claims = getattr(block, "claims", None)
+    return bool(claims and (claims.paid_on or claims.valued) and block.frequency.exposure)
+
+
 _RESERVING = ("reserving",)
 CORRECTIONS = [
     Correction("0.3.0", _RESERVING, "a fitted tail no longer takes case reserves away, and a tail's effect is measured",
@@ -55,6 +72,22 @@ CORRECTIONS = [
     Correction("0.3.0", ("reinsurance", "alm"), "a share is paid for out of the premium that earlier treaties leave",
         _shares_after_another),
     Correction("0.3.0", ("alm",), "a retention is priced and computed as a programme of one layer is", _has_a_cap),
+    Correction("0.4.0", ("alm",), "a risk-free rate of 0 counts as given, and one from cash discounts the reserves",
+        lambda p: not p.risk_free_rate and (p.assets.prices or p.given_rate == 0)),
+    Correction("0.4.0", ("retention_maxima", "reinsurance", "xl_aggregate", "alm"),
+        "a sample of under 20 claims is no longer put on a finer grid than its accuracy needs", _may_be_a_sample),
+    Correction("0.4.0", ("alm",), "catastrophes are independent under Student's copula too",
+        lambda p: p.catastrophes and p.dependence and p.dependence.copula == "t"),
+    Correction("0.4.0", ("reinsurance", "xl_aggregate", "alm"), "late claims follow each year's exposure",
+        lambda p: any(map(_has_late_claims_and_exposure, [p, *p.lines]))),
+    Correction("0.4.0", _RESERVING, "where the latest link ratios are all excluded, the latest that are left are used",
+        lambda p: _has(p, "average") and _has(p, "exclude")),
+    Correction("0.4.0", _RESERVING, "a scenario that does not vary has one range, for margins, `booked` and one year",
+        lambda p: any(each.factors == "fixed" for each in p.scenarios) or p.decision),
+    Correction("0.4.0", _RESERVING, "a segment keeps its own valuation date, and its name is matched in one way",
+        lambda p: p.segments),
+    Correction("0.4.0", _RESERVING, "a line too young to develop is reserved by its expected loss ratio",
+        lambda p: _has(p, "expected_loss_ratio")),
 ]  # fmt: skip
 
 
@@ -63,10 +96,21 @@ def _number(version: str) -> list[int]:
 
 
 # The reader's faults show in the data and not in the keys: a file is read otherwise, or is refused.
-OF_THE_READER = (
-    "Version 0.3.0 corrected faults in reading: dates with words, periods named by a month or a number, an age headed "
-    "N, and a workbook's NaN cells and subtotals."
-)
+_OF_THE_READER = {
+    "0.3.0": "dates with words, periods named by a month or a number, an age headed N, and a workbook's NaN cells and "
+    "subtotals",
+    "0.4.0": "rows for prior years, calendar periods by number, claims' running totals, and names such as 1.10",
+}
+
+
+def of_the_reader(results: dict[str, Any]) -> list[str]:
+    """Those after a stored report's release."""
+    made_by = _number(str(results["versions"].get("cedent")))
+    return [
+        f"Version {version} corrected faults in reading: {words}."
+        for version, words in _OF_THE_READER.items()
+        if made_by < _number(version)
+    ]
 
 
 def since(folder: Path, results: dict[str, Any], until: str = "999") -> list[str]:

@@ -23,7 +23,7 @@ from cedent.review.workspace import PACKAGED
 
 _HEADLINES = {"headline", "headlines", "findings"}
 # Magics that only time, hide or set up a display. What they wrap is run plainly.
-_WRAPPING = re.compile(r"(?m)^(\s*)(?:%%(?:time|capture).*|%(?:matplotlib|config|load_ext|autoreload)\b.*|%time +)")
+_WRAPPING = re.compile(r"(?m)^([ \t]*)(?:%%(?:time|capture).*|%(?:matplotlib|config|load_ext|autoreload)\b.*|%time +)")
 
 
 @dataclass(frozen=True)

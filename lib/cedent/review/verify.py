@@ -7,6 +7,7 @@ from typing import Any
 
 from cedent.errors import InputError
 from cedent.inputs.params import read_manifest
+from cedent.inputs.source import RECORD_FORMAT
 from cedent.report.results import read_json
 from cedent.review import batch, corrections, folders
 from cedent.review.record import RECORD, arithmetic, edited_outputs, sha256, trusted_sources
@@ -99,9 +100,9 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
         again = batch.in_parallel(folders.recompute, [sources])[0]
     except InputError as error:
         is_intact = all(sha256(path) == stored["inputs"].get(name) for name, path in sources.files.items())
-        if sources.record_format > 2 or not is_intact:
+        if sources.record_format == RECORD_FORMAT or not is_intact:
             raise
-        corrected = corrections.since(folder, stored) or [corrections.OF_THE_READER]
+        corrected = corrections.since(folder, stored) + corrections.of_the_reader(stored)
         return Verdict(0, [f"Its data are now refused. {error}"], [], corrections=corrected)
     versions = [
         f"{name}: made with {number}, now {again['versions'].get(name)}"
@@ -126,11 +127,13 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
         rounded += len(table_differences(name, rows, new_rows)) - len(found)
         differences += found
     corrected = corrections.since(folder, stored) if differences else []
-    if sources.record_format < 3 and any(text.startswith("files[") for text in differences):
-        corrected.append(corrections.OF_THE_READER)
+    if differences and (not corrected or any(text.startswith(("files", "reconciliation")) for text in differences)):
+        corrected += corrections.of_the_reader(stored)
     now = flattened(again["params"])
     if manifest["format"] < 3 and again["params"].get("tail") in ("auto", "case_reserves"):
         now["tail"] = "1"  # as those formats wrote a tail that was not given as a factor
+    if manifest["format"] < 4 and again["study"] == "alm":
+        now.setdefault("risk_free_rate", "0")  # as those formats wrote a rate that was not given
     differences += [
         f"parameter {key}: stored {value}, in the record {now.get(key)}"
         for key, value in flattened(stored["params"]).items()

@@ -36,7 +36,7 @@ def rows_named(table: Table, marked: Array) -> str:
 
 
 def judge(
-    source: Source, spec: AmountsFile, table: Table, money: float, rules: Sequence[Callable[[T], Doubt | None]], data: T
+    source: Source, spec: AmountsFile, key: str, money: float, rules: Sequence[Callable[[T], Doubt | None]], data: T
 ) -> None:
     """Stop at the first doubt that could move the result by much, and warn of the others."""
     for rule in rules:
@@ -47,9 +47,7 @@ def judge(
         if name in spec.accept or source.record_format < 3:
             source.warn(f"{said} That was accepted as it is.", at_stake=0)
         elif doubt.at_stake > STOPS_AT * abs(money) and not doubt.may_be_right:
-            key = table.request.key
-            refuse(
-                table.label, [f"{doubt.what} {doubt.mend} If the data are right, add `accept: {name}` under `{key}`."]
-            )
+            accept = f"If the data are right, add `accept: {name}` under `{key}`."
+            refuse(source.name(spec.file), [f"{doubt.what} {doubt.mend} {accept}"])
         else:
             source.warn(f"{said} {doubt.mend}", at_stake=doubt.at_stake)

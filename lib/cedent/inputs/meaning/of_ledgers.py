@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date
+from math import inf
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from cedent.figures import count, number, percent
 from cedent.inputs.meaning import Doubt, of_rows, rows_named
@@ -12,6 +14,8 @@ from cedent.reading.cells import Array
 from cedent.reading.periods import Periods
 
 _MISSED_ROWS = 30  # that a pause would have held; payments come in clusters, so chance needs much room
+_HOLIDAY = 10  # days
+_BY_CHANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,46 @@ def late_rows(ledger: Ledger) -> Doubt | None:
         return None
     what = f"the valuation date, {ledger.valuation}, rests on {rows_named(ledger.rows.table, late)}: "
     return Doubt(f"{what}the others end {count(pause, 'month')} before it.", "Correct the date, or set `valuation`.")
+
+
+def _days_of_payment(ledger: Ledger) -> tuple[Array, int]:
+    """How many days before the valuation each payment, or its period's end, lies; and the days in such a period."""
+    paid, counted = ledger.paid, ledger.counted
+    if paid.days is not None and not paid.on_month_starts:
+        days, length = paid.days[counted], 1
+    else:
+        days = (ledger.ends[counted] - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]") - 1
+        length = 30 * max(int(paid.months.max()), 1)
+    return (np.datetime64(ledger.valuation) - days).astype(int), length
+
+
+def early_end(ledger: Ledger) -> Doubt | None:
+    """A silence before the valuation date, but for a stray row or two, that is too long for so busy a ledger."""
+    if not ledger.ends_by_key or ledger.are_totals:
+        return None
+    ago, length = _days_of_payment(ledger)
+    ago = np.sort(ago[ago >= 0])
+    for strays, silence in enumerate(ago[: min(4, len(ago) // 30 + 1)].tolist()):
+        before = ago[strays:] - silence
+        # Payments come in batches, so days count and not rows. A book in run-off is quieter of late.
+        events = np.unique(before) if length == 1 else before
+        a_day = min((events < days).sum() / days for days in (max(91, length), 365))
+        longest_pause = np.diff(np.unique(before[before <= 730])).max(initial=0)
+        is_closed = ledger.now - silence / 30 > ledger.origins.start.max() + 24
+        due = a_day * min(silence, 365) / (2 if is_closed else 1)
+        is_usual = silence <= max(_HOLIDAY, min(longest_pause + 3, 100))
+        if is_usual or special.pdtr(strays, due) > _BY_CHANCE:
+            continue
+        last = np.datetime64(ledger.valuation) - silence
+        whole_month = (last + _HOLIDAY).astype("datetime64[M]").astype("datetime64[D]") - 1
+        missed = (before < 365).sum() * min(silence, 365) / 365
+        but = f" but for {count(strays, 'row')}" if strays else ""
+        what = f"nothing is paid after {last}{but}, though the valuation date is {ledger.valuation} and about "
+        what += f"{number(missed, 2)} rows were due by then. If the file stops early, what is still to come is too low."
+        money = missed * ledger.rows.money(ledger.counted) / ledger.counted.sum()
+        mend = f"Add the missing rows, or set `valuation` to {whole_month}."
+        return Doubt(what, mend, inf if silence > 31 else money, may_be_right=True)
+    return None
 
 
 def gaps(ledger: Ledger) -> Doubt | None:
@@ -143,4 +187,4 @@ def running_totals(ledger: Ledger) -> Doubt | None:
     return Doubt(what, f"If they are, name column '{ledger.column}' as `paid_on`.", may_be_right=True)
 
 
-RULES = [late_rows, gaps, thin_start, changed_units, running_totals]
+RULES = [late_rows, early_end, gaps, thin_start, changed_units, running_totals]

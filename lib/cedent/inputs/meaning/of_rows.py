@@ -10,6 +10,7 @@ import pandas as pd
 
 from cedent.figures import count, listing, number
 from cedent.inputs.meaning import Doubt, rows_named
+from cedent.inputs.schema.common import AmountsFile
 from cedent.reading.cells import Array, Column, Table
 from cedent.reading.dates import read_date
 from cedent.reading.numbers import currencies as currency_signs
@@ -28,14 +29,15 @@ _YES, _NO = {"y", "yes", "true", "1", "x", "j", "ja"}, {"n", "no", "false", "0",
 
 @dataclass(frozen=True)
 class Rows:
-    """`in_use` are the columns that the keys name, the amounts first. `claims` numbers each row's claim."""
+    """`in_use` are the columns that the `keys` name, the amounts first. `claims` numbers each row's claim."""
 
     table: Table
     amounts: Array
     in_use: list[str]
+    keys: AmountsFile
     dates: dict[str, Periods] = field(default_factory=dict)  # by column: those that decide which periods there are
     claims: Array | None = None
-    is_signed: bool = False  # by a key
+    when: Array | None = None  # puts a claim's rows in order of time
 
     def money(self, marked: Array) -> float:
         return float(np.nansum(np.abs(self.amounts[marked])))
@@ -119,24 +121,39 @@ def changed_units(rows: Rows) -> Doubt | None:
     return next(filter(None, doubts), None)
 
 
+def _totals_mend(keys: AmountsFile) -> str:
+    if hasattr(keys, "valued"):
+        return "Name the column of their dates as `valued`" + (
+            ", in place of `paid_on`." if vars(keys)["paid_on"] else "."
+        )
+    return "Set `cumulative: true`" + ("." if vars(keys)["id"] else ", and name the claims' column as `id`.")
+
+
 def running_totals(rows: Rows) -> Doubt | None:
-    """A claim's payments go up and down. Its totals only rise, or stand still from one valuation to the next."""
+    """A claim's payments go up and down. Its totals rise, or stand still, and seldom halve."""
     if rows.claims is None:
         return None
-    order = np.argsort(rows.claims, kind="stable")
-    steps = np.diff(rows.amounts[order])[np.diff(rows.claims[order]) == 0]
-    rises, falls, still = (int(marked.sum()) for marked in (steps > 0, steps < 0, steps == 0))
+    order = np.argsort(rows.claims, kind="stable") if rows.when is None else np.lexsort((rows.when, rows.claims))
+    follows = np.diff(rows.claims[order]) == 0
+    before, after = rows.amounts[order][:-1][follows], rows.amounts[order][1:][follows]
+    rises, falls, still = (int(marked.sum()) for marked in (after > before, after < before, after == before))
     has_valuations = any(
         1 < len(column.distinct) < len(rows.table) / 10
         and all(read_date(cell, "day_first") for cell in column.distinct[:10])
         and not pd.Series(rows.claims * len(column.distinct) + column.codes).duplicated().any()
         for _, column in rows.unused()
     )
-    one_way = rises + falls >= 20 and min(rises, falls) < 0.1 * (rises + falls)
-    if not (one_way or (has_valuations and still > 0.3 * len(steps) and rises + falls > 0.05 * len(steps))):
+    are_snapshots = has_valuations and still > 0.3 * len(before) and rises + falls > 0.05 * len(before)
+    # Instalments and indexed annuities move by little. Of other payments, a third are under half of the one before.
+    positive = (before > 0) & (after > 0)
+    growth = after[positive] / before[positive]
+    leaps = np.abs(np.log(growth)) > 0.1
+    one_way = rises + falls >= 20 and min(rises, falls) < 0.1 * (rises + falls) and leaps.sum() > 0.3 * (rises + falls)
+    hardly_halve = leaps.sum() >= max(30, 0.2 * len(before)) and (growth < 0.5).sum() < 0.12 * leaps.sum()
+    if not (one_way or are_snapshots or (hardly_halve and (rows.amounts < 0).mean() < 0.01)):
         return None
-    what = "each claim's rows look like running totals, paid or incurred to date, which `id` would add up."
-    return Doubt(what, "Name the column of their dates as `valued`.")
+    what = "each claim's rows look like running totals, paid or incurred to date, which would be added up."
+    return Doubt(what, _totals_mend(rows.keys), may_be_right=not (one_way or are_snapshots))
 
 
 def _repeats(rows: Rows, columns: list[Column]) -> tuple[Array, Array]:
@@ -215,8 +232,10 @@ def _credit_marks(name: str, column: Column) -> list:
 
 def signs(rows: Rows) -> Doubt | None:
     if np.nansum(rows.amounts) < 0 and (rows.amounts < 0).sum() > (rows.amounts > 0).sum():
+        if rows.keys.reverse_signs:
+            return Doubt("most of the amounts are negative once reversed.", "Remove `reverse_signs`.")
         return Doubt("most of the amounts are negative.", "If payments are booked so, set `reverse_signs: true`.")
-    for name, column in [] if rows.is_signed else rows.unused():
+    for name, column in [] if rows.keys.sign else rows.unused():
         if marks := _credit_marks(name, column):
             credits = column.map(marks.__contains__, bool)
             if (rows.amounts[credits] >= 0).all() and (money := rows.money(credits)):

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from cedent.figures import count, number
+from cedent.figures import count, fixed, listing, number, percent
 from cedent.inputs.meaning import Doubt, rows_named
 from cedent.inputs.meaning.of_ledgers import Ledger
 from cedent.inputs.schema.common import as_date
@@ -15,12 +15,15 @@ from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.triangles.cells import Cells
 from cedent.reading.dates import read_date
 from cedent.studies.reserving.grain import period_word
+from cedent.studies.reserving.outliers import reserve_without, stray_ratios
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import plain
 
 _FIRST_PAYMENT = 3  # months
 _SLIP = 4  # times; a digit too many or too few gives 10
+_RATIO_MATTERS = 0.1  # of the reserve
+_LOSS_RATIOS = 0.15, 5
 _BEYOND_CHANCE = 8  # payments
 _PAYMENT = re.compile(r"\b(pay\w*|paid|zahlung\w*|paiement\w*|\w*betal\w*)\b")
 _RESERVE = re.compile(r"^(case |change in )?(reserve|outstanding|incurred|provision|rückstellung|avsättning)")
@@ -65,9 +68,12 @@ def still_diagonals(built: Dated) -> Doubt | None:
     if last == triangle.now or not is_abrupt or moving < 3:
         return None
     what = f"nothing moves after {_month_end(triangle, last)}, as when future cells repeat the latest amount."
+    # Padding starts with the newest origin's first cell. Where business had stopped before, claims may just be closed.
+    is_padded = triangle.latest[-1] != 0 and last < triangle.calendar[-1, 0] + a_year
     return Doubt(
-        f"{what} What is still to come would be far too low.",
-        f"Clear them, or set `valuation: {_month_end(triangle, last)}`.",
+        f"{what} What is still to come would then be far too low.",
+        f"If so, clear them, or set `valuation` to {_month_end(triangle, last)}.",
+        may_be_right=not is_padded and not built.ledger,
     )
 
 
@@ -80,7 +86,7 @@ def _last_month(as_of: str | None) -> date | None:
 
 
 def valuation(built: Dated) -> Doubt | None:
-    triangle, mend = built.triangle, "Set `valuation` to the date that the data run to."
+    triangle, mend = built.triangle, "Make `valuation` the date that the data run to."
     if triangle.valuation is None:
         return None
     for name, latest in (("today", date.today()), (f"`as_of`, {built.as_of}", _last_month(built.as_of))):
@@ -94,6 +100,15 @@ def valuation(built: Dated) -> Doubt | None:
     return None
 
 
+def early_end(built: Built) -> Doubt | None:
+    """A triangle whose last diagonal is older than the date that the keys give."""
+    triangle, wanted = built.triangle, built.spec.valuation
+    if not (wanted and triangle.valuation) or (wanted - triangle.valuation).days < 28:
+        return None
+    what = f"the latest amounts are of {triangle.valuation}, so the reserve is of that date and not of {wanted}."
+    return Doubt(what, "Add the later amounts, or correct `valuation`.", may_be_right=True)
+
+
 def running_totals(built: Built) -> Doubt | None:
     """Payments die away with age. Totals to date never do."""
     yearly = in_years(built.triangle)[0]
@@ -104,10 +119,12 @@ def running_totals(built: Built) -> Doubt | None:
     is_long = len(yearly.ages) * yearly.grain.step_months > 48 and len(yearly.origins) > 2
     if built.spec.cumulative or "cumulative" in built.cells.columns.notes or not is_long:
         return None
-    if rises < 4 or falls > rises / 10 or oldest[-1] < 0.9 * oldest.max():
+    is_thin = (payments[yearly.known] != 0).mean() < 0.5  # as with the payments of one year alone
+    if rises < 4 or falls > rises / 10 or oldest[-1] < 0.9 * oldest.max() or is_thin:
         return None
     what = "the amounts never die away with age, so they look like running totals, paid to date, and were added up."
-    return Doubt(what, "Set `cumulative: true`.")
+    needs_id = built.cells.valued and built.cells.valued.is_daily and not built.spec.id
+    return Doubt(what, "Set `cumulative: true`" + (", and name the claims' column as `id`." if needs_id else "."))
 
 
 def missing_history(built: Dated) -> Doubt | None:
@@ -116,6 +133,11 @@ def missing_history(built: Dated) -> Doubt | None:
     payments, moves = np.nan_to_num(np.diff(yearly.amounts, axis=1, prepend=0)), _by_diagonal(yearly)
     first = int((moves > 0).argmax())
     whole, missing = yearly.calendar[:, 0] >= first, 0.0
+    older = ~whole & (yearly.latest != 0) & yearly.known[:, 0]
+    if first == yearly.now and built.is_paid and older.sum() >= 2:
+        what = f"it has the payments of {yearly.last_year} alone, on claims from {yearly.origins[older.argmax()]} on."
+        mend = "A reserve needs each origin's payments from its start: add those of the earlier years."
+        return Doubt(what, mend, may_be_right=not built.ledger)
     if not (first and built.is_paid) or whole.sum() < 2 or (payments[whole, 0] > 0).mean() < 0.7:
         return None
     # A new line's first months may bring no payment, and its first period may lie before its first claim.
@@ -128,7 +150,7 @@ def missing_history(built: Dated) -> Doubt | None:
             missing += payments[row, age] * payments[like, :age].sum() / then
     year = yearly.year_of(first)
     what = f"nothing is paid before {year}, though there are older claims: about {number(missing)} seems to be missing."
-    is_doubtful = first == 1
+    is_doubtful = True  # a triangle's zeros may be true: only a ledger shows that the claims were there
     if built.ledger:
         years_missed = (yearly.month_after(first - 1) - built.ledger.first_claim) / 12
         is_doubtful = years_missed < 0.75 or years_missed * built.ledger.early_rows < _BEYOND_CHANCE
@@ -139,7 +161,12 @@ def missing_history(built: Dated) -> Doubt | None:
 def vanishing_claims(built: Built) -> Doubt | None:
     """Snapshots from which closed claims drop out make a cell's rows, and its total, fall with age."""
     cells = built.cells
-    if built.ledger or "incremental" in cells.columns.notes or not (built.spec.sum_rows and cells.development):
+    if (
+        built.triangle.ledger
+        or built.ledger
+        or "incremental" in cells.columns.notes
+        or not (built.spec.sum_rows and cells.development)
+    ):
         return None
     when = cells.valued.start if cells.valued else cells.ages
     rows = pd.Series(1, index=[cells.origins.start // 12, when]).groupby(level=[0, 1]).size().groupby(level=0)
@@ -149,7 +176,7 @@ def vanishing_claims(built: Built) -> Doubt | None:
         return None
     what = f"{count(int(gone), 'row')} drop out of later valuations, and the totals fall by {number(fall)}, "
     what += f"as when closed claims leave a snapshot taken each {period_word(built.triangle.grain.step_months)}."
-    return Doubt(what, "Carry each closed claim's last amount on to every later valuation.", fall)
+    return Doubt(what, "Name the claims' column as `id`, with `cumulative: true`, and each is carried on.", fall)
 
 
 def stray_amount(built: Built) -> Doubt | None:
@@ -188,5 +215,48 @@ def reserve_rows(built: Built) -> Doubt | None:
     return None
 
 
+def stray_ratio(triangle: Triangle) -> Doubt | None:
+    """The origin whose stray link ratios move the reserve most, once the actuary's choices are made."""
+    stray, reserve = stray_ratios(triangle), triangle.payments.sum()
+    rows = np.arange(len(stray))[:, None]
+    effects = {
+        row: reserve_without(triangle, stray & (rows == row)) - reserve for row in np.flatnonzero(stray.any(axis=1))
+    }
+    row = max(effects, key=lambda row: abs(effects[row]), default=None)
+    if row is None or abs(effects[row]) <= _RATIO_MATTERS * abs(reserve):
+        return None
+    origin, columns, effect = triangle.origins[row], np.flatnonzero(stray[row]), effects[row]
+    found = listing(f"{fixed(triangle.link_ratios[row, j], 2)} from age {triangle.ages[j]}" for j in columns)
+    what = f"origin {origin} has a link ratio of {found}, far from those of the other origins. Leaving "
+    what += f"{'it' if len(columns) == 1 else 'them'} out would {'raise' if effect > 0 else 'lower'} the chain ladder "
+    what += f"reserve by {number(abs(effect))}" + (f", or {percent(abs(effect) / reserve)}." if reserve > 0 else ".")
+    keys = ", ".join(f"{{origin: {origin}, development: {triangle.ages[j]}}}" for j in columns)
+    return Doubt(what, f"Check that row; if it will not recur, add `exclude: [{keys}]`.", abs(effect), True)
+
+
+def loss_ratio(triangle: Triangle) -> Doubt | None:
+    """Over the years, no line's claims are so small a part of its premium, or so many times it."""
+    assert triangle.premium is not None
+    priced = triangle.premium > 0
+    priced[0] &= not triangle.has_prior_row
+    if triangle.is_young or not priced.any():
+        return None
+    ratio = (triangle.latest * triangle.to_ultimate())[priced].sum() / triangle.premium[priced].sum()
+    if _LOSS_RATIOS[0] < ratio < _LOSS_RATIOS[1]:
+        return None
+    what = f"the claims come to {percent(ratio)} of the premium, by the chain ladder."
+    mend = "Check that both are of one business and in one unit. If it is exposure, add `accept: loss_ratio`."
+    return Doubt(what, mend, triangle.payments.sum(), may_be_right=True)
+
+
 OF_ANY_FILE = [still_diagonals, valuation, missing_history]
-RULES = [reserve_rows, still_diagonals, valuation, running_totals, missing_history, vanishing_claims, stray_amount]
+RULES = [
+    reserve_rows,
+    still_diagonals,
+    valuation,
+    early_end,
+    running_totals,
+    missing_history,
+    vanishing_claims,
+    stray_amount,
+]

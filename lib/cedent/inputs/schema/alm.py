@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
 from cedent.inputs.schema.common import (
     Block,
@@ -265,8 +265,8 @@ class Alm(Parameters, Forecast):
     """The denominator of the solvency ratio; by default `premium`."""
     capital: NonNegative
     """Capital at the start of the year."""
-    risk_free_rate: Rate = 0
-    """What all assets would earn without risk."""
+    risk_free_rate: Rate = Field(default_factory=float)
+    """What all assets would earn without risk. If left out: with calibrated returns what cash last earned, else 0."""
     retention: Positive | None = None
     """The cap on each claim: an unlimited layer, for each line with no cover of its own."""
     lines: Annotated[Several[RetainedLine], Field(min_length=1)]
@@ -297,6 +297,17 @@ class Alm(Parameters, Forecast):
     """Parallel moves in interest rates."""
     simulations: Draws = 20_000
     """Years in the simulation that checks the exact figures."""
+
+    @property
+    def given_rate(self) -> float | None:
+        """The risk-free rate, if the file has one. A rate of 0 is a rate."""
+        return self.risk_free_rate if "risk_free_rate" in self.model_fields_set else None
+
+    @model_serializer(mode="wrap")
+    def _without_a_rate_that_was_not_given(self, written: Any) -> dict[str, Any]:
+        return {
+            key: value for key, value in written(self).items() if key != "risk_free_rate" or self.given_rate is not None
+        }
 
     def idle(self) -> dict[str, Any]:
         covered = [bool(line.retention or line.programme or line.reinsurance) for line in self.lines]

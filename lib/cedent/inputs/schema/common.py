@@ -24,7 +24,7 @@ from cedent import limits
 from cedent.inputs.source import Source
 from cedent.vocabulary import CHECKS
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(([\s'’]\d{3})+|(,\d{3}){2,})(\.\d+)?")
 
 

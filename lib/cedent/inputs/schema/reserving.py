@@ -76,9 +76,17 @@ class TriangleFile(AmountsFile):
     development_period: Period | None = None
     """The step between ages; by default that of `period` for a ledger, and else as in the file."""
     id: Some[Name] | None = None
-    """A ledger's column, or columns, that name a claim; needed for a layer under `treaties`."""
+    """The column, or columns, that name a claim; needed for claims' running totals, and for a layer in `treaties`."""
     year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
     """The month that a financial year starts in, such as 7."""
+
+    @property
+    def has_totals_by_claim(self) -> bool:
+        return bool(self.id and self.cumulative and self.development)
+
+    @property
+    def adds_rows(self) -> bool:
+        return self.sum_rows or self.has_totals_by_claim
 
     def idle(self) -> dict[str, Any]:
         return {"blanks": self.cumulative and "the amounts are cumulative"}
@@ -110,7 +118,11 @@ class Average(Judgement):
     """How link ratios are averaged into factors."""
 
     latest: Annotated[Count, Field(ge=1)] | None = None
-    """Only the ratios on so many of the latest diagonals."""
+    """Only the ratios on so many of the latest diagonals; where all those are excluded, the latest that are left."""
+    drop_high: Count = 0
+    """Leave out so many of each age's highest ratios, where a ratio would remain."""
+    drop_low: Count = 0
+    """And so many of its lowest."""
     weights: Literal["volume", "simple"] = "volume"
     """By each origin's amount, or all alike."""
 

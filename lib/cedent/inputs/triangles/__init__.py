@@ -4,20 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from cedent.errors import FileError
 from cedent.figures import decimals_for, number
-from cedent.inputs import meaning
+from cedent.inputs import claim_checks, meaning
 from cedent.inputs.files import IN_FILE, USED, bridge, finish
 from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
+from cedent.inputs.running_totals import movements
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source
+from cedent.inputs.triangles import times
 from cedent.inputs.triangles.cells import Cells, read_cells
 from cedent.inputs.triangles.choices import with_choices
 from cedent.inputs.triangles.layout import laid_out
 from cedent.inputs.triangles.ledger import coarser, from_ledger, is_ledger
 from cedent.inputs.triangles.premium import with_premium
 from cedent.studies.reserving.grain import period_word
+from cedent.studies.reserving.regroup import from_payments
 from cedent.studies.reserving.triangle import Triangle
+
+_TOTALS = "running totals by claim"
 
 
 def triangle(p: Reserving) -> Triangle:
@@ -29,41 +35,87 @@ def triangle(p: Reserving) -> Triangle:
         paid = with_premium(p, paid)
     if p.incurred:
         paid = replace(paid, incurred=_incurred(p, p.incurred, paid))
-    return with_choices(p, replace(paid, decay=p.cape_cod_decay))
+    return _judged(p, paid)
+
+
+def with_nothing_paid(p: Reserving, other: Triangle) -> Triangle:
+    """For a line that has premium and no claim yet: the latest year of another's triangle, with nothing in it."""
+    count = min(max(12 // other.grain.origin_months, 1), len(other.origins))
+    start = other.start + other.grain.origin_months * (len(other.origins) - count)
+    starts, now = start + other.grain.origin_months * np.arange(count), other.month_after(other.now)
+    empty = from_payments(starts, np.full(count, now), np.zeros(count), replace(other.grain, start=start), now)
+    return _judged(p, with_premium(p, _with_a_second_age(replace(empty, origins=other.origins[-count:]))))
+
+
+def _judged(p: Reserving, paid: Triangle) -> Triangle:
+    if not (paid.known[:, 1:].any() or p.expected_loss_ratio or p.expected_loss_ratios):
+        raise FileError(
+            f"{p.source.name(p.triangle.file)}: needs at least two development ages. Add the earlier years or, if the "
+            "business is new, give its `premium` and an `expected_loss_ratio`."
+        )
+    chosen = with_choices(p, replace(paid, decay=p.cape_cod_decay))
+    meaning.judge(p.source, p.triangle, "triangle", chosen.latest.sum(), [of_triangles.stray_ratio], chosen)
+    return chosen
+
+
+def _with_a_second_age(built: Triangle) -> Triangle:
+    """A first year's claims need a later age to be paid at."""
+    if len(built.ages) > 1:
+        return built
+    amounts = np.c_[built.amounts, np.full(len(built.origins), np.nan)]
+    ages = [*built.ages, built.ages[0] + (built.grain.step_months if built.ages[0] > 1 else 1)]
+    return replace(built, amounts=amounts, ages=ages, excluded=np.zeros((len(amounts), 1), bool))
 
 
 def _row_rules(cells: Cells, spec: TriangleFile) -> tuple[list, of_rows.Rows]:
     table = cells.columns.table
     if not (spec.amount and spec.origin and spec.development):
-        return [of_rows.signs], of_rows.Rows(table, cells.amounts, [], is_signed=True)
+        return [of_rows.signs], of_rows.Rows(table, cells.amounts, [], spec)
     dates = {spec.origin: cells.origins}
     if cells.valued and not spec.valuation:
         dates[spec.development] = cells.valued
     rows = of_rows.Rows(
-        table, cells.amounts, [spec.amount, spec.origin, spec.development], dates, None, bool(spec.sign)
+        table, cells.amounts, [spec.amount, spec.origin, spec.development], spec, dates, when=cells.when
     )
-    return of_rows.RULES if spec.sum_rows else [of_rows.signs, of_rows.currencies, of_rows.stray_dates], rows
+    if not spec.sum_rows:
+        return [of_rows.signs, of_rows.currencies, of_rows.stray_dates], rows
+    if spec.cumulative:
+        return of_rows.RULES, rows
+    claims = None if cells.claims is None else cells.claims_by_origin
+    return of_rows.RULES, replace(rows, claims=claim_checks.likely_claims(rows) if claims is None else claims)
+
+
+def _as_meant(cells: Cells, spec: TriangleFile) -> tuple[Cells, TriangleFile]:
+    """The cells and keys that say the same in the plainest way: by calendar, and with a log's totals as payments."""
+    if spec.has_totals_by_claim:
+        spec = spec.model_copy(update={"sum_rows": True})
+    if spec.has_totals_by_claim and cells.valued and cells.valued.is_daily:
+        cells.columns.notes.append(_TOTALS)
+        cells = replace(cells, amounts=movements(cells.claims_by_origin, cells.when, cells.amounts, False))
+        spec = spec.model_copy(update={"cumulative": False})
+    return times.from_their_own_start(cells, spec)
 
 
 def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
-    cells = read_cells(source, key, spec)
-    table, of_payments, money = cells.columns.table, is_ledger(cells, spec), float(np.nansum(np.abs(cells.amounts)))
+    cells, spec = _as_meant(read_cells(source, key, spec), spec)
+    of_payments, money = is_ledger(cells, spec), float(np.nansum(np.abs(cells.amounts)))
     rules, rows = _row_rules(cells, spec)
-    meaning.judge(source, spec, table, money, rules, rows)
+    meaning.judge(source, spec, key, money, rules, rows)
     built, left_out = (from_ledger if of_payments else laid_out)(source, cells, spec)
+    built = _with_a_second_age(built)
     used = float(built.latest.sum())
     ledger = None
     if of_payments:
         assert cells.valued and built.valuation
         dates = (str(spec.development), cells.origins, cells.valued, built.valuation)
         ledger = of_ledgers.Ledger(rows, *dates, bool(spec.valuation), slack=built.grain.step_months / 2)
-        meaning.judge(source, spec, table, used, of_ledgers.RULES, ledger)
+        meaning.judge(source, spec, key, used, of_ledgers.RULES, ledger)
     whole = of_triangles.Built(built, ledger, key == "triangle", source.as_of, cells, spec)
-    meaning.judge(source, spec, table, used, of_triangles.RULES, whole)
-    built = coarser(source, key, built, spec)
+    meaning.judge(source, spec, key, used, of_triangles.RULES, whole)
+    built = _with_a_second_age(coarser(source, key, built, spec))
     # Of running totals only the latest count, so there is nothing to bridge.
     money_bridge = dict.fromkeys((IN_FILE, USED), used)
-    if "cumulative" not in cells.columns.notes:
+    if not {"cumulative", _TOTALS} & set(cells.columns.notes):
         later = {"after the valuation date": round(np.nansum(cells.amounts) - used, decimals_for(money, 10))}
         money_bridge = bridge(cells.columns, spec, np.unique(cells.place).tolist(), used, later)
     finish(source, spec, cells.columns, left_out, money_bridge, built.in_words)
@@ -76,7 +128,7 @@ def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
 def _incurred(p: Reserving, spec: TriangleFile, paid: Triangle) -> Triangle:
     """The incurred triangle on the paid one's origins and ages."""
     shared = {key: getattr(p.triangle, key) for key in ("valuation", "period", "development_period", "year_start")}
-    if p.triangle.sum_rows:
+    if p.triangle.adds_rows:
         shared["valuation"] = paid.valuation
     spec = spec.model_copy(update={key: value for key, value in shared.items() if getattr(spec, key) is None})
     own = _read(p.source, "incurred", spec)

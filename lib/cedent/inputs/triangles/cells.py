@@ -7,25 +7,28 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cedent.errors import FileError
-from cedent.inputs.files import open_table, signed, typed
+from cedent.inputs.files import claim_numbers, open_table, signed, typed
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
+from cedent.inputs.triangles import forms
 from cedent.loss.numerics import Array
 from cedent.reading import dates, rows, totals
 from cedent.reading.block import blocks_hint
 from cedent.reading.cells import Broken, Table, letters
 from cedent.reading.columns import Columns
 from cedent.reading.dates import month_number
-from cedent.reading.numbers import is_blank
+from cedent.reading.numbers import LONGEST_VALUE, is_blank, numbers
 from cedent.reading.periods import Periods, labelled_periods, whole_number
 from cedent.reading.stack import in_each_part
 from cedent.vocabulary import plain
 
-_LABELLED = re.compile(r"[^\W\d]*[\s._+-]*(?:[^\W\d]+[\s._+-]*)?(\d{1,4})\s*[^\W\d]*\+?")
+_LABELLED = re.compile(r"[^\W\d]*+[\s._+-]*+(?:[^\W\d]++[\s._+-]*+)?(\d{1,4})\s*+(?:& ?)?[^\W\d]*+ ?\+?")
+_BARE_LETTERS = "n|t|[au]y|y"  # the first age beside N+1, or else the heading of the origins
 _FIRST_AGE = re.compile(
-    r"n|t|[au]y|y|\W*(?:estimate |as )?(?:at |in )?(?:the )?(?:end of |same )(?:the )?(?:\w+ )?year\b[a-z ]*"
+    rf"{_BARE_LETTERS}|\W*(?:estimate |as )?(?:at |in )?(?:the )?(?:end of |same )(?:the )?(?:\w+ )?year\b[a-z ]*"
 )
 _NUMBERS = (
     "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve", "thirteen",
@@ -58,16 +61,32 @@ class Cells:
     origin: str | int
     development: str | None = None
     is_turned: bool = False  # origins run across, and the column `origin` holds the ages
+    claims: Array | None = None  # each cell's claim, numbered from 0
+
+    @property
+    def when(self) -> Array:
+        """What puts an origin's cells in order of time."""
+        if self.valued is None:
+            return np.asarray(self.ages)
+        return self.valued.start if self.valued.days is None else self.valued.days.astype(int)
+
+    @property
+    def claims_by_origin(self) -> Array:
+        """A number that starts again each year still names one claim within its year."""
+        assert self.claims is not None
+        return pd.factorize(self.claims * 10_000 + self.origins.start // 12)[0]
 
 
 def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
+    last_year = spec.valuation.year if spec.valuation else None
     if spec.origin and spec.development and spec.amount:
         table = open_table(source, key, spec, [spec.origin, spec.development, spec.amount, *(spec.id or [])])
+        table = forms.with_plain_origins(table, spec.origin, last_year)
         cells = _long_cells(table, spec, spec.origin, spec.development, spec.amount)
     else:
         wanted = [spec.origin] if spec.origin else []
         table = open_table(source, key, spec, wanted, _heads_development, no_header=_NO_HEADER.format(key=key))
-        cells = _wide_cells(source, table, spec)
+        cells = _wide_cells(source, _under_its_ages(table), spec, last_year)
     cells.columns.check()
     if spec.cumulative is False or cells.origins.months.max() == 1:
         return _in_whole_periods(cells, are_payments=spec.cumulative is False and spec.sum_rows)
@@ -96,6 +115,10 @@ def _in_whole_periods(cells: Cells, are_payments: bool) -> Cells:
 
 def _age(cell: Any) -> float:
     """The number in 3, "Dev 3", "36 months", "N+3" or "Three years later"; else NaN."""
+    if len(plain(cell)) > LONGEST_VALUE:
+        return np.nan
+    if forms.is_column_code(cell):
+        return forms.coded_age(cell)
     if _FIRST_AGE.fullmatch(plain(cell)):
         return 0.0
     if later := re.fullmatch(r"\W*(?:after )?(\w+) years?(?: later| after| on)?", plain(cell)):
@@ -104,7 +127,7 @@ def _age(cell: Any) -> float:
     return float(match[1]) if match else whole_number(cell)
 
 
-def _are_times(cells: Sequence[Any]) -> Array:
+def _are_times(cells: Sequence[Any] | Array) -> Array:
     """Which cells are dates, or labels of calendar periods."""
     periods = labelled_periods(cells)
     is_date = [any(dates.read_date(cell, order) for order in dates.ORDERS) for cell in cells]
@@ -113,6 +136,8 @@ def _are_times(cells: Sequence[Any]) -> Array:
 
 def _heads_development(row: Sequence[Any]) -> bool:
     cells = [cell for cell in row if not is_blank(cell)]
+    if len(cells) > 2 and sum(_age(cell) == 0 for cell in cells[:5]) > 1:
+        cells.remove(next((cell for cell in cells if re.fullmatch(_BARE_LETTERS, plain(cell))), cells[-1]))
     ages = sorted(age for cell in cells if not np.isnan(age := _age(cell)))
     steps = set(np.diff(ages))
     if len(ages) >= max(2, len(cells) - 4) and 0 < min(steps) <= 12 and (ages[0] <= 24 or max(steps) == 1):
@@ -129,6 +154,18 @@ def _heads_development(row: Sequence[Any]) -> bool:
         else [Periods.of_days(np.array(r, "datetime64[D]")).start for r in readings]
     )
     return any(0 < np.median(np.abs(np.diff(months))) <= 12 for months in starts)
+
+
+def _under_its_ages(table: Table) -> Table:
+    """A form may number or code its columns, in a row above their ages or below."""
+    first = [column[0] for column in table.columns]
+    are_coded = any(map(forms.is_column_code, table.headers))
+    are_years = np.isin([_age(cell) for cell in first], np.arange(1900, 2200)).sum() > 2
+    if len(table) > 1 and forms.only_numbers_columns(table.headers) and (are_coded or are_years):
+        ages = [age for cell in first if not np.isnan(age := _age(cell))]
+        if len(ages) > 2 and set(np.diff(ages)) == {1}:
+            table = forms.under_its_first_row(table)
+    return forms.without_column_codes(table)
 
 
 def read_origins(columns: Columns, column: str | int) -> tuple[Periods, Array]:
@@ -152,9 +189,10 @@ def _long_cells(table: Table, spec: TriangleFile, origin: str, development: str,
     unavailable, count = columns.not_available(amount), len(columns.table)
     amounts = signed(columns, spec, columns.numbers(amount, unless=unavailable))
     places = np.full(count, table.place(amount))
-    return Cells(
+    found = Cells(
         columns, origins, is_prior, ages, valued, amounts, unavailable, np.arange(count), places, origin, development
     )
+    return replace(found, claims=claim_numbers(columns, spec.id)) if spec.id else found
 
 
 def _without_other_figures(headers: list[Any], across: list[int]) -> list[int]:
@@ -168,20 +206,35 @@ def _without_other_figures(headers: list[Any], across: list[int]) -> list[int]:
     ]
 
 
+def _holds_origins(table: Table, place: int) -> bool:
+    """Whether a column headed AY or N lists periods, one after another, and not the first age's amounts."""
+    if not re.fullmatch(_BARE_LETTERS, plain(table.headers[place])):
+        return False
+    cells = forms.with_plain_origins(table, place, None).columns[place].distinct
+    if _are_times(cells)[np.isinf(numbers(cells, "."))].sum() > len(cells) / 2:
+        return True
+    periods = labelled_periods(cells)
+    steps = np.diff(np.sort(periods.start[periods.known]))
+    return periods.known.mean() >= 0.5 and len(steps) > 0 and bool(np.median(steps) == periods.months.max())
+
+
 def _wide_columns(table: Table, spec: TriangleFile) -> tuple[int, list[int], bool]:
     """The column of origins, the columns of development, and whether those are headed by times."""
     is_time = _are_times(table.headers)
     by_time = is_time.sum() >= 2
     across = [i for i, name in enumerate(table.headers) if (is_time[i] if by_time else not np.isnan(_age(name)))]
-    across = _without_other_figures(table.headers, across)
+    across = [i for i in _without_other_figures(table.headers, across) if not _holds_origins(table, i)]
     selectors = [table.place(name) for name in spec.where or {}]
     others = [i for i in range(len(table.headers)) if i not in across and i not in selectors]
     if not others:
         raise FileError(f"{table.label}: has no column of origins. Put one, headed `origin`, left of the ages.")
     # A nameless first column beside a named one is a row number, and a column of words names segments.
     named = [i for i in others if plain(table.headers[i]) and i < min(across)]
+    labels = [i for i in others if i < min(across) and not forms.holds_only_row_codes(table.columns[i])] or others
+    named = [i for i in named if i in labels]
     dated = [i for i in named if re.search(r"\d", str(table.columns[i][len(table) // 2]))]
-    origin = table.place(spec.origin or (dated or named or others)[0])
+    of_years = [i for i in labels if _are_times([table.columns[i][len(table) // 2]])[0]]
+    origin = table.place(spec.origin or (dated or named or of_years or labels)[0])
     return origin, [i for i in across if i != origin], bool(by_time)
 
 
@@ -191,8 +244,17 @@ def _are_turned(down: Periods, across: Periods, amounts: Array) -> bool:
     return bool((later < 0).sum() > 2 and (later <= 0).all())
 
 
-def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
+def _without_sums_below(table: Table, origin: int, across: list[int]) -> Table:
+    """A form's last row may total its columns of sums alone, with the word beside them."""
+    is_empty = ~np.any([table.columns[i].filled for i in (origin, *across)], axis=0)
+    says_total = np.any([column.map(totals.says_total, bool) for column in table.columns], axis=0)
+    is_coded = np.any([column.map(lambda cell: plain(cell) == "r0260", bool) for column in table.columns], axis=0)
+    return table.keeping(~((is_empty & says_total) | is_coded), "totals row")
+
+
+def _wide_cells(source: Source, table: Table, spec: TriangleFile, last_year: int | None) -> Cells:
     origin, across, by_time = _wide_columns(table, spec)
+    table = forms.with_plain_origins(_without_sums_below(table, origin, across), origin, last_year)
 
     def cleaned(part: Table) -> Table:
         part = rows.without_totals(rows.with_decimal_mark(part, across), across[0], [origin])
@@ -207,8 +269,8 @@ def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
     if spec.sum_rows and blocks_hint(table.request, table.sheet):
         columns.faults.append("`sum_rows` would add blocks that may not belong together.")
     unavailable = [columns.not_available(i) for i in across]
-    numbers = (columns.numbers(i, unless=flags) for i, flags in zip(across, unavailable, strict=True))
-    amounts = np.concatenate([signed(columns, spec, each) for each in numbers])
+    by_age = (columns.numbers(i, unless=flags) for i, flags in zip(across, unavailable, strict=True))
+    amounts = np.concatenate([signed(columns, spec, each) for each in by_age])
     row, header = np.tile(np.arange(len(table)), len(across)), np.repeat(np.arange(len(across)), len(table))
     ages, valued = None, None
     if not by_time:
@@ -236,7 +298,8 @@ def _wide_cells(source: Source, table: Table, spec: TriangleFile) -> Cells:
 def _unused_columns(source: Source, columns: Columns, spec: TriangleFile, unused: list[int], origin: int) -> None:
     table = columns.table
     unused = [i for i in unused if plain(table.headers[i]) not in map(plain, spec.where or {})]
-    for i in (i for i in unused if i > origin and is_blank(table.headers[i])):
+    furniture = [i for i in unused if forms.is_furniture(table, i)]
+    for i in (i for i in unused if i > origin and is_blank(table.headers[i]) and i not in furniture):
         columns.faults.append(
             f"column {i + 1} has values but no development age in its header. Add the age, or remove the column."
         )
@@ -247,6 +310,7 @@ def _unused_columns(source: Source, columns: Columns, spec: TriangleFile, unused
             )
     if names := [str(table.headers[i]).strip() or "(no name)" for i in unused]:
         columns.notes.append(f"columns not used: {', '.join(names)}")
+        names = [name for i, name in zip(unused, names, strict=True) if i not in furniture]
         if not all(totals.says_total(name) or name == "(no name)" for name in names):
             source.warn(
                 f"In {base_name(spec.file)}, these columns are no development ages and were not used: "

@@ -32,7 +32,13 @@ def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
             raise p.source.error(key, str(error)) from None
         history.append((what, reason or "", triangle))
         triangle = chosen
-    if triangle.expected_ratios is not None and triangle.premium is not None:
+    if triangle.selection.is_by_loss_ratio:
+        p.source.warn(
+            "The claims are too young to show how they develop. The reserve is the premium at the expected loss "
+            "ratio, less what has been paid, and no less than any case reserves. Its range is a rough guide.",
+            at_stake=triangle.reserves.sum() / 2,
+        )
+    elif triangle.expected_ratios is not None and triangle.premium is not None:
         prior, own = (reserves_by(method, triangle).sum() for method in ("bornhuetter_ferguson", "cape_cod"))
         if own > 0 and not 1 / 3 < prior / own < 3:
             p.source.warn(
@@ -97,10 +103,13 @@ def _without(excluded: Excluded, triangle: Triangle) -> tuple[str, Triangle]:
 
 
 def _averaged(average: Average, triangle: Triangle) -> tuple[str, Triangle]:
-    choices = {"latest": average.latest, "simple": average.weights == "simple"}
+    choices = average.model_dump(include={"latest", "drop_high", "drop_low"}) | {"simple": average.weights == "simple"}
     incurred = triangle.incurred and triangle.incurred.selecting(**choices)
     which = f"the latest {count(average.latest, 'diagonal')}" if average.latest else "all the link ratios"
     what = f"Factors are the {'simple' if choices['simple'] else 'volume-weighted'} average of {which}"
+    ends = {"highest": average.drop_high, "lowest": average.drop_low}
+    if dropped := [f"the {end}" if n == 1 else f"the {n} {end}" for end, n in ends.items() if n]:
+        what += f", less {listing(dropped)} of each age"
     return what, replace(triangle, incurred=incurred).selecting(**choices)
 
 
@@ -136,7 +145,12 @@ def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
     for origin, ratio in (p.expected_loss_ratios or {}).items():
         ratios[_row(triangle, origin)] = ratio
     ends = dict.fromkeys(percent(end, 3) for end in (np.nanmin(ratios), np.nanmax(ratios)))
-    return f"The expected loss ratio is {' to '.join(ends)}", replace(triangle, expected_ratios=ratios)
+    what, triangle = f"The expected loss ratio is {' to '.join(ends)}", replace(triangle, expected_ratios=ratios)
+    if not triangle.is_young or triangle.premium is None:
+        return what, triangle
+    known = np.maximum((triangle.incurred or triangle).latest, triangle.latest)
+    reserves = np.fmax(ratios * triangle.premium, known) - triangle.latest
+    return what, triangle.selecting(reserves=dict(enumerate(reserves.tolist())), is_by_loss_ratio=True)
 
 
 def _with_method(choice: ChosenMethod, triangle: Triangle) -> tuple[str, Triangle]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cedent import limits
 from cedent.errors import FileError
+from cedent.inputs.running_totals import movements
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
@@ -14,7 +15,7 @@ from cedent.inputs.triangles.cells import Cells
 from cedent.inputs.triangles.times import Origins
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.grain import MONTHS, Grain, period_word
-from cedent.studies.reserving.triangle import Triangle
+from cedent.studies.reserving.triangle import Ledger, Triangle
 
 
 @dataclass(frozen=True)
@@ -27,16 +28,14 @@ class Placed:
     unit: int
     used: Array
 
+    def taken(self, cells: Cells) -> Array:
+        return self.used & ~np.isnan(cells.amounts) & ~np.isnan(self.ages)
+
 
 def check_size(label: str, origins: int, ages: int) -> None:
     if max(origins, ages) > limits.TRIANGLE_SIDE:
         raise FileError(
             f"{label}: is {origins} by {ages}; the limit is {limits.TRIANGLE_SIDE} each way. Group the periods."
-        )
-    if ages < 2:
-        raise FileError(
-            f"{label}: needs at least two development ages. "
-            "Add the earlier years, or use a shorter `development_period`."
         )
 
 
@@ -46,16 +45,23 @@ def laid_out(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Triangle
         _refuse_not_available(cells, cells.not_available)
         raise FileError(f"{cells.columns.table.label}: holds no amounts. Fill in the triangle.")
     origins = _origins(cells, spec)
+    if cells.ages is not None:
+        _refuse_repeats(cells, spec, origins, cells.ages)
+        cells = times.from_calendar_numbers(cells, origins)
     placed = _by_age(cells, spec, origins) if cells.ages is not None else _by_time(source, cells, spec, origins)
     triangle = _grid(cells, spec, placed)
+    # A prior row with nothing in it is no row, and must not take a real origin's place.
+    has_prior_row = bool((cells.is_prior & placed.taken(cells)).any())
     if source.record_format == 1:
         triangle = replace(triangle, grain=Grain())  # in that format, every period counts as a whole year
     triangle = _without_future_zeros(source, spec, triangle)
     triangle = _until(triangle, cells, spec, counts_periods=cells.ages is not None and placed.step == 1)
     _refuse_not_available(cells, _in_the_past(cells, placed, triangle, spec))
-    triangle = replace(triangle, amounts=_cumulative(source, cells, spec, triangle))
-    if cells.is_prior.any():
+    triangle = replace(triangle, amounts=_cumulative(source, cells, spec, triangle, has_prior_row))
+    if has_prior_row:
         triangle = _with_prior_row(source, spec, triangle)
+    if triangle.ledger:
+        triangle = replace(triangle, ledger=triangle.ledger.within(triangle.known))
     return triangle, {"after the valuation date": int((~placed.used).sum()) if cells.development else 0}
 
 
@@ -83,6 +89,7 @@ def _refuse_repeats(cells: Cells, spec: TriangleFile, origins: Origins, developm
     keys, in_use = pd.DataFrame({"origin": origins.starts, "at": development}), [cells.origin, int(cells.place[0])]
     if keys.duplicated().any():
         adding = f"To add the rows of one cell, as a ledger of payments needs, set `sum_rows: true` under `{key}`."
+        adding += " If they are claims' totals to date, set `id` and `cumulative: true` instead."
         if whole := columns.segments(keys, [*in_use, cells.development]):
             columns.faults.append(whole)
         elif part := columns.segments(keys, [*in_use, cells.development], partly=True):
@@ -95,7 +102,6 @@ def _refuse_repeats(cells: Cells, spec: TriangleFile, origins: Origins, developm
 
 def _by_age(cells: Cells, spec: TriangleFile, origins: Origins) -> Placed:
     assert cells.ages is not None
-    _refuse_repeats(cells, spec, origins, cells.ages)
     filled, everything = ~np.isnan(cells.amounts), np.ones(len(cells.ages), bool)
     if not cells.columns.table.request.strict:
         return Placed(
@@ -148,7 +154,7 @@ def _by_time(source: Source, cells: Cells, spec: TriangleFile, origins: Origins)
 
 def _grid(cells: Cells, spec: TriangleFile, placed: Placed) -> Triangle:
     """A row for every origin and a column for every age, from the first to the last."""
-    origins, taken = placed.origins, placed.used & ~np.isnan(cells.amounts) & ~np.isnan(placed.ages)
+    origins, taken = placed.origins, placed.taken(cells)
     starts, ages = origins.starts[taken], placed.ages[taken].astype(int)
     rows, columns = (starts - starts.min()) // origins.months, (ages - ages.min()) // max(placed.step, 1)
     shape = int(rows.max()) + 1, int(columns.max()) + 1
@@ -164,7 +170,20 @@ def _grid(cells: Cells, spec: TriangleFile, placed: Placed) -> Triangle:
     names = [name + origins.named_later if isinstance(name, int) else name for name in names]
     heads = list(range(ages.min(), ages.max() + 1, placed.step))
     nothing = np.zeros((shape[0], shape[1] - 1), bool)
-    return Triangle(np.where(counts > 0, sums, np.nan).reshape(shape), names, heads, nothing, grain=grain)
+    built = Triangle(np.where(counts > 0, sums, np.nan).reshape(shape), names, heads, nothing, grain=grain)
+    if not spec.has_totals_by_claim:
+        return built
+    claims = pd.factorize(cells.claims_by_origin[taken] * shape[0] + rows)[0]
+    return _carried_on(built, Ledger(claims, rows, columns, movements(claims, columns, cells.amounts[taken], True)))
+
+
+def _carried_on(snapshots: Triangle, ledger: Ledger) -> Triangle:
+    """A claim that a later snapshot leaves out stands at its last total."""
+    moves = np.zeros(snapshots.amounts.shape)
+    np.add.at(moves, (ledger.row, ledger.column), ledger.amount)
+    was_valued = np.isin(snapshots.calendar, snapshots.calendar[snapshots.known])
+    amounts = np.where(was_valued & (snapshots.known.cumsum(axis=1) > 0), moves.cumsum(axis=1), np.nan)
+    return replace(snapshots, amounts=amounts, ledger=ledger)
 
 
 def _without_future_zeros(source: Source, spec: TriangleFile, triangle: Triangle) -> Triangle:
@@ -227,7 +246,7 @@ def _refuse_not_available(cells: Cells, marked: Array) -> None:
     cells.columns.check()
 
 
-def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Triangle) -> Array:
+def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Triangle, has_prior_row: bool) -> Array:
     table, amounts, name = cells.columns.table, triangle.amounts, base_name(spec.file)
     steps, key = np.diff(amounts, axis=1), table.request.key
     falls, rises = int((steps < 0).sum()), int((steps > 0).sum())
@@ -255,7 +274,7 @@ def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Tria
         )
     past = triangle.calendar <= triangle.now
     holes = past & ~triangle.known
-    holes[0] &= not cells.is_prior.any()
+    holes[0] &= not has_prior_row
     if holes.any() and spec.blanks != "zero" and not spec.development:
         row, column = np.argwhere(holes)[0]
         raise FileError(
@@ -279,4 +298,4 @@ def _with_prior_row(source: Source, spec: TriangleFile, triangle: Triangle) -> T
         f"In {base_name(spec.file)}, the 'and prior' row is shown as origin {triangle.origins[0]}. It mixes several "
         "origins, so it gives no link ratios. Its latest amount counts as paid, and only a tail adds to it."
     )
-    return replace(triangle, amounts=amounts)
+    return replace(triangle, amounts=amounts, has_prior_row=True)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cedent.errors import FileError
 from cedent.figures import count
-from cedent.inputs.files import claim_numbers
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
@@ -29,11 +28,12 @@ def is_ledger(cells: Cells, spec: TriangleFile) -> bool:
     if not (spec.sum_rows and valued and cells.development) or cells.is_prior.any():
         return False
     any_day = valued.days is not None and not (valued.on_month_ends or valued.on_month_starts)
-    if any_day and spec.cumulative and len(np.unique(np.asarray(valued.days))) > len(np.unique(valued.start)):
+    if spec.cumulative and valued.is_daily and not spec.id:
         table = cells.columns.table
         raise FileError(
-            f"{table.label}: column '{cells.development}' has dates all over the month, so its rows are payments and "
-            f"not running totals. Set `cumulative: false` under `{table.request.key}`."
+            f"{table.label}: column '{cells.development}' has dates all over the month, so its rows cannot be added "
+            f"as they are. If each is its claim's total to date, name the claims' column as `id` under "
+            f"`{table.request.key}`. If each is a payment, set `cumulative: false`."
         )
     return spec.cumulative is False or (spec.cumulative is None and any_day)
 
@@ -84,19 +84,6 @@ def _grain(source: Source, cells: Cells, spec: TriangleFile) -> tuple[int, int]:
     return months, step
 
 
-def warn_of_early_end(
-    source: Source, name: str, valuation: date, paid_by: Array, open_until: int, slack: float
-) -> None:
-    """`open_until` is the month after the last origin. A book that closed a year before it went quiet has run off."""
-    pause = times.valuation_month(valuation)[0] - paid_by.max()
-    if pause >= slack and paid_by.max() < open_until + 12:
-        source.warn(
-            f"The last payment in {name} is {pause} months before the valuation date, {valuation}. "
-            "If the ledger stops early, what is still to come is too low: set an earlier valuation.",
-            grave=True,
-        )
-
-
 def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Triangle, dict[str, int]]:
     """The triangle, and the rows left out of it."""
     columns, paid, name = cells.columns, cells.valued, base_name(spec.file)
@@ -124,8 +111,6 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
             f"{name} is valued at {valuation}, the end of its last whole {period_word(step)}, with {left}. "
             f"For another date, set {columns.table.request.key}.valuation."
         )
-    else:
-        warn_of_early_end(source, name, valuation, paid_by[~blank], int(starts.max()) + months, max(step / 2, 2))
     if (blank & ~late).any():
         source.warn(f"{name}: {count(int((blank & ~late).sum()), 'row')} with a blank amount left out.")
     start = int(starts[used].min())
@@ -140,10 +125,10 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
     triangle = from_payments(
         np.r_[starts[used], last], np.r_[paid_by[used], month], np.r_[cells.amounts[used], 0], grain, month
     )
-    if spec.id:
+    if cells.claims is not None:
         rows, ages = cells_of(starts[used], paid_by[used], triangle.grain)
         # A number that starts again each year still names one claim within its origin.
-        claims = pd.factorize(claim_numbers(columns, spec.id)[used] * len(triangle.origins) + rows)[0]
+        claims = pd.factorize(cells.claims[used] * len(triangle.origins) + rows)[0]
         triangle = replace(triangle, ledger=Ledger(claims, rows, ages, cells.amounts[used]))
     return triangle, {"after the valuation date": late.sum(), "blank amount": (blank & ~late).sum()}
 

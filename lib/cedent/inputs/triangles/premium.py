@@ -8,16 +8,20 @@ import pandas as pd
 from cedent.figures import listing, percent
 from cedent.inputs import meaning
 from cedent.inputs.files import REPEATS, bridge, finish, open_table, signed, typed
-from cedent.inputs.meaning import of_rows
+from cedent.inputs.meaning import of_rows, of_triangles
 from cedent.inputs.schema import Reserving
+from cedent.inputs.schema.reserving import PremiumFile
 from cedent.inputs.source import base_name
-from cedent.inputs.triangles import times
+from cedent.inputs.triangles import forms, times
 from cedent.inputs.triangles.cells import read_origins
 from cedent.loss.numerics import Array
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.periods import Periods
 from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.triangle import Triangle
+from cedent.vocabulary import plain
+
+_TO_ADD = "Keep one row, or add them with `sum_rows: true`."
 
 
 def _rows_of(p: Reserving, periods: Periods, triangle: Triangle) -> tuple[Array, Array]:
@@ -50,34 +54,82 @@ def _repeats(p: Reserving, columns: Columns, starts: Array, amounts: Array) -> A
             what, "If it only repeats, remove `sum_rows`.", may_be_right=by_origin.size().nunique() == 1
         )
 
-    meaning.judge(p.source, p.premium, columns.table, amounts.sum(), [repeated_rows], None)
+    meaning.judge(p.source, p.premium, "premium", amounts.sum(), [repeated_rows], None)
     return np.zeros(len(starts), bool)
+
+
+def _look_like_totals(columns: Columns, spec: PremiumFile, starts: Array, amounts: Array) -> bool:
+    """Whether each origin's rows only rise, by much, as a premium to date does and the premiums of quarters do not."""
+    rows = pd.DataFrame({"origin": starts, "premium": amounts})
+    listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin], spec)
+    for _, column in listed.unused():
+        is_apart = not rows.assign(part=column.codes).duplicated(["origin", "part"]).any()
+        if is_apart and not any(map(str.isdigit, "".join(map(str, column.distinct)))):
+            return False  # lines or regions, in order of size
+    own = rows.groupby("origin").premium
+    one_way = own.is_monotonic_increasing | own.is_monotonic_decreasing
+    grows = own.max() > own.min() * np.minimum(0.7 * own.size(), 2.5)
+    settles = own.agg(lambda each: (each > 0.98 * each.max()).sum()) > 2
+    has_several = own.size() > 1
+    return (
+        has_several.sum() > 1
+        and ((one_way & grows) | (settles & (own.max() > 1.4 * own.min())))[has_several].mean() > 0.8
+    )
+
+
+def running_totals(_: None) -> meaning.Doubt:
+    what = "each origin's rows look like its premium to date, which `sum_rows` adds up."
+    return meaning.Doubt(
+        what, "Select each origin's latest row with `where`, and remove `sum_rows`.", may_be_right=True
+    )
+
+
+def _placed(p: Reserving, columns: Columns, triangle: Triangle) -> tuple[Array, Array]:
+    """Each premium's own period and its row. An "and prior" row is the first origin's only if that has no other."""
+    assert p.premium
+    periods, is_prior = read_origins(columns, p.premium.origin)
+    columns.check()
+    starts, rows = np.full(len(is_prior), -1), np.full(len(is_prior), -1)
+    starts[~is_prior], rows[~is_prior] = _rows_of(p, periods[~is_prior], triangle)
+    if triangle.has_prior_row or not (rows == 0).any():
+        rows[is_prior] = 0
+    return starts, rows
 
 
 def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     """An origin that has premium and no payment joins the triangle, with nothing paid."""
     spec, grain = p.premium, triangle.grain
     assert spec
-    columns = typed(open_table(p.source, "premium", spec, [spec.origin, spec.amount]), [spec.amount], [spec.origin])
-    periods, is_prior = read_origins(columns, spec.origin)
+    table = open_table(p.source, "premium", spec, [spec.origin, spec.amount])
+    table = forms.with_plain_origins(table, spec.origin, triangle.origins[-1] if triangle.is_yearly else None)
+    columns = typed(table, [spec.amount], [spec.origin])
     amounts = signed(columns, spec, columns.numbers(spec.amount, FILL))
-    columns.check()
-    listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin], is_signed=bool(spec.sign))
-    meaning.judge(p.source, spec, columns.table, amounts.sum(), [of_rows.signs, of_rows.currencies], listed)
-    starts, rows = np.full(len(amounts), -1), np.zeros(len(amounts), int)
-    starts[~is_prior], rows[~is_prior] = _rows_of(p, periods[~is_prior], triangle)
+    starts, rows = _placed(p, columns, triangle)
+    listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin], spec)
+    meaning.judge(p.source, spec, "premium", amounts.sum(), [of_rows.signs, of_rows.currencies], listed)
     repeats = _repeats(p, columns, starts, amounts)
+    are_to_date = _look_like_totals(columns, spec, starts, amounts)
     amounts, repeated = np.where(repeats, 0, amounts), amounts[repeats].sum()
+    if spec.sum_rows and are_to_date:
+        meaning.judge(p.source, spec, "premium", amounts.sum(), [running_totals], None)
     if not (spec.sum_rows or repeats.any()):
-        columns.once(spec.origin, starts, others=[spec.amount], mend="Keep one row, or add them with `sum_rows: true`.")
+        mend = "They look like premiums to date: keep the latest." if are_to_date else _TO_ADD
+        columns.once(spec.origin, starts, others=[spec.amount], mend=mend)
     begun = -((triangle.start - triangle.month_after(triangle.now)) // grain.origin_months)
-    later = rows >= begun
-    is_cut = p.triangle.valuation or p.triangle.sum_rows
+    earlier, later = rows < 0, rows >= begun
+    is_cut = p.triangle.valuation or p.triangle.adds_rows
     span = f"whose origins run from {triangle.origins[0]} to {triangle.origins[-1]}"
-    columns.fault((rows < 0) | (later & (not is_cut)), spec.origin, f"is not in the triangle, {span}. Remove the row.")
+    columns.fault(later & (not is_cut), spec.origin, f"is not in the triangle, {span}. Remove the row.")
     columns.check()
-    count = max(len(triangle.origins), rows[~later].max(initial=0) + 1)
-    premium, given = (np.bincount(rows[~later], weights, count) for weights in (amounts[~later], None))
+    if amounts[earlier].any():
+        labels = dict.fromkeys(columns.table.column(spec.origin).map(plain)[earlier])
+        p.source.warn(
+            f"In {base_name(spec.file)}, the premium of {listing(labels, 3)} is left out: the triangle's origins "
+            f"start in {triangle.origins[0]}. If those years had claims, none is reserved for."
+        )
+    inside = ~(earlier | later)
+    count = max(len(triangle.origins), rows[inside].max(initial=0) + 1)
+    premium, given = (np.bincount(rows[inside], weights, count) for weights in (amounts[inside], None))
     triangle = _with_empty_origins(triangle, premium > 0)
     is_open = triangle.reached < len(triangle.ages) - 1
     if len(
@@ -87,10 +139,13 @@ def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     ):
         named = listing(triangle.origins[i] for i in lacking)
         columns.faults.append(f"has no premium, or a negative one, for origin {named}. Give one for each origin.")
-    left_out = {"after the valuation date": amounts[later].sum(), REPEATS: repeated}
-    counts = dict(zip(left_out, ((later & ~repeats).sum(), repeats.sum()), strict=True))
+    outside = {"after the valuation date": later, "outside the years": earlier}
+    left_out = {why: amounts[marked].sum() for why, marked in outside.items()} | {REPEATS: repeated}
+    counts = {why: (marked & ~repeats).sum() for why, marked in outside.items()} | {REPEATS: repeats.sum()}
     finish(p.source, spec, columns, counts, bridge(columns, spec, [spec.amount], premium.sum(), left_out))
-    return replace(triangle, premium=_for_whole_periods(p, triangle, premium))
+    triangle = replace(triangle, premium=_for_whole_periods(p, triangle, premium))
+    meaning.judge(p.source, spec, "premium", premium.sum(), [of_triangles.loss_ratio], triangle)
+    return triangle
 
 
 def _with_empty_origins(triangle: Triangle, has_premium: Array) -> Triangle:

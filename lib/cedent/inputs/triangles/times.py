@@ -41,6 +41,27 @@ def grouped(months: Array, length: int, first_month: int) -> Array:
     return months - (months - first_month) % length
 
 
+def from_their_own_start(cells: Cells, spec: TriangleFile) -> tuple[Cells, TriangleFile]:
+    """Origins that span other months than the calendar's, as a frame's fiscal periods do, give `year_start`."""
+    length = int(cells.origins.months.max())
+    first_month = int(cells.origins.start[~cells.is_prior][0] % 12) if length > 1 else 0
+    if not first_month % max(length, 1):
+        return cells, spec
+    if spec.year_start and (spec.year_start - 1 - first_month) % length:
+        table = cells.columns.table
+        raise FileError(
+            f"{table.label}: its origins start in month {first_month % length + 1}, and `year_start` under "
+            f"`{table.request.key}` is {spec.year_start}. Remove the key."
+        )
+
+    def named(periods: Periods) -> Periods:
+        """Years by the calendar year that they start in, as labels are."""
+        return replace(periods, start=periods.start - first_month) if periods.months.max() == 12 else periods
+
+    cells = replace(cells, origins=named(cells.origins), valued=cells.valued and named(cells.valued))
+    return cells, spec.model_copy(update={"year_start": spec.year_start or first_month % length + 1})
+
+
 def origins_of(periods: Periods, spec: TriangleFile) -> Origins:
     """Labels have their own length. Dates and months may stand for the longer periods that they start or end."""
     starts, length, first_month = periods.start, int(periods.months.max()), (spec.year_start or 1) - 1
@@ -131,3 +152,23 @@ def age_unit(cells: Cells, spec: TriangleFile, origins: Origins, ages: Array, st
             f"{period_word(months)}s, set `period` under `{table.request.key}`."
         )
     return unit
+
+
+def from_calendar_numbers(cells: Cells, origins: Origins) -> Cells:
+    """Calendar periods that are numbered 1, 2, 3 as ages. Each origin then starts later, and all end together."""
+    assert cells.ages is not None
+    rows, paid = (origins.starts - origins.starts.min()) // origins.months, np.nan_to_num(cells.amounts) != 0
+    ends = pd.Series(cells.ages[paid]).groupby(rows[paid]).agg(["min", "max"])
+    if len(ends) < 3 or cells.is_prior.any():
+        return cells
+    later = np.median(np.diff(ends["min"]) / np.diff(ends.index))
+    # By age, the origins that start latest would be the first to end.
+    is_upper_half = ends["min"].iloc[-1] > ends["min"].median() and ends["max"].iloc[-1] >= ends["max"].median()
+    if later < 1 or later % 1 or not is_upper_half:
+        return cells
+    ages = cells.ages - later * rows
+    first = min(ages[paid].min(), cells.ages.min())
+    step = int(np.gcd.reduce(np.diff(np.unique(cells.ages).astype(int))))
+    cells.columns.notes.append("development by calendar period")
+    amounts = np.where(ages < first, np.nan, cells.amounts)
+    return replace(cells, ages=np.maximum(ages - first, 0) + step, amounts=amounts)

@@ -7,8 +7,10 @@ import pandas as pd
 from cedent.prose.reserving.on_doubts import doubts
 from cedent.prose.reserving.on_inputs import gaps, triangle_table
 from cedent.prose.reserving.on_methods import judgement_view
+from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reserving.company import Company
+from cedent.studies.reserving.summaries import MARGIN_LEVELS
 from cedent.studies.reserving.treaties import Bought
 from cedent.vocabulary import word
 
@@ -58,6 +60,10 @@ def segments(report: Report, company: Company) -> None:
     table = company.segments
     shown = table.dropna(axis=1, how="all").drop(columns=[] if company.is_reinsured else ["net_reserve"])
     report.table("segments", table, "Each segment's reserve. The total's percentiles allow for diversification.", shown)
+    levels = company.percentiles(report.parameters.get("levels", []))
+    more = levels[~levels.level.isin([0.5, *MARGIN_LEVELS])]
+    shown = wide(more, "segment", "level", "value") if len(more) else more
+    report.table("segment_levels", levels, "The reserve at the other levels that were asked for.", shown)
     report.data("by_origin", company.by_origin)
     report.data("segment_origins", company.segment_origins)
 
@@ -68,9 +74,11 @@ def each_segment(
     """Each segment's triangle, factors, methods and judgement, and its warnings. `tables` have a column `segment`."""
     for name, table in tables.items():
         report.data(f"segment_{name}", table)
+    rows = {key: table.groupby("segment").indices for key, table in tables.items()}
+    least = 0.005 * abs(company.total("best"))
     for name, estimate in company.parts.items():
         own = {
-            key: table[table.segment == name].drop(columns="segment").reset_index(drop=True)
+            key: table.iloc[rows[key].get(name, [])].drop(columns="segment").reset_index(drop=True)
             for key, table in tables.items()
         }
         lead, given = estimate.lead, estimate.lead.scenario.given
@@ -86,6 +94,6 @@ def each_segment(
         )
         triangle_table(report, given)
         report.show(judgement_view(own["judgement"]), "Each choice, and how far it moves the reserve.")
-        about = report.about(name, least=0.005 * abs(company.total("best")))
+        about = report.about(name, least)
         gaps(about, given, lead.scenario.is_calibrated)
         doubts(about, lead, own["margins"], own["factors"], None, dict(own["unfinished"].to_numpy()))

@@ -85,6 +85,8 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
 
 
 def gaps(report: Report, triangle: Triangle, is_calibrated: bool) -> None:
+    if triangle.selection.is_by_loss_ratio:
+        return
     origins, is_open = np.array(triangle.origins), triangle.reached < len(triangle.ages) - 1
     if len(idle := origins[(triangle.latest == 0) & is_open]):
         rest = "Any claims there need another estimate."

@@ -12,8 +12,8 @@ from cedent.report.markup.tree import Node
 # Code comes first, so that a dollar sign in it starts no formula. "$5 and $10" is money.
 _FORMULA = re.compile(
     r"""
-      (?P<code> ^[ >]*(?P<fence>`{3,}|~{3,})[^`\n]*\n .*? (?:^[ >]*(?P=fence)|\Z)
-              | (?P<ticks>`+) (?:(?!\n\n).)+? (?P=ticks) | \\\$ )
+      (?P<code> ^[ >]*(?P<fence>`{3,}+|~{3,}+)[^`\n]*\n .*? (?:^[ >]*(?P=fence)|\Z)
+              | (?<!`)(?P<ticks>`++) (?:(?!\n\n).)+? (?P=ticks) | \\\$ )
     | \$\$ (?P<display>.+?) \$\$
     | \\\\\[ (?P<bracketed>.+?) \\\\\]
     | (?P<environment> \\begin\{(?P<name>[A-Za-z]+\*?)\} .*? \\end\{(?P=name)\} )

@@ -94,7 +94,7 @@ class _Reader:
         # A pandas Styler colours its cells by their ids.
         self.rules: dict[str, str] = {}
         for sheet in soup.find_all("style"):
-            for selectors, rule in re.findall(r"([^{}]*)\{([^{}]*)\}", sheet.extract().get_text()):
+            for selectors, rule in re.findall(r"(?<![^{}])([^{}]*)\{([^{}]*)\}", sheet.extract().get_text()):
                 for selector in map(str.strip, selectors.split(",")):
                     self.rules[selector] = f"{self.rules.get(selector, '')};{rule}"
 
@@ -120,7 +120,7 @@ class _Reader:
     def look(self, tag: Tag) -> dict[str, Any]:
         """Colours and bold type, which often carry meaning. No other style is kept."""
         rule = f"color: {tag.get('color')};{self.rules.get('#' + str(tag.get('id')), '')};{tag.get('style')}"
-        style = {key.lower(): value.strip() for key, value in re.findall(r"([\w-]+)\s*:([^;]*)", rule)}
+        style = {key.lower(): value.strip() for key, value in re.findall(r"(?<![\w-])([\w-]+)\s*:([^;]*)", rule)}
         look: dict[str, Any] = {"bold": True} if style.get("font-weight") in ("bold", "700") else {}
         for key, name in (("color", "ink"), ("background", "fill"), ("background-color", "fill")):
             with suppress(KeyError, ValueError):

@@ -86,15 +86,19 @@ def _unsmoothed(held: Portfolio, history: History, smoothing: Array) -> Portfoli
 
 
 def calibrated(
-    held: Portfolio, rate: float, observations: float, history: History | None = None, beliefs: Beliefs | None = None
+    held: Portfolio,
+    rate: float | None,
+    observations: float,
+    history: History | None = None,
+    beliefs: Beliefs | None = None,
 ) -> Portfolio:
     """From the lognormal estimates. With no risk-free `rate`, the largest holding of cash gives its latest year's."""
     beliefs, is_cash, names = beliefs or Beliefs(), _is_cash(held, history), np.array(held.names)
     smoothing = history.smoothing * ~is_cash if history else np.zeros(len(names))
     true = _unsmoothed(held, history, smoothing) if history else held
     latest = np.expm1(history.by_year[-1]) if history else held.expected
-    if not rate and is_cash.any():
-        rate = float(latest[is_cash][held.values[is_cash].argmax()])
+    if rate is None:
+        rate = float(latest[is_cash][held.values[is_cash].argmax()]) if is_cash.any() else 0.0
     sd, weight = true.log_sd * ~is_cash, held.years_observed + beliefs.years
     credibility = held.years_observed / weight * ~is_cash
     believed = np.log1p(rate + beliefs.reward * np.minimum(sd, _REWARDED_UP_TO))
@@ -105,6 +109,7 @@ def calibrated(
         log_sd=sd * (1 + error_of_mean + error_of_sd) ** 0.5,
         mean_error=sd * error_of_mean**0.5,
         has_heavy_tails=True,
+        risk_free_rate=rate,
         cash=names[is_cash].tolist(),
         unsmoothed=names[smoothing > 0.1].tolist(),
     ).expecting(expected)

@@ -40,6 +40,7 @@ class Portfolio(Shown):
     calibrated: "Portfolio | None" = None
     cash: Sequence[str] = ()
     unsmoothed: Sequence[str] = ()
+    risk_free_rate: float = 0.0
 
     @property
     def total(self) -> float:

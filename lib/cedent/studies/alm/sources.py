@@ -58,6 +58,7 @@ class Dependence:
 
     correlations: Array
     degrees: float | None = None
+    apart: tuple[int, ...] = ()  # the sources that are independent even so
 
     @classmethod
     def nearest(cls, matrix: Array, degrees: float | None = None) -> "Dependence":
@@ -69,11 +70,11 @@ class Dependence:
         return self.degrees is None and bool((self.correlations == np.eye(len(self.correlations))).all())
 
     def with_independent(self, count: int, before: int) -> "Dependence":
-        """With so many more sources, uncorrelated with the rest, put in before a place."""
+        """With so many more sources, independent of the rest, put in before a place."""
         size = len(self.correlations) + count
         old, wider = np.r_[:before, before + count : size], np.eye(size)
         wider[np.ix_(old, old)] = self.correlations
-        return Dependence(wider, self.degrees)
+        return Dependence(wider, self.degrees, tuple(range(before, before + count)))
 
     def loadings(self, sizes: Array) -> Array:
         """A matrix L with L Lᵀ = the correlations, by Cholesky's steps.
@@ -97,7 +98,7 @@ class Dependence:
         for_normals = points[:, :-1] if self.degrees is None else np.delete(points, 1, axis=1)
         scores = loadings @ special.ndtri(for_normals).T
         if self.degrees is not None:
-            scores /= np.sqrt(special.chdtri(self.degrees, points[:, 1]))
+            scores[np.setdiff1d(range(len(scores)), self.apart)] /= np.sqrt(special.chdtri(self.degrees, points[:, 1]))
         ranks = np.empty(scores.shape, np.int32)
         np.put_along_axis(ranks, np.argsort(scores, axis=1), np.arange(len(LEVELS), dtype=np.int32), axis=1)
         return ranks

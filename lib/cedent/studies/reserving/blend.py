@@ -109,6 +109,9 @@ def blend(triangle: Triangle) -> Blend:
 
     A member that is not its method's own figure, for that or for a tail or a part period, is named `..._adjusted`.
     """
+    if triangle.selection.is_by_loss_ratio:
+        own = triangle.reserves
+        return Blend({"expected_loss_ratio": own}, own, _UNMEASURED_ERROR * own.sum(), 1.0)
     (yearly, rows), names = in_years(triangle), _member_names(triangle)
     found = _blend(triangle, names) if yearly is triangle else _through_years(triangle, yearly, rows, names)
     members = {}

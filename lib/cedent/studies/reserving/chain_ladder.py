@@ -91,6 +91,7 @@ def factors(triangle: Triangle) -> pd.DataFrame:
         }
     )
     table.loc[list(triangle.selection.by_hand), "undefined"] = False
+    table["undefined"] &= not triangle.selection.is_by_loss_ratio
     onward = np.r_[np.cumprod(triangle.steps[::-1])[::-1], 1]
     count = len(table)
     return table.assign(

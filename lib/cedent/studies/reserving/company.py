@@ -12,6 +12,7 @@ import pandas as pd
 from cedent.loss.numerics import Array, stream
 from cedent.showing import Shown
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
+from cedent.studies.reserving.diagnostics import development
 from cedent.studies.reserving.judgement import judgement, part_period
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
 from cedent.studies.reserving.summaries import MARGIN_LEVELS, discount_factors, margins, outcomes
@@ -109,26 +110,20 @@ class Company(Shown):
         """The sum of the segments' `best`, `net_best`, `present_value` or `tail`."""
         return sum(getattr(part, figure) for part in self.parts.values())
 
-    @cached_property
-    def _levels(self) -> Array:
-        """A row a segment: where in its range it falls in each joint outcome."""
-        count, rng = max(len(part.draws()) for part in self.parts.values()), stream(self.seed, "segments")
-        shared, own = rng.standard_normal(count), rng.standard_normal((len(self.parts), count))
-        scores, levels = self.correlation**0.5 * shared + (1 - self.correlation) ** 0.5 * own, np.empty(own.shape)
-        np.put_along_axis(levels, np.argsort(scores, axis=1), (np.arange(count) + 0.5) / count, axis=1)
-        return levels
-
     def _joined(self, is_net: bool) -> Array:
-        each = [part.draws(is_net) for part in self.parts.values()]
-        if len(each) == 1:
-            return each[0]
-        # A segment with nothing left to pay has no range, and adds nothing to the total's.
-        each = [
-            np.nan_to_num(own) if not part.best else own for own, part in zip(each, self.parts.values(), strict=True)
-        ]
-        return np.sum(
-            [np.sort(own)[(at * len(own)).astype(int)] for own, at in zip(each, self._levels, strict=True)], axis=0
-        )
+        """A segment at a time, so that a thousand of them need no more memory than one."""
+        parts = list(self.parts.values())
+        if len(parts) == 1:
+            return parts[0].draws(is_net)
+        count, rng = max(len(part.draws()) for part in parts), stream(self.seed, "segments")
+        shared, levels, total = rng.standard_normal(count), np.empty(count), np.zeros(count)
+        for part in parts:
+            scores = self.correlation**0.5 * shared + (1 - self.correlation) ** 0.5 * rng.standard_normal(count)
+            levels[np.argsort(scores)] = (np.arange(count) + 0.5) / count
+            # A segment with nothing left to pay has no range, and adds nothing to the total's.
+            own = part.draws(is_net) if part.best else np.nan_to_num(part.draws(is_net))
+            total += np.sort(own)[(levels * len(own)).astype(int)]
+        return total
 
     @cached_property
     def reserves(self) -> Array:
@@ -154,6 +149,15 @@ class Company(Shown):
         if len(self.parts) == 1:
             table = margins(next(iter(self.parts.values())).lead)
         return table.assign(net_value=np.quantile(self.net_reserves, MARGIN_LEVELS)) if self.is_reinsured else table
+
+    def percentiles(self, levels: Sequence[float]) -> pd.DataFrame:
+        """Of each segment and of the `total`, at these levels and those of the margins."""
+        at = np.unique([*levels, *MARGIN_LEVELS])
+        draws = {name: part.draws() for name, part in self.parts.items()} | {"total": self.reserves}
+        frames = [
+            pd.DataFrame({"segment": name, "level": at, "value": np.quantile(own, at)}) for name, own in draws.items()
+        ]
+        return pd.concat(frames, ignore_index=True)
 
     @cached_property
     def segments(self) -> pd.DataFrame:
@@ -239,6 +243,7 @@ def segment_tables(company: Company) -> dict[str, pd.DataFrame]:
     steps: dict[str, Callable[[Simulated, Triangle], pd.DataFrame]] = {
         "factors": lambda _, triangle: factors(triangle),
         "chain_ladder": lambda _, triangle: chain_ladder(triangle),
+        "development": lambda _, triangle: development(triangle).query("~projected"),
         "blend": lambda lead, _: lead.scenario.calibrated.blend.table,
         "judgement": lambda lead, triangle: judgement(triangle, lead),
         "margins": lambda lead, _: margins(lead),

@@ -37,6 +37,7 @@ def _steady_growth(triangle: Triangle) -> Array:
     years = np.arange(len(triangle.origins)) * triangle.grain.origin_months / 12
     ultimates = triangle.latest * triangle.to_ultimate()
     usable, growth = (ultimates > 0) & (triangle.latest > 0), 0.0
+    usable[0] &= not triangle.has_prior_row
     if usable.sum() > 2:
         developed = np.minimum(_developed_share(triangle.to_ultimate()), 1)
         growth = np.polyfit(years[usable], np.log(ultimates[usable]), 1, w=np.sqrt(developed[usable]))[0]
@@ -67,11 +68,15 @@ def _from_exposure(paid: Triangle, as_expected: bool, on_incurred: bool = False,
         developed = np.clip(_developed_share(own.to_ultimate(recent_factors(own))), 0, 5)
     years = np.arange(len(own.latest)) * paid.grain.origin_months / 12
     weights = paid.decay ** np.abs(np.subtract.outer(years, years))
+    weights[:, 0] *= not paid.has_prior_row  # its claims and its premium are of many years, and seldom the same ones
     used_up = weights @ (exposure * developed)
     ratios = np.divide(weights @ own.latest, used_up, out=np.zeros(len(years)), where=used_up > 0)
     if as_expected and paid.expected_ratios is not None:
         ratios = np.where(np.isnan(paid.expected_ratios), ratios, paid.expected_ratios)
-    return own.latest + exposure * ratios * (1 - developed)
+    ultimates = own.latest + exposure * ratios * (1 - developed)
+    if paid.has_prior_row:
+        ultimates[0] = _chain_ladder(paid, on_incurred, recent)[0]
+    return ultimates
 
 
 def _benktander(paid: Triangle) -> Array:

@@ -19,7 +19,9 @@ from cedent.studies.reserving.triangle import Triangle
 
 _LOG_STEP, _LOG_REACH = 1e-3, 10
 PRICE_LEVELS = np.exp(_LOG_STEP * np.arange(-_LOG_REACH / _LOG_STEP, _LOG_REACH / _LOG_STEP + 1))
-_KEPT_PATHS = 20_000
+_NOTHING = np.broadcast_to(0.0, PRICE_LEVELS.shape)  # takes no memory
+BANDS = (0.05, 0.25, 0.5, 0.75, 0.95)
+_DRAWS_FOR_BANDS = 20_000
 _SAMPLERS: dict[str, type[Resampler | Bootstrap]] = {"resampled": Resampler, "bootstrap": Bootstrap}
 
 
@@ -77,11 +79,11 @@ class Scenario(Shown):
 
 @dataclass(frozen=True)
 class Simulated(Shown):
-    """A scenario's reserves. `paths` holds payments by period for the first draws only."""
+    """A scenario's reserves. `bands` has a row for each of BANDS, and a column for each future year's payments."""
 
     scenario: Scenario
     reserves: Array
-    paths: Array
+    bands: Array
     payments: Array  # the mean of each future period
     prices: Array  # the mean price level of each future period
     by_price_level: Array  # the mean reserve, split over PRICE_LEVELS
@@ -187,7 +189,7 @@ def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_l
     factor_rng = stream(seed, scenario.name, "factors")
     draws = max(round(draws * scenario.share_of_draws), min(draws, 2000)) if scenario.risks else 1
     reserves, paths, first = np.empty(draws), [], 0
-    payments, prices, spread = np.zeros(triangle.horizon), np.zeros(triangle.horizon), np.zeros(len(PRICE_LEVELS))
+    payments, prices, spread = np.zeros(triangle.horizon), np.zeros(triangle.horizon), _NOTHING
     for count, levels in _price_blocks(scenario, draws, seed):
         paid = (develop(factor_rng, count) if develop else triangle.payments[:, None]) * levels
         paid = np.broadcast_to(paid, (triangle.horizon, count))
@@ -196,13 +198,17 @@ def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_l
         payments += by_period / draws
         prices += levels.mean(axis=1) * count / draws
         if by_price_level:
-            spread += _over_price_levels(levels.ravel(), paid.ravel() if levels.shape[1] > 1 else by_period) / draws
-        if first < _KEPT_PATHS:
-            paths.append(paid)
+            spread = (
+                spread + _over_price_levels(levels.ravel(), paid.ravel() if levels.shape[1] > 1 else by_period) / draws
+            )
+        if first < _DRAWS_FOR_BANDS:
+            paths.append(np.add.reduceat(paid, np.arange(0, triangle.horizon, triangle.periods_a_year)))
         first += count
     too_few = isinstance(develop, Bootstrap) and not develop.possible
     varies = bool(np.ptp(reserves) > 1e-9 * abs(reserves.mean()))
-    return Simulated(scenario, reserves, np.hstack(paths), payments, prices, spread, seed, varies, too_few)
+    bands = np.quantile(np.hstack(paths), BANDS, axis=1)
+    reserves.flags.writeable = False  # which spares a copy
+    return Simulated(scenario, reserves, bands, payments, prices, spread, seed, varies, too_few)
 
 
 def _over_price_levels(levels: Array, paid: Array) -> Array:

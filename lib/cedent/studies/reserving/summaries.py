@@ -10,7 +10,7 @@ from scipy import special
 from cedent.loss.goodness import chi_square
 from cedent.loss.numerics import Array, sample_quantiles, stream
 from cedent.studies.reserving.calibrated import Calibration
-from cedent.studies.reserving.chain_ladder import Errors, chain_ladder
+from cedent.studies.reserving.chain_ladder import chain_ladder
 from cedent.studies.reserving.scenarios import Simulated, price_levels, simulate
 
 MARGIN_LEVELS = (0.75, 0.9, 0.99)
@@ -91,6 +91,12 @@ def percentiles(runs: Sequence[Simulated], levels: Sequence[float]) -> pd.DataFr
     return pd.concat(frames, ignore_index=True)
 
 
+def _with_macks_error(run: Simulated, levels: Array) -> Array:
+    """A lognormal round the best estimate. The error is a share of the reserve, so it grows with inflation too."""
+    best, total = run.expected_payments.sum(), chain_ladder(run.scenario.triangle).iloc[-1]
+    return _lognormal(best, best * total.mack_se / total.reserve if total.reserve > 0 else np.nan, levels)
+
+
 def margins(run: Simulated) -> pd.DataFrame:
     """What must be added to the best estimate to reach 75%, 90% and 99%.
 
@@ -100,11 +106,7 @@ def margins(run: Simulated) -> pd.DataFrame:
     if run.varies:
         value, method = np.quantile(run.reserves, at), "simulation"
     else:
-        total = chain_ladder(run.scenario.triangle).iloc[-1]
-        value, method = (
-            _lognormal(best, best * total.mack_se / total.reserve if total.reserve > 0 else np.nan, at),
-            "mack",
-        )
+        value, method = _with_macks_error(run, at), "mack"
     return pd.DataFrame({"level": at, "best_estimate": best, "value": value, "margin": value - best, "method": method})
 
 
@@ -115,8 +117,7 @@ def cash_flows(run: Simulated, discount: Sequence[float] | None = None) -> pd.Da
     table = pd.DataFrame({"year": triangle.last_year + 1 + np.arange(len(firsts))})
     table["payment"] = np.add.reduceat(run.expected_payments, firsts)
     table["present_value"] = np.add.reduceat(run.expected_payments * discount_factors(run, discount), firsts)
-    bands = np.quantile(np.add.reduceat(run.paths, firsts), [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
-    return table.assign(**dict(zip(("p05", "p25", "p50", "p75", "p95"), bands, strict=True)))
+    return table.assign(**dict(zip(("p05", "p25", "p50", "p75", "p95"), run.bands, strict=True)))
 
 
 def by_origin(run: Simulated) -> pd.DataFrame:
@@ -138,8 +139,7 @@ def outcomes(run: Simulated) -> Array:
     """Equally likely reserves: the draws or, if they do not vary, a lognormal with Mack's error."""
     if run.varies:
         return run.reserves
-    triangle, best = run.scenario.triangle, run.expected_payments.sum()
-    return _lognormal(best, Errors(triangle).of(triangle.earned)[0], (np.arange(20_000) + 0.5) / 20_000)
+    return _with_macks_error(run, (np.arange(20_000) + 0.5) / 20_000)
 
 
 def one_year_losses(run: Simulated, draws: Array | None = None) -> Array:

@@ -20,6 +20,11 @@ def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
     return np.divide(above, below, out=np.ones_like(above), where=np.abs(below) > 1e-12 * scale)
 
 
+def _from_below(marked: Array) -> Array:
+    """Each cell's place among its column's marked ones, from the newest."""
+    return np.cumsum(marked[::-1], axis=0)[::-1]
+
+
 @dataclass(frozen=True)
 class Ledger:
     """Each payment's claim, numbered from 0, and its cell."""
@@ -29,6 +34,12 @@ class Ledger:
     column: Array
     amount: Array
 
+    def within(self, known: Array) -> "Ledger":
+        """The payments in these cells."""
+        kept = (self.row < known.shape[0]) & (self.column < known.shape[1])
+        kept[kept] = known[self.row[kept], self.column[kept]]
+        return Ledger(self.claim[kept], self.row[kept], self.column[kept], self.amount[kept])
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -36,9 +47,12 @@ class Selection:
 
     latest: int | None = None  # average only so many of each column's newest link ratios
     simple: bool = False
+    drop_high: int = 0  # and leave out so many of the highest of those
+    drop_low: int = 0
     has_whole_years_out: bool = False
     by_hand: Mapping[int, float] = field(default_factory=dict)  # factors, by column
     reserves: Mapping[int, float] = field(default_factory=dict)  # from a chosen method, by origin
+    is_by_loss_ratio: bool = False  # those reserves are a young line's, from its expected loss ratio alone
     tail_years: tuple[float, ...] = (1.0,)  # each further year's share of the tail's logarithm
     tail_error: float = 0.0  # the standard deviation of log(tail - 1)
     # `factor` says all that is paid past the last age. Under the others the case reserves there count too.
@@ -78,6 +92,7 @@ class Triangle(Shown):
     as_paid: "Triangle | None" = None
     past_inflation: float = 0.0
     ledger: "Ledger | None" = None
+    has_prior_row: bool = False  # the first row mixes all the earlier origins
 
     def selecting(self, **choices: Any) -> "Triangle":
         return replace(self, selection=replace(self.selection, **choices))
@@ -197,14 +212,26 @@ class Triangle(Shown):
         """The cells that start a link ratio."""
         return self.known[:, :-1] & self.known[:, 1:] & ~self.excluded
 
+    @property
+    def is_young(self) -> bool:
+        """Whether its claims have not yet shown a year's development, as in a line that began last year."""
+        began = self.start + self.grain.origin_months * int(np.argmax(self.latest != 0))
+        has_ratios = (self.known[:, 1:] & (np.nan_to_num(self.amounts[:, :-1]) != 0)).any()
+        return not has_ratios or self.month_after(self.now) - began <= 12
+
     @cached_property
     def averaged(self) -> Array:
         """The pairs behind the factors."""
-        if not self.selection.latest:
-            return self.pairs
-        from_newest = np.cumsum((self.known[:, :-1] & self.known[:, 1:])[::-1], axis=0)[::-1]
-        newest = self.pairs & (from_newest <= self.selection.latest)
-        return np.where(newest.any(axis=0), newest, self.pairs)
+        chosen, used = self.selection, self.pairs
+        if chosen.latest:
+            newest = used & (_from_below(self.known[:, :-1] & self.known[:, 1:]) <= chosen.latest)
+            used = np.where(newest.any(axis=0), newest, used & (_from_below(used) <= chosen.latest))
+        if not (chosen.drop_high or chosen.drop_low):
+            return used
+        ratios = np.where(used, self.link_ratios, np.nan)
+        rank, count = ratios.argsort(axis=0, kind="stable").argsort(axis=0), np.isfinite(ratios).sum(axis=0)
+        is_extreme = np.isfinite(ratios) & ((rank < chosen.drop_low) | (rank >= count - chosen.drop_high))
+        return used & ~(is_extreme & (count > chosen.drop_high + chosen.drop_low))
 
     @cached_property
     def scale(self) -> float:
