@@ -23,11 +23,22 @@ rows = pd.read_csv("ledger.csv")
 origin, paid = (pd.to_datetime(rows[name]).dt.year for name in ("accident", "paid_on"))
 rows.assign(origin=origin, age=paid - origin).pivot_table("paid", "origin", "age", "sum")
 """
-# A process of its own, so that the peak is this command's alone.
-_PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3)"
-)
+# A process of its own, so that the peak is this work's alone. A forked kernel would not count as its child.
+_PEAK = """
+import resource, sys
+import cedent
+from cedent import inputs
+from cedent.inputs.check import read_everything
+cedent.run(sys.argv[2]) if sys.argv[1] == "run" else read_everything(inputs.load(sys.argv[2]))
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)
+"""
+
+
+def _peak(folder: Path, verb: str, name: str) -> dict[str, float]:
+    if sys.platform != "linux":
+        return {}
+    done = subprocess.run([sys.executable, "-c", _PEAK, verb, name], cwd=folder, check=True, capture_output=True)
+    return {"megabytes": float(done.stdout)}
 
 
 def _write(folder: Path, name: str, **values: Any) -> str:
@@ -65,10 +76,7 @@ def _ledgers(folder: Path) -> Iterator[dict[str, Any]]:
         name = _write(folder, "ledger", study="reserving", triangle=_ledger(folder, count))
         times = _in_turn(folder, ("cedent", "check", name), ("python", "-c", _PANDAS))
         row = _pair(f"check a ledger of {count:,} rows, against pandas", *times)
-        if sys.platform == "linux":
-            command = [sys.executable, "-c", _PEAK, sys.executable, "-m", "cedent", "check", name]
-            row["megabytes"] = float(subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout)
-        yield row
+        yield row | _peak(folder, "check", name)
 
 
 def _square(folder: Path, side: int, monthly: bool) -> str:
@@ -90,6 +98,18 @@ def _default_claims(folder: Path) -> dict[str, Any]:
     return _reports("10,000 claims by default, against a named family", folder, _write(folder, "own", **keys), named)
 
 
+def _few_claims(folder: Path) -> dict[str, Any]:
+    rng = np.random.default_rng(1)
+    insured = rng.lognormal(13, 1, 12).round(-3)
+    claims = pd.DataFrame({"insured": insured, "amount": (insured * rng.beta(0.5, 3, 12)).round(2) + 1})
+    claims.to_csv(folder / "dozen.csv", index=False)
+    keys = {"claims": {"file": "dozen.csv", "amount": "amount", "sum_insured": "insured"}}
+    asking = [{"name": "A", "capital": 1e6, "expected_claims": 12}]
+    own = _write(folder, "dozen", study="retention_maxima", companies=asking, **keys)
+    shipped = str(PARAMS / "examples" / "retention_maxima_claims.yml")
+    return _reports("retention maxima on a dozen claims, against the shipped example", folder, own, shipped)
+
+
 def _dependence(folder: Path) -> Iterator[dict[str, Any]]:
     for name, path in (("16 lines", "alm.yml"), ("the company", "examples/company_alm.yml")):
         run = ("cedent", "run", PARAMS / path, "--out", folder / "reports")
@@ -98,14 +118,14 @@ def _dependence(folder: Path) -> Iterator[dict[str, Any]]:
         yield _pair(f"{name} by default, against independent and lognormal", *_in_turn(folder, usual, plain))
 
 
-def _histories(folder: Path, count: int) -> None:
-    """Synthetic payments on claims of twelve segments."""
+def _histories(folder: Path, count: int, segments: int = 12) -> None:
+    """Synthetic payments on the claims of some segments."""
     rng, claims = np.random.default_rng(0), count // 2
     claim = rng.integers(0, claims, int(1.3 * count))
     accident = (np.datetime64("2015-01-01") + rng.integers(0, 3653, claims))[claim]
     paid = (rng.lognormal(7, 1.2, claims)[claim] * rng.uniform(0.2, 1, len(claim))).round(2)
     columns = {"accident": accident, "paid_on": accident + rng.exponential(400, len(claim)).astype(int), "paid": paid}
-    rows = pd.DataFrame({"claim": claim, "line": [f"line {n}" for n in claim % 12], **columns})
+    rows = pd.DataFrame({"claim": claim, "line": [f"line {n}" for n in claim % segments], **columns})
     rows[rows.paid_on < "2025"].head(count).to_csv(folder / "histories.csv", index=False)
 
 
@@ -116,6 +136,9 @@ def _with_histories(folder: Path) -> Iterator[dict[str, Any]]:
     _histories(folder, 100_000)
     segments = _write(folder, "segments", study="reserving", triangle=triangle, by="line")
     yield _reports("12 segments of a ledger, against one", folder, segments, plain)
+    _histories(folder, 100_000, 300)
+    many = seconds("cedent", "run", segments, "--format", "json", repeats=1, where=folder)
+    yield {"step": "300 segments of a ledger", "seconds": many} | _peak(folder, "run", segments)
     _histories(folder, 1_000_000)
     treaties = [{"years": [2015, 2024], "programme": [{"type": "xl", "retention": 20_000}]}]
     net = _write(folder, "net", study="reserving", triangle=triangle | {"id": "claim"}, treaties=treaties)
@@ -154,6 +177,7 @@ def rows() -> Iterator[dict[str, Any]]:
         large, small = _square(folder, 120, True), _square(folder, 12, False)
         yield _reports("a monthly triangle of 120 by 120, against 12 by 12", folder, large, small)
         yield _default_claims(folder)
+        yield _few_claims(folder)
         yield from _dependence(folder)
         yield from _with_histories(folder)
         yield from _alternatives(folder)

@@ -257,3 +257,9 @@ def test_only_a_treaty_that_misses_the_small_claims_is_said_to(tmp_path, treaty,
     p = inputs.load(BUYER | keys | {"programmes": [{"name": "a", "treaties": [treaty]}]})
     inputs.programmes(p)
     assert ("below the threshold" in " ".join(p.source.warnings)) == is_named
+
+
+def test_a_spreadsheets_largest_number_is_no_amount(tmp_path, wide):
+    wide.loc[2016, 3] = 9.99e307
+    with pytest.raises(InputError, match="row 3 has 9.99e.307"):
+        read(tmp_path, wide.to_csv())

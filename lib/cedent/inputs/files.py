@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from cedent import limits
 from cedent.errors import FileError, suggest
 from cedent.inputs.given import FRAME
 from cedent.inputs.schema.common import AmountsFile, DataFile, Reading, as_list
@@ -107,6 +108,9 @@ def _signs(table: Table, spec: AmountsFile) -> Array:
 def signed(columns: Columns, spec: AmountsFile, amounts: Array) -> Array:
     """A column of amounts with the signs that the keys give it."""
     signs = _signs(columns.table, spec)
+    if (is_vast := np.abs(amounts) > limits.AMOUNT).any():
+        vast = f"{columns.table.row_name(int(is_vast.argmax()))} has {amounts[is_vast][0]:g}"
+        columns.faults.append(f"{vast}, which is no amount of money. Correct it, or remove the row.")
     if spec.sign and (amounts[signs != (-1 if spec.reverse_signs else 1)] < 0).any():
         columns.faults.append(f"rows that column '{spec.sign.column}' marks have a minus already. Remove `sign`.")
     if spec.sign and np.ptp(signs) == 0 and len(signs) > 1:

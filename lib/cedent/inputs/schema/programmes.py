@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from cedent import limits
 from cedent.inputs.schema.common import Block, Count, Loading, Name, NonNegative, Positive, Share, as_list
 
 _PRICES = {"premium", "rate", "rate_on_line"}
@@ -75,7 +76,7 @@ def _as_treaties(value: Any) -> Any:
     return as_list(value["treaties"] if isinstance(value, dict) and "treaties" in value else value)
 
 
-Treaties = Annotated[list[TreatyKeys], Field(min_length=1, max_length=30), BeforeValidator(_as_treaties)]
+Treaties = Annotated[list[TreatyKeys], Field(min_length=1, max_length=limits.TREATIES), BeforeValidator(_as_treaties)]
 
 
 class ProgrammeKeys(Block):
@@ -109,7 +110,9 @@ class Bought(Block):
 
     years: Annotated[list[Annotated[Count, Field(le=3000)]], Field(min_length=2, max_length=2)]
     """The first and the last year of origin."""
-    programme: Annotated[list[BoughtTreaty], Field(min_length=1, max_length=30), BeforeValidator(_as_treaties)]
+    programme: Annotated[
+        list[BoughtTreaty], Field(min_length=1, max_length=limits.TREATIES), BeforeValidator(_as_treaties)
+    ]
     """Each applies to what the earlier ones leave."""
     index_clause: bool = False
     """For all its layers."""

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cedent import limits
 from cedent.inputs.schema.common import (
     Block,
     Count,
@@ -102,7 +103,7 @@ class Reinsurance(Loss, Parameters):
     """Whose mean claim the reinsurer's price rests on."""
     expense_ratio: Annotated[Share, Field(lt=1)] = 0.25
     """Expenses as a share of the gross premium, which is then `premium` / (1 - this)."""
-    programmes: Annotated[Several[ProgrammeKeys], Field(max_length=50)] = []
+    programmes: Annotated[Several[ProgrammeKeys], Field(max_length=limits.QUOTES)] = []
     """Quotes to choose between."""
     cost_of_capital: Share = 0.06
     """The yearly cost of holding capital, which values the TVaR that cover frees."""
