@@ -19,7 +19,7 @@ from scipy import special
 
 from cedent.loss.surprises import DEGREES, growth
 from cedent.studies.alm.loss_ratios import LossRatios
-from cedent.studies.alm.markets import Beliefs, History, calibrated
+from cedent.studies.alm.markets import Beliefs, PriceHistory, calibrated
 from cedent.studies.alm.returns import estimate
 from cedent.studies.reserving.blend import blend
 
@@ -38,7 +38,7 @@ def returns(markets: pd.DataFrame) -> Iterator[dict]:
             if window[asset].isna().any() or (a_year == 1 and np.ptp(window.period) != 11):
                 continue
             steps = np.diff(np.log(window[[asset]]), axis=0)
-            past, actual = History(steps[:-a_year], np.ones(10 * a_year), a_year), np.exp(steps[-a_year:].sum())
+            past, actual = PriceHistory(steps[:-a_year], np.ones(10 * a_year), a_year), np.exp(steps[-a_year:].sum())
             plain = estimate([asset], np.ones(1), past.returns, past.spans, a_year)
             for each in beliefs:
                 held = calibrated(plain, max(rows.rate.iloc[now], 0), 10 * a_year, past, each)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from cedent import __version__
-from cedent.review import releases
+from cedent.review.record import releases
 
 if __name__ == "__main__":
     own = {path.stem: releases.hashes(path) for path in sorted(Path("notebooks").glob("*.ipynb"))}

@@ -75,8 +75,8 @@ def run_cells(params, overrides=None):
     """A study's notebook, run in this process: quicker than a kernel, and a failure shows its traceback."""
     from cedent.inputs.params import read
     from cedent.report.document import assemble
-    from cedent.review.in_process import Runner
-    from cedent.review.workspace import notebook_for
+    from cedent.review.record.workspace import notebook_for
+    from cedent.review.run.in_process import Runner
 
     raw = read(params, overrides)
     runner = Runner(notebook_for(raw))

@@ -11,7 +11,7 @@ import typer
 
 from cedent import __version__
 from cedent.errors import InputError, RunError, suggest
-from cedent.review import nursery
+from cedent.review.run import nursery
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 
@@ -97,8 +97,9 @@ def run(
     """Run each parameter file into OUT/<name>/, and write the summary OUT/index.html and OUT/index.pdf."""
     if not scheduler:
         nursery.warm_up()  # it loads its libraries while this process loads its own
-    from cedent.review import batch, cluster, folders, front_page
-    from cedent.review import vary as varying
+    from cedent.review.board import front_page
+    from cedent.review.compare import vary as varying
+    from cedent.review.run import batch, cluster, folders
 
     formats = [name.strip().lower() for name in format.split(",")]
     if unknown := [name for name in formats if name not in folders.FILES]:
@@ -135,7 +136,7 @@ def check(files: Files = None, settings: Settings = None) -> None:
     from cedent.inputs import params
     from cedent.inputs.check import read_everything
     from cedent.inputs.schema import STUDIES
-    from cedent.review.workspace import notebook_for
+    from cedent.review.record.workspace import notebook_for
 
     paths, overrides = _parameter_files(files), _assignments(settings, "--set")
     failures: list[Exception] = []
@@ -172,7 +173,7 @@ def init(
     update: Annotated[bool, typer.Option("--update", help="Also renew the notebooks that were never edited.")] = False,
 ) -> None:
     """Start a workspace with notebooks, parameters and data. Files already there are kept."""
-    from cedent.review import workspace
+    from cedent.review.record import workspace
 
     if folder is None and not (update and Path("notebooks").is_dir()):
         raise InputError("init: name the workspace's folder, as in `cedent init review`.")
@@ -204,7 +205,7 @@ def compare(
 ) -> None:
     """Say what moved between two reports, or two years' folders of reports, and why."""
     nursery.warm_up()
-    from cedent.review.compare import compare as compare_folders
+    from cedent.review.compare.attribution import compare as compare_folders
 
     target = (out or new.resolve().with_name(f"{new.resolve().name}-comparison")).resolve()
     compare_folders(old, new, target, trust, jobs)
@@ -216,7 +217,7 @@ def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust:
     """Recompute a report from its own record, and name each figure and file that differs."""
     nursery.warm_up()
     from cedent.figures import count
-    from cedent.review.verify import verify as verify_folder
+    from cedent.review.compare.verify import verify as verify_folder
 
     verdict = verify_folder(folder, trust)
     for line in (

@@ -4,10 +4,11 @@ A package's public functions pass their arguments' marks on to what they return.
 """
 
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import is_dataclass
 from functools import wraps
+from importlib import import_module
 from itertools import combinations, count
 from types import FunctionType
 from typing import Any, NamedTuple
@@ -75,9 +76,21 @@ def followed(function: Callable[..., Any], package: str) -> Callable[..., Any]:
     return marking
 
 
-def export(package: dict[str, Any], wrap: Callable[[Any, str], Any] = followed) -> None:
-    """Wrap the functions in a package's `__all__`, and let `dir` show those names alone."""
+def export(
+    package: dict[str, Any], wrap: Callable[[Any, str], Any] = followed, earlier: Mapping[str, str] | None = None
+) -> None:
+    """Wrap the functions in a package's `__all__`, and let `dir` show those names alone.
+
+    `earlier` maps the names that only old notebooks call to their functions in `compat`, which loads when they do.
+    """
+
+    def of_an_earlier_release(name: str) -> Any:
+        if name not in (earlier or {}):
+            raise AttributeError(f"module '{package['__name__']}' has no attribute '{name}'")
+        return wrap(getattr(import_module("cedent.compat.findings"), (earlier or {})[name]), package["__name__"])
+
     for name in package["__all__"]:
-        if isinstance(package[name], FunctionType):
+        if isinstance(package.get(name), FunctionType):
             package[name] = wrap(package[name], package["__name__"])
     package["__dir__"] = lambda: list(package["__all__"])
+    package["__getattr__"] = of_an_earlier_release

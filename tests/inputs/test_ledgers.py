@@ -9,7 +9,6 @@ import pytest
 
 from cedent import InputError, inputs
 from cedent.studies import reserving as study
-from cedent.studies.reserving.chain_ladder import sigma_squares
 from cedent.studies.reserving.run_off import run_off
 from conftest import TRIANGLE, run_cells, write_params
 from samples import LEDGER, ledger, read
@@ -147,7 +146,7 @@ def test_inflation_and_discounting_work_in_real_time(tmp_path):
 @pytest.mark.slow
 def test_the_one_year_error_of_a_quarterly_triangle_against_re_reserving(tmp_path):
     t, _ = read(tmp_path, ledger(years=4), **LEDGER, period="quarter")
-    rng, sigma, ultimates = np.random.default_rng(0), sigma_squares(t) ** 0.5, []
+    rng, sigma, ultimates = np.random.default_rng(0), t.sigma_squares**0.5, []
     for _ in range(1500):
         factors, amounts = rng.normal(t.factors, sigma / t.volumes**0.5), t.amounts.copy()
         for j in range(len(factors)):

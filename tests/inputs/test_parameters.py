@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from cedent import InputError, inputs
-from cedent.review.workspace import json_schema
+from cedent.review.record.workspace import json_schema
 from conftest import ROOT
 
 BASE = """\

@@ -15,13 +15,13 @@ from PIL import Image
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
+from cedent.compat import notebooks
 from cedent.inputs import Parameters
 from cedent.report import Report
 from cedent.report.document import assemble
 from cedent.report.markup import formulas, html, markdown, tree
 from cedent.report.notebook import notebook_blocks
 from cedent.report.results import write_json, write_workbook
-from cedent.review import releases
 from conftest import ROOT, cedent, results, write_params
 
 START = """from IPython.display import HTML, Image, Javascript, Markdown, Math, clear_output, display
@@ -431,7 +431,7 @@ def test_repeated_and_very_many_columns_are_all_kept(tmp_path):
 def test_a_notebook_of_format_1_loses_its_idle_steps_but_not_an_analysts_words():
     notebook = nbformat.read(ROOT / "tests/format_1/record/notebook.ipynb", 4)
     notebook.cells.append(new_markdown_cell("My opinion."))
-    body = assemble(notebook_blocks(releases.with_tags(notebook))).body
+    body = assemble(notebook_blocks(notebooks.with_tags(notebook))).body
     shown = json.dumps(body)
     assert "My opinion." in shown and "goes into the report" not in shown and len(body) == 2
 

@@ -19,9 +19,9 @@ from cedent.inputs.params import read
 from cedent.prose import reserving as say
 from cedent.report import Report
 from cedent.report.outputs import blocks_of
-from cedent.review.execution import execute
-from cedent.review.in_process import Runner
-from cedent.review.record import read_notebook
+from cedent.review.record.sources import read_notebook
+from cedent.review.run.execution import execute
+from cedent.review.run.in_process import Runner
 from cedent.studies import reserving
 from conftest import ROOT, results, run_cells
 from conftest import cedent as command

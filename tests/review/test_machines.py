@@ -19,8 +19,9 @@ from pypdf import PdfWriter
 from cedent.errors import InputError
 from cedent.report.markup import formulas
 from cedent.report.results import _sheets
-from cedent.review import folders, front_page, kernel, publishing, scratch
-from cedent.review.record import Sources
+from cedent.review.board import front_page
+from cedent.review.record.sources import Sources
+from cedent.review.run import folders, kernel, publishing, scratch
 from conftest import cedent, results
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links and Unix permissions")
@@ -156,7 +157,7 @@ def test_the_next_run_removes_what_a_killed_one_left_and_nothing_else(tmp_path, 
     (tmp_path / ".cedent-mine").mkdir()
     dies = "with scratch.held(Path(sys.argv[1])) as f:\n (f / 'claims.csv').touch(); os._exit(0)"
     with scratch.held() as running:
-        imports = "import os, sys; from pathlib import Path; from cedent.review import scratch\n"
+        imports = "import os, sys; from pathlib import Path; from cedent.review.run import scratch\n"
         subprocess.run([sys.executable, "-c", imports + dies, tmp_path], check=True)
         assert list(tmp_path.rglob("claims.csv"))
         with scratch.held():

@@ -13,8 +13,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from cedent.review.changes import changes
-from cedent.review.comparison_page import attribution
+from cedent.review.compare.changes import changes
+from cedent.review.compare.comparison_page import attribution
 from conftest import ROOT, cedent, results
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from cedent import __version__, inputs
 from cedent.inputs import defaults, params
-from cedent.review import releases
-from cedent.review.record import arithmetic
+from cedent.review.record import releases
+from cedent.review.record.sources import arithmetic
 from conftest import ROOT, cedent, results, run_cells, write_params
 
 OLD = ROOT / "tests/format_1_defaults"

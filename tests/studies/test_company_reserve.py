@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from cedent import InputError, inputs
-from cedent.review import movement
-from cedent.review.headlines import start_page
+from cedent.review.board.headlines import start_page
+from cedent.review.compare import movement
 from cedent.studies import alm, reserving
 from cedent.studies.reserving.run_off import roll_forward
 from cedent.studies.reserving.tail import with_auto_tail

@@ -9,7 +9,6 @@ import pytest
 from cedent import InputError, inputs
 from cedent.loss import parametric
 from cedent.studies import reserving as study
-from cedent.studies.reserving.chain_ladder import sigma_squares
 from cedent.studies.reserving.deflation import deflated
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
 from cedent.studies.reserving.scenarios import Scenario
@@ -59,7 +58,7 @@ def test_an_index_that_lacks_a_year_names_it(known):
 
 @pytest.mark.slow
 def test_the_one_year_error_against_simulated_re_reserving(motor):
-    rng, sigma, ultimates = np.random.default_rng(0), sigma_squares(motor) ** 0.5, []
+    rng, sigma, ultimates = np.random.default_rng(0), motor.sigma_squares**0.5, []
     origins = np.flatnonzero(motor.reached < 17)
     ages = motor.reached[origins]
     for _ in range(3000):

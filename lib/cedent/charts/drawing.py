@@ -11,8 +11,7 @@ from matplotlib.gridspec import GridSpec
 from matplotlib.text import Text
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from cedent.charts.style import OURS
-
+OURS = "cedent-chart"  # marks the figures that `canvas` made
 _NARROW = 3.9
 
 

@@ -11,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from cedent import figures
+from cedent.charts.drawing import OURS, to_svg
 
 # Okabe and Ito's colour-blind-safe colours. Dashes tell lines apart in grey print too.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -25,8 +26,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY, "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":"] * 2
 WIDTH = 6.7
-OURS = "cedent-chart"
-
 matplotlib.rcParams.update({
     "font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"], "font.size": 8,
     "axes.titlesize": 8.5, "axes.titlelocation": "left", "axes.titleweight": "bold", "axes.titley": 1.0,
@@ -41,8 +40,6 @@ class Chart(Figure):
     """Shows itself in Jupyter, also where pyplot was never loaded."""
 
     def _repr_svg_(self) -> str:
-        from cedent.charts.drawing import to_svg
-
         return to_svg(self)
 
 

@@ -18,7 +18,7 @@ from cedent.reading.cells import Table
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.numbers import numbers
 from cedent.studies.alm import markets
-from cedent.studies.alm.markets import History
+from cedent.studies.alm.markets import PriceHistory
 from cedent.studies.alm.returns import Portfolio, estimate
 from cedent.vocabulary import plain
 
@@ -122,8 +122,9 @@ def _from_estimates(p: Alm) -> Portfolio:
     years = assets.observations / assets.periods_per_year if assets.observations else _ASSUMED_YEARS
     if not assets.observations and len(assets.standard_errors) < len(names):
         p.source.warn(
-            f"The data do not say how long a history the mean returns rest on, so their standard errors assume "
-            f"{_ASSUMED_YEARS} years. Set assets.observations."
+            "The data do not say how long a history the mean returns rest on, so their standard errors assume "
+            f"{_ASSUMED_YEARS} years.",
+            mend="Set assets.observations.",
         )
     yearly_sd = sd * assets.periods_per_year**0.5
     correlation = correlation_matrix(
@@ -134,7 +135,7 @@ def _from_estimates(p: Alm) -> Portfolio:
     )
 
 
-def _from_prices(p: Alm) -> tuple[Portfolio, History]:
+def _from_prices(p: Alm) -> tuple[Portfolio, PriceHistory]:
     assets = p.assets
     assert assets.prices
     names, values = list(assets.holdings or {}), np.array(list((assets.holdings or {}).values()))
@@ -171,7 +172,7 @@ def _from_prices(p: Alm) -> tuple[Portfolio, History]:
             "Check for a split or a typing error.",
             grave=True,
         )
-    return estimate(names, values, returns, spans, per_year), History(returns, spans, per_year)
+    return estimate(names, values, returns, spans, per_year), PriceHistory(returns, spans, per_year)
 
 
 def _clock(table: Table, names: list[str]) -> int | None:

@@ -73,8 +73,8 @@ def _by_claim(source: Source, rows: pd.DataFrame, numbers: Array, name: str) -> 
     claims["rows"] = groups.size()
     if "year" in rows and (spread := int((groups.year.max() > claims.year).sum())):
         source.warn(
-            f"{name}: {_claims_were(spread, 'with rows in several years')} put in the earliest. "
-            "If claim numbers start again each year, add the year's column to `id`."
+            f"{name}: {_claims_were(spread, 'with rows in several years')} put in the earliest.",
+            mend="If claim numbers start again each year, add the year's column to `id`.",
         )
     return claims
 
@@ -88,7 +88,7 @@ def _dates_of_history(columns: Columns, column: str, rows: pd.DataFrame) -> Peri
 
 def _checked(
     source: Source, spec: ClaimsFile, columns: Columns, rows: pd.DataFrame, in_use: list[str]
-) -> tuple[Array | None, histories.History | None]:
+) -> tuple[Array | None, histories.DatedAmounts | None]:
     """Each row's claim, if the rows are to be added, and any history, once they have passed the checks on meaning."""
     claims = claim_numbers(columns, spec.id) if spec.id else None
     clock, column = spec.year or spec.date, spec.paid_on or spec.valued
@@ -141,9 +141,9 @@ def read_claims(
         columns.notes.append(f"rows added into {len(claims):,} claims")
     elif column := claim_checks.repeated_claims(columns.table, [*money, *labels], claims.get("day")):
         source.warn(
-            f"{name} looks like payments and not claims: column '{column}' has the same value in many rows. "
-            f"To add each claim's rows, set {key}.id to {column}.",
+            f"{name} looks like payments and not claims: column '{column}' has the same value in many rows.",
             grave=True,
+            mend=f"To add each claim's rows, set {key}.id to {column}.",
         )
     span, at = None, None
     if clock:
@@ -260,9 +260,9 @@ def read_block(
         )
         better = better if last < counts.year.iloc[-1] else ""
         source.warn(
-            f"In {base_name(block.claims.file)}, {what} {better}{'Otherwise use' if better else 'Use'} {first} "
-            f"to {last} only. "
-            f"Set {prefix}claims.years to [{first}, {last}].",
+            f"In {base_name(block.claims.file)}, {what} {better}{'Otherwise use' if better else 'Use'} {first} to "
+            f"{last} only.",
             grave=True,
+            mend=f"Set {prefix}claims.years to [{first}, {last}].",
         )
     return past, counts, latest

@@ -40,7 +40,9 @@ def dependence(p: Alm) -> Dependence | None:
                 f"The nearest valid correlation is {np.ceil(-1e3 / (len(p.lines) - 1)) / 1e3:g}.",
             )
     if not p.run_off and np.count_nonzero(matrix[-2]) > 1:
-        p.source.warn("The correlations name the reserves' run-off, but no such risk is given. Add the key run_off.")
+        p.source.warn(
+            "The correlations name the reserves' run-off, but no such risk is given.", mend="Add the key run_off."
+        )
     return Dependence(matrix, keys.degrees or _USUAL_DEGREES if keys.copula == "t" else None)
 
 
@@ -77,13 +79,14 @@ def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line, share: float
         raise p.source.error(key, "its share of the premium is unknown, as a line has no mean. Give its `premium`.")
     if rests_on_premium and not block.premium and not (p.premium_before_cover and len(p.lines) == 1):
         p.source.warn(
-            f"The cover of {block.name} is priced on {percent(share)} of the company's premium, its share of expected "
-            f"claims. Set {key}.premium to its gross premium."
+            f"The cover of {block.name} is priced on {percent(share)} of the company's premium, its share of "
+            "expected claims.",
+            mend=f"Set {key}.premium to its gross premium.",
         )
     if p.premium_before_cover and any(found.by_loading) and not block.reinsurer_loading:
         p.source.warn(
-            f"Some cover of {block.name} has no price, and is charged with no margin. "
-            f"Give its premium, or set {key}.reinsurer_loading."
+            f"Some cover of {block.name} has no price, and is charged with no margin.",
+            mend=f"Give its premium, or set {key}.reinsurer_loading.",
         )
     return found
 
@@ -149,8 +152,9 @@ def insurer(p: Alm) -> alm.Insurer:
     price = sum(each.upfront for each in covers if each) if p.premium_before_cover else 0
     if p.rates.sd and (explained := rate_loadings(held, p.rates.sd)[1]) > 1.1:
         p.source.warn(
-            f"The bonds' returns vary less than their durations imply, so they offset only {percent(explained**-0.5)} "
-            "of the move in rates that they should. Check assets.durations and rates.sd."
+            "The bonds' returns vary less than their durations imply, so they offset only "
+            f"{percent(explained ** (-0.5))} of the move in rates that they should.",
+            mend="Check assets.durations and rates.sd.",
         )
     return alm.Insurer(
         lines=alm.retained_lines(lines, [None] * len(lines), events, covers),

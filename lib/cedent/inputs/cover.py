@@ -16,7 +16,7 @@ from cedent.inputs.source import Source
 from cedent.loss.programmes import Programme, Quote
 from cedent.loss.programmes.terms import has_annual_terms
 from cedent.loss.treaties import KINDS
-from cedent.studies.reserving.treaties import Bought
+from cedent.studies.reserving.treaties import PastCover
 from cedent.studies.reserving.triangle import Triangle
 
 _IN_BULK = "its layers and surpluses do not meet in the model. Lower severity.threshold."
@@ -38,7 +38,7 @@ def _checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys]
     return built
 
 
-def treaties(p: Reserving, triangle: Triangle) -> list[Bought]:
+def treaties(p: Reserving, triangle: Triangle) -> list[PastCover]:
     """The cover that was bought for the triangle's origins; empty without the key `treaties`."""
     found, years = [], np.array([int(str(origin).split()[0]) for origin in triangle.origins])
     for keys in p.treaties:
@@ -58,7 +58,7 @@ def treaties(p: Reserving, triangle: Triangle) -> list[Bought]:
             treaty for treaty, each in zip(built.treaties, own, strict=True) if each.index_clause or keys.index_clause
         ]
         index = series.price_index(p.source, "index", p.index, triangle.calendar_years) if indexed and p.index else None
-        found.append(Bought(covers, built, indexed, index))
+        found.append(PastCover(covers, built, indexed, index))
     return found
 
 

@@ -9,25 +9,10 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
+from cedent.compat import formats
 from cedent.inputs.schema import STUDIES
 
 Defaults = dict[str, dict[str, Any]]
-
-# Records of format 1 hold no defaults. These are the ones of their time that differ from those of format 2.
-FORMAT_1: Defaults = {
-    "Size": {"family": "auto", "finite_mean": False},
-    "Counts": {"family": "poisson"},
-    "Reserving": {"calibrated": False, "timing": "year_end"},
-}
-# What records up to format 2 did with no key, in the names that it has now.
-FORMAT_2: Defaults = {
-    "Reserving": {"tail": "case_reserves"},
-    "ClaimsFile": {"projected": False},
-    "Size": {"below_threshold": "left_out"},
-    "Alm": {"correlation": 0},
-    "Assets": {"model": "lognormal"},
-    "RunOff": {"correlation": 0},
-}
 
 
 def blocks_in(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -62,9 +47,4 @@ def current() -> Defaults:
 
 
 def of_record(manifest: dict[str, Any]) -> Defaults:
-    own = FORMAT_1 if manifest["format"] == 1 else manifest["defaults"]
-    if manifest["format"] < 4:  # these pin a rate of 0, which meant that none was given
-        own = own | {"Alm": {key: value for key, value in own.get("Alm", {}).items() if key != "risk_free_rate"}}
-    if manifest["format"] > 2:
-        return own
-    return {block: own.get(block, {}) | FORMAT_2.get(block, {}) for block in own | FORMAT_2}
+    return formats.defaults(manifest["format"], {} if manifest["format"] == 1 else manifest["defaults"])

@@ -156,8 +156,8 @@ def finish(
     """Raise the faults, or record how the file was read, what more was left out and why, and its `bridge` in money."""
     columns.check()
     table, more = columns.table, {why: int(rows) for why, rows in (left_out or {}).items() if rows}
-    for text, grave in table.warnings:
-        source.warn(text, grave)
+    for notice in table.warnings:
+        source.notice(notice)
     used, total = len(table) - sum(more.values()), getattr(spec, "total", None)
     if money:
         reconcile(table.label, table.request.key, total, money)

@@ -35,7 +35,7 @@ class Movements:
 
 
 @dataclass(frozen=True)
-class History:
+class DatedAmounts:
     """Each row's `amounts` as a movement, or NaN. `later` marks the rows after the valuation date."""
 
     amounts: Array
@@ -66,7 +66,7 @@ def _comparable(source: Source, spec: ClaimsFile, month: Array, totals: Array) -
     return ~latest
 
 
-def _check(source: Source, spec: ClaimsFile, dated: of_ledgers.Ledger, moves: Movements, counted: Array) -> None:
+def _check(source: Source, spec: ClaimsFile, dated: of_ledgers.DatedRows, moves: Movements, counted: Array) -> None:
     """The checks of a reserving ledger, and those of its triangle."""
     table, money = dated.rows.table, float(np.abs(moves.amount).sum())
     meaning.judge(source, spec, table.request.key, money, of_ledgers.RULES, dated)
@@ -82,7 +82,7 @@ def _check(source: Source, spec: ClaimsFile, dated: of_ledgers.Ledger, moves: Mo
 
 def read(
     source: Source, spec: ClaimsFile, rows: of_rows.Rows, claims: Array, origins: Periods, when: Periods
-) -> History:
+) -> DatedAmounts:
     """`claims` numbers each row's claim, and `when` is the date of its payment or valuation."""
     name, valuation = base_name(spec.file), spec.valuation or _valuation(spec, when)
     month = ledger.months_after(when, valuation) - 1
@@ -95,16 +95,16 @@ def read(
         month = np.minimum(month, 12 * valuation.year + valuation.month - 1)
     amounts = np.where(later, np.nan, rows.amounts)
     if not (counted := ~np.isnan(amounts)).any():
-        return History(amounts, later, None)
+        return DatedAmounts(amounts, later, None)
     if spec.valued:
         amounts = movements(claims, month if when.days is None else when.days.astype(int), amounts, not when.is_daily)
     if spec.valued and np.ptp(month[counted]) < 12 and np.ptp(origins.start) >= 12:
         what = f"{name} has under a year of valuations, which shows no development. Its claims are taken as settled."
         source.warn(f"{what} Add the valuations of earlier years.", grave=True)
-        return History(amounts, later, None)
+        return DatedAmounts(amounts, later, None)
     moves = Movements(claims[counted], month[counted], amounts[counted], valuation)
     column, is_dated = str(spec.paid_on or spec.valued), bool(spec.valuation)
     by_claim = replace(rows, claims=claims)
-    dated = of_ledgers.Ledger(by_claim, column, origins, when, valuation, is_dated, _SLACK, bool(spec.valued))
+    dated = of_ledgers.DatedRows(by_claim, column, origins, when, valuation, is_dated, _SLACK, bool(spec.valued))
     _check(source, spec, dated, moves, counted)
-    return History(amounts, later, moves)
+    return DatedAmounts(amounts, later, moves)

@@ -1,5 +1,6 @@
 """A loss block to a line of business, fitted where it needs to be."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -115,43 +116,40 @@ def build_line(source: Source, block: Loss, name: str = "", study: Parameters | 
     elif past and len(past.small):
         own_counts = counts if built.count_is_estimated and not block.frequency.counts else None
         built = replace(built, **small_claims.from_claims(built, past, own_counts, exposure))
-    for doubt in _size_doubts(built):
-        source.warn(f"{subject} {doubt}")
+    for doubt, mend in _size_doubts(built):
+        source.warn(f"{subject} {doubt}", mend=mend)
     return built
 
 
-def _size_doubts(line: Line) -> list[str]:
-    doubts = []
+def _size_doubts(line: Line) -> Iterator[tuple[str, str]]:
+    """Each with its mend, if a key is one."""
     if line.family == "normal" and (negative := 1 - families.family("normal", line.params).sf(0.0)) > 0.001:
-        doubts.append(f"normal claim size is negative in {negative:.1%} of cases, which count as 0.")
+        yield f"normal claim size is negative in {negative:.1%} of cases, which count as 0.", ""
     if line.claims is None or not (line.fit or line.splice):
-        return doubts
+        return
     if line.fit and line.fit.status == "boundary":
-        doubts.append(
-            f"{line.family} fit ran to the edge of its parameters, so a simpler family suits these claims better."
-        )
+        yield f"{line.family} fit ran to the edge of its parameters, so a simpler family suits these claims better.", ""
     if line.fit and not 0.75 < (ratio := line.severity.mean / line.claims.mean()) < 1 / 0.75:
         off = "is infinite" if ratio == inf else f"is {ratio:.0%} of the past claims' mean"
-        doubts.append(
-            f"fitted {word(line.family, False)} has a mean claim that {off}. "
-            "Check the fit before relying on the figures."
-        )
+        name = word(line.family, False)
+        yield f"fitted {name} has a mean claim that {off}. Check the fit before relying on the figures.", ""
     if line.splice and line.severity.largest == inf:
         posterior, at_top = line.splice.posterior, int((line.claims == line.claims.max()).sum())
         if posterior.chance_at_bound > 0.2:
-            doubts.append(
+            yield (
                 f"largest claims may have no finite mean. The tail index is held to at most {HEAVIEST:g}, a bound that "
                 f"binds with a chance of {percent(posterior.chance_at_bound)}, so unlimited cover may cost more than "
-                "shown. Set severity.limit to the largest possible claim."
+                "shown.",
+                "Set severity.limit to the largest possible claim.",
             )
         if at_top >= max(4, 0.1 * posterior.count):
-            doubts.append(
+            yield (
                 f"{at_top:,} largest claims are all {number(line.claims.max(), 4)}, as if that were a policy limit, "
-                "yet the model allows larger ones. If it is a limit, set severity.limit."
+                "yet the model allows larger ones.",
+                "If it is a limit, set severity.limit.",
             )
     if len(line.claims) < _FEW_CLAIMS:
-        doubts.append(f"claim size is fitted to only {len(line.claims)} claims, so every figure is a rough guide.")
-    return doubts
+        yield f"claim size is fitted to only {len(line.claims)} claims, so every figure is a rough guide.", ""
 
 
 def _frequency(

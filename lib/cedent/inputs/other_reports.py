@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -19,8 +19,8 @@ from cedent.inputs.source import base_name
 from cedent.reading.rows import matching
 from cedent.studies.alm.liabilities import Family, Reserve
 from cedent.studies.alm.loss_ratios import LossRatios
-from cedent.studies.reserving.company import Estimate
 from cedent.studies.reserving.summaries import discount_rates, one_year_losses, payment_times
+from cedent.studies.reserving.total import Estimate
 from cedent.vocabulary import plain
 
 _FEWEST_YEARS = 3
@@ -39,8 +39,8 @@ def named_parameters(p: Alm, key: str, written: str, study: str) -> Iterator[Any
     yield named
     for note in named.source.notes:
         p.source.note(note)
-    for text in named.source.warnings:
-        p.source.warn(f"From {base_name(written)}: {text}", at_stake=named.source.stakes.get(text))
+    for notice in named.source.notices:
+        p.source.notice(replace(notice, source=base_name(written)))
 
 
 @dataclass

@@ -51,7 +51,7 @@ def load(params: Given, overrides: Mapping[str, Any] | None = None, schema: type
 
 def _source_of(params: Given) -> Source:
     if isinstance(params, Source):
-        return replace(params, notes=[], warnings=[], stakes={}, has_small_claims={}, frames=dict(params.frames))
+        return replace(params, notes=[], notices=[], has_small_claims={}, frames=dict(params.frames))
     if isinstance(params, Mapping):
         source = Source(Path.cwd() / _MAPPING, _MAPPING)
         values = given.written(params, source.frames)
@@ -106,7 +106,11 @@ def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
         why = "no such file" if isinstance(error, FileNotFoundError) else "cannot be read as a text file"
         raise source.error("", f"{why}. Name a YAML parameter file.") from None
     if not re.fullmatch(r"UTF-[\dLBE-]+", encoding):
-        source.warn(f"The parameter file was read as {encoding}. If a name looks garbled, save the file as UTF-8.")
+        source.warn(
+            f"The parameter file was read as {encoding}.",
+            mend="If a name looks garbled, save the file as UTF-8.",
+            reader="actuary",
+        )
     values, lines = yaml_file.parse(text, source.label, strict=source.stored is None)
     if not isinstance(values, dict):
         raise source.error("", "holds no keys. Start it with a line such as `study: reserving`.")
@@ -158,7 +162,9 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
         raise
     parameters._source, raw.source.as_of, raw.source.values = raw.source, parameters.as_of, raw.values
     for key, why in parameters.idle_keys():
-        raw.source.warn(f"The key {key} has no effect, since {why}. Remove it, or add what it needs.")
+        raw.source.warn(
+            f"The key {key} has no effect, since {why}.", mend="Remove it, or add what it needs.", reader="actuary"
+        )
     return parameters
 
 

@@ -122,8 +122,9 @@ def _check_floor(source: Source, prefix: str, name: str, claims: pd.DataFrame, u
     cure = paid.any() and falling_floor(claims.amount.to_numpy()[paid], claims.year.to_numpy()[paid], uplift[paid])
     if cure and cure > 1.02 * threshold:
         source.warn(
-            f"In next year's money, the smallest claims in {name} fall from year to year, as when a fixed reporting "
-            "threshold is indexed. The number of claims then has a false trend. "
-            f"A threshold of {round_up(cure):.10g} cures it. Set {prefix}severity.threshold to {round_up(cure):.10g}.",
+            f"In next year's money, the smallest claims in {name} fall from year to year, as when a fixed "
+            "reporting threshold is indexed. The number of claims then has a false trend. A threshold of "
+            f"{round_up(cure):.10g} cures it.",
             grave=True,
+            mend=f"Set {prefix}severity.threshold to {round_up(cure):.10g}.",
         )

@@ -17,9 +17,9 @@ from cedent.inputs.source import FileNote, base_name
 from cedent.loss.programmes.terms import has_annual_terms
 from cedent.reading.rows import matching, near_misses
 from cedent.reading.totals import says_total
-from cedent.studies.reserving.company import Estimate, estimate
 from cedent.studies.reserving.scenarios import Scenario
-from cedent.studies.reserving.treaties import Bought
+from cedent.studies.reserving.total import Estimate, estimate
+from cedent.studies.reserving.treaties import PastCover
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import name_key, plain
 
@@ -34,7 +34,7 @@ class Segment:
     p: Reserving
     triangle: Triangle
     scenarios: list[Scenario]
-    treaties: list[Bought]
+    treaties: list[PastCover]
 
     def estimate(self) -> Estimate:
         """Its leading scenario, simulated, and net of its treaties."""
@@ -120,12 +120,12 @@ def _check_unsplit(p: Reserving, key: str, own: dict[str, dict[str, Any]]) -> No
     if len(takers) > 1:
         raise p.source.error(key, f"{what} {mend}")
     if takers:
-        p.source.warn(f"{what} If it is the whole company's, that is wrong. {mend}", grave=True)
+        p.source.warn(f"{what} If it is the whole company's, that is wrong.", grave=True, mend=mend)
 
 
 def _read(p: Reserving, values: dict[str, Any], like: Triangle | None = None) -> Segment:
     """A segment that has no claim yet takes its periods from a triangle that it is `like`."""
-    source = replace(p.source, notes=[], warnings=[], stakes={}, split_by=p.by)
+    source = replace(p.source, notes=[], notices=[], split_by=p.by)
     own: Any = params.checked(params.Unchecked(values, {}, source, {}), type(p))
     return _segment(own, like and triangles.with_nothing_paid(own, like))
 
@@ -177,9 +177,8 @@ def _pass_on(p: Reserving, found: dict[str, Segment]) -> None:
         p.source.note(whole)
     said = Counter(text for each in found.values() for text in each.p.source.warnings)
     for name, each in found.items():
-        for text in each.p.source.warnings:
-            is_general = said[text] == len(found)
-            p.source.warn(text if is_general else f"{name}: {text}", at_stake=each.p.source.stakes.get(text))
+        for notice in each.p.source.notices:
+            p.source.notice(notice if said[notice.text] == len(found) else notice.about(name))
 
 
 def _at_one_date(p: Reserving, found: dict[str, Segment], keys: dict[str, dict], faults: list[str]) -> None:
@@ -190,7 +189,7 @@ def _at_one_date(p: Reserving, found: dict[str, Segment], keys: dict[str, dict],
     for name in (name for name in dates if dates[name] != latest):
         if name in own_dates:
             what = f"{name} is valued at {dates[name]}, and the rest at {latest}, so the total is of no one date."
-            p.source.warn(f"{what} Bring all to one `valuation`.", grave=True)
+            p.source.warn(what, grave=True, mend="Bring all to one `valuation`.")
             continue
         with _noting(faults, name):
             found[name] = _read(p, overridden(keys[name], {"triangle.valuation": latest}, p.source.label))

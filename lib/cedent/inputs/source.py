@@ -14,6 +14,7 @@ from typing import Any
 from cedent.errors import FileError, InputError
 from cedent.figures import listing
 from cedent.inputs.given import FRAME
+from cedent.notices import Notice, Reader
 
 RECORD_FORMAT = 4
 
@@ -43,8 +44,7 @@ class Source:
     defaults: dict[str, dict] | None = None  # those that a record pins
     named_by: "tuple[Source, str] | None" = None  # the parameter file that names this one, and how it writes its path
     notes: list[FileNote] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    stakes: dict[str, float] = field(default_factory=dict)  # what some warnings could move, in money
+    notices: list[Notice] = field(default_factory=list)
     as_of: str | None = None
     values: dict = field(default_factory=dict)  # the keys as written
     text: bytes | None = field(default=None, repr=False)  # of the parameters, once read
@@ -97,12 +97,24 @@ class Source:
             return written
         return os.path.normpath(os.path.join(os.path.dirname(self.label), written.replace("\\", "/")))
 
-    def warn(self, message: str, grave: bool = False, at_stake: float | None = None) -> None:
+    def warn(
+        self, fact: str, grave: bool = False, at_stake: float | None = None, mend: str = "", reader: Reader = "board"
+    ) -> None:
         """A `grave` warning puts the whole result in doubt."""
-        if grave or at_stake is not None:
-            self.stakes[message] = inf if at_stake is None else at_stake
-        if message not in self.warnings:
-            self.warnings.append(message)
+        self.notice(Notice(fact, mend, inf if grave and at_stake is None else at_stake, reader))
+
+    def notice(self, notice: Notice) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [notice.text for notice in self.notices]
+
+    @property
+    def stakes(self) -> dict[str, float]:
+        """What some of the warnings could move, in money."""
+        return {notice.text: notice.at_stake for notice in self.notices if notice.at_stake is not None}
 
     def note(self, note: FileNote) -> None:
         if note not in self.notes:

@@ -6,7 +6,7 @@ costed on simulated years; `passed` or `on_total` lets the engine compute it exa
 
 from dataclasses import dataclass, fields
 from math import inf
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,9 @@ from cedent import figures
 from cedent.errors import InputError
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.severity import Band, Severity, through
+from cedent.loss.years import Years
 from cedent.showing import table_html
 from cedent.vocabulary import PEEK
-
-if TYPE_CHECKING:
-    from cedent.loss.programmes.years import Years
 
 
 class Cession(NamedTuple):
@@ -50,7 +48,7 @@ class Treaty:
     def in_words(self, unit: str = "") -> str:
         raise NotImplementedError
 
-    def cede(self, years: "Years", net: Array) -> Cession:
+    def cede(self, years: Years, net: Array) -> Cession:
         """On the claims that earlier treaties leave, whose yearly totals are `net`."""
         raise NotImplementedError
 
@@ -142,7 +140,7 @@ class QuotaShare(Treaty):
     def share_left(self) -> float:
         return self.retained
 
-    def cede(self, years: "Years", net: Array) -> Cession:
+    def cede(self, years: Years, net: Array) -> Cession:
         return Cession(self.ceded(net), self.ceded(net), self.ceded(years.claims), self.ceded(years.sizes))
 
     def premium_share(self, share_of_claims: float, has_commission: bool) -> float:
@@ -174,7 +172,7 @@ class StopLoss(Treaty):
     def annual(self) -> "StopLoss":
         return self
 
-    def cede(self, years: "Years", net: Array) -> Cession:
+    def cede(self, years: Years, net: Array) -> Cession:
         return Cession(self.ceded(net), net, 0 * years.claims, 0 * years.sizes)
 
 
@@ -224,7 +222,7 @@ class Layer(Treaty):
             return 0.0
         return self.reinstatement_rate * paid_up_to(self.reinstatements * self.limit) / self.limit
 
-    def cede(self, years: "Years", net: Array) -> Cession:
+    def cede(self, years: Years, net: Array) -> Cession:
         """Within a year the small claims come first, and the large ones in their order."""
         annual, hit = self.annual, np.flatnonzero(years.claims > self.retention)
         year, large, small = years.year[hit], self.ceded(years.claims[hit]), self.ceded(years.sizes)
@@ -266,7 +264,7 @@ class Surplus(Treaty):
     def ceded(self, claims: Array, sums_insured: Array) -> Array:  # type: ignore[override]
         return claims - self.net(claims, sums_insured)
 
-    def cede(self, years: "Years", net: Array) -> Cession:
+    def cede(self, years: Years, net: Array) -> Cession:
         assert years.insured is not None
         of_claims = years.claims * self.ceded(np.ones(1), years.retained * years.insured)
         shares = np.zeros(len(years.sizes))

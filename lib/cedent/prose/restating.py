@@ -112,8 +112,9 @@ def _few_events(report: Report, line: Line) -> None:
         report.warning(
             f"Five events make {figures.percent(share)} of the past claims{_of([line])}. "
             f"{figures.count(len(line.span), 'year')} of such claims cannot give a 1-in-200 figure: on real files "
-            "like this, our 1-in-100 figure was exceeded in 5 of 72 years. Set it against a catastrophe model.",
+            "like this, our 1-in-100 figure was exceeded in 5 of 72 years.",
             at_stake=largest,
+            mend="Set it against a catastrophe model.",
         )
 
 

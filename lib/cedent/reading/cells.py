@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cedent.errors import FileError, suggest
+from cedent.notices import Notice
 from cedent.reading.numbers import numbers
 from cedent.vocabulary import plain
 
@@ -140,7 +141,7 @@ class Table:
     places: list[int]
     decimal: str | None = None
     left_out: Mapping[str, int] = field(default_factory=dict)
-    warnings: tuple[tuple[str, bool], ...] = ()
+    warnings: tuple[Notice, ...] = ()
     parts: tuple["Table", ...] = ()
     part: Array | None = None
     dropped: tuple[tuple[str, "Table", Array], ...] = ()
@@ -201,6 +202,9 @@ class Table:
         left_out = {**self.left_out, why: self.left_out.get(why, 0) + int((~rows).sum())}
         return replace(kept, left_out=left_out, dropped=(*self.dropped, (why, self, ~rows)))
 
-    def warning(self, text: str, grave: bool = True) -> "Table":
-        """It is `grave` if the wrong data may have been read."""
-        return replace(self, warnings=(*self.warnings, (text, grave)))
+    def warning(self, text: str, grave: bool = True, mend: str = "") -> "Table":
+        """It is `grave` if the wrong data may have been read, and else is housekeeping."""
+        return replace(
+            self,
+            warnings=(*self.warnings, Notice(text, mend, np.inf) if grave else Notice(text, mend, reader="actuary")),
+        )

@@ -36,7 +36,7 @@ def data_rows(table: Table) -> Table:
     if not len(kept):
         raise FileError(f"{table.label}: has no rows under its header. Add the data.")
     if repeats.any() and (hint := blocks_hint(table.request, table.sheet)):
-        kept = kept.warning(f"All of {table.request.name} was read as one table. {hint}")
+        kept = kept.warning(f"All of {table.request.name} was read as one table.", mend=hint)
     return replace(kept, left_out={why: int(rows.sum()) for why, rows in reasons.items() if rows.any()})
 
 
@@ -81,7 +81,8 @@ def _of_near_misses(table: Table, name: str, values: Sequence[str], matches: Arr
     if alike := near_misses(column.distinct[~matches], values):
         table = table.warning(
             f"In {file}, rows whose '{name}' is '{alike[0]}' were left out, though it is nearly a label "
-            "that was selected. If it is the same, correct it or list it under `where`."
+            "that was selected.",
+            mend="If it is the same, correct it or list it under `where`.",
         )
     return table
 
@@ -141,8 +142,8 @@ def with_decimal_mark(table: Table, columns: Sequence[str | int]) -> Table:
         )
     if mark == "." and "," in cell:
         table = table.warning(
-            f"In {request.name}, '{cell.strip()}' was read as {number(cell, '.'):.12g}. "
-            "If its comma is a decimal mark, set decimal: comma."
+            f"In {request.name}, '{cell.strip()}' was read as {number(cell, '.'):.12g}.",
+            mend="If its comma is a decimal mark, set decimal: comma.",
         )
     return replace(table, decimal=mark)
 
@@ -202,6 +203,7 @@ def noting_hidden_rows(table: Table, amounts: Sequence[str | int]) -> Table:
         return table
     total = sum(np.nansum(amounts_in(table, column)[hidden]) for column in amounts)
     return table.warning(
-        f"In {table.request.name}, {count(int(hidden.sum()), 'hidden row')} with amounts that sum to {given(total)} "
-        "counted like the rest. To leave rows out, use `where` or delete them."
+        f"In {table.request.name}, {count(int(hidden.sum()), 'hidden row')} with amounts that sum to "
+        f"{given(total)} counted like the rest.",
+        mend="To leave rows out, use `where` or delete them.",
     )

@@ -11,6 +11,7 @@ from cedent.report.markup import tree
 
 _OPENING = ["Findings", "Inputs", "Analysis"]
 _CLOSING = ["Checks", "Published figures", "Provenance"]
+_DOUBT_KEYS = ("fact", "mend", "at_stake", "reader")
 _HEADLINE_KEYS = ("name", "label", "format", "value")
 
 
@@ -24,6 +25,7 @@ class Document:
     tables: dict[str, Block] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubts: list[dict] = field(default_factory=list)  # the warnings as data
     notices: list[str] = field(default_factory=list)
     date: str = ""
     answers: list[dict[str, str]] = field(default_factory=list)
@@ -146,11 +148,14 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     notices = {f"In {b['where']}, {b['text']}": b["in_report"] for b in blocks if b["kind"] == "notice"}
     document.notices = list(notices)
     document.findings = [f"{block['lead']} {block['text']}".strip() for block in board_paper.findings(blocks)]
-    warnings = board_paper.warnings(blocks)
-    document.warnings = warnings + [text for text, in_report in notices.items() if in_report]
+    raised = board_paper.warnings(blocks)
+    document.doubts = [
+        {key: block.get(key) for key in _DOUBT_KEYS} | {"fact": block.get("fact") or block["text"]} for block in raised
+    ]
+    document.warnings = [block["text"] for block in raised] + [text for text, in_report in notices.items() if in_report]
 
     sections = _sections(blocks)
-    in_brief = [board_paper.for_the_board(text) for text in board_paper.gravest(blocks)]
+    in_brief = board_paper.gravest(blocks)
     answers = [block for block in blocks if block.get("topic")]
     answers += [{"topic": "warning", "lead": "", "text": text} for text in in_brief[:1]]
     found = dict.fromkeys((block["topic"], block["lead"], block["text"]) for block in answers)

@@ -35,6 +35,7 @@ def as_results(document: Document, inputs: dict[str, str], versions: dict[str, s
         "answers": document.answers,
         "findings": document.findings,
         "warnings": document.warnings,
+        "doubts": document.doubts,
         "notices": document.notices,
         "tables": tables,
     }

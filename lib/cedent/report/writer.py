@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import asdict
 from math import nan
 from typing import Any
 
@@ -15,6 +16,7 @@ from cedent.charts.drawing import to_narrow_svg, to_svg
 from cedent.inputs import images
 from cedent.inputs.schema import Parameters
 from cedent.inputs.source import FileNote, Source
+from cedent.notices import Notice, Reader
 from cedent.report import published, views
 from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, Block, for_jupyter
 
@@ -62,7 +64,7 @@ class Report:
     def about(self, subject: str, least: float = 0.0) -> "Report":
         """The same report, with the subject's name before each warning. Less than `least` at stake counts as none."""
         own = copy(self)
-        own._subject, own._least = f"{subject}: ", least
+        own._subject, own._least = subject, least
         return own
 
     def finding(self, lead: str, *sentences: str, topic: str = "") -> None:
@@ -82,14 +84,18 @@ class Report:
         """A finding on how sure we are, which follows the others."""
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), role="certainty", topic=topic)
 
-    def warning(self, text: str, at_stake: float | None = None) -> None:
-        """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0."""
-        self._add(**self._warning(text, at_stake))
+    def warning(self, text: str, at_stake: float | None = None, mend: str = "", reader: Reader = "board") -> None:
+        """A warning, wherever it is raised. Page 1 has the three with the most money `at_stake`, and none with 0.
 
-    def _warning(self, text: str, at_stake: float | None) -> Block:
-        stake = None if at_stake is None else min(abs(float(at_stake)), sys.float_info.max)
+        The `mend` is shown under Checks only, as is a whole warning whose `reader` is "actuary".
+        """
+        self._add(**self._warning(Notice(text, mend, at_stake, reader)))
+
+    def _warning(self, notice: Notice) -> Block:
+        notice = notice.about(self._subject)
+        stake = None if notice.at_stake is None else min(abs(float(notice.at_stake)), sys.float_info.max)
         stake = 0.0 if stake is not None and stake < self._least else stake
-        return {"kind": "warning", "text": self._subject + text, "at_stake": views.plain_value(stake)}
+        return {"kind": "warning", "text": notice.text, **asdict(notice), "at_stake": views.plain_value(stake)}
 
     def headline(self, name: str, value: float, label: str, kind: str = "amount") -> None:
         """A figure that `compare` and `--vary` follow. `kind` is amount, percent or number."""
@@ -233,10 +239,10 @@ class Report:
         it."""
         if not (self._source and self.blocks) or self._subject:
             return
-        for text in list(self._source.warnings):
-            if text not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):
+        for notice in list(self._source.notices):
+            if (text := notice.text) not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):
                 self._passed_on[text] = self._cell
-                self._publish(self._warning(text, self._source.stakes.get(text)))
+                self._publish(self._warning(notice))
 
     def __dir__(self) -> list[str]:
         return [name for name in vars(Report) if not name.startswith("_")]

@@ -22,12 +22,13 @@ from cedent.inputs.params import Given
 from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, NOTEBOOK_STYLE, Block, for_jupyter
 from cedent.report.document import Document, assemble
 from cedent.report.writer import Report
-from cedent.review import batch, folders, kernel, publishing, releases
-from cedent.review.in_process import Runner
-from cedent.review.record import Sources
-from cedent.review.values import as_text
-from cedent.review.vary import combinations
-from cedent.review.workspace import notebook_for
+from cedent.review.compare.vary import combinations
+from cedent.review.record import releases
+from cedent.review.record.sources import Sources
+from cedent.review.record.values import as_text
+from cedent.review.record.workspace import notebook_for
+from cedent.review.run import batch, folders, kernel, publishing
+from cedent.review.run.in_process import Runner
 from cedent.showing import table_html
 from cedent.vocabulary import PEEK, word
 

@@ -50,4 +50,4 @@ def judge(
             accept = f"If the data are right, add `accept: {name}` under `{key}`."
             refuse(source.name(spec.file), [f"{doubt.what} {doubt.mend} {accept}"])
         else:
-            source.warn(f"{said} {doubt.mend}", at_stake=doubt.at_stake)
+            source.warn(said, at_stake=doubt.at_stake, mend=doubt.mend)

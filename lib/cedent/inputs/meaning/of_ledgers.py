@@ -19,7 +19,7 @@ _BY_CHANCE = 1e-3
 
 
 @dataclass(frozen=True)
-class Ledger:
+class DatedRows:
     """`paid` dates the rows in `column`, and `slack` is how many months the `valuation` may lie past the busy ones."""
 
     rows: of_rows.Rows
@@ -63,7 +63,7 @@ def _month(month: int) -> str:
     return f"{month // 12}-{month % 12 + 1:02}"
 
 
-def late_rows(ledger: Ledger) -> Doubt | None:
+def late_rows(ledger: DatedRows) -> Doubt | None:
     """A ledger that is busy up to some day, and then has a row or two that alone set the valuation date."""
     if ledger.ends_by_key:
         return None
@@ -79,7 +79,7 @@ def late_rows(ledger: Ledger) -> Doubt | None:
     return Doubt(f"{what}the others end {count(pause, 'month')} before it.", "Correct the date, or set `valuation`.")
 
 
-def _days_of_payment(ledger: Ledger) -> tuple[Array, int]:
+def _days_of_payment(ledger: DatedRows) -> tuple[Array, int]:
     """How many days before the valuation each payment, or its period's end, lies; and the days in such a period."""
     paid, counted = ledger.paid, ledger.counted
     if paid.days is not None and not paid.on_month_starts:
@@ -90,7 +90,7 @@ def _days_of_payment(ledger: Ledger) -> tuple[Array, int]:
     return (np.datetime64(ledger.valuation) - days).astype(int), length
 
 
-def early_end(ledger: Ledger) -> Doubt | None:
+def early_end(ledger: DatedRows) -> Doubt | None:
     """A silence before the valuation date, but for a stray row or two, that is too long for so busy a ledger."""
     if not ledger.ends_by_key or ledger.are_totals:
         return None
@@ -119,7 +119,7 @@ def early_end(ledger: Ledger) -> Doubt | None:
     return None
 
 
-def gaps(ledger: Ledger) -> Doubt | None:
+def gaps(ledger: DatedRows) -> Doubt | None:
     """Empty months between busy ones, where the same months of other years are busy: a file is missing."""
     counted = ledger.counted
     # Valuations are compared a year apart, so only a year with none is a gap.
@@ -144,7 +144,7 @@ def gaps(ledger: Ledger) -> Doubt | None:
     return Doubt(what, "Add the missing rows.", money, may_be_right=due[-1] + length - due[0] < 3)
 
 
-def thin_start(ledger: Ledger) -> Doubt | None:
+def thin_start(ledger: DatedRows) -> Doubt | None:
     """The oldest year alone tells how all the others end. A few rows there are a slip, or tell nothing."""
     counted, years = ledger.counted, ledger.origins.start // 12
     if not counted.any():
@@ -161,7 +161,7 @@ def thin_start(ledger: Ledger) -> Doubt | None:
     return Doubt(what, f"Correct the date, or leave out the claims of {year}.", may_be_right=not is_apart)
 
 
-def changed_units(ledger: Ledger) -> Doubt | None:
+def changed_units(ledger: DatedRows) -> Doubt | None:
     counted, amounts, years = ledger.counted, ledger.rows.amounts, ledger.paid.start // 12
     # Old claims may bring only recoveries, but a year's own claims do not.
     new = counted & (years == ledger.origins.start // 12)
@@ -173,7 +173,7 @@ def changed_units(ledger: Ledger) -> Doubt | None:
     return of_rows.leap_in_size(ledger.rows, years, counted)
 
 
-def running_totals(ledger: Ledger) -> Doubt | None:
+def running_totals(ledger: DatedRows) -> Doubt | None:
     """A claim's total seldom halves. Its next payment often is under half of the last."""
     claims, amounts = ledger.rows.claims, ledger.rows.amounts
     if not ledger.are_totals or claims is None:

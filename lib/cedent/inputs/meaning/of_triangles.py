@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cedent.figures import count, fixed, listing, number, percent
+from cedent.inputs.cells import Cells
 from cedent.inputs.meaning import Doubt, rows_named
-from cedent.inputs.meaning.of_ledgers import Ledger
+from cedent.inputs.meaning.of_ledgers import DatedRows
 from cedent.inputs.schema.common import as_date
 from cedent.inputs.schema.reserving import TriangleFile
-from cedent.inputs.triangles.cells import Cells
 from cedent.reading.dates import read_date
 from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.outliers import reserve_without, stray_ratios
@@ -34,7 +34,7 @@ class Dated:
     """Amounts by origin and age, from any file, and the `ledger` behind them if there is one."""
 
     triangle: Triangle
-    ledger: Ledger | None
+    ledger: DatedRows | None
     is_paid: bool
     as_of: str | None
 

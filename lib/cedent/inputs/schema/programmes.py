@@ -105,7 +105,7 @@ class BoughtTreaty(TreatyKeys):
         return prices | {"index_clause": self.type != "xl" and "it is no layer"}
 
 
-class Bought(Block):
+class BoughtKeys(Block):
     """The cover of some origins."""
 
     years: Annotated[list[Annotated[Count, Field(le=3000)]], Field(min_length=2, max_length=2)]

@@ -29,7 +29,7 @@ from cedent.inputs.schema.common import (
     typed_number,
 )
 from cedent.inputs.schema.loss import Size
-from cedent.inputs.schema.programmes import Bought
+from cedent.inputs.schema.programmes import BoughtKeys
 from cedent.vocabulary import METHOD_NEEDS
 
 _MODEL_KEYS = {
@@ -333,7 +333,7 @@ class Reserving(Parameters):
     """How many of the last years to drop and predict."""
     reinsurance: Cover | None = None
     """The thesis's stylised excess of loss cover."""
-    treaties: Annotated[list[Bought], BeforeValidator(as_list)] = []
+    treaties: Annotated[list[BoughtKeys], BeforeValidator(as_list)] = []
     """The cover that was bought for past origins, which gives the net reserve."""
     booked: Positive | None = None
     """The reserve in the accounts, undiscounted. Page 1 then leads with its margin."""

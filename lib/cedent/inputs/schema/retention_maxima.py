@@ -20,7 +20,7 @@ from cedent.inputs.schema.common import (
 from cedent.inputs.schema.loss import ClaimsFile, ExpectedClaims, Forecast
 
 
-class Company(Block):
+class AskingCompany(Block):
     """An insurer that asks how much it may keep."""
 
     name: Name
@@ -52,7 +52,7 @@ class RetentionMaxima(Parameters, Forecast):
     """The margin in the Lundberg check."""
     rate_fluctuation: Share = 0.1
     """The standard deviation of the yearly claim rate, as a share of its mean; 0 leaves that step out."""
-    companies: Several[Company] = []
+    companies: Several[AskingCompany] = []
     """Insurers to answer for. The findings lead with the first."""
 
     @model_validator(mode="after")

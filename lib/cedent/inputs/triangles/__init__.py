@@ -7,6 +7,7 @@ import numpy as np
 from cedent.errors import FileError
 from cedent.figures import decimals_for, number
 from cedent.inputs import claim_checks, meaning
+from cedent.inputs.cells import Cells
 from cedent.inputs.files import IN_FILE, USED, bridge, finish
 from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
 from cedent.inputs.running_totals import movements
@@ -14,7 +15,7 @@ from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source
 from cedent.inputs.triangles import times
-from cedent.inputs.triangles.cells import Cells, read_cells
+from cedent.inputs.triangles.cells import read_cells
 from cedent.inputs.triangles.choices import with_choices
 from cedent.inputs.triangles.layout import laid_out
 from cedent.inputs.triangles.ledger import coarser, from_ledger, is_ledger
@@ -108,7 +109,7 @@ def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
     if of_payments:
         assert cells.valued and built.valuation
         dates = (str(spec.development), cells.origins, cells.valued, built.valuation)
-        ledger = of_ledgers.Ledger(rows, *dates, bool(spec.valuation), slack=built.grain.step_months / 2)
+        ledger = of_ledgers.DatedRows(rows, *dates, bool(spec.valuation), slack=built.grain.step_months / 2)
         meaning.judge(source, spec, key, used, of_ledgers.RULES, ledger)
     whole = of_triangles.Built(built, ledger, key == "triangle", source.as_of, cells, spec)
     meaning.judge(source, spec, key, used, of_triangles.RULES, whole)

@@ -7,15 +7,15 @@ import pandas as pd
 
 from cedent import limits
 from cedent.errors import FileError
+from cedent.inputs.cells import Cells
 from cedent.inputs.running_totals import movements
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
-from cedent.inputs.triangles.cells import Cells
 from cedent.inputs.triangles.times import Origins
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.grain import MONTHS, Grain, period_word
-from cedent.studies.reserving.triangle import Ledger, Triangle
+from cedent.studies.reserving.triangle import Payments, Triangle
 
 
 @dataclass(frozen=True)
@@ -174,10 +174,10 @@ def _grid(cells: Cells, spec: TriangleFile, placed: Placed) -> Triangle:
     if not spec.has_totals_by_claim:
         return built
     claims = pd.factorize(cells.claims_by_origin[taken] * shape[0] + rows)[0]
-    return _carried_on(built, Ledger(claims, rows, columns, movements(claims, columns, cells.amounts[taken], True)))
+    return _carried_on(built, Payments(claims, rows, columns, movements(claims, columns, cells.amounts[taken], True)))
 
 
-def _carried_on(snapshots: Triangle, ledger: Ledger) -> Triangle:
+def _carried_on(snapshots: Triangle, ledger: Payments) -> Triangle:
     """A claim that a later snapshot leaves out stands at its last total."""
     moves = np.zeros(snapshots.amounts.shape)
     np.add.at(moves, (ledger.row, ledger.column), ledger.amount)
@@ -260,17 +260,17 @@ def _cumulative(source: Source, cells: Cells, spec: TriangleFile, triangle: Tria
     if spec.cumulative is not False:
         if falls > max(rises * 0.75, 1) and not may_fall:
             source.warn(
-                f"{name} is said to be cumulative but looks incremental: {falls} {changes} falls. "
-                "If it holds increments, set cumulative: false.",
+                f"{name} is said to be cumulative but looks incremental: {falls} {changes} falls.",
                 grave=True,
+                mend="If it holds increments, set cumulative: false.",
             )
         cells.columns.notes.append("cumulative")
         return amounts
     if falls <= rises / 5 and rises > 2:
         source.warn(
-            f"{name} is said to be incremental but looks cumulative: {rises} {changes} rises. "
-            "If it is cumulative, set cumulative: true; the reserve is otherwise far too high.",
+            f"{name} is said to be incremental but looks cumulative: {rises} {changes} rises.",
             grave=True,
+            mend="If it is cumulative, set cumulative: true; the reserve is otherwise far too high.",
         )
     past = triangle.calendar <= triangle.now
     holes = past & ~triangle.known

@@ -8,16 +8,16 @@ import pandas as pd
 
 from cedent.errors import FileError
 from cedent.figures import count
+from cedent.inputs.cells import Cells
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
-from cedent.inputs.triangles.cells import Cells
 from cedent.inputs.triangles.layout import check_size
 from cedent.loss.numerics import Array
 from cedent.reading.periods import Periods
 from cedent.studies.reserving.grain import MONTHS, Grain, period_word
 from cedent.studies.reserving.regroup import can_be_regrouped, cells_of, from_payments, regrouped
-from cedent.studies.reserving.triangle import Ledger, Triangle
+from cedent.studies.reserving.triangle import Payments, Triangle
 
 _HOLIDAY = 7  # days without payments that may end a whole period
 
@@ -108,8 +108,8 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
     if not spec.valuation:
         left = f"{count(int(late.sum()), 'later row')} left out" if late.any() else "nothing left out"
         source.warn(
-            f"{name} is valued at {valuation}, the end of its last whole {period_word(step)}, with {left}. "
-            f"For another date, set {columns.table.request.key}.valuation."
+            f"{name} is valued at {valuation}, the end of its last whole {period_word(step)}, with {left}.",
+            mend=f"For another date, set {columns.table.request.key}.valuation.",
         )
     if (blank & ~late).any():
         source.warn(f"{name}: {count(int((blank & ~late).sum()), 'row')} with a blank amount left out.")
@@ -129,7 +129,7 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
         rows, ages = cells_of(starts[used], paid_by[used], triangle.grain)
         # A number that starts again each year still names one claim within its origin.
         claims = pd.factorize(cells.claims[used] * len(triangle.origins) + rows)[0]
-        triangle = replace(triangle, ledger=Ledger(claims, rows, ages, cells.amounts[used]))
+        triangle = replace(triangle, ledger=Payments(claims, rows, ages, cells.amounts[used]))
     return triangle, {"after the valuation date": late.sum(), "blank amount": (blank & ~late).sum()}
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import FileError
+from cedent.inputs.cells import Cells
 from cedent.inputs.schema.reserving import TriangleFile
-from cedent.inputs.triangles.cells import Cells
 from cedent.loss.numerics import Array
 from cedent.reading.periods import Periods
 from cedent.studies.reserving.grain import MONTHS, period_word

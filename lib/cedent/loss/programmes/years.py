@@ -6,36 +6,15 @@ import numpy as np
 
 from cedent.loss.frequency import Frequency
 from cedent.loss.line import Line
-from cedent.loss.numerics import Array, Numbers, sobol_points
+from cedent.loss.numerics import Array, sobol_points
 from cedent.loss.programmes.terms import Programme
 from cedent.loss.severity import Severity
+from cedent.loss.years import Years
 
 SCRAMBLES = 8
 _FEWEST_SINGLY, _MOST_SINGLY = 6, 200  # claims a year that are drawn one by one
 _CLAIM_TILT, _COUNT_TILT = 2.5, 1.5  # how strongly large claims and busy years are drawn more often than they come
 _BEYOND_REACH = 1e-6
-
-
-@dataclass(frozen=True)
-class Years:
-    """Large claims one by one, in the order that they came, and small ones as counts in classes of size.
-
-    `weights` are the years' chances. `insured` is each large claim's sum insured, and `members` has the amount, sum
-    insured and class of the past claims behind the classes.
-    """
-
-    weights: Array
-    year: Array
-    claims: Array
-    counts: Array
-    sizes: Array
-    insured: Array | None = None
-    members: tuple[Array, Array, Array] | None = None
-    retained: float = 1.0  # what quota shares have left of each risk
-    bulk: Numbers = 0.0  # each year's attritional claims
-
-    def total(self, claims: Array, sizes: Array) -> Array:
-        return np.bincount(self.year, claims, len(self.weights)) + self.counts @ sizes
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,6 @@ from cedent.prose.alm.on_result import (
     stresses,
 )
 from cedent.prose.alm.on_risks import claims, counts, loss_ratios, returns
-from cedent.prose.earlier import alm_findings as findings
-from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.restating import bridges
 
@@ -27,4 +25,6 @@ __all__ = [
     "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one", "past_years", "percentiles",
     "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",
 ]  # fmt: skip
-lineage.export(globals(), freshness.checked)
+lineage.export(
+    globals(), freshness.checked, earlier={"findings": "alm_findings", "past_years": "past_years", "tail": "tail"}
+)

@@ -93,7 +93,8 @@ def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
     if len(high := table.iloc[:-1].query("rate > 0.15")):
         named = listing(f"{row.asset} ({percent(row.rate)})" for row in high.itertuples())
         report.warning(
-            f"The figures assume high yearly returns from {named}. If these only repeat a good past, "
-            "the result is too high. Set assets.expected_returns.",
+            f"The figures assume high yearly returns from {named}. If these only repeat a good past, the result "
+            "is too high.",
             at_stake=high["mean"].sum(),
+            mend="Set assets.expected_returns.",
         )

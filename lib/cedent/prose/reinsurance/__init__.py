@@ -2,8 +2,6 @@
 
 from cedent import lineage
 from cedent.prose import freshness
-from cedent.prose.earlier import past_years, tail
-from cedent.prose.earlier import reinsurance_findings as findings
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.reinsurance.on_checks import checks
 from cedent.prose.reinsurance.on_claims import fits, gross, individual, result
@@ -18,4 +16,8 @@ __all__ = [
     "largest_claims", "lundberg", "optimal", "options", "page_one", "past_years", "result", "several_lines",
     "shortcuts", "tail", "treaties", "wins",
 ]  # fmt: skip
-lineage.export(globals(), freshness.checked)
+lineage.export(
+    globals(),
+    freshness.checked,
+    earlier={"past_years": "past_years", "tail": "tail", "findings": "reinsurance_findings"},
+)

@@ -2,7 +2,6 @@
 
 from cedent import lineage
 from cedent.prose import freshness
-from cedent.prose.earlier import reserving_findings as findings
 from cedent.prose.reserving.on_checks import backtest, residuals, shapes, thesis_method
 from cedent.prose.reserving.on_company import each_segment, net, segments, totals
 from cedent.prose.reserving.on_doubts import doubts
@@ -16,4 +15,4 @@ __all__ = [
     "findings", "headlines", "inputs", "judgement", "methods", "net", "one_year", "page_one", "part_period",
     "residuals", "risk_split", "scenarios", "segments", "shapes", "thesis_method", "totals",
 ]  # fmt: skip
-lineage.export(globals(), freshness.checked)
+lineage.export(globals(), freshness.checked, earlier={"findings": "reserving_findings"})

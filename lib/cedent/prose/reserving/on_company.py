@@ -9,13 +9,13 @@ from cedent.prose.reserving.on_inputs import gaps, triangle_table
 from cedent.prose.reserving.on_methods import judgement_view
 from cedent.report.views import wide
 from cedent.report.writer import Report
-from cedent.studies.reserving.company import Company
 from cedent.studies.reserving.summaries import MARGIN_LEVELS
-from cedent.studies.reserving.treaties import Bought
+from cedent.studies.reserving.total import TotalReserve
+from cedent.studies.reserving.treaties import PastCover
 from cedent.vocabulary import word
 
 
-def _cover(report: Report, treaties: Sequence[Bought]) -> list[str]:
+def _cover(report: Report, treaties: Sequence[PastCover]) -> list[str]:
     return [
         f"The origins {each.programme.name} have "
         f"{each.programme.in_words(report.unit)}{', indexed' * bool(each.indexed)}."
@@ -27,7 +27,7 @@ def _still_open(table: pd.DataFrame) -> pd.DataFrame:
     return table[table.gross_reserve.abs() >= 0.001 * abs(table.gross_reserve.iloc[-1])].tail(25)
 
 
-def net(report: Report, company: Company, treaties: Sequence[Bought] = ()) -> None:
+def net(report: Report, company: TotalReserve, treaties: Sequence[PastCover] = ()) -> None:
     """The table `net`, if there are treaties."""
     if company.is_reinsured:
         table = company.net
@@ -43,7 +43,7 @@ def net(report: Report, company: Company, treaties: Sequence[Bought] = ()) -> No
         )
 
 
-def totals(report: Report, company: Company, booked: pd.DataFrame) -> None:
+def totals(report: Report, company: TotalReserve, booked: pd.DataFrame) -> None:
     """The tables `margins`, `tail` and `booked`."""
     report.data("margins", company.margins)
     tails = [
@@ -55,7 +55,7 @@ def totals(report: Report, company: Company, booked: pd.DataFrame) -> None:
         report.data("booked", booked)
 
 
-def segments(report: Report, company: Company) -> None:
+def segments(report: Report, company: TotalReserve) -> None:
     """The tables `segments`, `by_origin` and `segment_origins`."""
     table = company.segments
     shown = table.dropna(axis=1, how="all").drop(columns=[] if company.is_reinsured else ["net_reserve"])
@@ -69,7 +69,10 @@ def segments(report: Report, company: Company) -> None:
 
 
 def each_segment(
-    report: Report, company: Company, treaties: Mapping[str, Sequence[Bought]], tables: Mapping[str, pd.DataFrame]
+    report: Report,
+    company: TotalReserve,
+    treaties: Mapping[str, Sequence[PastCover]],
+    tables: Mapping[str, pd.DataFrame],
 ) -> None:
     """Each segment's triangle, factors, methods and judgement, and its warnings. `tables` have a column `segment`."""
     for name, table in tables.items():

@@ -30,16 +30,17 @@ def _unfinished(report: Report, triangle: Triangle, signs: dict[str, float]) -> 
     }
     if signs and triangle.selection.is_tail_chosen:
         report.warning(
-            f"The tail is {report.amount(signs['case reserves'])} less than the open case reserves imply, going by the "
-            "oldest origin. Set tail: auto, or a higher factor, unless they will not be paid.",
+            f"The tail is {report.amount(signs['case reserves'])} less than the open case reserves imply, going "
+            "by the oldest origin.",
             at_stake=signs["case reserves"],
+            mend="Set tail: auto, or a higher factor, unless they will not be paid.",
         )
     elif signs:
         evidence = ", and ".join(wording[sign].format(report.amount(amount)) for sign, amount in signs.items())
         report.warning(
-            f"Development has not ended at the last age: {evidence}. "
-            "Set tail: auto with a calibrated scenario, or a factor, or tail: 1 if nothing more is paid.",
+            f"Development has not ended at the last age: {evidence}.",
             at_stake=max(signs.values()),
+            mend="Set tail: auto with a calibrated scenario, or a factor, or tail: 1 if nothing more is paid.",
         )
 
 
@@ -48,9 +49,9 @@ def _doubts(report: Report, lead: Simulated, margins: pd.DataFrame, spread: pd.D
     top = None if spread is None else spread[spread.level == 0.99].sort_values("value").iloc[-1]
     if top is not None and top.value > (1.1 if scenario.is_calibrated else 1.02) * own_top > 0:
         report.warning(
-            f"Another scenario has a higher 99% figure: {report.amount(top.value)}. "
-            f"It is '{top.scenario}', which `decision` would put first.",
+            f"Another scenario has a higher 99% figure: {report.amount(top.value)}.",
             at_stake=top.value - own_top,
+            mend=f"It is '{top.scenario}', which `decision` would put first.",
         )
     if lead.has_too_few_cells:
         report.warning("The triangle has too few cells for a bootstrap, so the scenario's development does not vary.")

@@ -10,8 +10,8 @@ from cedent import figures
 from cedent.figures import level, listing, percent
 from cedent.report.writer import Report
 from cedent.studies.reserving.calibrated import BOOKS, TRACK_RECORD, Calibration
-from cedent.studies.reserving.company import Company
 from cedent.studies.reserving.scenarios import Scenario, Simulated
+from cedent.studies.reserving.total import TotalReserve
 from cedent.studies.reserving.triangle import Selection
 
 
@@ -31,7 +31,7 @@ def _has_range(margins: pd.DataFrame) -> bool:
     return bool(margins.margin.abs().max() > 1e-9 * abs(margins.best_estimate[0]))
 
 
-def _what_it_is(report: Report, company: Company) -> str:
+def _what_it_is(report: Report, company: TotalReserve) -> str:
     valuation = _leads(company)[0].scenario.given.valuation
     claims = f"claims up to {valuation}" if valuation else "past claims"
     cover = "" if company.is_reinsured else " and before reinsurance"
@@ -42,7 +42,7 @@ def _what_it_is(report: Report, company: Company) -> str:
     )
 
 
-def _decision(report: Report, company: Company, booked: pd.DataFrame) -> None:
+def _decision(report: Report, company: TotalReserve, booked: pd.DataFrame) -> None:
     margins, leads = company.margins, _leads(company)
     best, net = report.amount(company.total("best")), report.amount(company.total("net_best"))
     is_calibrated = all(lead.scenario.is_calibrated for lead in leads) and _has_range(margins)
@@ -83,7 +83,7 @@ def _decision(report: Report, company: Company, booked: pd.DataFrame) -> None:
     report.key_figures(shown)
 
 
-def _to_decide(report: Report, company: Company, booked: pd.DataFrame, is_calibrated: bool) -> None:
+def _to_decide(report: Report, company: TotalReserve, booked: pd.DataFrame, is_calibrated: bool) -> None:
     """For the index. The margin above the best estimate is the board's to choose."""
     top, ask = company.margins.iloc[0], f"Book at least the best estimate, {report.amount(company.total('best'))}"
     margin = f"Enough in {level(top.level)} of cases would be {report.amount(top.value)}" * is_calibrated
@@ -105,11 +105,11 @@ def _share_of_cases(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
-def _leads(company: Company) -> list[Simulated]:
+def _leads(company: TotalReserve) -> list[Simulated]:
     return [part.lead for part in company.parts.values()]
 
 
-def _tail(report: Report, company: Company) -> str:
+def _tail(report: Report, company: TotalReserve) -> str:
     tail, best = company.total("tail"), company.total("best")
     if abs(tail) < 0.005 * abs(best) or best <= 0:
         return "Next to nothing of the best estimate is for payments past the triangle's last age."
@@ -119,7 +119,7 @@ def _tail(report: Report, company: Company) -> str:
     )
 
 
-def _segments(report: Report, company: Company) -> None:
+def _segments(report: Report, company: TotalReserve) -> None:
     table = company.segments
     parts, total = table.iloc[:-1].sort_values("best_estimate", ascending=False), table.iloc[-1]
     report.finding(
@@ -143,7 +143,7 @@ def _part_period(report: Report, split: pd.DataFrame) -> None:
         )
 
 
-def _textbook(report: Report, company: Company, spread: pd.DataFrame | None, runs: Sequence[Simulated]) -> None:
+def _textbook(report: Report, company: TotalReserve, spread: pd.DataFrame | None, runs: Sequence[Simulated]) -> None:
     leads, bootstrap = _leads(company), ""
     scenario, triangles = leads[0].scenario, [lead.scenario.given for lead in leads]
     judged = sum(each.payments.sum() for each in triangles)
@@ -229,7 +229,7 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
 
 def page_one(
     report: Report,
-    company: Company,
+    company: TotalReserve,
     booked: pd.DataFrame,
     part_period: pd.DataFrame,
     percentiles: pd.DataFrame | None = None,
@@ -250,7 +250,7 @@ def page_one(
     )
 
 
-def headlines(report: Report, company: Company, stylised: pd.DataFrame | None = None) -> None:
+def headlines(report: Report, company: TotalReserve, stylised: pd.DataFrame | None = None) -> None:
     """The figures that `compare` and `vary` follow."""
     best, leads = company.total("best"), _leads(company)
     report.headline("best_estimate", best, "Best estimate")

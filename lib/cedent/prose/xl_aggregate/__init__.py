@@ -2,7 +2,6 @@
 
 from cedent import lineage
 from cedent.prose import freshness
-from cedent.prose.earlier import past_years, tail
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.restating import bridges
 from cedent.prose.xl_aggregate.on_checks import checks
@@ -14,4 +13,4 @@ __all__ = [
     "backtest", "basis", "bridges", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
     "inputs", "largest_claims", "layers", "limits", "past_years", "prices", "reinsurer", "tail",
 ]  # fmt: skip
-lineage.export(globals(), freshness.checked)
+lineage.export(globals(), freshness.checked, earlier={"past_years": "past_years", "tail": "tail"})

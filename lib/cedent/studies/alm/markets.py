@@ -26,7 +26,7 @@ class Beliefs:
 
 
 @dataclass(frozen=True)
-class History:
+class PriceHistory:
     """Log returns, a row a step and a column a holding. A step `spans` one period, or more across a gap."""
 
     returns: Array
@@ -61,7 +61,7 @@ class History:
         return self.persistence * np.maximum(1 - 2**2 / evidence, 0)
 
 
-def _is_cash(held: Portfolio, history: History | None) -> Array:
+def _is_cash(held: Portfolio, history: PriceHistory | None) -> Array:
     """Cash hardly ever loses, and its return follows a rate that moves by a point or two a year."""
     is_named = np.array([bool(_CASH_NAMES.search(name.replace("_", " "))) for name in held.names])
     if history is None:
@@ -75,7 +75,7 @@ def _is_cash(held: Portfolio, history: History | None) -> Array:
     return found & (held.durations + 0 * held.values <= 1)
 
 
-def _unsmoothed(held: Portfolio, history: History, smoothing: Array) -> Portfolio:
+def _unsmoothed(held: Portfolio, history: PriceHistory, smoothing: Array) -> Portfolio:
     """A valuation is part last period's and part the true price (Geltner 1993). This gives the true price's moves."""
     if not smoothing.any():
         return held
@@ -89,7 +89,7 @@ def calibrated(
     held: Portfolio,
     rate: float | None,
     observations: float,
-    history: History | None = None,
+    history: PriceHistory | None = None,
     beliefs: Beliefs | None = None,
 ) -> Portfolio:
     """From the lognormal estimates. With no risk-free `rate`, the largest holding of cash gives its latest year's."""

@@ -62,7 +62,7 @@ def premium(
 
 
 @dataclass(frozen=True)
-class Terms:
+class Optimum:
     """`parameter` is the retained share, retention or priority; `share` is kept of what an XL leaves."""
 
     status: str
@@ -70,7 +70,7 @@ class Terms:
     share: float = nan
 
 
-NO_COVER, INFEASIBLE = Terms("no_cover_needed"), Terms("infeasible")
+NO_COVER, INFEASIBLE = Optimum("no_cover_needed"), Optimum("infeasible")
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ class Book(Shown):
         """A retention moves with the capital, which may be a small part of the quantile."""
         return self.accuracy * float(np.clip(5 * capital / (self.premium + capital), 0.2, 1))
 
-    def best(self, treaty: str, chance: float, capital: float) -> Terms:
+    def best(self, treaty: str, chance: float, capital: float) -> Optimum:
         """The terms with the highest expected result for which P(loss > capital) <= chance (eq. 4.17)."""
         if self.gross_need(chance, treaty) <= capital:
             return NO_COVER
@@ -180,7 +180,7 @@ class Book(Shown):
                 self.trial_retentions(treaty, chance),
                 lambda m: self.rough_need(treaty, m, chance, capital),
             )
-        return INFEASIBLE if isnan(value) else Terms("optimal", value)
+        return INFEASIBLE if isnan(value) else Optimum("optimal", value)
 
     def _best_priority(self, capital: float) -> float:
         """The priority at which the worst year loses exactly the capital; any higher leaves the gross risk."""
@@ -202,7 +202,7 @@ class Book(Shown):
 
         return float(self.gross.settle(top, root, lambda value: self.accuracy * value)[0][0]) or nan
 
-    def _best_combination(self, chance: float, capital: float) -> Terms:
+    def _best_combination(self, chance: float, capital: float) -> Optimum:
         """XL, then a quota share of what is left (eq. 4.22). Either part may turn out to be nothing."""
 
         def result(retention: float) -> float:
@@ -211,11 +211,11 @@ class Book(Shown):
             return (self.net_premium("xl", mean) - mean) * capital / max(need, capital)
 
         plain, share = self.best("xl", chance, capital), capital / self.gross_need(chance)
-        options = [(share * (self.premium - self.gross.mean), Terms("optimal", nan, share))]
+        options = [(share * (self.premium - self.gross.mean), Optimum("optimal", nan, share))]
         trials = self.trial_retentions("xl", chance)
         if plain.status == "optimal":
             mean = self.net("xl", plain.parameter).mean
-            options.append((self.net_premium("xl", mean) - mean, Terms("optimal", plain.parameter, 1.0)))
+            options.append((self.net_premium("xl", mean) - mean, Optimum("optimal", plain.parameter, 1.0)))
             trials = np.r_[trials[trials > plain.parameter], plain.parameter]
         simple = max(options, key=lambda option: option[0])
         peak = int(np.argmax([result(trial) for trial in trials]))
@@ -227,7 +227,7 @@ class Book(Shown):
         found = scipy.optimize.minimize_scalar(lambda m: -result(m), bounds=bounds, options={"xatol": 2e-3 * bounds[0]})
         if -found.fun <= simple[0] + 1e-3 * abs(simple[0]):
             return simple[1]
-        return Terms("optimal", float(found.x), capital / max(self.need("xl", found.x, chance), capital))
+        return Optimum("optimal", float(found.x), capital / max(self.need("xl", found.x, chance), capital))
 
     _shown = "gross line premium"
 

@@ -13,7 +13,7 @@ from cedent.loss import Aggregate
 from cedent.loss.numerics import rising_root
 from cedent.loss.programmes import Programme, Quote, outcome
 from cedent.loss.treaties import Treaty
-from cedent.studies.reinsurance.book import Book, Terms
+from cedent.studies.reinsurance.book import Book, Optimum
 from cedent.studies.reinsurance.shortcuts import SHORTCUTS
 
 _COLUMNS = [
@@ -23,7 +23,7 @@ _COLUMNS = [
 ]  # fmt: skip
 
 
-def _cover(book: Book, treaty: str, terms: Terms) -> tuple[Aggregate, float, float]:
+def _cover(book: Book, treaty: str, terms: Optimum) -> tuple[Aggregate, float, float]:
     """Under any treaty but a stop loss: claims and premium before the quota share, and the share then kept."""
     share = terms.parameter if treaty == "quota_share" else terms.share
     kind = "surplus" if treaty == "surplus" else "xl"
@@ -33,7 +33,7 @@ def _cover(book: Book, treaty: str, terms: Terms) -> tuple[Aggregate, float, flo
     return total, book.net_premium(kind, total.mean), 1.0 if isnan(share) else share
 
 
-def _outcome(book: Book, treaty: str, terms: Terms, chance: float, capital: float, exact: bool) -> dict[str, float]:
+def _outcome(book: Book, treaty: str, terms: Optimum, chance: float, capital: float, exact: bool) -> dict[str, float]:
     gross = book.before(treaty)
     if treaty == "stop_loss" and terms.status == "optimal":
         priority = terms.parameter
@@ -174,7 +174,7 @@ def lundberg(book: Book, table: pd.DataFrame) -> pd.DataFrame:
     """The adjustment coefficient net of each exact optimum, and its bound on ever losing the capital (4.3)."""
     rows = []
     for row in table[(table.method == "exact") & (table.status != "infeasible")].itertuples():
-        terms = Terms(row.status, row.parameter, row.share)
+        terms = Optimum(row.status, row.parameter, row.share)
         if row.treaty == "stop_loss" and row.status == "optimal":
             coefficient = (
                 _stop_loss_coefficient(book.gross, row.parameter, row.net_premium) if row.expected_result > 0 else nan

@@ -3,7 +3,6 @@
 from cedent import lineage
 from cedent.studies.reserving.blend import blend, methods
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
-from cedent.studies.reserving.company import Company, Estimate, segment_tables
 from cedent.studies.reserving.cover import net_reserve, retained
 from cedent.studies.reserving.diagnostics import backtest, calendar_residuals, development, link_ratios, trends
 from cedent.studies.reserving.judgement import judgement, part_period
@@ -19,7 +18,10 @@ from cedent.studies.reserving.summaries import (
     summary,
 )
 from cedent.studies.reserving.tail import unfinished
+from cedent.studies.reserving.total import Estimate, TotalReserve, segment_tables
 from cedent.studies.reserving.treaties import net
+
+Company = TotalReserve  # its public name
 
 __all__ = [
     "backtest", "blend", "by_development_year", "by_origin", "calendar_residuals", "cash_flows", "chain_ladder",

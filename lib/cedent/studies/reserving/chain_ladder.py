@@ -7,28 +7,13 @@ from cedent.loss.numerics import Array
 from cedent.studies.reserving.triangle import Triangle
 
 
-def sigma_squares(triangle: Triangle) -> Array:
-    """Mack's variance parameters, from the ratios that start above 0. NaN where there is too little to go on."""
-    start = np.where(triangle.pairs & (triangle.amounts[:, :-1] > 0), triangle.amounts[:, :-1], np.nan)
-    counts = (~np.isnan(start)).sum(axis=0)
-    squares = np.nansum(
-        (triangle.amounts[:, 1:] - triangle.weighted_factors(triangle.pairs) * start) ** 2 / start, axis=0
-    )
-    squares = squares / np.where(counts > 1, counts - 1, np.nan)
-    for j in np.flatnonzero(counts < 2):
-        if j >= 2:
-            earlier, last = squares[j - 2 : j]
-            squares[j] = np.min([last**2 / earlier if earlier else 0, earlier, last])
-    return squares
-
-
 class Errors:
     """Mack's and the one-year standard error of a weighted sum of the origins' ultimates."""
 
     def __init__(self, triangle: Triangle) -> None:
         t = self.triangle = triangle
         ages = np.arange(len(t.factors))
-        self.squares = sigma_squares(t)
+        self.squares = t.sigma_squares
         self.onward = np.r_[np.cumprod(t.factors[::-1])[::-1][1:], 1] * t.tail
         self.ahead = np.where(ages >= t.reached[:, None], t.fitted[:, :-1], 0)
         steps_a_year = max(12 // t.grain.step_months, 1)
@@ -86,7 +71,7 @@ def factors(triangle: Triangle) -> pd.DataFrame:
             "to": triangle.ages[1:],
             "factor": triangle.factors,
             "ratios": (np.isfinite(triangle.link_ratios) & triangle.averaged).sum(axis=0),
-            "sigma": sigma_squares(triangle) ** 0.5,
+            "sigma": triangle.sigma_squares**0.5,
             "undefined": np.abs(triangle.volumes) <= 1e-12 * triangle.scale,
         }
     )

@@ -1,14 +1,11 @@
 """Whether the chain ladder suits the triangle."""
 
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from cedent.studies.reserving.chain_ladder import sigma_squares
 from cedent.studies.reserving.triangle import Triangle
 
 
@@ -30,36 +27,15 @@ def development(triangle: Triangle) -> pd.DataFrame:
 def link_ratios(triangle: Triangle) -> pd.DataFrame:
     """The ratios in use, with Mack's standardised residuals."""
     rows, columns = np.nonzero(np.isfinite(triangle.link_ratios))
-    ratios, start = triangle.link_ratios[rows, columns], triangle.amounts[rows, columns]
-    measured = np.isfinite(triangle.link_ratios).sum(axis=0)[columns] > 1
-    sigma = sigma_squares(triangle)[columns] ** 0.5
-    weight = np.sqrt(np.where(measured & (start > 0), start, np.nan)) / np.where(
-        sigma > 1e-9 * triangle.scale**0.5, sigma, np.nan
-    )
     return pd.DataFrame(
         {
             "origin": np.array(triangle.origins)[rows],
             "development": np.array(triangle.ages)[columns],
             "year": triangle.year_of(triangle.calendar[rows, columns + 1]),
-            "link_ratio": ratios,
-            "residual": (ratios - triangle.weighted_factors(triangle.pairs)[columns]) * weight,
+            "link_ratio": triangle.link_ratios[rows, columns],
+            "residual": triangle.residuals[rows, columns],
         }
     )
-
-
-def marked_link_ratios(triangle: Triangle) -> Any:
-    amounts, steps = triangle.to_frame(), [f"{age} to {later}" for age, later in pairwise(triangle.ages)]
-    before = amounts.iloc[:, :-1]
-    ratios = amounts.iloc[:, 1:].to_numpy() / before.where(before != 0)
-    residuals = link_ratios(triangle).pivot(index="origin", columns="development", values="residual")
-    looks = np.select(
-        [ratios.notna() & ~np.isfinite(triangle.link_ratios), residuals.reindex_like(ratios).abs() > 2],
-        ["text-decoration: line-through", "background-color: #E69F00; color: black; font-weight: bold"],
-        "",
-    )
-    styled = ratios.set_axis(steps, axis=1).iloc[:-1].style.apply(lambda _: looks[:-1], axis=None)
-    caption = "Link ratios. Marked: over two standard deviations from the factor. Struck through: left out."
-    return styled.format("{:.3f}", na_rep="").format_index(escape="html").set_caption(caption)
 
 
 def trends(triangle: Triangle) -> pd.DataFrame:

@@ -20,7 +20,7 @@ _SLICES = 400
 
 
 @dataclass(frozen=True)
-class Bought:
+class PastCover:
     """A programme, and which origins it `covers`. The treaties that are `indexed` move with the `index`."""
 
     covers: Array
@@ -41,7 +41,7 @@ class Net:
 class _Claims:
     """The claims that can reach a layer, each as paid to date at every age, and their origins."""
 
-    def __init__(self, triangle: Triangle, bought: Bought) -> None:
+    def __init__(self, triangle: Triangle, bought: PastCover) -> None:
         ledger, self.triangle = triangle.ledger, triangle
         assert ledger
         uplift = np.ones(triangle.amounts.shape)
@@ -73,7 +73,7 @@ def _paid_reserves(gross: Triangle, amounts: Array) -> Array:
     return blend(own.selecting(by_hand={}, reserves={}, tail_rule="factor")).reserves
 
 
-def _in_layers(triangle: Triangle, bought: Bought, best: Array) -> list[tuple[Array, Array] | None]:
+def _in_layers(triangle: Triangle, bought: PastCover, best: Array) -> list[tuple[Array, Array] | None]:
     """For each layer and origin, what has been paid in it and what is still to be, before its annual terms.
 
     The whole ledger is restated as if these terms had always held. What they leave is developed, since it is steadier
@@ -108,7 +108,7 @@ def _never_negative(ceded: Array, gross: Array, covers: Array) -> Array:
     return own * min(max(ceded[covers].sum(), 0) / own[covers].sum(), 1) if own[covers].any() else own
 
 
-def _after(triangle: Triangle, bought: Bought, best: Array, growth: Array) -> tuple[Array, Array]:
+def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) -> tuple[Array, Array]:
     """Each origin's net paid amount, and its net reserve when the gross one turns out `growth` times the best."""
     paid, reserves = triangle.latest, np.outer(growth, best)
     for treaty, layer in zip(bought.programme.treaties, _in_layers(triangle, bought, best), strict=True):
@@ -121,7 +121,7 @@ def _after(triangle: Triangle, bought: Bought, best: Array, growth: Array) -> tu
     return paid, reserves
 
 
-def net(run: Simulated, treaties: Sequence[Bought]) -> Net | None:
+def net(run: Simulated, treaties: Sequence[PastCover]) -> Net | None:
     """The run's reserve net of the cover that was bought; None if there is none.
 
     All origins and layers move in proportion to the gross outcome, so that annual terms meet its whole range.

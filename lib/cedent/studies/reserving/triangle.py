@@ -13,6 +13,7 @@ import pandas as pd
 from cedent.loss.numerics import Array
 from cedent.showing import Shown
 from cedent.studies.reserving.grain import Grain, period_word
+from cedent.studies.reserving.styled import marked_link_ratios
 
 
 def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
@@ -26,7 +27,7 @@ def _from_below(marked: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Payments:
     """Each payment's claim, numbered from 0, and its cell."""
 
     claim: Array
@@ -34,11 +35,11 @@ class Ledger:
     column: Array
     amount: Array
 
-    def within(self, known: Array) -> "Ledger":
+    def within(self, known: Array) -> "Payments":
         """The payments in these cells."""
         kept = (self.row < known.shape[0]) & (self.column < known.shape[1])
         kept[kept] = known[self.row[kept], self.column[kept]]
-        return Ledger(self.claim[kept], self.row[kept], self.column[kept], self.amount[kept])
+        return Payments(self.claim[kept], self.row[kept], self.column[kept], self.amount[kept])
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class Triangle(Shown):
     history: tuple[tuple[str, str, "Triangle"], ...] = ()
     as_paid: "Triangle | None" = None
     past_inflation: float = 0.0
-    ledger: "Ledger | None" = None
+    ledger: "Payments | None" = None
     has_prior_row: bool = False  # the first row mixes all the earlier origins
 
     def selecting(self, **choices: Any) -> "Triangle":
@@ -156,9 +157,7 @@ class Triangle(Shown):
 
         A ratio over two standard deviations from its factor is marked, and one that is left out is struck through.
         """
-        from cedent.studies.reserving.diagnostics import marked_link_ratios
-
-        return marked_link_ratios(self)
+        return marked_link_ratios(self.to_frame(), np.isfinite(self.link_ratios), self.residuals)
 
     @property
     def in_words(self) -> str:
@@ -261,6 +260,27 @@ class Triangle(Shown):
     def link_ratios(self) -> Array:
         """NaN where a ratio is unknown, excluded or starts from 0."""
         return self.amounts[:, 1:] / np.where(self.pairs & (self.amounts[:, :-1] != 0), self.amounts[:, :-1], np.nan)
+
+    @cached_property
+    def sigma_squares(self) -> Array:
+        """Mack's variance parameters, from the ratios that start above 0. NaN where there is too little to go on."""
+        start = np.where(self.pairs & (self.amounts[:, :-1] > 0), self.amounts[:, :-1], np.nan)
+        counts = (~np.isnan(start)).sum(axis=0)
+        squares = np.nansum((self.amounts[:, 1:] - self.weighted_factors(self.pairs) * start) ** 2 / start, axis=0)
+        squares = squares / np.where(counts > 1, counts - 1, np.nan)
+        for j in np.flatnonzero(counts < 2):
+            if j >= 2:
+                earlier, last = squares[j - 2 : j]
+                squares[j] = np.min([last**2 / earlier if earlier else 0, earlier, last])
+        return squares
+
+    @cached_property
+    def residuals(self) -> Array:
+        """Each link ratio's distance from its factor, in Mack's standard deviations; NaN where that is not measured."""
+        start, sigma = self.amounts[:, :-1], self.sigma_squares**0.5
+        is_measured = (np.isfinite(self.link_ratios).sum(axis=0) > 1) & (start > 0)
+        weight = np.sqrt(np.where(is_measured, start, np.nan)) / np.where(sigma > 1e-9 * self.scale**0.5, sigma, np.nan)
+        return (self.link_ratios - self.weighted_factors(self.pairs)) * weight
 
     @cached_property
     def fitted(self) -> Array:

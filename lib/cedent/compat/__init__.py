@@ -1,0 +1,1 @@
+"""What only the notebooks and stored reports of earlier releases need."""

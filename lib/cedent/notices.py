@@ -1,0 +1,28 @@
+"""A warning as data."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Reader = Literal["board", "actuary"]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """The `fact` is for whoever should read it. The `mend` names keys, and is for the actuary alone.
+
+    `at_stake` is what it could move, in money: infinite if the whole result, and None if that is not known.
+    """
+
+    fact: str
+    mend: str = ""
+    at_stake: float | None = None
+    reader: Reader = "board"
+    source: str = ""  # the parameter file that it comes from, if that is not the report's own
+
+    @property
+    def text(self) -> str:
+        whole = f"{self.fact} {self.mend}".strip()
+        return f"From {self.source}: {whole}" if self.source else whole
+
+    def about(self, subject: str) -> "Notice":
+        return replace(self, fact=f"{subject}: {self.fact}") if subject else self

@@ -1,0 +1,1 @@
+"""The board's paper, and the review as one document."""

@@ -1,0 +1,1 @@
+"""Reports against each other: last year's, a recomputed one, and alternatives."""

@@ -1,0 +1,183 @@
+"""What moved between two reports, and why: the move is attributed by rerunning with one change at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from cedent.errors import InputError, RunError
+from cedent.inputs import params
+from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
+from cedent.inputs.schema import STUDIES
+from cedent.report.results import read_json
+from cedent.review.board import front_page
+from cedent.review.board.headlines import COMPARED, digest
+from cedent.review.compare import comparison_page, review_movement
+from cedent.review.compare.changes import Change, changes, with_new_defaults
+from cedent.review.record import corrections
+from cedent.review.record.sources import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
+from cedent.review.run import batch, folders, publishing
+
+
+@dataclass
+class Step:
+    """The state after one more change. `results` is None where that state cannot be run on its own."""
+
+    name: str
+    sources: Sources | None
+    results: dict[str, Any] | None = None
+
+
+def _stored_files(folder: Path, results: dict[str, Any]) -> dict[str, Path]:
+    files = {written: folder / RECORD / copy for written, copy in read_manifest(folder / RECORD)["files"].items()}
+    for written, path in files.items():
+        if not path.is_file() or sha256(path) != results["inputs"].get(written):
+            raise InputError(
+                f"{path}: is not the file that the report was made from. Restore the folder, or run it again."
+            )
+    return files
+
+
+def _parameters(folder: Path, results: dict[str, Any], defaults_of: Path) -> dict[str, Any]:
+    """A report's parameters in today's schema, with the defaults that a report was made with."""
+    if results["study"] not in STUDIES:
+        return results["params"]
+    raw = params.read(folder / RECORD / RECORD_PARAMETERS)
+    raw.source.defaults = params.read(defaults_of / RECORD / RECORD_PARAMETERS).source.defaults
+    return params.checked(raw).model_dump(mode="json", exclude_none=True)
+
+
+def _changes(old_folder: Path, new_folder: Path, old: dict, new: dict) -> tuple[dict[str, Any], list[Change]]:
+    """The old parameters under the new method, and all the changes. A default that has moved is one of method."""
+    then, now = (_parameters(old_folder, old, folder) for folder in (old_folder, new_folder))
+    latest = _parameters(new_folder, new, new_folder)
+    upgraded = with_new_defaults(then, now, latest)
+    of_method = [replace(change, kind="method") for change in changes(then, upgraded, ())]
+    return upgraded, [*of_method, *changes(upgraded, latest, new["inputs"])]
+
+
+def _steps(
+    old_folder: Path, new_folder: Path, old: dict, new: dict, start: dict, found: list[Change], trust: bool
+) -> list[Step]:
+    """Method first, then data, then each assumption. All run on the new report's notebook."""
+    base = trusted_sources(new_folder, trust)
+    old_files, new_files = _stored_files(old_folder, old), _stored_files(new_folder, new)
+    # The old `as_of` would refuse the new data.
+    values = {key: value for key, value in start.items() if key not in ("published", "logo", "as_of")}
+
+    def state(files: dict[str, Path]) -> Sources:
+        text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False, width=10_000)
+        # An old file that is no longer named could still match a pattern.
+        files = {
+            name: path
+            for name, path in files.items()
+            if name in new_files or files is old_files or "*" not in text or name in text
+        }
+        return replace(base, label=RECORD_PARAMETERS, parameters=text.encode(), overrides={}, files=files)
+
+    steps = []
+    new_notebook = sha256(old_folder / RECORD / NOTEBOOK) != sha256(base.notebook)
+    if old["versions"] != versions() or new_notebook or any(change.kind == "method" for change in found):
+        steps.append(Step("Method and software", state(old_files)))
+    data = [change for change in found if change.kind == "data"]
+    if data or any(new["inputs"].get(name, digest) != digest for name, digest in old["inputs"].items()):
+        for change in data:
+            values = change.applied(values)
+        steps.append(Step("New data", state(old_files | new_files)))
+    for change in (change for change in found if change.kind == "assumption"):
+        values = change.applied(values)
+        steps.append(Step(change.label, state(old_files | new_files)))
+    if steps and new["versions"] == versions():
+        steps[-1] = Step(steps[-1].name, None, new)  # the last change arrives at the new report itself
+    else:
+        steps.append(Step("Not attributed", None, new))
+    return steps
+
+
+def _run(step: Step) -> Step:
+    if step.sources:
+        try:
+            step.results = folders.recompute(step.sources)
+        except InputError as error:
+            why = str(error).splitlines()[-1].lstrip(" -")
+            print(f"{step.name}: cannot be run alone, and joins the next step. {why}\n", end="", flush=True)
+        else:
+            print(f"{step.name}: rerun\n", end="", flush=True)
+    return step
+
+
+def _write(old_folder: Path, new_folder: Path, folder: Path, index: str, trust: bool, jobs: int | None) -> None:
+    old, new = read_json(old_folder), read_json(new_folder)
+    if old["study"] != new["study"]:
+        raise InputError(
+            f"{old_folder} is the study '{old['study']}' and {new_folder} is '{new['study']}'. "
+            "Compare two of one study."
+        )
+    start, found = _changes(old_folder, new_folder, old, new)
+    steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, start, found, trust), jobs)
+    corrected = corrections.since(old_folder, old, new["versions"].get("cedent", "0"))
+    document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps], corrected)
+    folders.write_formats(replace(document, index=index), folder, folders.FILES, {COMPARED: digest(new)})
+
+
+def _pairs(old: dict[Path, dict], new: dict[Path, dict]) -> dict[Path, Path]:
+    """Each new report's old one: of the same name, else of the same title, else the only other of its study."""
+    pairs: dict[Path, Path] = {}
+    tests: list[Callable[[Path, dict], Any]] = [
+        lambda path, _: path.name,
+        lambda _, own: own.get("title"),
+        lambda *_: 0,
+    ]
+    for test in tests:
+        sides: list[dict[tuple, list[Path]]] = [{}, {}]
+        for side, reports, taken in zip(sides, (old, new), (pairs.values(), pairs), strict=True):
+            for path in (path for path in reports if path not in taken):
+                side.setdefault((reports[path]["study"], test(path, reports[path])), []).append(path)
+        pairs |= {
+            own[0]: sides[0][key][0] for key, own in sides[1].items() if len(own) == len(sides[0].get(key, [])) == 1
+        }
+    return {path: pairs[path] for path in new if path in pairs}
+
+
+def _write_review(old_folder: Path, new_folder: Path, folder: Path, trust: bool, jobs: int | None) -> None:
+    """A comparison for each pair of reports, in folders below one for them all."""
+    old, new = front_page.studies_in(old_folder), front_page.studies_in(new_folder)
+    if not (pairs := _pairs(old, new)):
+        raise InputError(f"{old_folder} and {new_folder} have no report in common. Name two years' folders of reports.")
+    for now, then in pairs.items():
+        (folder / now.name).mkdir()
+        _write(then, now, folder / now.name, "../report.html", trust, jobs)
+    compared = {now.name: (old[then], new[now], read_json(folder / now.name)) for now, then in pairs.items()}
+    gone, added = ([own[path] for path in own if path not in (*pairs, *pairs.values())] for own in (old, new))
+    folders.write_formats(review_movement.page(compared, gone, added), folder, folders.FILES, {})
+
+
+def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = False, jobs: int | None = None) -> None:
+    """Of two reports, or of two folders of them. The new one's index then tells of the movement."""
+    reviews = [
+        not (folder / folders.FILES["json"]).exists() and front_page.studies_in(folder)
+        for folder in (old_folder, new_folder)
+    ]
+    if any(reviews) and not all(reviews):
+        raise InputError(
+            f"Only one of {old_folder} and {new_folder} is a folder of reports. Name two reports, or two such folders."
+        )
+    if not any(reviews):
+        read_json(old_folder), read_json(new_folder)
+    if any(folder.resolve().is_relative_to(target.resolve()) for folder in (old_folder, new_folder)):
+        raise InputError(f"{target}: holds a report being compared, which would be replaced. Choose another --out.")
+    publishing.claim(target)
+    if (target / RECORD).exists():
+        raise InputError(f"{target}: is a study's report, so a comparison does not replace it. Choose another --out.")
+    has_index = (target.parent / front_page.PAGE).is_file()
+    with folders.scratch() as folder:
+        if all(reviews):
+            _write_review(old_folder, new_folder, folder, trust, jobs)
+        else:
+            _write(old_folder, new_folder, folder, f"../{front_page.PAGE}" * has_index, trust, jobs)
+        publishing.publish(folder, target)
+    review = new_folder if all(reviews) else target.parent
+    if (review / front_page.PAGE).is_file() and (stale := front_page.write(review)[1]):
+        raise RunError("\n".join(f"{review}: {text}" for text in stale))

@@ -1,0 +1,137 @@
+"""Making a report folder from its record."""
+
+import shutil
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from cedent.compat import notebooks
+from cedent.errors import FileError, InputError, RunError
+from cedent.inputs import images
+from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
+from cedent.inputs.source import base_name
+from cedent.report import pdf, render, results
+from cedent.report.document import Document, assemble
+from cedent.report.notebook import Pictures, notebook_blocks
+from cedent.report.typesetting import accepts_picture
+from cedent.review.record import beside
+from cedent.review.record.provenance import provenance
+from cedent.review.record.sources import (
+    NOTEBOOK,
+    RECORD,
+    Sources,
+    arithmetic,
+    read_notebook,
+    sha256,
+    versions,
+    write_manifest,
+)
+from cedent.review.record.values import flattened
+from cedent.review.run.execution import Progress, execute
+from cedent.review.run.scratch import held
+
+FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
+EXECUTED = "report.ipynb"
+OUTPUTS = (*FILES.values(), EXECUTED)
+Builder = Callable[[Path, Collection[str], Path | None, Progress], None]
+
+
+def write_formats(document: Document, folder: Path, formats: Collection[str], inputs: dict[str, str]) -> None:
+    """results.json is always written, since the front page and the other commands read it."""
+    results.write_json(document, folder / FILES["json"], inputs, versions())
+    for name, write in (("html", render.write_html), ("pdf", pdf.write_pdf), ("xlsx", results.write_workbook)):
+        if name in formats:
+            write(document, folder / FILES[name])
+
+
+def refuse_ignored_keys(document: Document, notebook: Any, name: str) -> None:
+    given_keys = [key for key, text in flattened(document.meta["params"]).items() if text]
+    notebooks.refuse_ignored_keys(document.meta["study"], given_keys, document.tables, notebook, name)
+
+
+def _pictures(record: Path, manifest: dict[str, Any], home: Path) -> Pictures:
+    """A picture comes from the record. One that only turned up in the run is first copied into it."""
+
+    def find(written: str) -> str | None:
+        stored = manifest["beside"]
+        if written not in stored and beside.is_picture(written) and images.picture(home / written):
+            stored[written] = f"inputs/picture-{len(stored) + 1}{Path(written).suffix}"
+            shutil.copyfile(home / written, record / stored[written])
+        return images.picture(record / stored[written]) if written in stored else None
+
+    return find
+
+
+def _run(
+    record: Path, manifest: dict, formats: Collection[str], home: Path, progress: Progress
+) -> tuple[Any, Document]:
+    name = manifest["notebook"]
+    parameters = {"params": str(record / RECORD_PARAMETERS), "overrides": manifest["overrides"]}
+    notebook = execute(read_notebook(record / NOTEBOOK), name, parameters, home, formats, progress)
+    progress(0.95, "Typesetting")
+    blocks = notebook_blocks(notebooks.with_tags(notebook), _pictures(record, manifest, home))
+    meta = next((block for block in blocks if block["kind"] == "meta"), None)
+    if meta is None:
+        raise InputError(f"{name} writes no report. Add `report = Report(p)` to it.")
+    if meta["logo"] and not accepts_picture(meta["logo"]):
+        raise InputError("logo: the picture is damaged. Save it again as PNG.")
+    blocks += provenance(
+        meta, manifest, _hashes(record, manifest["files"] | manifest["beside"]), sha256(record / NOTEBOOK)
+    )
+    document = assemble(blocks, str(date.today()))
+    document.index = manifest.get("index", "")
+    refuse_ignored_keys(document, notebook, name)
+    return notebook, document
+
+
+def _hashes(record: Path, copies: dict[str, str]) -> dict[str, str]:
+    return {written: sha256(record / copy) for written, copy in copies.items()}
+
+
+def _write_notebook(notebook: Any, overrides: dict[str, Any], path: Path) -> None:
+    """What is stored names no path outside the folder, so that it can move."""
+    for cell in notebook.cells:
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.source = f'params = "{RECORD}/{RECORD_PARAMETERS}"\noverrides = {overrides!r}'
+    notebook.metadata.pop("papermill", None)
+    path.write_text(nbformat.v4.writes(notebook), encoding="utf-8")
+
+
+def build(folder: Path, formats: Collection[str], home: Path | None, progress: Progress) -> None:
+    """Run the record in `folder` and write the report beside it. With no `home`, the record is all that it has."""
+    record = folder / RECORD
+    manifest = read_manifest(record)
+    with scratch() as own_home:
+        home = home or beside.lay_out({name: record / copy for name, copy in manifest["beside"].items()}, own_home)
+        try:
+            notebook, document = _run(record, manifest, formats, home, progress)
+        except FileError:
+            raise
+        except (InputError, RunError) as error:
+            # A study knows the key at fault, but not the file that it stands in.
+            raise type(error)(f"{manifest['label']}: {error}") from None
+    write_formats(document, folder, formats, _hashes(record, manifest["files"]))
+    _write_notebook(notebook, manifest["overrides"], folder / EXECUTED)
+    outputs = {name: sha256(folder / name) for name in OUTPUTS if (folder / name).is_file()}
+    hashes = {"outputs": outputs, "copies": _hashes(record, {copy: copy for copy in manifest["beside"].values()})}
+    write_manifest(record, manifest | {"label": base_name(manifest["label"]), "arithmetic": arithmetic()} | hashes)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    """A folder to build in, which is gone afterwards."""
+    with held() as parent:
+        (parent / "report").mkdir()
+        yield parent / "report"
+
+
+def recompute(sources: Sources) -> dict[str, Any]:
+    """The results of some sources, with nothing kept."""
+    with scratch() as folder:
+        sources.write(folder / RECORD)
+        build(folder, ["json"], sources.home, lambda *_: None)
+        return results.read_json(folder)

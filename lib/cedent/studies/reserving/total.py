@@ -1,0 +1,258 @@
+"""The company's reserve: one segment's estimate, or several added up."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cedent.loss.numerics import Array, stream
+from cedent.showing import Shown
+from cedent.studies.reserving.chain_ladder import chain_ladder, factors
+from cedent.studies.reserving.diagnostics import development
+from cedent.studies.reserving.judgement import judgement, part_period
+from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
+from cedent.studies.reserving.summaries import MARGIN_LEVELS, discount_factors, margins, outcomes
+from cedent.studies.reserving.tail import unfinished
+from cedent.studies.reserving.treaties import Net, PastCover, net
+from cedent.studies.reserving.triangle import Triangle
+
+PERCENTILES = [f"p{100 * level:.0f}" for level in MARGIN_LEVELS]
+
+
+@dataclass(frozen=True)
+class Estimate(Shown):
+    """One triangle's leading run, with its discount rates and its net reserve, where it has them."""
+
+    lead: Simulated
+    discount: Sequence[float] | None = None
+    net: Net | None = None
+
+    @property
+    def best(self) -> float:
+        return float(self.lead.expected_payments.sum())
+
+    @property
+    def net_best(self) -> float:
+        return float(self.net.payments.sum()) if self.net else self.best
+
+    @property
+    def present_value(self) -> float:
+        return float(self.lead.expected_payments @ discount_factors(self.lead, self.discount))
+
+    @cached_property
+    def tail(self) -> float:
+        """How much lower the best estimate would be if nothing were paid past the last age."""
+        ended = replace(self.lead.scenario.given, tail=1).selecting(tail_rule="factor")
+        found = self.best - self.lead.best_estimate_on(ended)
+        return found if abs(found) > 1e-9 * abs(self.best) else 0.0
+
+    def draws(self, is_net: bool = False) -> Array:
+        return self.net.reserves if is_net and self.net else outcomes(self.lead)
+
+    @property
+    def by_origin(self) -> pd.DataFrame:
+        given = self.lead.scenario.given
+        return pd.DataFrame(
+            {
+                "origin": given.origins,
+                "latest": given.latest,
+                "best_estimate": self.lead.cells.sum(axis=1),
+                "earned": given.earned,
+            }
+        )
+
+    _shown = "best by_origin lead net_best present_value tail"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"best estimate": self.best, "net": self.net_best}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.by_origin
+
+
+def estimate(
+    scenarios: Sequence[Scenario],
+    decision: str | None = None,
+    draws: int = 100_000,
+    seed: int = 0,
+    discount: Sequence[float] | None = None,
+    treaties: Sequence[PastCover] = (),
+) -> Estimate:
+    """Simulate the leading scenario alone, and take the treaties off it."""
+    lead = simulate(leading_scenario(scenarios, decision), draws, seed, by_price_level=False)
+    return Estimate(lead, discount, net(lead, treaties))
+
+
+def _with_total(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Tables by origin, added up."""
+    rows = pd.concat(frames).query("origin != 'total'")
+    table = rows.groupby("origin", sort=False).sum().sort_index(key=lambda origins: origins.astype(str).str.zfill(9))
+    return pd.concat([table, table.sum().to_frame("total").T]).rename_axis("origin").reset_index()
+
+
+@dataclass(frozen=True)
+class TotalReserve(Shown):
+    """Segments by name. Their outcomes are joined by a normal copula with one `correlation`."""
+
+    parts: Mapping[str, Estimate]
+    correlation: float = 0.25
+    seed: int = 0
+
+    @property
+    def is_reinsured(self) -> bool:
+        return any(part.net for part in self.parts.values())
+
+    def total(self, figure: str) -> float:
+        """The sum of the segments' `best`, `net_best`, `present_value` or `tail`."""
+        return sum(getattr(part, figure) for part in self.parts.values())
+
+    def _joined(self, is_net: bool) -> Array:
+        """A segment at a time, so that a thousand of them need no more memory than one."""
+        parts = list(self.parts.values())
+        if len(parts) == 1:
+            return parts[0].draws(is_net)
+        count, rng = max(len(part.draws()) for part in parts), stream(self.seed, "segments")
+        shared, levels, total = rng.standard_normal(count), np.empty(count), np.zeros(count)
+        for part in parts:
+            scores = self.correlation**0.5 * shared + (1 - self.correlation) ** 0.5 * rng.standard_normal(count)
+            levels[np.argsort(scores)] = (np.arange(count) + 0.5) / count
+            # A segment with nothing left to pay has no range, and adds nothing to the total's.
+            own = part.draws(is_net) if part.best else np.nan_to_num(part.draws(is_net))
+            total += np.sort(own)[(levels * len(own)).astype(int)]
+        return total
+
+    @cached_property
+    def reserves(self) -> Array:
+        return self._joined(is_net=False)
+
+    @cached_property
+    def net_reserves(self) -> Array:
+        return self._joined(is_net=True) if self.is_reinsured else self.reserves
+
+    @cached_property
+    def margins(self) -> pd.DataFrame:
+        """What must be added to the best estimate to reach 75%, 90% and 99%, and with treaties the net amounts."""
+        best, value = self.total("best"), np.quantile(self.reserves, MARGIN_LEVELS)
+        table = pd.DataFrame(
+            {
+                "level": MARGIN_LEVELS,
+                "best_estimate": best,
+                "value": value,
+                "margin": value - best,
+                "method": "simulation",
+            }
+        )
+        if len(self.parts) == 1:
+            table = margins(next(iter(self.parts.values())).lead)
+        return table.assign(net_value=np.quantile(self.net_reserves, MARGIN_LEVELS)) if self.is_reinsured else table
+
+    def percentiles(self, levels: Sequence[float]) -> pd.DataFrame:
+        """Of each segment and of the `total`, at these levels and those of the margins."""
+        at = np.unique([*levels, *MARGIN_LEVELS])
+        draws = {name: part.draws() for name, part in self.parts.items()} | {"total": self.reserves}
+        frames = [
+            pd.DataFrame({"segment": name, "level": at, "value": np.quantile(own, at)}) for name, own in draws.items()
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+    @cached_property
+    def segments(self) -> pd.DataFrame:
+        """A row a segment, and `total`."""
+        figures = {"best_estimate": "best", "present_value": "present_value", "net_reserve": "net_best"}
+        rows = [
+            (name, *(getattr(part, figure) for figure in figures.values()), *margins(part.lead).value)
+            for name, part in self.parts.items()
+        ]
+        rows.append(("total", *map(self.total, figures.values()), *self.margins.value))
+        return pd.DataFrame(rows, columns=["segment", *figures, *PERCENTILES])
+
+    @property
+    def segment_origins(self) -> pd.DataFrame:
+        return pd.concat([part.by_origin.assign(segment=name) for name, part in self.parts.items()], ignore_index=True)[
+            ["segment", "origin", "latest", "best_estimate", "earned"]
+        ]
+
+    @property
+    def by_origin(self) -> pd.DataFrame:
+        return _with_total([part.by_origin.drop(columns="earned") for part in self.parts.values()])
+
+    @property
+    def net(self) -> pd.DataFrame:
+        """By origin, over all the segments. One with no treaties keeps all."""
+        frames = []
+        for part in self.parts.values():
+            own = part.by_origin
+            gross = {
+                "gross_paid": own.latest,
+                "ceded_paid": 0.0,
+                "gross_reserve": own.best_estimate,
+                "ceded_reserve": 0.0,
+            }
+            frames.append(
+                part.net.table if part.net else own[["origin"]].assign(**gross, net_reserve=own.best_estimate)
+            )
+        return _with_total(frames)
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        """The best estimate's payments in each twelve months after the valuation date."""
+        frames = []
+        for part in self.parts.values():
+            triangle, payments = part.lead.scenario.triangle, part.lead.expected_payments
+            years = triangle.last_year + 1 + np.arange(len(payments)) // triangle.periods_a_year
+            discounted = payments * discount_factors(part.lead, part.discount)
+            frames.append(pd.DataFrame({"year": years, "payment": payments, "present_value": discounted}))
+        table = pd.concat(frames).groupby("year", as_index=False).sum()
+        return table if np.isfinite(self.total("present_value")) else table.assign(present_value=nan)
+
+    @property
+    def part_period(self) -> pd.DataFrame:
+        """As the step of that name, over all the segments."""
+        splits = [split for part in self.parts.values() if len(split := part_period(part.lead.scenario.given))]
+        sums = dict.fromkeys(["reserve", "before_valuation", "after_valuation"], "sum")
+        if not splits:
+            return pd.DataFrame()
+        table = pd.concat(splits).groupby("origin", sort=False, as_index=False).agg({"earned": "max"} | sums)
+        return table.sort_values("earned", ignore_index=True)
+
+    def booked(self, amount: float | None, is_net: bool = False) -> pd.DataFrame:
+        """One row, or none if nothing is booked. `level` is the share of cases in which the amount is enough."""
+        best, draws = (self.total("net_best"), self.net_reserves) if is_net else (self.total("best"), self.reserves)
+        rows = (
+            [(amount, best, amount - best, np.mean(draws <= amount) if np.isfinite(draws).all() else nan)]
+            if amount
+            else []
+        )
+        return pd.DataFrame(rows, columns=["booked", "best_estimate", "margin", "level"]).assign(is_net=is_net)
+
+    _shown = "booked by_origin cash_flows margins net parts reserves segments"
+
+    def _facts(self) -> dict[str, Any]:
+        return {"best estimate": self.total("best"), "net": self.total("net_best"), "segments": len(self.parts)}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.segments
+
+
+def segment_tables(company: TotalReserve) -> dict[str, pd.DataFrame]:
+    """The main tables of each segment's own report, stacked under a column `segment`."""
+    steps: dict[str, Callable[[Simulated, Triangle], pd.DataFrame]] = {
+        "factors": lambda _, triangle: factors(triangle),
+        "chain_ladder": lambda _, triangle: chain_ladder(triangle),
+        "development": lambda _, triangle: development(triangle).query("~projected"),
+        "blend": lambda lead, _: lead.scenario.calibrated.blend.table,
+        "judgement": lambda lead, triangle: judgement(triangle, lead),
+        "margins": lambda lead, _: margins(lead),
+        "unfinished": lambda _, triangle: pd.DataFrame(unfinished(triangle).items(), columns=["sign", "amount"]),
+    }
+    leads = {name: part.lead for name, part in company.parts.items()}
+    return {
+        table: pd.concat(
+            {name: step(lead, lead.scenario.given) for name, lead in leads.items()}, names=["segment", None]
+        ).reset_index("segment")
+        for table, step in steps.items()
+    }
