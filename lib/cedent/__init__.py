@@ -10,7 +10,7 @@ from cedent.errors import InputError
 
 __version__ = "0.4.0"
 __all__ = ["InputError", "Results", "__version__", "run", "save", "sweep", "vary"]
-_PACKAGES = ["charts", "inputs", "loss", "studies"]
+_PACKAGES = ["charts", "company", "inputs", "loss", "studies"]
 
 
 def __getattr__(name: str) -> Any:

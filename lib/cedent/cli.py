@@ -94,7 +94,10 @@ def run(
         bool, typer.Option("--skip-unchanged", help="Skip reports whose inputs are the same.")
     ] = False,
 ) -> None:
-    """Run each parameter file into OUT/<name>/, and write the summary OUT/index.html and OUT/index.pdf."""
+    """Run each parameter file into OUT/<name>/, and write the board's paper, OUT/index.html and OUT/index.pdf.
+
+    A company file gives every report that its data allow, each in OUT/<name>_<study>/.
+    """
     if not scheduler:
         nursery.warm_up()  # it loads its libraries while this process loads its own
     from cedent.review.board import front_page
@@ -107,11 +110,9 @@ def run(
     overrides, varied = _assignments(settings, "--set"), _assignments(vary, "--vary", several=True)
     reports: dict[str, batch.Job] = {}
     for path in _parameter_files(files):
-        if path.stem.casefold() in reports:
-            raise InputError(
-                f"{path} and {reports[path.stem.casefold()].params} would both write {out / path.stem}. Rename one."
-            )
-        reports[path.stem.casefold()] = batch.Job(path, out / (path.stem.strip(". ") or "report"), overrides)
+        for job in batch.jobs_of(path, out, overrides):
+            if (other := reports.setdefault(job.target.name.casefold(), job)) is not job:
+                raise InputError(f"{path} and {other.params} would both write {job.target}. Rename one.")
     groups = [varying.alternatives(job, varied) if varied else [job] for job in reports.values()]
     work = [job for group in groups for job in group]
     with ExitStack() as stack:
@@ -135,7 +136,6 @@ def check(files: Files = None, settings: Settings = None) -> None:
     """Read the parameters and the data as a run would, and make no report."""
     from cedent.inputs import params
     from cedent.inputs.check import read_everything
-    from cedent.inputs.schema import STUDIES
     from cedent.review.record.workspace import notebook_for
 
     paths, overrides = _parameter_files(files), _assignments(settings, "--set")
@@ -143,9 +143,9 @@ def check(files: Files = None, settings: Settings = None) -> None:
     for path in paths:
         try:
             raw = params.read(path, overrides)
-            notebook = notebook_for(raw)
-            if raw.values["study"] not in STUDIES:
-                print(f"{path}: is valid YAML; {notebook.name} checks its keys when it runs")
+            notebooks = [notebook_for(params.read(path, own)) for own in params.reports_of(raw).values() or [overrides]]
+            if not raw.is_ours:
+                print(f"{path}: is valid YAML; {notebooks[0].name} checks its keys when it runs")
                 continue
             read_everything(params.checked(raw))
         except InputError as error:
@@ -181,7 +181,10 @@ def init(
     if update and (folder / "notebooks").is_dir():
         renewed, edited = workspace.update(folder)
         for path in renewed:
-            print(f"Updated {path}; the old one is in {folder / 'replaced'}.")
+            print(
+                f"{'Updated' if (folder / path).exists() else 'Retired'} {path}; the old one is in "
+                f"{folder / 'replaced'}."
+            )
         for path in edited:
             print(f"Kept {path}, which has been edited. To see today's, run `cedent init` into a new folder.")
         if not renewed:

@@ -16,6 +16,10 @@ class FileError(InputError):
     """An InputError whose message already names its file. To any other, a run adds the parameter file."""
 
 
+class NotEnoughData(FileError):
+    """A company's data do not allow some report. A run of the whole review leaves that one out."""
+
+
 class RunError(RuntimeError):
     """A run failed for a reason other than its input."""
 

@@ -50,6 +50,8 @@ def _put(marks: frozenset[Mark], thing: Any) -> None:
         for part in _parts(thing):
             _put(marks, part)
         return
+    if hasattr(type(thing), "digest") and any(mark.digest == thing.digest for mark in marks):
+        return  # the parameters themselves, which may yet be edited
     with suppress(TypeError):  # a plain number cannot be followed
         if id(thing) not in _marks:
             weakref.finalize(thing, _marks.pop, id(thing), None)
@@ -87,7 +89,8 @@ def export(
     def of_an_earlier_release(name: str) -> Any:
         if name not in (earlier or {}):
             raise AttributeError(f"module '{package['__name__']}' has no attribute '{name}'")
-        return wrap(getattr(import_module("cedent.compat.findings"), (earlier or {})[name]), package["__name__"])
+        module, _, function = (earlier or {})[name].partition(".")
+        return wrap(getattr(import_module(f"cedent.compat.{module}"), function), package["__name__"])
 
     for name in package["__all__"]:
         if isinstance(package.get(name), FunctionType):

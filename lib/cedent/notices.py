@@ -18,6 +18,7 @@ class Notice:
     at_stake: float | None = None
     reader: Reader = "board"
     source: str = ""  # the parameter file that it comes from, if that is not the report's own
+    is_idle_key: bool = False  # an older file only warns of a key with no effect, where a company file refuses it
 
     @property
     def text(self) -> str:

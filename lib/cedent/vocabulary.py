@@ -17,6 +17,13 @@ FAMILIES: dict[str, tuple[str, ...]] = {
 FIT_METHODS = ("ml", "moments", "quantiles", "least_squares")
 TREATIES = ("quota_share", "xl", "surplus", "stop_loss", "xl_quota_share")
 
+# Solvency II's lines of business, in the regulation's order: twelve of non-life, and four of health.
+CLASSES = (
+    "motor_liability", "other_motor", "marine", "fire", "general_liability", "credit", "legal_expenses", "assistance",
+    "miscellaneous", "np_casualty", "np_marine", "np_property",
+    "medical", "income_protection", "workers_compensation", "np_health",
+)  # fmt: skip
+COMPANY = "company"  # the study of a company file that names none: all its reports
 # The checks on what data mean, by the names that `accept` takes.
 CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
@@ -78,3 +85,12 @@ def plain(name: object) -> str:
         name = int(name)
     text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("\ufeff", "")
     return " ".join(text.replace("_", " ").split()).casefold()
+
+
+REPORTS = {
+    "reserving": "the reserves",
+    "reinsurance": "reinsurance",
+    "alm": "the capital",
+    "xl_aggregate": "aggregate deductibles",
+    "retention_maxima": "retention maxima",
+}

@@ -407,8 +407,8 @@ def test_html_keeps_no_script_and_no_address_that_runs():
 
 def test_page_1_has_the_three_warnings_with_most_at_stake_and_no_keys():
     report = Report(Parameters(study="own"))
-    for text, stake in (("None.", None), ("Small.", 1), ("Vast. Set tail_choice to mend it.", 900), ("Large.", 50)):
-        report.warning(text, stake)
+    for text, stake in (("None.", None), ("Small.", 1), ("Vast.", 900), ("Large.", 50)):
+        report.warning(text, stake, mend="Set tail_choice to mend it." if stake == 900 else "")
     document = assemble(report.blocks)
     assert [block["text"] for block in document.front if block["kind"] == "warning"] == ["Vast.", "Large.", "Small."]
     further = [block["text"] for block in document.body if block["kind"] == "warning"]

@@ -5,11 +5,12 @@ from matplotlib.figure import Figure
 
 from cedent.charts.fits import fit
 from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, canvas, label_axis, legend
+from cedent.company.choice import Choice
 from cedent.figures import level
 from cedent.studies.reinsurance.advice import Advice
 from cedent.vocabulary import TREATIES, word
 
-__all__ = ["fit", "frontier", "options", "result"]
+__all__ = ["company_quotes", "fit", "frontier", "options", "result"]
 
 
 def frontier(points: pd.DataFrame, case: pd.DataFrame, unit: str = "") -> Figure:
@@ -64,5 +65,26 @@ def result(results: pd.DataFrame, capital: float, unit: str = "") -> Figure:
     axes.set_yscale("log")
     label_axis(axes.xaxis, "Technical result", "amount", unit)
     label_axis(axes.yaxis, "Chance of this or worse", "percent")
+    legend(figure)
+    return figure
+
+
+def company_quotes(choice: Choice, unit: str = "") -> Figure:
+    """The company's expected result against its capital needed, under each quote; at most ten."""
+    assert choice.chooser
+    table, found = choice.quotes, choice.figures
+    figure, axes = canvas(height=2.9)
+    for i, row in enumerate(table.head(10).itertuples()):
+        name = "no cover" if row.quote == "none" else row.quote
+        label = f"{row.renewal.removeprefix('further cover for ')}: {name}"
+        style = {"color": COLOURS[i % 8], "marker": "soD^vP*X<>"[i], "ms": 7}
+        axes.plot(row.expected_result, row.capital_needed, ls="", label=label, **style)
+    axes.plot(found.expected_result, found.capital_needed, "o", ms=15, mfc="none", color="black", label="Chosen")
+    most = choice.insurer.capital / choice.chooser.company.appetite.capital_cover
+    if most < 1.5 * max([found.capital_needed, *table.get("capital_needed", [])]):
+        axes.axhline(most, color=GREY, ls="--", lw=1, label="The most that the appetite allows")
+    axes.margins(0.15, 0.2)
+    label_axis(axes.xaxis, "The company's expected result", "amount", unit)
+    label_axis(axes.yaxis, "Capital needed", "amount", unit)
     legend(figure)
     return figure

@@ -17,6 +17,17 @@ _NEEDS = {
     "alm": {r"dependence\.|lines\..+\.(programme|reinsurance)$": "capital"},
 }
 _NEEDS_LATER = {"reserving": {r"treaties\.?": "net", "booked$": "booked"}, "xl_aggregate": {"limit$": "limits"}}
+BY_SEGMENT = "reserving_segments"  # a workspace that has this notebook still runs it for `by`
+
+
+def takes_a_company(path: Path) -> bool:
+    text = path.read_bytes()
+    return b"inputs.company(" in text or b"inputs.options(" in text
+
+
+def as_released(steps: dict[str, Any]) -> dict[str, Any]:
+    """For a reserving file, `results.steps.company` is the total reserve."""
+    return steps | {"company": steps["total"]} if hasattr(steps.get("total"), "margins") else steps
 
 
 def refuse_ignored_keys(study: str, given_keys: list[str], tables: Collection[str], notebook: Any, name: str) -> None:

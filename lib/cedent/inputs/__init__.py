@@ -7,9 +7,10 @@ from typing import Any
 from cedent import lineage
 
 _HOMES = {
-    "load": "params", "line": "lines_of_business", "lines": "lines_of_business", "table": "series",
+    "load": "params", "line": "describing", "lines": "describing", "table": "series",
     "triangle": "triangles", "scenarios": "assumptions", "cover_severities": "assumptions", "portfolio": "assets",
-    "insurer": "company", "programmes": "cover", "treaties": "cover", "segments": "segmenting",
+    "insurer": "describing", "company": "describing", "options": "describing",
+    "programmes": "cover", "treaties": "cover", "segments": "segmenting",
     "policies": "series", "moments": "series", "published": "series",
     "Parameters": "schema", "DataFile": "schema", "Number": "schema", "Reinsurance": "schema", "Reserving": "schema",
     "XlAggregate": "schema", "RetentionMaxima": "schema", "Alm": "schema",

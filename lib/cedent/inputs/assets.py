@@ -25,8 +25,12 @@ from cedent.vocabulary import plain
 _ASSUMED_YEARS = 5
 
 
-def portfolio(p: Alm) -> Portfolio:
-    """The investments, with yearly means and covariances of log returns, and the bounds on their shares."""
+def portfolio(p: Any, rate: float | None = None) -> Portfolio:
+    """The investments, with yearly means and covariances of log returns, and the bounds on their shares.
+
+    `p` is an ALM file, which has its own risk-free `rate`, or a company file.
+    """
+    options, rate = (p, p.given_rate) if isinstance(p, Alm) else (p.alm, rate)
     held, history = _from_prices(p) if p.assets.prices else (_from_estimates(p), None)
     names = held.names
     if p.assets.total:
@@ -45,10 +49,10 @@ def portfolio(p: Alm) -> Portfolio:
         "assets.expected_returns": p.assets.expected_returns,
         "assets.standard_errors": p.assets.standard_errors,
         "assets.durations": p.assets.durations,
-        "bounds": p.bounds,
+        "bounds": options.bounds,
     }
-    named |= {f"allocations.{allocation.name}.weights": allocation.weights for allocation in p.allocations}
-    named |= {f"stresses.{stress.name}.assets": stress.assets for stress in p.stresses}
+    named |= {f"allocations.{allocation.name}.weights": allocation.weights for allocation in options.allocations}
+    named |= {f"stresses.{stress.name}.assets": stress.assets for stress in options.stresses}
     refuse(
         p.source.label,
         [
@@ -60,8 +64,8 @@ def portfolio(p: Alm) -> Portfolio:
     )
     wanted = held.by_name(p.assets.expected_returns, np.nan)
     errors = held.by_name(p.assets.standard_errors, np.nan)
-    low = held.by_name({name: bounds.min for name, bounds in p.bounds.items()}, 0)
-    high = held.by_name({name: bounds.max for name, bounds in p.bounds.items()}, 1)
+    low = held.by_name({name: bounds.min for name, bounds in options.bounds.items()}, 0)
+    high = held.by_name({name: bounds.max for name, bounds in options.bounds.items()}, 1)
     if low.sum() > 1 + 1e-9 or high.sum() < 1 - 1e-9:
         side = (
             f"least shares sum to {low.sum():.1%}. Lower"
@@ -78,17 +82,15 @@ def portfolio(p: Alm) -> Portfolio:
     observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
     lognormal, calibrated = (
         replace(each.expecting(wanted), mean_error=np.where(np.isnan(errors), each.mean_error, errors))
-        for each in (held, markets.calibrated(held, p.given_rate, observations, history))
+        for each in (held, markets.calibrated(held, rate, observations, history))
     )
     model = p.assets.model or ("calibrated" if p.assets.prices else "lognormal")
     return (
-        calibrated
-        if model == "calibrated"
-        else replace(lognormal, calibrated=calibrated, risk_free_rate=p.risk_free_rate)
+        calibrated if model == "calibrated" else replace(lognormal, calibrated=calibrated, risk_free_rate=rate or 0.0)
     )
 
 
-def _spec(p: Alm, file: DataFile | str, is_main: bool = True) -> DataFile:
+def _spec(p: Any, file: DataFile | str, is_main: bool = True) -> DataFile:
     """A file under `assets`, which inherits the reading keys set there; `where` and `range` only if `is_main`."""
     keys = set(Reading.model_fields) - (set() if is_main else {"where", "range"})
     inherited = p.assets.model_dump(include=keys, exclude_none=True)
@@ -103,12 +105,12 @@ def _holdings(columns: Columns) -> tuple[list[str], Array]:
     return names, values
 
 
-def _check_size(p: Alm, names: Iterable[str], values: Array) -> None:
+def _check_size(p: Any, names: Iterable[str], values: Array) -> None:
     if not values.sum() > 0 or len(values) > limits.ASSETS or "total" in names:
         raise p.source.error("assets", f"needs 1 to {limits.ASSETS} holdings with a value above 0, none named 'total'.")
 
 
-def _from_estimates(p: Alm) -> Portfolio:
+def _from_estimates(p: Any) -> Portfolio:
     assets = p.assets
     assert assets.file and assets.correlations and assets.periods_per_year
     spec = _spec(p, assets.file)
@@ -135,7 +137,7 @@ def _from_estimates(p: Alm) -> Portfolio:
     )
 
 
-def _from_prices(p: Alm) -> tuple[Portfolio, PriceHistory]:
+def _from_prices(p: Any) -> tuple[Portfolio, PriceHistory]:
     assets = p.assets
     assert assets.prices
     names, values = list(assets.holdings or {}), np.array(list((assets.holdings or {}).values()))
@@ -186,7 +188,7 @@ def _clock(table: Table, names: list[str]) -> int | None:
     return None if 0 in held or is_price else 0
 
 
-def _periods(p: Alm, columns: Columns, clock: int | None) -> tuple[Array, float]:
+def _periods(p: Any, columns: Columns, clock: int | None) -> tuple[Array, float]:
     """Each row's number in time, and the periods in a year."""
     table, given, implied = columns.table, p.assets.periods_per_year, None
     if clock is None:

@@ -60,6 +60,7 @@ def _yearly_rates(index: pd.Series) -> tuple[float, float]:
 def _scenario(p: Reserving, keys: ScenarioKeys, triangle: Triangle, indices: dict[str | None, pd.Series]) -> Scenario:
     constants = Calibration(**p.calibration.model_dump(exclude={"tail_decay"}))
     as_paid = Scenario(keys.name, triangle, keys.factors, mid_year=p.timing == "mid_year", calibration=constants)
+    as_paid = replace(as_paid, extra_inflation=p.extra_inflation)
     if not keys.inflation:
         return as_paid
     index, params = indices[keys.index], keys.inflation.model_dump(exclude_none=True, exclude={"model"})

@@ -3,17 +3,29 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from cedent import company as model
 from cedent.errors import FileError, InputError
-from cedent.inputs import assets, assumptions, company, cover, lines_of_business, params, segmenting, series
+from cedent.inputs import assets, assumptions, cover, describing, lines_of_business, params, segmenting, series
+from cedent.inputs.describing import views
+from cedent.inputs.describing.older import named_parameters
 from cedent.inputs.images import logo
-from cedent.inputs.other_reports import named_parameters
-from cedent.inputs.schema import Alm, Parameters, Reinsurance, Reserving, RetentionMaxima
+from cedent.inputs.schema import Alm, CompanyFile, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.studies import reinsurance
+from cedent.vocabulary import COMPANY
 
 
 def _read_named(p: Alm, key: str, written: str, study: str) -> None:
     with named_parameters(p, key, written, study) as named:
         read_everything(named.model_copy(update={"published": None, "logo": None}))
+
+
+def _whole_company(p: CompanyFile) -> None:
+    company = describing.company(p)
+    model.next_year(company, model.loss_ratios(company))
+    for study in [study for study in p.lacks if study not in company.lacks] if p.study == COMPANY else [p.study]:
+        views.options(p.model_copy(update={"study": study}), company)
+    for segment in company.segments.values():
+        assumptions.cover_severities(segment.p)
 
 
 def _with_premium(p: Reinsurance) -> None:
@@ -22,6 +34,9 @@ def _with_premium(p: Reinsurance) -> None:
 
 def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
     yield from (partial(series.published, p), partial(logo, p))
+    if isinstance(p, CompanyFile):
+        yield partial(_whole_company, p)
+        return
     if isinstance(p, Reinsurance):
         yield from (partial(_with_premium, p), partial(series.policies, p), partial(cover.programmes, p))
     for block in getattr(p, "lines", []):
@@ -33,7 +48,7 @@ def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
     if isinstance(p, RetentionMaxima):
         yield partial(series.moments if p.moments else lines_of_business.line, p)
     if isinstance(p, Alm):
-        yield from (partial(assets.portfolio, p), partial(company.dependence, p))
+        yield partial(assets.portfolio, p)
         yield from (partial(_read_named, p, *reference) for reference in params.named_parameter_files(p))
 
 
@@ -48,4 +63,4 @@ def read_everything(p: Parameters) -> None:
     if faults:
         raise FileError("\n".join(dict.fromkeys(faults)))
     if isinstance(p, Alm):
-        company.insurer(p)
+        describing.insurer(p)

@@ -204,13 +204,18 @@ def _past_exposure(source: Source, prefix: str, spec: Counts, needed: Iterable[i
 
 
 def read_block(
-    source: Source, block: Loss, prefix: str, keeps_small: bool
+    source: Source, block: Loss, prefix: str, keeps_small: bool, past: Past | None = None
 ) -> tuple[Past | None, pd.DataFrame | None, float]:
-    """All the data of a loss block: its claims, its counts with exposure, and next year's exposure."""
-    past, claims, counts, size, spec = None, None, None, block.severity, block.frequency
+    """All the data of a loss block: its claims, its counts with exposure, and next year's exposure.
+
+    The claims are read from their file, unless they are given as `past`.
+    """
+    claims, counts, size, spec = None, None, block.severity, block.frequency
     if block.claims:
         volumes = _past_exposure(replace(source, notes=[]), prefix, spec)
-        past = read_claims(source, prefix, block.claims, block.index, size.threshold, block, keeps_small, volumes)
+        past = past or read_claims(
+            source, prefix, block.claims, block.index, size.threshold, block, keeps_small, volumes
+        )
         source.has_small_claims[prefix] = len(past.small) > 0
         claims, span = past.claims, past.span
         if (

@@ -11,7 +11,7 @@ from cedent.inputs.claims import read_block
 from cedent.inputs.lines_of_business import keeps_small
 from cedent.inputs.schema import Reinsurance, Reserving
 from cedent.inputs.schema.loss import Loss
-from cedent.inputs.schema.programmes import TreatyKeys
+from cedent.inputs.schema.programmes import BoughtTreaty, TreatyKeys
 from cedent.inputs.source import Source
 from cedent.loss.programmes import Programme, Quote
 from cedent.loss.programmes.terms import has_annual_terms
@@ -22,7 +22,7 @@ from cedent.studies.reserving.triangle import Triangle
 _IN_BULK = "its layers and surpluses do not meet in the model. Lower severity.threshold."
 
 
-def _checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys]) -> Programme:
+def checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys]) -> Programme:
     quotes = [
         Quote(KINDS[keys.type].of(vars(keys)), keys.premium, keys.rate, keys.rate_on_line, keys.commission)
         for keys in treaties
@@ -35,6 +35,11 @@ def _checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys]
         source.warn(
             f"The layers of '{name}' leave a gap: nothing covers a claim from {given(low)} to {given(high)}.", True
         )
+    is_quoted = not isinstance(treaties[0], BoughtTreaty)
+    if is_quoted and any(quote == Quote(quote.treaty) and quote.kind == "quota_share" for quote in quotes):
+        source.warn(
+            f"The quota share of '{name}' has no commission, so it gives up the premium for expenses too.", True
+        )
     return built
 
 
@@ -43,7 +48,7 @@ def treaties(p: Reserving, triangle: Triangle) -> list[PastCover]:
     found, years = [], np.array([int(str(origin).split()[0]) for origin in triangle.origins])
     for keys in p.treaties:
         (first, last), own = keys.years, keys.programme
-        built, covers = _checked(p.source, "treaties", f"{first} to {last}", own), (years >= first) & (years <= last)
+        built, covers = checked(p.source, "treaties", f"{first} to {last}", own), (years >= first) & (years <= last)
         if not covers.any():
             p.source.warn(
                 f"The treaties of {first} to {last} cover no origin: those run from {years[0]} to {years[-1]}."
@@ -66,14 +71,10 @@ def programme(
     source: Source, key: str, name: str, treaties: Sequence[TreatyKeys], block: Loss, has_bulk: bool
 ) -> Programme:
     """A programme on the line that `block` describes. Shares and stop losses meet its claims in bulk, if it has any."""
-    built = _checked(source, key, name, treaties)
+    built = checked(source, key, name, treaties)
     quotes = built.quotes
     if any(quote.kind == "surplus" for quote in quotes) and not (block.claims and block.claims.sum_insured):
         raise source.error(key, "a surplus treaty needs `claims.sum_insured`. Add it, or remove the treaty.")
-    if any(quote == Quote(quote.treaty) and quote.kind == "quota_share" for quote in quotes):
-        source.warn(
-            f"The quota share of '{name}' has no commission, so it gives up the premium for expenses too.", True
-        )
     threshold = block.severity.threshold
     unmet = ("surplus",) if has_bulk else ("surplus", "quota_share", "stop_loss")
     if threshold and (built.lowest_retention < threshold or any(quote.kind in unmet for quote in quotes)):

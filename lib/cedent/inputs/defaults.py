@@ -10,7 +10,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from cedent.compat import formats
-from cedent.inputs.schema import STUDIES
+from cedent.inputs.schema import STUDIES, CompanyFile
 
 Defaults = dict[str, dict[str, Any]]
 
@@ -25,7 +25,7 @@ def blocks_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 def all_blocks() -> list[type[BaseModel]]:
     """The blocks of all the studies."""
-    found: list[type[BaseModel]] = list(STUDIES.values())
+    found: list[type[BaseModel]] = [*STUDIES.values(), CompanyFile]
     for block in found:
         inner = (each for field in block.model_fields.values() for each in blocks_in(field.annotation))
         found += [each for each in dict.fromkeys(inner) if each not in found]

@@ -38,7 +38,7 @@ def _data_rows(
     key = (
         len(data),
         zlib.crc32(data),
-        replace(request, where=None, split_by=None),
+        replace(request, where=None, split_by=()),
         frozenset(wanted),
         is_header,
         *expected,

@@ -12,11 +12,11 @@ from cedent import limits
 from cedent.errors import InputError
 from cedent.figures import number, percent
 from cedent.inputs import small_claims
-from cedent.inputs.claims import read_block, read_claims, terms_of
+from cedent.inputs.claims import Past, read_block, read_claims, terms_of
 from cedent.inputs.schema import Alm, Parameters, RetentionMaxima, XlAggregate
 from cedent.inputs.schema.loss import Counts, Forecast, Loss
 from cedent.inputs.source import Source
-from cedent.loss import Empirical, Line, Poisson, families, fit_frequency
+from cedent.loss import Empirical, Line, Poisson, Severity, families, fit_frequency
 from cedent.loss.frequency import Frequency
 from cedent.loss.model import Model, as_seen
 from cedent.loss.tail import HEAVIEST
@@ -76,7 +76,13 @@ def keeps_small(block: Loss, study: Parameters | None) -> bool:
     return block.severity.below_threshold == "attritional" and not (block.attritional or isinstance(study, XlAggregate))
 
 
-def build_line(source: Source, block: Loss, name: str = "", study: Parameters | None = None) -> Line:
+def all_in_bulk(name: str, bulk: Severity | None = None) -> Line:
+    return Line(name, Poisson(0), Empirical([1.0]), "none", small=bulk)
+
+
+def build_line(
+    source: Source, block: Loss, name: str = "", study: Parameters | None = None, past: Past | None = None
+) -> Line:
     block = with_forecast(block, study)
     prefix, subject = (f"lines.{name}.", f"Line '{name}': the") if name else ("", "The")
     given = block.attritional
@@ -84,8 +90,8 @@ def build_line(source: Source, block: Loss, name: str = "", study: Parameters | 
         raise source.error(f"{prefix}attritional", "`reserving` is for the ALM report. Give `mean` and `sd` here.")
     bulk = small_claims.in_bulk(given.mean, given.sd or 0) if given and given.mean else None
     if not block.has_single_claims:
-        return Line(name, Poisson(0), Empirical([1.0]), "none", small=bulk)
-    past, counts, exposure = read_block(source, block, prefix, keeps_small(block, study))
+        return all_in_bulk(name, bulk)
+    past, counts, exposure = read_block(source, block, prefix, keeps_small(block, study), past)
     claims, span, done = (past.claims, past.span, past.restatement) if past else (None, None, None)
     model, terms = _model(block), terms_of(block.severity, claims)
     year = done.forecast_year if done and block.claims and block.claims.projected else block.forecast_year

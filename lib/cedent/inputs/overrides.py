@@ -6,7 +6,7 @@ from typing import Any, get_args, get_origin
 
 from cedent.errors import FileError, suggest
 from cedent.inputs.defaults import blocks_in
-from cedent.inputs.schema import STUDIES, Reserving
+from cedent.inputs.schema import STUDIES, CompanyFile, Reserving
 from cedent.vocabulary import name_key
 
 _ALTERNATIVE_KEYS = {"amount", "loading", "quantile"}  # a premium is given in one of these ways
@@ -16,7 +16,7 @@ _ALTERNATIVE_KEYS = {"amount", "loading", "quantile"}  # a premium is given in o
 class _Place:
     """Where a mapping stands in the schema: the blocks that it or its entries may be, and if it holds users' names."""
 
-    blocks: tuple[Any, ...] = tuple(STUDIES.values())
+    blocks: tuple[Any, ...] = (*STUDIES.values(), CompanyFile)
     holds_names: bool = False
 
     @property

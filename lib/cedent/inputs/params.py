@@ -15,10 +15,12 @@ from cedent import limits
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.inputs import defaults, given, yaml_file
 from cedent.inputs.overrides import overridden
-from cedent.inputs.schema import STUDIES, Alm, Parameters
+from cedent.inputs.schema import STUDIES, Alm, CompanyFile, Parameters
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
+from cedent.notices import Notice
 from cedent.reading.encoding import decode
+from cedent.vocabulary import COMPANY
 
 MANIFEST = "record.json"
 RECORD_PARAMETERS = "parameters.yml"
@@ -35,6 +37,15 @@ class Unchecked:
     source: Source
     overrides: dict[str, Any]
 
+    @property
+    def is_company(self) -> bool:
+        """A study of the user's own may have a key `company` too."""
+        return COMPANY in self.values and self.values["study"] in (*STUDIES, COMPANY)
+
+    @property
+    def is_ours(self) -> bool:
+        return self.is_company or self.values["study"] in STUDIES
+
 
 def load(params: Given, overrides: Mapping[str, Any] | None = None, schema: type[Parameters] | None = None) -> Any:
     """Read and check a parameter file or a mapping of its keys, and return the study's parameters.
@@ -49,9 +60,18 @@ def load(params: Given, overrides: Mapping[str, Any] | None = None, schema: type
     return checked(read(params, overrides), schema)
 
 
+def reports_of(raw: Unchecked) -> dict[str, dict[str, Any]]:
+    """Each report of a company's whole review, with the overrides that make it. Empty for any other parameters."""
+    if not (raw.is_company and raw.values["study"] == COMPANY):
+        return {}
+    whole = checked(raw)
+    assert isinstance(whole, CompanyFile)
+    return {study: raw.overrides | {"study": study} for study in whole.studies}
+
+
 def _source_of(params: Given) -> Source:
     if isinstance(params, Source):
-        return replace(params, notes=[], notices=[], has_small_claims={}, frames=dict(params.frames))
+        return replace(params, notes=[], notices=[], has_small_claims={}, company=None, frames=dict(params.frames))
     if isinstance(params, Mapping):
         source = Source(Path.cwd() / _MAPPING, _MAPPING)
         values = given.written(params, source.frames)
@@ -115,6 +135,8 @@ def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
     if not isinstance(values, dict):
         raise source.error("", "holds no keys. Start it with a line such as `study: reserving`.")
     values = overridden(_without_blanks(values), overrides, source.label)
+    if COMPANY in values:
+        values.setdefault("study", COMPANY)
     if not isinstance(values.get("study"), str):
         raise source.error("study", f"is missing. Add it. {suggest('', STUDIES)}")
     return Unchecked(values, {} if source.label == _MAPPING else lines, source, overrides)
@@ -122,7 +144,8 @@ def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
 
 def _without_blanks(values: dict[str, Any]) -> dict[str, Any]:
     """A known key with nothing after it counts as left out. An unknown one stays, to be refused."""
-    known = {key for schema in STUDIES.values() for key in schema.model_fields}
+    schemas: list[type[Parameters]] = [*STUDIES.values(), CompanyFile]
+    known = {key for schema in schemas for key in schema.model_fields}
     return {key: value for key, value in values.items() if value is not None or key not in known}
 
 
@@ -146,25 +169,42 @@ def read_manifest(record: Path) -> dict[str, Any]:
     raise FileError(f"{record / MANIFEST}: is missing or damaged. Name a folder that `cedent run` wrote.")
 
 
-def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameters:
+def _schema_for(raw: Unchecked, schema: type[Parameters] | None) -> type[Parameters]:
     study = raw.values["study"]
     own = STUDIES.get(study)
     if schema is None and own is None:
         raise raw.source.error("study", f"'{study}' is not a study. {suggest(study, STUDIES)}")
     if schema and own and not (issubclass(schema, own) or issubclass(own, schema)):
         raise raw.source.error("study", f"is '{study}', but this notebook is for another study. Change one of them.")
-    schema = own if own and (schema is None or issubclass(own, schema)) else schema
-    assert schema is not None
+    return own if own and (schema is None or issubclass(own, schema)) else schema  # type: ignore[return-value]
+
+
+def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameters:
+    """A company file serves any study's notebook, so the `schema` only says which study is meant."""
+    if raw.is_company:
+        meant = [name for name, own in STUDIES.items() if schema and issubclass(schema, own)]
+        raw, schema = replace(raw, values=raw.values | {"study": [*meant, raw.values["study"]][0]}), CompanyFile
+    else:
+        schema = _schema_for(raw, schema)
     try:
         parameters = schema.model_validate(raw.values, context=raw.source.defaults)
     except ValidationError as error:
         refuse(raw.source.label, _faults(error, raw, schema))
         raise
     parameters._source, raw.source.as_of, raw.source.values = raw.source, parameters.as_of, raw.values
-    for key, why in parameters.idle_keys():
-        raw.source.warn(
-            f"The key {key} has no effect, since {why}.", mend="Remove it, or add what it needs.", reader="actuary"
+    if isinstance(parameters, CompanyFile):
+        refuse(
+            raw.source.label, [f"{key}: has no effect, since {why}. Remove it." for key, why in parameters.idle_keys()]
         )
+        if not parameters.studies:
+            raise raw.source.error(
+                "", f"allows no report. That on reinsurance needs {parameters.lacks['reinsurance']}."
+            )
+        if lacking := parameters.lacks.get(parameters.study):
+            raise raw.source.error("study", f"the report '{parameters.study}' needs {lacking}. Add that.")
+    for key, why in parameters.idle_keys():
+        fact, mend = f"The key {key} has no effect, since {why}.", "Remove it, or add what it needs."
+        raw.source.notice(Notice(fact, mend, reader="actuary", is_idle_key=True))
     return parameters
 
 

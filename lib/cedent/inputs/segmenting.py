@@ -1,12 +1,13 @@
 """One reserving file to the parameters, triangle and estimate of each of its segments."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from cedent import limits
+from cedent.company.segment import Segment
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.figures import listing
 from cedent.inputs import assumptions, cover, params, triangles
@@ -17,9 +18,6 @@ from cedent.inputs.source import FileNote, base_name
 from cedent.loss.programmes.terms import has_annual_terms
 from cedent.reading.rows import matching, near_misses
 from cedent.reading.totals import says_total
-from cedent.studies.reserving.scenarios import Scenario
-from cedent.studies.reserving.total import Estimate, estimate
-from cedent.studies.reserving.treaties import PastCover
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import name_key, plain
 
@@ -27,25 +25,14 @@ _FILES = ("triangle", "incurred", "premium")
 _THE_COMPANYS = ("by", "segments", "segment_correlation", "booked", "booked_is_net", "published", "unit")
 
 
-@dataclass(frozen=True)
-class Segment:
-    """What one segment's own run would read."""
-
-    p: Reserving
-    triangle: Triangle
-    scenarios: list[Scenario]
-    treaties: list[PastCover]
-
-    def estimate(self) -> Estimate:
-        """Its leading scenario, simulated, and net of its treaties."""
-        return estimate(
-            self.scenarios, self.p.decision, self.p.simulations, self.p.seed, self.p.discount, self.treaties
-        )
-
-
 def _segment(p: Reserving, triangle: Triangle | None = None) -> Segment:
     triangle = triangle or triangles.triangle(p)
     return Segment(p, triangle, assumptions.scenarios(p, triangle), cover.treaties(p, triangle))
+
+
+def _column(p: Reserving, key: str) -> str:
+    """A file's column of segments."""
+    return str(getattr(p, key).line or p.by)
 
 
 def _columns_in_use(spec: Any) -> list[str]:
@@ -53,9 +40,9 @@ def _columns_in_use(spec: Any) -> list[str]:
     return list(filter(None, [*named, *(getattr(spec, "id", None) or [])]))
 
 
-def _names_in(p: Reserving, key: str) -> dict[str, str] | None:
+def names_in(p: Reserving, key: str) -> dict[str, str] | None:
     """The segments in one file, by their key for matching; None if it has no such column."""
-    spec, by = getattr(p, key), str(p.by)
+    spec, by = getattr(p, key), _column(p, key)
     try:
         table = open_table(p.source, key, spec, [*_columns_in_use(spec), by])
     except InputError:
@@ -92,7 +79,7 @@ def _as_named(p: Reserving, names: list[str], faults: list[str]) -> dict[str, di
 
 def _has_column(p: Reserving, key: str, file: Any) -> bool:
     try:
-        open_table(p.source, key, DataFile(file=file), [str(p.by)])
+        open_table(p.source, key, DataFile(file=file), [_column(p, key)])
     except InputError:
         return False
     return True
@@ -106,16 +93,21 @@ def _own_keys(p: Reserving, name: str, own: dict[str, Any], split: list[str]) ->
         spec = values[key] = getattr(p, key).model_dump(mode="json", exclude_defaults=True, exclude={"total"})
         own_file = own[key].get("file") if isinstance(own.get(key), dict) else None
         if not own_file or _has_column(p, key, own_file):
-            spec["where"] = spec.get("where", {}) | {p.by: [name]}
+            spec["where"] = spec.get("where", {}) | {_column(p, key): [name]}
+    return with_own_keys(values, own, p.source.label)
+
+
+def with_own_keys(values: dict[str, Any], own: dict[str, Any], label: str) -> dict[str, Any]:
     if "tail" in own or "tail_choice" in own:
         values = {key: value for key, value in values.items() if key not in ("tail", "tail_choice")}
-    return overridden(values, own, p.source.label)
+    return overridden(values, own, label)
 
 
 def _check_unsplit(p: Reserving, key: str, own: dict[str, dict[str, Any]]) -> None:
     """A file with no column of segments can be one segment's, and no more."""
     takers = [name for name, keys in own.items() if key not in keys]
-    what = f"{base_name(getattr(p, key).file)} has no column '{p.by}', so all of its {key} goes to {listing(takers)}."
+    file = base_name(getattr(p, key).file)
+    what = f"{file} has no column '{_column(p, key)}', so all of its {key} goes to {listing(takers)}."
     mend = f"Add the column, or give each segment its own `{key}` under `segments`."
     if len(takers) > 1:
         raise p.source.error(key, f"{what} {mend}")
@@ -125,7 +117,9 @@ def _check_unsplit(p: Reserving, key: str, own: dict[str, dict[str, Any]]) -> No
 
 def _read(p: Reserving, values: dict[str, Any], like: Triangle | None = None) -> Segment:
     """A segment that has no claim yet takes its periods from a triangle that it is `like`."""
-    source = replace(p.source, notes=[], notices=[], split_by=p.by)
+    source = replace(
+        p.source, notes=[], notices=[], split_by=tuple(_column(p, key) for key in _FILES if getattr(p, key))
+    )
     own: Any = params.checked(params.Unchecked(values, {}, source, {}), type(p))
     return _segment(own, like and triangles.with_nothing_paid(own, like))
 
@@ -138,7 +132,7 @@ def _noting(faults: list[str], name: str) -> Iterator[None]:
         faults.append(f"segment '{name}': {error}")
 
 
-def _added(notes: list[FileNote]) -> FileNote:
+def added_up(notes: list[FileNote]) -> FileNote:
     """One file's notes from each segment, as one. What another segment took is not left out."""
     first = notes[0]
     if not first.bridge or NOT_SELECTED not in first.left_out:
@@ -170,7 +164,7 @@ def _pass_on(p: Reserving, found: dict[str, Segment]) -> None:
     for note in (note for each in found.values() for note in each.p.source.notes):
         by_file.setdefault((note.key, note.file), []).append(note)
     for (key, file), notes in by_file.items():
-        whole = _added(notes)
+        whole = added_up(notes)
         if key in _FILES and (total := getattr(getattr(p, key), "total", None)) is not None:
             reconcile(file, key, total, whole.bridge)
             whole = replace(whole, accounts=total)
@@ -220,12 +214,18 @@ def _names(p: Reserving, files: dict[str, dict[str, str]], faults: list[str]) ->
     return names, new
 
 
-def segments(p: Reserving) -> dict[str, Segment]:
-    """Each value of the column `by`, with its parameters, triangle, scenarios and treaties. Without `by`, one: ""."""
+def segments(p: Reserving, elsewhere: Sequence[str] = ()) -> dict[str, Segment]:
+    """Each value of the column `by`, with its parameters, triangle, scenarios and treaties. Without `by`, one: "".
+
+    The segments named `elsewhere` have their data in other files, and are passed over.
+    """
     if not p.by:
         return {"": _segment(p)}
-    given = {key: _names_in(p, key) for key in _FILES if getattr(p, key)}
+    given = {key: names_in(p, key) for key in _FILES if getattr(p, key)}
     files, faults = {key: names for key, names in given.items() if names is not None}, list[str]()
+    files = {
+        key: {label: name for label, name in own.items() if not matching(elsewhere, name)} for key, own in files.items()
+    }
     names, new = _names(p, files, faults)
     own = _as_named(p, [*names, *new], faults)
     for key in given.keys() - files.keys():

@@ -51,7 +51,8 @@ class Source:
     frames: dict[str, Any] = field(default_factory=dict, repr=False)  # data frames, as files in memory
     overrides: dict[str, Any] = field(default_factory=dict)
     has_small_claims: dict[str, bool] = field(default_factory=dict)  # by a loss block's prefix, once it is read
-    split_by: str | None = None  # for one segment's parameters: the column that names the segments
+    split_by: tuple[str, ...] = ()  # for one segment's parameters: the columns that name the segments
+    company: Any = field(default=None, repr=False)  # what they describe, once it is read, and their digest then
 
     def __fspath__(self) -> str:
         return str(self.path)

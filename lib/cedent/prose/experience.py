@@ -69,7 +69,8 @@ def backtest(report: Report, lines: Sequence[Line], table: pd.DataFrame, charts:
     tests = [(by_name[name], test) for name, test in table.groupby("line", sort=False)]
     report.data("year_backtest", table)
     for line, test in tests[:charts]:
-        caption = f"Each year's claims{_of(line)} against the forecast from the years before it."
+        large = f" above {report.amount(line.threshold, True)}" if line.threshold else ""
+        caption = f"Each year's claims{_of(line)}{large} against the forecast from the years before it."
         report.figure(chart.past_years(test, report.unit), caption)
     report.text(track_record(table))
     for line, test in tests:

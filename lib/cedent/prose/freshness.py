@@ -7,7 +7,7 @@ from typing import Any
 from cedent import lineage
 from cedent.report.writer import Report
 
-_OF_PAGE_1 = ("headlines", "doubts", "page_one", "findings", "basis", "one_in_200")
+_OF_PAGE_1 = ("headlines", "doubts", "page_one", "findings", "basis", "one_in_200", "assumed")
 
 
 def checked(function: Callable[..., Any], package: str) -> Callable[..., Any]:

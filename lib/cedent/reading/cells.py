@@ -37,7 +37,7 @@ class Request:
     range: str | None = None
     where: Mapping[str, Sequence[str]] | None = None
     strict: bool = True
-    split_by: str | None = None  # a column of `where` whose other values are read too, each on its own
+    split_by: tuple[str, ...] = ()  # the columns of `where` whose other values are read too, each on its own
 
     @property
     def name(self) -> str:

@@ -114,7 +114,7 @@ def selected(table: Table) -> Table:
                 )
             wanted.update(found)
         matches = np.array([cell in wanted for cell in column.distinct])
-        if name != request.split_by:
+        if name not in request.split_by:
             table = _of_near_misses(table, name, values, matches)
         table = table.keeping(matches[column.codes], "not selected by `where`")
     return table

@@ -9,7 +9,7 @@ from cedent.report import board_paper, terms
 from cedent.report.blocks import Block
 from cedent.report.markup import tree
 
-_OPENING = ["Findings", "Inputs", "Analysis"]
+_OPENING = ["Findings", "The company", "Inputs", "Analysis"]
 _CLOSING = ["Checks", "Published figures", "Provenance"]
 _DOUBT_KEYS = ("fact", "mend", "at_stake", "reader")
 _HEADLINE_KEYS = ("name", "label", "format", "value")

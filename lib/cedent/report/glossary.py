@@ -9,7 +9,8 @@ _BY_KIND = {
     },
     "text": {
         "line": "", "layer": "", "origin": "", "year": "", "scenario": "", "severity": "", "company": "", "asset": "",
-        "item": "", "segment": "", "programme": "", "choice": "", "reason": "",
+        "item": "", "segment": "", "renewal": "", "quote": "", "appetite": "",
+        "programme": "", "choice": "", "reason": "",
         "source": "", "stress": "", "allocation": "", "development": "From age", "to": "To age",
     },
     "amount": {
@@ -48,7 +49,7 @@ _BY_KIND = {
         "rates_up": "Capital if rates rise", "rates_down": "Capital if rates fall",
         "gross_paid": "", "ceded_paid": "", "gross_reserve": "", "ceded_reserve": "", "net_reserve": "",
         "opening": "", "paid": "", "new_origins": "", "restated": "", "closing": "", "booked": "",
-        "needed": "Capital needed", "cubic_capital": "Capital by the cubic",
+        "needed": "Capital needed", "capital_needed": "", "price": "", "cubic_capital": "Capital by the cubic",
     },
     "level": {
         "level": "", "ruin_probability": "Accepted chance",
@@ -76,6 +77,9 @@ _BY_KIND = {
     },
     "fine": {
         "factor": "", "to_ultimate": "Factor to ultimate", "ks": "KS distance", "rms": "RMS",
+    },
+    "times": {
+        "capital_cover": "",
     },
     "tenths": {
         "aic": "AIC", "neg_log_likelihood": "Negative log-likelihood", "statistic": "",

@@ -10,6 +10,7 @@ from cedent.report.markup import tree
 TERMS = {
     "1 year in 200|1.in.200|1 year in 200": "A year so bad that the chance of a worse one is 0.5%.",
     "AIC": "A score of how well a curve fits; lower is better.",
+    "Appetite": "The risk that the board accepts.",
     "Attritional claims|attritional|claims in bulk": "Many small claims, taken together.",
     "Best estimate": "The mean of what is still to be paid, with no margin.",
     "Booked reserve|booked": "The reserve in the accounts.",

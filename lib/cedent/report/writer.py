@@ -2,10 +2,9 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import asdict
-from math import nan
 from typing import Any
 
 import pandas as pd
@@ -13,12 +12,15 @@ from matplotlib.figure import Figure
 
 from cedent import figures, lineage
 from cedent.charts.drawing import to_narrow_svg, to_svg
+from cedent.company.by_line import names_in, of_line
 from cedent.inputs import images
 from cedent.inputs.schema import Parameters
-from cedent.inputs.source import FileNote, Source
+from cedent.inputs.source import Source
 from cedent.notices import Notice, Reader
-from cedent.report import published, views
+from cedent.report import data_files, published, views
 from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, Block, for_jupyter
+
+MOST_LINES = 10  # that are shown in full; the others' tables are only stored
 
 
 class Report:
@@ -32,14 +34,18 @@ class Report:
         self._said: set[tuple] = set()
         self._passed_on: dict[str, str] = {}  # each warning from the data, and the cell that first showed it
         self.mark = lineage.mark_of(p)
-        self._subject, self._least = "", 0.0
+        self.subject, self._least = "", 0.0  # the line that it is about, if it is a part of the report
+        self._sizes: Mapping[str, float] = {}
+        self._parts: dict[str, dict[str, pd.DataFrame]] | None = None  # within `each`: the tables, by name and line
+        self._is_quiet = False
         params = self.parameters = p.model_dump(mode="json", exclude_none=True)
         ipython = sys.modules.get("IPython")
         self._collector = COLLECTOR.get()
         self._shell = ipython.get_ipython() if ipython and not self._collector else None
         # Held from the start, so that %%capture cannot swallow a warning.
         self._publisher = self._shell.display_pub if self._shell else None
-        title = p.title or title or p.study
+        is_one_of_several = p.title and title and self._source and "study" in self._source.overrides
+        title = f"{p.title}: {title}" if is_one_of_several else p.title or title or p.study
         self._add(kind="meta", study=p.study, title=title, unit=p.unit, params=params, logo=images.logo(p))
 
     @property
@@ -64,8 +70,46 @@ class Report:
     def about(self, subject: str, least: float = 0.0) -> "Report":
         """The same report, with the subject's name before each warning. Less than `least` at stake counts as none."""
         own = copy(self)
-        own._subject, own._least = subject, least
+        own.subject, own._least = subject, least
         return own
+
+    def weigh(self, sizes: Mapping[str, float]) -> None:
+        """Rank the lines, so that the largest are the ones shown, and trifles in the others stay off page 1."""
+        self._sizes = sizes
+
+    def _shown(self, names: Sequence[str]) -> set[str]:
+        return set(sorted(names, key=lambda name: -self._sizes.get(name, 0))[:MOST_LINES])
+
+    def each(self, say: Callable[..., None], *arguments: Any) -> None:
+        """Call `say(report, *arguments)` for each line, where an argument is `ByLine`; else just call it.
+
+        What it says is put under the line's name, and its tables are stacked as `segment_<name>`.
+        """
+        if (names := names_in(arguments)) is None:
+            return say(self, *arguments)
+        parts, shown = dict[str, dict[str, pd.DataFrame]](), self._shown(names)
+        self._pass_on_warnings()
+        for name in names:
+            own = self.about(name, 0.005 * sum(self._sizes.values()))
+            own._parts, own._is_quiet = parts, name not in shown
+            say(own, *of_line(arguments, name))
+        for table, frames in parts.items():
+            filled = {name: frame for name, frame in frames.items() if len(frame)} or frames
+            self.data(f"segment_{table}", pd.concat(filled, names=["segment", None]).reset_index("segment"))
+
+    def figures(self, draw: Callable[..., Figure], *arguments: Any, caption: str, where: Any = True) -> None:
+        """Show the chart `draw(*arguments)`, as `each` does, for the lines `where` it has something to show."""
+
+        def show(report: Report, is_wanted: bool, *own: Any) -> None:
+            if is_wanted and not report._is_quiet and report._formats(lead=False):
+                report.figure(draw(*own), caption)
+
+        self.each(show, where, *arguments)
+
+    def notices(self, found: Sequence[Notice]) -> None:
+        """Warnings that a step gave as data."""
+        for notice in found:
+            self._add(**self._warning(notice))
 
     def finding(self, lead: str, *sentences: str, topic: str = "") -> None:
         """A finding for page 1: a statement in bold, and the sentences behind it. A `topic` makes it an `answer`
@@ -92,7 +136,7 @@ class Report:
         self._add(**self._warning(Notice(text, mend, at_stake, reader)))
 
     def _warning(self, notice: Notice) -> Block:
-        notice = notice.about(self._subject)
+        notice = notice.about(self.subject)
         stake = None if notice.at_stake is None else min(abs(float(notice.at_stake)), sys.float_info.max)
         stake = 0.0 if stake is not None and stake < self._least else stake
         return {"kind": "warning", "text": notice.text, **asdict(notice), "at_stake": views.plain_value(stake)}
@@ -119,7 +163,7 @@ class Report:
             shown = views.tidy(show)
         else:
             shown = frame if show is None else frame[list(show)]
-        view = views.view(shown, self.unit, formats) if len(shown) else None
+        view = views.view(shown, self.unit, formats) if len(shown) and not self._is_quiet else None
         self._add(
             kind="table", caption=caption or f"{views.word(name)}.", view=view, lead=lead, **self._stored(name, frame)
         )
@@ -130,7 +174,7 @@ class Report:
 
     def show(self, frame: Any, caption: str, formats: Mapping[str, str] | None = None) -> None:
         """Show a table without storing it, such as a second view of a stored one."""
-        if len(frame):
+        if len(frame) and not self._is_quiet:
             self._add(kind="table", caption=caption, view=views.view(views.tidy(frame), self.unit, formats), lead=False)
 
     def figure(self, figure: Figure, caption: str, alt: str | None = None, lead: bool = False) -> None:
@@ -140,54 +184,23 @@ class Report:
             " ".join(label.split()) for axes in figure.axes for label in (axes.get_ylabel(), axes.get_xlabel()) if label
         )
         alt = alt or f"{caption} Axes: {'; '.join(labels)}."
-        formats = os.environ.get(FORMATS_VARIABLE, "pdf").split(",")
-        if self._collector:
-            formats = ["pdf"] if lead and self._collector.draws_lead else []
-        if "html" in formats or "pdf" in formats:
+        if formats := self._formats(lead):
             svg = to_svg(figure)
             narrow = to_narrow_svg(figure) if "html" in formats else None
             self._add(kind="figure", svg=svg, narrow=narrow, caption=caption, alt=alt, lead=lead)
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)
 
+    def _formats(self, lead: bool) -> set[str]:
+        """Those in which a chart will be seen."""
+        if self._collector:
+            return {"pdf"} if lead and self._collector.draws_lead else set()
+        return {"html", "pdf"} & set(os.environ.get(FORMATS_VARIABLE, "pdf").split(","))
+
     def files(self) -> None:
         """Show how each file was read, and how many of its rows were used and left out."""
-        notes = self._source.notes if self._source else []
-        rows = [
-            (
-                note.file,
-                note.read_as,
-                note.rows_used,
-                "; ".join(f"{count:,} {why}" for why, count in note.left_out.items()) or "none",
-            )
-            for note in notes
-        ]
-        frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"]).drop_duplicates(
-            ignore_index=True
-        )
-        self.table("files", frame, "The data files.", formats={"rows_used": "count"})
-        self._reconciliation([note for note in notes if note.bridge])
-
-    def _reconciliation(self, notes: Sequence[FileNote]) -> None:
-        rows = []
-        for note in notes:
-            whole, *left_out, used = note.bridge.values()
-            reasons = (f"{self.amount(money)} {why}" for why, money in list(note.bridge.items())[1:-1])
-            rows.append(
-                (note.file, whole, sum(left_out), used, note.accounts or nan, "; ".join(reasons).replace("`", ""))
-            )
-        frame = pd.DataFrame(rows, columns=["file", "in_file", "left_out", "used", "accounts", "reasons"])
-        if len(frame):
-            shown = frame.drop(columns=[name for name in ("accounts", "reasons") if not frame[name].any()])
-            formats = dict.fromkeys(frame.columns[1:5], "amount")
-            shown = shown if len(shown.columns) > 4 else shown.head(0)  # all of it is used, and nothing was checked
-            self.table("reconciliation", frame, "From the money in each file to what is used.", shown, formats)
-        if len(agreed := frame.accounts.dropna()):
-            totals = figures.listing(self.amount(total) for total in agreed.unique())
-            totals = totals if agreed.nunique() < 3 else f"{agreed.nunique()} totals"
-            rest = "" if len(agreed) == len(frame) else " The other amounts were not set against them."
-            text = f"They come to the {totals} shown there, within 0.1%.{rest}"
-            self._add(kind="finding", lead="The data agree with the accounts.", text=text, role="data", topic="data")
+        if not self.subject:
+            data_files.show(self, self._source.notes if self._source else [])
 
     def published(self, printed: pd.DataFrame | None) -> None:
         """Set published figures beside the tables stored so far; nothing happens for None."""
@@ -204,6 +217,9 @@ class Report:
             self.show(published.examples(compared), "Selected figures side by side.", published.FORMATS)
 
     def _stored(self, name: str, frame: pd.DataFrame) -> dict[str, Any]:
+        if self._parts is not None:
+            self._parts.setdefault(name, {})[self.subject] = frame
+            return {}
         self._tables[name] = frame
         columns = [[views.plain_value(value) for value in frame.iloc[:, i].tolist()] for i in range(frame.shape[1])]
         return {
@@ -214,6 +230,11 @@ class Report:
 
     def _add(self, **block: Any) -> None:
         self._pass_on_warnings()
+        if self._parts is not None and block["kind"] in ("text", "table", "figure"):
+            if self._is_quiet or not block.get("view", True):
+                return
+            words = "text" if block["kind"] == "text" else "caption"
+            block[words] = f"{self.subject}: {block[words]}"
         self._publish(block)
 
     def _publish(self, block: Block) -> None:
@@ -237,7 +258,7 @@ class Report:
     def _pass_on_warnings(self) -> None:
         """Reading a file may have raised warnings since the last call. Each stays with the cell that first showed
         it."""
-        if not (self._source and self.blocks) or self._subject:
+        if not (self._source and self.blocks) or self.subject:
             return
         for notice in list(self._source.notices):
             if (text := notice.text) not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):

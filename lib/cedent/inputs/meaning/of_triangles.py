@@ -77,7 +77,7 @@ def still_diagonals(built: Dated) -> Doubt | None:
     )
 
 
-def _last_month(as_of: str | None) -> date | None:
+def last_day_of(as_of: str | None) -> date | None:
     try:
         return as_date(as_of)
     except ValueError:
@@ -89,7 +89,7 @@ def valuation(built: Dated) -> Doubt | None:
     triangle, mend = built.triangle, "Make `valuation` the date that the data run to."
     if triangle.valuation is None:
         return None
-    for name, latest in (("today", date.today()), (f"`as_of`, {built.as_of}", _last_month(built.as_of))):
+    for name, latest in (("today", date.today()), (f"`as_of`, {built.as_of}", last_day_of(built.as_of))):
         if latest and triangle.valuation.replace(day=1) > latest:
             return Doubt(f"the valuation date, {triangle.valuation}, lies after {name}.", mend)
     on_last, before = ((triangle.known & (triangle.calendar == triangle.now - back)).sum() for back in (0, 1))

@@ -2,6 +2,7 @@
 
 from cedent.inputs.schema.alm import Alm
 from cedent.inputs.schema.common import DataFile, Number, Parameters
+from cedent.inputs.schema.company import CompanyFile
 from cedent.inputs.schema.reinsurance import Reinsurance
 from cedent.inputs.schema.reserving import Reserving
 from cedent.inputs.schema.retention_maxima import RetentionMaxima
@@ -15,5 +16,6 @@ STUDIES: dict[str, type[Parameters]] = {
     "alm": Alm,
 }
 __all__ = [
-    "STUDIES", "Alm", "DataFile", "Number", "Parameters", "Reinsurance", "Reserving", "RetentionMaxima", "XlAggregate",
+    "STUDIES", "Alm", "CompanyFile", "DataFile",
+    "Number", "Parameters", "Reinsurance", "Reserving", "RetentionMaxima", "XlAggregate",
 ]  # fmt: skip

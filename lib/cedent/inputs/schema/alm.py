@@ -48,6 +48,7 @@ class RetainedLine(NamedLoss):
         is_advised = self.reinsurance and not (self.programme or self.retention)
         return super().idle() | {
             "premium": not (self.programme or self.triangle) and "the line has no `programme` to price",
+            "retention": not (self.has_single_claims or self.reinsurance) and "the line has no single claims",
             "reinsurer_loading": is_advised and "the `reinsurance` file prices the cover",
         }
 
@@ -252,7 +253,28 @@ class Rates(Block):
     """The yearly standard deviation of rates. Above 0, the reserves' change in value enters the result."""
 
 
-class Alm(Parameters, Forecast):
+class AlmOptions(Block):
+    """The options of the report on the result and the capital."""
+
+    levels: Some[Level] = [0.005, 0.05, 0.5, 0.95]
+    """The percentiles to show; 0.5% and 5% are always among them."""
+    solvency_floor: Annotated[Number, Field(ge=0, le=20)] = 1
+    """The report gives the chance of a solvency ratio below this; 1 is 100%."""
+    risk_measure: Literal["var", "tvar"] = "var"
+    """The frontier's measure of risk, at 99.5%."""
+    bounds: dict[Name, Bounds] = {}
+    """Limits on each asset's share."""
+    allocations: Several[Allocation] = []
+    """Allocations to show beside today's."""
+    stresses: Several[StressKeys] = []
+    """By default a fall in volatile assets, claims inflation and one more large loss."""
+    rates: Rates = Rates.model_construct()
+    """Parallel moves in interest rates."""
+    simulations: Draws = 20_000
+    """Years in the simulation that checks the exact figures."""
+
+
+class Alm(AlmOptions, Parameters, Forecast):
     """Next year's result and solvency, from claims and investments."""
 
     premium: NonNegative
@@ -273,18 +295,6 @@ class Alm(Parameters, Forecast):
     """The lines of business."""
     assets: Assets
     """The investments."""
-    levels: Some[Level] = [0.005, 0.05, 0.5, 0.95]
-    """The percentiles to show; 0.5% and 5% are always among them."""
-    solvency_floor: Annotated[Number, Field(ge=0, le=20)] = 1
-    """The report gives the chance of a solvency ratio below this; 1 is 100%."""
-    risk_measure: Literal["var", "tvar"] = "var"
-    """The frontier's measure of risk, at 99.5%."""
-    bounds: dict[Name, Bounds] = {}
-    """Limits on each asset's share."""
-    allocations: Several[Allocation] = []
-    """Allocations to show beside today's."""
-    stresses: Several[StressKeys] = []
-    """By default a fall in volatile assets, claims inflation and one more large loss."""
     catastrophes: Several[Catastrophe] = []
     """Events on top of the lines' claims."""
     run_off: RunOff | None = None
@@ -293,10 +303,6 @@ class Alm(Parameters, Forecast):
     """How lines, reserves and investments go together. `{correlations: 0}` makes them independent."""
     correlation: Share = 0.25
     """With no `dependence`: between any two of the lines, the reserves and the investments."""
-    rates: Rates = Rates.model_construct()
-    """Parallel moves in interest rates."""
-    simulations: Draws = 20_000
-    """Years in the simulation that checks the exact figures."""
 
     @property
     def given_rate(self) -> float | None:
@@ -311,10 +317,16 @@ class Alm(Parameters, Forecast):
 
     def idle(self) -> dict[str, Any]:
         covered = [bool(line.retention or line.programme or line.reinsurance) for line in self.lines]
+        own = [line for line in self.lines if line.claims and not line.severity.params]
+        bare = [line for line, is_covered in zip(self.lines, covered, strict=True) if not is_covered]
         has_rates = self.assets.durations or (self.run_off and self.run_off.reserving)
         return {
             "correlation": self.dependence and self.correlation and "`dependence` gives the correlations",
-            "retention": all(covered) and "every line has its own cover",
+            "retention": not any(line.has_single_claims for line in bare)
+            and "every line has its own cover, or no single claims",
+            "inflation": self.inflation
+            and all(line.inflation is not None for line in own)
+            and "no line takes it to restate its past claims",
             "premium_before_cover": not (self.retention or any(covered)) and "no line has cover",
             "rates": not has_rates and "there are neither `assets.durations` nor `run_off.reserving`",
         }

@@ -166,7 +166,8 @@ class Block(BaseModel):
         """The keys, here and in the blocks below, that are set and have no effect, and why."""
         yield from ((prefix + key, why) for key, why in self.idle().items() if why and self.is_set(key))
         for key, value in self:
-            for i, block in enumerate(value) if isinstance(value, list) else [(None, value)]:
+            entries = dict(enumerate(value)) if isinstance(value, list) else value
+            for i, block in entries.items() if isinstance(entries, dict) else [(None, value)]:
                 if isinstance(block, Block):
                     entry = "" if i is None else f"{getattr(block, 'name', None) or i}."
                     yield from block.idle_keys(f"{prefix}{key}.{entry}")

@@ -79,6 +79,10 @@ class TriangleFile(AmountsFile):
     """The column, or columns, that name a claim; needed for claims' running totals, and for a layer in `treaties`."""
     year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
     """The month that a financial year starts in, such as 7."""
+    line: Text | None = None
+    """With `by`: the column of segments, if this file names it otherwise."""
+    sum_insured: Text | None = None
+    """A ledger's column of each claim's sum insured, which a company's surplus treaties need."""
 
     @property
     def has_totals_by_claim(self) -> bool:
@@ -107,6 +111,8 @@ class PremiumFile(AmountsFile):
     """The column of premiums."""
     sum_rows: bool = False
     """Add the rows of one origin."""
+    line: Text | None = None
+    """With `by`: the column of segments, if this file names it otherwise."""
 
 
 class Judgement(Block):
@@ -284,23 +290,15 @@ class Cover(Block):
     """Claim sizes; by default lognormal with sigma 0.5, 1, 1.5 and 2."""
 
 
-class Reserving(Parameters):
-    """The claims reserve under inflation and reinsurance."""
+class ReservingKeys(Block):
+    """How a triangle is reserved."""
 
-    triangle: TriangleFile
-    """Paid claims by origin and development age."""
-    incurred: TriangleFile | None = None
-    """Paid claims plus case reserves. It takes the valuation date and the periods of `triangle` unless given."""
-    premium: PremiumFile | None = None
-    """Earned premium or exposure, for the methods that need it."""
     expected_loss_ratio: Annotated[list[Positive], Field(min_length=1)] | None = None
     """For Bornhuetter-Ferguson: one ratio, a list with one an origin, or a mapping. By default Cape Cod's."""
     expected_loss_ratios: dict[Name, Positive] | None = None
     """The ratios of some origins, by name."""
     cape_cod_decay: Share = 0.75
     """The weight of an origin a year away, in Cape Cod's loss ratio."""
-    index: IndexFile | None = None
-    """The price index behind past payments; it must cover every calendar year of the triangle."""
     scenarios: Several[ScenarioKeys] = []
     """By default the calibrated range and the bootstrap and, with an index, each with inflation fitted to it."""
     calibrated: bool = True
@@ -327,28 +325,16 @@ class Reserving(Parameters):
     """Link ratios to leave out."""
     timing: Literal["year_end", "mid_year"] = "mid_year"
     """When in a future period its payments fall, for discounting."""
-    discount: Annotated[list[Rate], Field(min_length=1)] | None = None
-    """A yearly rate, or spot rates for years 1, 2, …, the last of which runs on."""
     backtest: Annotated[Count, Field(le=10)] = 3
     """How many of the last years to drop and predict."""
     reinsurance: Cover | None = None
     """The thesis's stylised excess of loss cover."""
-    treaties: Annotated[list[BoughtKeys], BeforeValidator(as_list)] = []
-    """The cover that was bought for past origins, which gives the net reserve."""
-    booked: Positive | None = None
-    """The reserve in the accounts, undiscounted. Page 1 then leads with its margin."""
-    booked_is_net: bool = False
-    """Whether `booked` is net of the `treaties`."""
-    by: Text | None = None
-    """A column of `triangle`, `incurred` and `premium`. Each of its values is reserved on its own."""
-    segments: dict[Name, dict[str, Any]] = {}
-    """Some segments' own keys, by their value in that column."""
-    segment_correlation: Share = 0.25
-    """Between the errors in any two segments' reserves."""
 
     @model_validator(mode="before")
     @classmethod
-    def _short_forms(cls, values: dict) -> dict:
+    def _short_forms(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
         values = dict(values)
         if isinstance(values.get("expected_loss_ratio"), dict):
             values["expected_loss_ratios"] = values.pop("expected_loss_ratio")
@@ -362,6 +348,35 @@ class Reserving(Parameters):
         elif values.get("tail_choice") is not None and tail in (1, "1", "1.0", *_TAIL_RULES):
             values["tail"] = "auto"
         return values
+
+
+class Reserving(ReservingKeys, Parameters):
+    """The claims reserve under inflation and reinsurance."""
+
+    triangle: TriangleFile
+    """Paid claims by origin and development age."""
+    incurred: TriangleFile | None = None
+    """Paid claims plus case reserves. It takes the valuation date and the periods of `triangle` unless given."""
+    premium: PremiumFile | None = None
+    """Earned premium or exposure, for the methods that need it."""
+    index: IndexFile | None = None
+    """The price index behind past payments; it must cover every calendar year of the triangle."""
+    extra_inflation: Annotated[Number, Field(gt=-0.5, le=1)] = 0
+    """Claims inflation above what the past holds, on every future payment from the valuation date."""
+    discount: Annotated[list[Rate], Field(min_length=1)] | None = None
+    """A yearly rate, or spot rates for years 1, 2, …, the last of which runs on."""
+    treaties: Annotated[list[BoughtKeys], BeforeValidator(as_list)] = []
+    """The cover that was bought for past origins, which gives the net reserve."""
+    booked: Positive | None = None
+    """The reserve in the accounts, undiscounted. Page 1 then leads with its margin."""
+    booked_is_net: bool = False
+    """Whether `booked` is net of the `treaties`."""
+    by: Text | None = None
+    """A column of `triangle`, `incurred` and `premium`. Each of its values is reserved on its own."""
+    segments: dict[Name, dict[str, Any]] = {}
+    """Some segments' own keys, by their value in that column."""
+    segment_correlation: Share = 0.25
+    """Between the errors in any two segments' reserves."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

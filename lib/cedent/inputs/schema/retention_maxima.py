@@ -31,15 +31,9 @@ class AskingCompany(Block):
     """Its expected number of claims a year."""
 
 
-class RetentionMaxima(Parameters, Forecast):
-    """The largest surplus retention that the capital allows."""
+class RetentionOptions(Block):
+    """The options of the report on retention maxima."""
 
-    moments: DataFile | None = None
-    """The retained claim's raw moments, in the columns retention, m1, m2, m3 and m4."""
-    claims: ClaimsFile | None = None
-    """Or past claims with their sums insured."""
-    index: IndexFile | None = None
-    """Brings claims and sums insured to the money of the forecast year."""
     retentions: Some[Positive] | None = None
     """The surplus retentions to try. By default round figures among the sums insured, or all in `moments`."""
     expected_claims: Some[ExpectedClaims] = [1, 5, 10, 50, 100, 500, 1000, 5000]
@@ -52,6 +46,17 @@ class RetentionMaxima(Parameters, Forecast):
     """The margin in the Lundberg check."""
     rate_fluctuation: Share = 0.1
     """The standard deviation of the yearly claim rate, as a share of its mean; 0 leaves that step out."""
+
+
+class RetentionMaxima(RetentionOptions, Parameters, Forecast):
+    """The largest surplus retention that the capital allows."""
+
+    moments: DataFile | None = None
+    """The retained claim's raw moments, in the columns retention, m1, m2, m3 and m4."""
+    claims: ClaimsFile | None = None
+    """Or past claims with their sums insured."""
+    index: IndexFile | None = None
+    """Brings claims and sums insured to the money of the forecast year."""
     companies: Several[AskingCompany] = []
     """Insurers to answer for. The findings lead with the first."""
 

@@ -1,6 +1,6 @@
 """The keys of the XL study."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -55,13 +55,9 @@ class Pair(Block):
     """The plain retention."""
 
 
-class XlAggregate(Parameters, Forecast):
-    """A higher XL retention against an aggregate deductible."""
+class XlOptions(Block):
+    """The options of the report on retentions and aggregate deductibles."""
 
-    lines: Annotated[Several[NamedLoss], Field(min_length=1)]
-    """The lines of business."""
-    retentions: Annotated[Some[Positive], Field(min_length=2)]
-    """Every pair of these is compared."""
     decision: Pair | None = None
     """The pair that the findings lead with; by default the two lowest."""
     limit: Positive | None = None
@@ -70,14 +66,27 @@ class XlAggregate(Parameters, Forecast):
     """Real layers to price."""
     sd_loading: Loading = 0.15
     """The premium is the expected recovery plus this times its standard deviation."""
-    cost_of_capital: Share = 0.06
-    """The yearly cost of holding capital, which values a steadier result."""
     level: Annotated[Level, Field(gt=0.5)] = 0.995
     """The level of the quantile and TVaR."""
     families: Some[Family] = ["lognormal", "pareto"]
     """The families to fit beside each line's own."""
     simulations: Draws = 10_000
     """Years in the simulation that checks the exact figures."""
+
+
+class XlAggregate(XlOptions, Parameters, Forecast):
+    """A higher XL retention against an aggregate deductible."""
+
+    lines: Annotated[Several[NamedLoss], Field(min_length=1)]
+    """The lines of business."""
+    retentions: Annotated[Some[Positive], Field(min_length=2)]
+    """Every pair of these is compared."""
+    cost_of_capital: Share = 0.06
+    """The yearly cost of holding capital, which values a steadier result."""
+
+    def idle(self) -> dict[str, Any]:
+        takes_it = any(line.claims and not line.severity.params and line.inflation is None for line in self.lines)
+        return {"inflation": self.inflation and not takes_it and "no line takes it to restate its past claims"}
 
     @property
     def leading_pair(self) -> tuple[float, float]:

@@ -30,7 +30,9 @@ _TOTALS = "running totals by claim"
 def triangle(p: Reserving) -> Triangle:
     """The cumulative paid triangle, with any incurred claims and premiums, and the actuary's choices."""
     if p.by:
-        raise p.source.error("by", "needs the notebook reserving_segments.ipynb or, in Python, `inputs.segments`.")
+        raise p.source.error(
+            "by", "needs today's reserving notebook or, in Python, `inputs.segments`. Run `cedent init --update`."
+        )
     paid = _read(p.source, "triangle", p.triangle)
     if p.premium:
         paid = with_premium(p, paid)

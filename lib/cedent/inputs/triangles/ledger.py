@@ -129,7 +129,8 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
         rows, ages = cells_of(starts[used], paid_by[used], triangle.grain)
         # A number that starts again each year still names one claim within its origin.
         claims = pd.factorize(cells.claims[used] * len(triangle.origins) + rows)[0]
-        triangle = replace(triangle, ledger=Payments(claims, rows, ages, cells.amounts[used]))
+        insured = columns.numbers(spec.sum_insured)[used] if spec.sum_insured else None
+        triangle = replace(triangle, ledger=Payments(claims, rows, ages, cells.amounts[used], insured))
     return triangle, {"after the valuation date": late.sum(), "blank amount": (blank & ~late).sum()}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from cedent.loss.line import Line
 from cedent.loss.numerics import Array, stream
 from cedent.loss.programmes.net import ExactNet, SampledNet
 from cedent.loss.programmes.terms import Prices, Programme, Quote, Use, bands_of, has_annual_terms
-from cedent.loss.programmes.years import Ceded, Years, cede, simulate_years
+from cedent.loss.programmes.years import SCRAMBLES, Ceded, Years, cede, simulate_years
 from cedent.loss.severity import Severity
 from cedent.loss.treaties import StopLoss, Treaty, left_by
 from cedent.showing import Shown
@@ -35,12 +35,19 @@ def _exact_use(treaty: Treaty, exposed: ExactNet) -> Use:
     return Use(paid_up_to(inf), treaty.reinstated(paid_up_to), exposed.sf(window.priority), exhausts)
 
 
-def _sampled_use(treaty: Treaty, weights: Array, paid: Array, exposed: Array) -> Use:
+def sampled_use(treaty: Treaty, weights: Array, paid: Array, exposed: Array) -> Use:
+    error = float(np.std((SCRAMBLES * weights * paid).reshape(SCRAMBLES, -1).sum(axis=1), ddof=1)) / SCRAMBLES**0.5
     if "limit" not in treaty.terms:
-        return Use(float(weights @ paid))
+        return Use(float(weights @ paid), error=error)
     is_exhausted = exposed >= (treaty.annual.priority + treaty.annual.limit) * (1 - 1e-9)
     reinstated = treaty.reinstated(lambda limit: float(weights @ np.minimum(paid, limit)))
-    return Use(float(weights @ paid), reinstated, float(weights @ (paid > 0)), float(weights @ is_exhausted))
+    return Use(float(weights @ paid), reinstated, float(weights @ (paid > 0)), float(weights @ is_exhausted), error)
+
+
+class _Price(NamedTuple):
+    net: float  # after commission
+    taken: float  # of the premium that later treaties share
+    is_loaded: bool
 
 
 @dataclass(frozen=True)
@@ -59,9 +66,9 @@ class Outcome(Shown):
     bids: Mapping[int, float] = field(default_factory=dict)
 
     @cached_property
-    def _priced(self) -> list[tuple[float, bool]]:
+    def _priced(self) -> list[_Price]:
         """A proportional treaty shares the premium that the earlier ones leave, before their commission."""
-        priced, premium_left, claims_left = [], self.prices.gross_premium, self.gross_claims
+        priced, premium_left, claims_left = [], self.prices.gross_premium - self.prices.spent, self.gross_claims
         for i, (quote, use) in enumerate(zip(self.programme.quotes, self.uses, strict=True)):
             share_of_claims = use.recovery / claims_left if claims_left else 0.0
             quoted = quote.ceded_premium(self.prices.gross_premium, premium_left, share_of_claims)
@@ -69,19 +76,24 @@ class Outcome(Shown):
             price = self.bids.get(i, ceded * (1 - (quote.commission or 0)))
             # Another price for a proportional treaty is another commission on the same premium.
             is_proportional = quote.treaty.premium_share(share_of_claims, quote.commission is not None) is not None
-            premium_left -= ceded if is_proportional else price
+            priced.append(_Price(price, ceded if is_proportional else price, quoted is None))
+            premium_left -= priced[-1].taken
             claims_left -= use.recovery
-            priced.append((price, quoted is None))
         return priced
 
     @property
     def premiums(self) -> list[float]:
         """Each treaty's, after commission and before reinstatements."""
-        return [price for price, _ in self._priced]
+        return [price.net for price in self._priced]
 
     @property
     def by_loading(self) -> list[bool]:
-        return [is_loaded for _, is_loaded in self._priced]
+        return [price.is_loaded for price in self._priced]
+
+    @property
+    def premium_taken(self) -> float:
+        """What a later treaty does not share in."""
+        return sum(price.taken for price in self._priced)
 
     @property
     def recovery(self) -> float:
@@ -163,7 +175,7 @@ def outcome(
         else:
             own, ceded = simulated()
             for treaty in stage:
-                uses.append(_sampled_use(treaty, own.weights, ceded.recoveries[len(uses)], ceded.exposed[len(uses)]))
+                uses.append(sampled_use(treaty, own.weights, ceded.recoveries[len(uses)], ceded.exposed[len(uses)]))
             size, year = None, None
     return Outcome(programme, prices, line.mean, uses, year, simulated)
 

@@ -22,6 +22,7 @@ class Use:
     reinstated: float = 0.0
     attaches: float = nan
     exhausts: float = nan
+    error: float = 0.0  # the standard error of a simulated recovery
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Prices:
     gross_premium: float
     loading: float = 0.0
     stop_loss_loading: float | None = None
+    spent: float = 0.0  # what earlier programmes on the same lines have taken of the premium
 
     def loaded(self, kind: str, recovery: float) -> float:
         """The price of an expected recovery (Komelj 2004, eq. 4.19)."""

@@ -13,6 +13,7 @@ from cedent.loss.years import Years
 
 SCRAMBLES = 8
 _FEWEST_SINGLY, _MOST_SINGLY = 6, 200  # claims a year that are drawn one by one
+_MOST_IN_EVERY_YEAR = 24
 _CLAIM_TILT, _COUNT_TILT = 2.5, 1.5  # how strongly large claims and busy years are drawn more often than they come
 _BEYOND_REACH = 1e-6
 
@@ -25,6 +26,7 @@ class Ceded:
     net: Array
     recoveries: Array
     exposed: Array
+    left: Years  # the claims that the treaties on single claims and the shares leave
 
 
 def past_years(line: Line) -> Years:
@@ -72,18 +74,29 @@ def _classes(size: Severity, cut: float, count: int) -> tuple[Array, Array]:
     return edges, np.diff(_top_mean(size, edges)) / np.diff(edges)
 
 
-def simulate_years(line: Line, lowest_retention: float, rng: np.random.Generator, points: int = 2**13) -> Years:
-    """Eight scrambles of so many years. The count and the largest claim are Sobol points, tilted towards bad years."""
+def simulate_years(
+    line: Line, lowest_retention: float, rng: np.random.Generator, points: int = 2**13, equally_likely: bool = False
+) -> Years:
+    """Eight scrambles of so many years. The count and the largest claim are Sobol points.
+
+    They are tilted towards bad years, unless they must be `equally_likely` in order to meet other lines' years.
+    """
     frequency, size = line.predictive_frequency, line.severity
     reaching = frequency.mean * float(size.sf(lowest_retention)) if np.isfinite(lowest_retention) else 0
-    singly = float(np.clip(reaching, _FEWEST_SINGLY, _MOST_SINGLY))
-    cut, points = min(singly / max(frequency.mean, 1e-300), 1), points // 2 ** max(int(np.log2(singly / 16)), 0)
+    claim_tilt, count_tilt, reach = _CLAIM_TILT, _COUNT_TILT, _BEYOND_REACH
+    if equally_likely:
+        claim_tilt, count_tilt, reach = 1, 1, 0.5 / points
+        singly = float(np.clip(reaching, _FEWEST_SINGLY, _MOST_IN_EVERY_YEAR))
+    else:
+        singly = float(np.clip(reaching, _FEWEST_SINGLY, _MOST_SINGLY))
+        points //= 2 ** max(int(np.log2(singly / 16)), 0)
+    cut = min(singly / max(frequency.mean, 1e-300), 1)
     edges, sizes = _classes(size, cut, 40 if reaching > singly else 10)
     draws = sobol_points(rng, 4 if line.small else 3, SCRAMBLES, points)
-    weights = _CLAIM_TILT * draws[:, 0] ** (_CLAIM_TILT - 1) * _COUNT_TILT * draws[:, 1] ** (_COUNT_TILT - 1)
-    counts = _count_at(frequency, 1 - draws[:, 1] ** _COUNT_TILT)
+    weights = claim_tilt * draws[:, 0] ** (claim_tilt - 1) * count_tilt * draws[:, 1] ** (count_tilt - 1)
+    counts = _count_at(frequency, 1 - draws[:, 1] ** count_tilt)
     # Claims are uniform in their chance of being exceeded. The largest two come first, and the rest lie beyond them.
-    first = -np.expm1(np.log1p(-(draws[:, 0] ** _CLAIM_TILT)) / np.maximum(counts, 1))
+    first = -np.expm1(np.log1p(-(draws[:, 0] ** claim_tilt)) / np.maximum(counts, 1))
     second = first - (1 - first) * np.expm1(np.log1p(-draws[:, 2]) / np.maximum(counts - 1, 1))
     chances = np.diff(np.maximum(np.r_[0, edges], second[:, None]), axis=1) / (1 - second[:, None])
     others = rng.multinomial(np.maximum(counts - 2, 0), chances)
@@ -92,10 +105,10 @@ def simulate_years(line: Line, lowest_retention: float, rng: np.random.Generator
     tails = np.r_[first[counts > 0], second[counts > 1], second[rest] + (cut - second[rest]) * rng.random(len(rest))]
     order = np.argsort(year + rng.random(len(year)))
     year, tails = year[order], np.maximum(tails[order], 1e-300)
-    claims = _claims_at(size, tails, _BEYOND_REACH / max(frequency.mean, 1))
+    claims = _claims_at(size, tails, reach / max(frequency.mean, 1))
     weights = (weights / np.repeat(weights.reshape(SCRAMBLES, -1).sum(axis=1), points)) / SCRAMBLES
     years = Years(weights, year, claims, others[:, 1:].astype(float), sizes, *_sums_insured(line, tails, edges))
-    return replace(years, bulk=_claims_at(line.small, draws[:, 3], _BEYOND_REACH)) if line.small else years
+    return replace(years, bulk=_claims_at(line.small, draws[:, 3], reach)) if line.small else years
 
 
 def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:
@@ -111,16 +124,17 @@ def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:
 
 def cede(years: Years, programme: Programme) -> Ceded:
     """Apply the treaties in order. The layers of a tower all see the claim as it stood before them."""
-    gross = net = years.total(years.claims, years.sizes) + years.bulk
+    gross = net = years.gross
     recoveries, exposed = [], []
     for stage in programme.stages:
         seen = years
         for treaty in stage:
             cession = treaty.cede(seen, net)
             claims, sizes = years.claims - cession.of_claims, years.sizes - cession.of_sizes
-            years = replace(years, claims=claims, sizes=sizes, retained=years.retained * treaty.share_left)
+            kept = treaty.share_left
+            years = replace(years, claims=claims, sizes=sizes, retained=years.retained * kept, bulk=years.bulk * kept)
             net = net - cession.paid
             recoveries.append(cession.paid)
             exposed.append(cession.exposed)
     shape = (len(recoveries), len(net))
-    return Ceded(gross, net, np.reshape(recoveries, shape), np.reshape(exposed, shape))
+    return Ceded(gross, net, np.reshape(recoveries, shape), np.reshape(exposed, shape), years)

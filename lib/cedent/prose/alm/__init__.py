@@ -4,6 +4,7 @@ from cedent import lineage
 from cedent.prose import freshness
 from cedent.prose.alm.on_allocation import frontier, sensitivity
 from cedent.prose.alm.on_checks import checks
+from cedent.prose.alm.on_company import assumed, capital_held
 from cedent.prose.alm.on_findings import headlines, page_one
 from cedent.prose.alm.on_inputs import inputs
 from cedent.prose.alm.on_result import (
@@ -21,10 +22,12 @@ from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.restating import bridges
 
 __all__ = [
-    "assumptions", "backtest", "bridges", "capital", "checks", "claims", "counts", "drivers", "findings", "frontier",
-    "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one", "past_years", "percentiles",
-    "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",
+    "assumed", "assumptions", "backtest", "bridges", "capital", "capital_held", "checks", "claims", "counts", "drivers",
+    "findings", "frontier", "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one",
+    "past_years", "percentiles", "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",
 ]  # fmt: skip
 lineage.export(
-    globals(), freshness.checked, earlier={"findings": "alm_findings", "past_years": "past_years", "tail": "tail"}
+    globals(),
+    freshness.checked,
+    earlier={"findings": "findings.alm_findings", "past_years": "findings.past_years", "tail": "findings.tail"},
 )

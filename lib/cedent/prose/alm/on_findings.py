@@ -1,7 +1,5 @@
 """Page 1 of the ALM report."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -44,6 +42,14 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> 
     return f"The margin of {report.amount(reverse.margin[0])} would be used up by {either}.{even}"
 
 
+def _to_decide(report: Report, held: float, effect: pd.Series) -> None:
+    if effect.needed > held:
+        report.answer("decide", f"Add {report.amount(effect.needed - held)} of capital, or take less risk.")
+    else:
+        rests = "It is enough only if next year's profit is earned." * bool(effect.needed_without_profit > held)
+        report.answer("decide", "Accept that the capital is enough.", rests)
+
+
 def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.Series, reverse: pd.DataFrame) -> None:
     held, need = insurer.capital, effect.needed
     if need <= 0:
@@ -69,11 +75,6 @@ def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.
     report.answer(
         "capital", lead, f"The capital cover is {figures.times(effect.cover)}." * bool(need > 0), profit, margin
     )
-    if need > held:
-        report.answer("decide", f"Add {report.amount(need - held)} of capital, or take less risk.")
-    else:
-        rests = "It is enough only if next year's profit is earned." * bool(effect.needed_without_profit > held)
-        report.answer("decide", "Accept that the capital is enough.", rests)
     cover = {"Capital cover": figures.times(effect.cover)} if need > 0 else {}
     report.key_figures(
         {
@@ -106,7 +107,7 @@ def _reinsurance(report: Report, insurer: Insurer, frees: float) -> str:
         return "What reinsurance frees cannot be measured, since a line's claims have no ceiling without it."
     if not frees:
         return ""
-    unpriced = any(any(each.cover.by_loading) and not each.cover.prices.loading for each in insurer.lines)
+    unpriced = any(any(each.by_loading) and not each.prices.loading for each in insurer.covers)
     price = "before the reinsurer's margin" if unpriced else "after its price"
     return f"Reinsurance {'frees' if frees > 0 else 'ties up'} {report.amount(abs(frees))} of capital, {price}."
 
@@ -215,8 +216,8 @@ def _basis(report: Report, insurer: Insurer) -> None:
     lines, verdict = [each.line for each in own], ""
     inflated = restating.at_trial_inflation(lines)
     if any(line.is_in_old_money for line in lines) and needed(insurer) <= insurer.capital:
-        dearer = {line.name: each.on(line) for each, line in zip(own, inflated, strict=True) if line is not each.line}
-        then = replace(insurer, lines=[dearer.get(each.line.name, each) for each in insurer.lines])
+        dearer = {line.name: line for line in inflated}
+        then = insurer.with_lines([dearer.get(each.line.name, each.line) for each in insurer.lines])
         holds = np.isfinite(then.mean) and needed(then) <= insurer.capital
         verdict = f"The capital would {'still' if holds else 'then not'} be enough."
     restating.basis(report, lines, inflated, verdict)
@@ -232,10 +233,13 @@ def page_one(
     effects: pd.DataFrame,
     backtest: pd.DataFrame | None = None,
     moved: pd.DataFrame | None = None,
+    misses_appetite: bool = False,
 ) -> None:
     """Whether the capital is enough, what drives the need, and how sure that is. `moved` is `capital_sensitivity`."""
     effect, moved = effects.iloc[0], capital_sensitivity(insurer) if moved is None else moved
     _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects))
+    if not misses_appetite:  # or else that is what the board must decide on
+        _to_decide(report, insurer.capital, effect)
     _largest_risk(report, insurer, capital, effect.reinsurance_frees)
     _assumptions(report, moved)
     _allocation(report, insurer, found)
@@ -250,6 +254,8 @@ def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame) -> No
     report.headline("capital_needed", need, "Capital needed")
     report.headline("capital_cover", insurer.capital / need if need > 0 else np.nan, "Capital cover", "number")
     report.headline("expected_result", insurer.mean, "Expected result")
+    if insurer.gross:
+        report.headline("reinsurance_premium", sum(each.cost for each in insurer.covers), "Price of the cover")
     for at, name in ((TAIL, "200"), (0.05, "20")):
         report.headline(f"result_1_in_{name}", result[at], f"Result, 1 year in {name}")
         report.headline(f"solvency_1_in_{name}", ratio[at], f"Capital to premium, 1 year in {name}", "percent")

@@ -13,6 +13,11 @@ from cedent.studies.alm.insurer import Insurer
 
 
 def _cover(report: Report, insurer: Insurer) -> list[str]:
+    if insurer.placements:
+        return [
+            f"{placed.renewal} has {own.programme.in_words(report.unit)}, at {report.amount(own.upfront)} a year."
+            for placed, own in zip(insurer.placements, insurer.covers, strict=True)
+        ]
     lines = [each for each in insurer.lines if not each.is_event]
     covers = {each.cover.programme.in_words(report.unit) for each in lines}
     if not any(each.is_reinsured for each in lines):
@@ -28,7 +33,7 @@ def _cover(report: Report, insurer: Insurer) -> list[str]:
 
 
 def _premium(report: Report, insurer: Insurer, before_cover: bool) -> str:
-    price = sum(each.cover.upfront for each in insurer.lines)
+    price = insurer.price
     if not price or (not before_cover and all(each.is_capped for each in insurer.lines)):
         return f"The premium is {report.amount(insurer.premium, True)}, after any reinsurance."
     reinstatements = "Reinstatement premiums count with the claims."

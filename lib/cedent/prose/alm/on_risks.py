@@ -53,10 +53,10 @@ def loss_ratios(report: Report, insurer: Insurer) -> None:
     tables = {name: past.table for name, past in insurer.loss_ratios.items()}
     table = pd.concat(tables, names=["line", None]).reset_index("line")
     rows = [
-        (name, len(past.origins), past.table.loss_ratio.iloc[-1], *past.quantile(np.array([0.05, 0.5, 0.95, 0.995])))
+        (name, len(past.origins), past.latest, past.mean, *past.quantile(np.array([0.05, 0.5, 0.95, 0.995])))
         for name, past in insurer.loss_ratios.items()
     ]
-    ratios = ["Latest year", "1 in 20, good", "Median", "1 in 20, bad", "1 in 200"]
+    ratios = ["Latest year", "Expected", "1 in 20, good", "Median", "1 in 20, bad", "1 in 200"]
     shown = pd.DataFrame(rows, columns=["line", "years", *ratios])
     caption = "Next year's gross loss ratio, from those in the triangle. Recent years weigh more."
     report.table("loss_ratios", table, caption, shown, dict.fromkeys(ratios, "percent"))

@@ -203,6 +203,7 @@ def _heavy_tail(report: Report, advice: Advice) -> None:
 
 def _for_the_index(report: Report, advice: Advice, wins: pd.DataFrame, how_sure: str) -> None:
     if not (advice.is_possible and advice.row):
+        report.answer("terms", "no cover")
         return
     uncovered, advised, found = advice.table.iloc[0], advice.table.iloc[1], advice.outcome
     terms, buyer = found.programme.in_words(report.unit), advice.options.buyer

@@ -56,7 +56,7 @@ def optimal(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
             "The surplus is worked out on the past claims, which alone carry sums insured, "
             "and the others on the model. Its result is not comparable with theirs."
         )
-    if first.treaty == "stop_loss" and first.status == "optimal":
+    if first.treaty == "stop_loss" and first.status == "optimal" and not report.subject:
         report.text(
             "By this rule an unlimited stop loss comes first, but only because a year that loses exactly the limit "
             f"does not pass it. That would be {one_in(first.full_loss_probability)}, "
@@ -78,7 +78,7 @@ def lundberg(report: Report, table: pd.DataFrame, case: pd.DataFrame) -> None:
         & (table.risk_capital == first.risk_capital)
         & table.treaty.isin(case.treaty)
     ]
-    if own.bound.isna().all() or report.parameters.get("programmes"):
+    if own.bound.isna().all() or report.subject or report.parameters.get("programmes"):
         report.data("lundberg", table)
         return
     report.table(

@@ -44,6 +44,8 @@ def backtest(report: Report, table: pd.DataFrame) -> None:
 
 def residuals(report: Report, yearly: pd.DataFrame) -> None:
     """Show what the table of `calendar_residuals` says of calendar years."""
+    if yearly.empty:
+        return
     report.data("calendar_residuals", yearly)
     odd = yearly.year[yearly.z.abs() > 2]
     report.text(

@@ -167,7 +167,9 @@ def _textbook(report: Report, company: TotalReserve, spread: pd.DataFrame | None
 
 def _middle_retention(lead: Simulated, net: pd.DataFrame | None) -> pd.DataFrame:
     """The stylised cover's rows that page 1 gives, a row a claim size."""
-    if net is None or (own := net[(net.scenario == lead.scenario.name) & (net.clause == "fixed")]).share.isna().any():
+    if net is None or net.empty:
+        return pd.DataFrame()
+    if (own := net[(net.scenario == lead.scenario.name) & (net.clause == "fixed")]).share.isna().any():
         return pd.DataFrame()
     multiples = own.retention_multiple.unique()
     return own[own.retention_multiple == multiples[(len(multiples) - 1) // 2]]
@@ -214,7 +216,8 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
         why = "The past link ratios show no spread, which is no proof that the future has none."
         report.certainty("No margin can be measured.", why, topic="doubt")
     elif scenario.is_calibrated:
-        inflation = "" if scenario.inflation else "Inflation is taken to go on as in the past."
+        more = f", plus {level(scenario.extra_inflation)} a year" * bool(scenario.extra_inflation)
+        inflation = "" if scenario.inflation else f"Inflation is taken to go on as in the past{more}."
         report.certainty("The range allows for the methods themselves being wrong.", _track_record(scenario), inflation)
     else:
         risks = _left_out(scenario if lead.varies else replace(scenario, factors="bootstrap"))

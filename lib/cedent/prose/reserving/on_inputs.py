@@ -73,6 +73,9 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
         f"So far {report.amount(t.latest.sum())} has been paid.",
         "" if case is None else f"Case reserves stand at {report.amount(case)}.",
         _oddities(t),
+        f"Every future payment has {level(extra)} a year of inflation above what the past holds."
+        if (extra := scenarios[0].extra_inflation)
+        else "",
         f"A tail factor of {figures.number(t.tail, 5)} covers development past the last age."
         if t.tail != 1
         else "The chain ladder itself stops at the last age.",

@@ -59,6 +59,13 @@ def chain_ladder(report: Report, table: pd.DataFrame) -> None:
     )
 
 
+def development(report: Report, table: pd.DataFrame) -> None:
+    """Store the table of `development`. Among several lines, the projected cells are a table of their own."""
+    report.data("development", table[~table.projected] if report.subject else table)
+    if report.subject:
+        report.data("projection", table[table.projected])
+
+
 def part_period(report: Report, table: pd.DataFrame) -> None:
     """Show the table of `part_period`."""
     if len(table):
@@ -89,7 +96,7 @@ def judgement_view(table: pd.DataFrame) -> pd.DataFrame:
 
 def judgement(report: Report, table: pd.DataFrame) -> None:
     """Show the table of `judgement`."""
-    if len(table):
+    if len(table) or report.subject:
         report.table(
             "judgement",
             table,

@@ -24,6 +24,8 @@ _METHODS = {
 def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
     """Show the methods in a `blend`, and the leading run's range."""
     if not lead.scenario.is_calibrated:
+        if report.subject and found:
+            report.data("blend", found.table)
         return
     model = lead.scenario.calibrated
     table = (found or model.blend).table
@@ -57,6 +59,7 @@ def one_year(report: Report, table: pd.DataFrame) -> None:
         report.text(
             f"A year from now, today's reserve will have proved short by over {report.amount(loss[0.95])} in 1 year "
             f"in 20, and by over {report.amount(loss[0.995])} in 1 year in 200.",
+            f"Net of reinsurance that is {report.amount(table.net_loss.iloc[-1])}." if "net_loss" in table else "",
             "Capital must meet these figures. They come from the leading range, which can be far wider than the chain",
             "ladder's own one-year error, since that takes the method to be right.",
         )
@@ -81,7 +84,9 @@ def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame, 
 
 
 def risk_split(report: Report, split: pd.DataFrame) -> None:
-    """Show the table of `risk_split`."""
+    """Show the table of `risk_split`, if it has a step."""
+    if len(split) < 2:
+        return
     report.data("risk_split", split)
     steps = []
     for row in split.iloc[1:].itertuples():
@@ -113,6 +118,8 @@ def cash_flows(report: Report, flows: pd.DataFrame) -> None:
 
 def cover(report: Report, retained: pd.DataFrame, net: pd.DataFrame, lead: Simulated) -> None:
     """Show the tables of `retained` and `net_reserve`, for the leading run."""
+    if net.empty:
+        return
     own = net[net.scenario == lead.scenario.name]
     clauses = (
         own.pivot(index=["severity", "retention_multiple"], columns="clause", values="share")

@@ -13,4 +13,4 @@ __all__ = [
     "backtest", "basis", "bridges", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
     "inputs", "largest_claims", "layers", "limits", "past_years", "prices", "reinsurer", "tail",
 ]  # fmt: skip
-lineage.export(globals(), freshness.checked, earlier={"past_years": "past_years", "tail": "tail"})
+lineage.export(globals(), freshness.checked, earlier={"past_years": "findings.past_years", "tail": "findings.tail"})

@@ -7,6 +7,8 @@ from cedent.compat import formats
 from cedent.figures import count, listing
 from cedent.report import terms
 from cedent.report.blocks import Block
+from cedent.review.board.belonging import mismatches
+from cedent.vocabulary import COMPANY, REPORTS
 
 Results = dict[str, Any]
 _MOST_ANSWERS, _MOST_DECISIONS = 3, 6
@@ -21,13 +23,12 @@ QUESTIONS = {
     "data": ("Do the data agree with the accounts?", ""),
     "decide": ("What are we asked to decide?", "Nothing."),
 }
-_MAIN_TOPIC = {"reserving": "reserve", "reinsurance": "cover", "alm": "capital"}
-_NAMES = {"reserving": "the reserves", "reinsurance": "reinsurance", "alm": "the capital"}
+MAIN_TOPIC = {"reserving": "reserve", "reinsurance": "cover", "alm": "capital"}
 
 
 def place(results: Results) -> int:
     """Reports come in the order of the questions."""
-    return [*_MAIN_TOPIC, results["study"]].index(results["study"])
+    return [*MAIN_TOPIC, results["study"]].index(results["study"])
 
 
 def decision(results: Results) -> tuple[str, str]:
@@ -40,10 +41,11 @@ def decision(results: Results) -> tuple[str, str]:
 def _answers(results: Results) -> list[dict[str, str]]:
     """A report that gives none, as an earlier release's, answers with its decision and first warning."""
     own, (lead, text) = list(results.get("answers") or []), decision(results)
-    topics, main = {answer["topic"] for answer in own}, _MAIN_TOPIC.get(results["study"])
+    topics, main = {answer["topic"] for answer in own}, MAIN_TOPIC.get(results["study"])
     if main and main not in topics:
         own.append({"topic": main, "lead": lead, "text": text})
-    if "decide" not in topics and lead:
+    # A company's cover is chosen once, in its reinsurance report. The two studies of retentions only inform that.
+    if "decide" not in topics and lead and COMPANY not in results["params"]:
         own.append({"topic": "decide", "lead": lead, "text": ""})
     if "answers" not in results:
         doubts = [finding for finding in results.get("findings", [])[1:] if " not firm." in finding]
@@ -72,12 +74,15 @@ def _said(answers: Sequence[dict[str, str]], title: str = "") -> Block:
 def _topic(reports: Sequence[Results], topic: str) -> Iterator[Block]:
     answering, is_decision = [results for results in reports if _on(results, topic)], topic == "decide"
     most = _MOST_DECISIONS if is_decision else _MOST_ANSWERS
+    warned: set[str] = set()
     for results in answering[:most]:
         has_siblings = sum(other["study"] == results["study"] for other in answering) > 1
-        title = str(results.get("title", "")) if has_siblings or results["study"] not in _MAIN_TOPIC else ""
+        title = str(results.get("title", "")) if has_siblings or results["study"] not in MAIN_TOPIC else ""
         yield _said(_on(results, topic) + (_on(results, "doubt") if is_decision else []), title)
         if is_decision:
-            yield from ({"kind": "warning", "text": answer["text"]} for answer in _on(results, "warning"))
+            warnings = [answer["text"] for answer in _on(results, "warning") if answer["text"] not in warned]
+            yield from ({"kind": "warning", "text": text} for text in warnings)
+            warned.update(warnings)
     if len(answering) > most:
         yield {"kind": "note", "text": f"See also {count(len(answering) - most, 'more report')}, listed below."}
     if not answering:
@@ -109,10 +114,13 @@ def _data(reports: Sequence[Results]) -> Block:
 
 
 def _left_out(reports: Sequence[Results]) -> Block:
-    absent = [name for study, name in _NAMES.items() if all(results["study"] != study for results in reports)]
+    lacking = dict.fromkeys(answer["lead"] for results in reports for answer in _on(results, "lacking"))
+    absent = [REPORTS[study] for study in MAIN_TOPIC if all(results["study"] != study for results in reports)]
+    absent = [name for name in absent if not any(f" on {name}," in text for text in lacking)]
     own = dict.fromkeys(answer["lead"] for results in reports for answer in _on(results, "left_out"))
     sentences = [
         f"There is no report on {listing(absent)}." if absent else "",
+        *lacking,
         *list(own)[:_MOST_ANSWERS],
         "Tax, operational risk and the failure of a reinsurer are not modelled, and the reserve has no provision for",
         "handling claims. No figure here is a Solvency II figure.",
@@ -122,7 +130,9 @@ def _left_out(reports: Sequence[Results]) -> Block:
 
 def paper(reports: Sequence[Results], movements: Sequence[Results]) -> list[Block]:
     """`movements` are comparisons of these reports with earlier ones."""
-    blocks: list[Block] = []
+    blocks: list[Block] = [
+        {"kind": "warning", "text": f"These reports do not belong together. {text}"} for text in mismatches(reports)
+    ]
     for number, (topic, (question, _)) in enumerate(QUESTIONS.items(), 1):
         blocks.append({"kind": "question", "text": f"{number}. {question}"})
         blocks += [_data(reports)] if topic == "data" else _topic(reports, topic)

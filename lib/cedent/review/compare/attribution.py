@@ -15,10 +15,11 @@ from cedent.report.results import read_json
 from cedent.review.board import front_page
 from cedent.review.board.headlines import COMPARED, digest
 from cedent.review.compare import comparison_page, review_movement
-from cedent.review.compare.changes import Change, changes, with_new_defaults
+from cedent.review.compare.changes import Change, changes, of_a_company, with_new_defaults
 from cedent.review.record import corrections
 from cedent.review.record.sources import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
 from cedent.review.run import batch, folders, publishing
+from cedent.vocabulary import COMPANY
 
 
 @dataclass
@@ -55,7 +56,8 @@ def _changes(old_folder: Path, new_folder: Path, old: dict, new: dict) -> tuple[
     latest = _parameters(new_folder, new, new_folder)
     upgraded = with_new_defaults(then, now, latest)
     of_method = [replace(change, kind="method") for change in changes(then, upgraded, ())]
-    return upgraded, [*of_method, *changes(upgraded, latest, new["inputs"])]
+    found = [*of_method, *changes(upgraded, latest, new["inputs"])]
+    return upgraded, [of_a_company(change, new["study"]) for change in found] if COMPANY in latest else found
 
 
 def _steps(

@@ -2,17 +2,20 @@
 
 from collections.abc import Collection, Iterator
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+from cedent.inputs.schema import STUDIES
 
 # Beside `file`, these say how to read it, so they change with the data.
 _READING = {
     "file", "sheet", "decimal", "separator", "encoding", "date_order", "amount", "year", "date", "sum_insured",
     "origin", "development", "cumulative", "blanks", "where", "range", "id", "years", "limit", "deductible",
     "sum_rows", "valuation", "period", "development_period", "year_start", "sign", "reverse_signs", "total", "accept",
-    "paid_on", "valued",
+    "paid_on", "valued", "line", "paid", "incurred",
 }  # fmt: skip
 _PRESENTATION = {
+    "company",
     "title",
     "unit",
     "published",
@@ -24,6 +27,10 @@ _PRESENTATION = {
     "booked",
     "booked_is_net",
 }
+_OF_NEXT_YEAR = {
+    "capital", "renewals", "appetite", "cost_of_capital", "assets", "catastrophes", "dependence", "correlation",
+    "inflation", "premium", "expense_ratio", "loss_ratio", "severity", "frequency", "large_claims", "class", "booked",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,7 @@ def changes(old: Any, new: Any, files: Collection[str], path: tuple[str, ...] = 
                     yield Change(change.path, change.old, change.new, "data") if reads else change
             return
     is_file = isinstance(new, str) and new in files and isinstance(old, str)
-    kind = "data" if is_file else "assumption"
+    kind = "data" if is_file or path == ("valuation",) else "assumption"
     yield Change(path, old, new, "presentation" if path[0] in _PRESENTATION else kind)
 
 
@@ -100,3 +107,12 @@ def with_new_defaults(then: Any, now: Any, new: Any) -> Any:
     if then and isinstance(then, list) and isinstance(_by_name(then), dict):
         return list(with_new_defaults(_by_name(then), _by_name(now), _by_name(new)).values())
     return then if new == then else now
+
+
+def of_a_company(change: Change, study: str) -> Change:
+    """A company file has keys for every report. One that cannot move this report's figures needs no rerun."""
+    key = change.path[2] if change.path[0] == "lines" and len(change.path) > 2 else change.path[0]
+    is_others = key in STUDIES and key not in (study, "reserving") and (key, study) != ("reinsurance", "alm")
+    if is_others or (study == "reserving" and key in _OF_NEXT_YEAR):
+        return replace(change, kind="presentation")
+    return replace(change, kind="assumption") if key.startswith("booked") and study != "reserving" else change

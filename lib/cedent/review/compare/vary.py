@@ -39,6 +39,7 @@ def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
                 job.overrides | chosen,
                 name,
                 f"../{job.index}",
+                may_lack_data=job.may_lack_data,
             )
         )
     return jobs
@@ -56,7 +57,7 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
     done = [
         (run.target.name, {key: as_text(run.overrides[key]) for key in keys}, read_json(run.target))
         for run in runs
-        if not isinstance(run.outcome, Exception)
+        if run.outcome in ("done", "unchanged")
     ]
     if done:
         publishing.claim(page_folder(job))

@@ -76,6 +76,8 @@ CORRECTIONS = [
         lambda p: not p.risk_free_rate and (p.assets.prices or p.given_rate == 0)),
     Correction("0.4.0", ("retention_maxima", "reinsurance", "xl_aggregate", "alm"),
         "a sample of under 20 claims is no longer put on a finer grid than its accuracy needs", _may_be_a_sample),
+    Correction("0.4.0", ("alm",), "a line from its triangle no longer buys its cover twice when the premium is net",
+        lambda p: not p.premium_before_cover and any(line.triangle and not line.premium for line in p.lines)),
     Correction("0.4.0", ("alm",), "catastrophes are independent under Student's copula too",
         lambda p: p.catastrophes and p.dependence and p.dependence.copula == "t"),
     Correction("0.4.0", ("reinsurance", "xl_aggregate", "alm"), "late claims follow each year's exposure",

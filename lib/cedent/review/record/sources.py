@@ -19,7 +19,6 @@ from cedent.errors import InputError
 from cedent.inputs import defaults, params
 from cedent.inputs.defaults import Defaults
 from cedent.inputs.given import FRAME
-from cedent.inputs.schema import STUDIES
 from cedent.inputs.source import base_name
 from cedent.review.record import beside, releases
 from cedent.review.record.workspace import PACKAGED, notebook_for
@@ -101,7 +100,7 @@ class Sources:
         """From parameters, which are checked, and any `own` notebook. A study of the user's own is checked by its
         notebook."""
         raw = params.read(given, overrides)
-        checked = params.checked(raw) if raw.values["study"] in STUDIES else None
+        checked = params.checked(raw) if raw.is_ours else None
         notebook, files = own or notebook_for(raw), params.named_files(raw, checked)
         for written, file in files.items():
             if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:

@@ -6,15 +6,18 @@ import shutil
 from pathlib import Path
 
 from cedent import __version__
+from cedent.compat.notebooks import BY_SEGMENT, takes_a_company
 from cedent.errors import InputError, suggest
 from cedent.inputs.params import Unchecked
-from cedent.inputs.schema import STUDIES
+from cedent.inputs.schema import STUDIES, CompanyFile
 from cedent.review.record import releases
+from cedent.vocabulary import COMPANY
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries the workspace; a checkout is one.
 PACKAGED = _PACKAGE / "workspace" if (_PACKAGE / "workspace").is_dir() else _PACKAGE.parents[1]
 
+_SCHEMAS = STUDIES | {COMPANY: CompanyFile}
 _MAKEFILE = """\
 CEDENT ?= cedent
 
@@ -44,13 +47,19 @@ def notebook_for(raw: Unchecked) -> Path:
     homes = [*parents[:2], *(folder.parent for folder in parents if folder.name == "params"), PACKAGED]
     notebooks = {path.stem: path for home in reversed(homes) for path in (home / "notebooks").glob("*.ipynb")}
     notebooks.pop("tour", None)
-    if study == "reserving" and raw.values.get("by"):
-        return notebooks["reserving_segments"]
     if study not in notebooks:
         raise source.error(
             "study", f"'{study}' is not a study, and has no notebook in notebooks/. {suggest(study, notebooks)}"
         )
-    return notebooks[study]
+    found, packaged = notebooks[study], PACKAGED / "notebooks" / f"{study}.ipynb"
+    if study == "reserving" and raw.values.get("by"):
+        return notebooks.get(BY_SEGMENT, found if takes_a_company(found) else packaged)
+    if raw.is_company and not takes_a_company(found):
+        if not releases.out_of_date(found):
+            mend = "Move your edits into a copy of today's notebook, which `cedent init` writes into a new folder."
+            raise InputError(f"{found}: is from an earlier release, and cannot take a company file. {mend}")
+        return packaged
+    return found
 
 
 def json_schema(study: str) -> dict:
@@ -70,12 +79,15 @@ def json_schema(study: str) -> dict:
             return {"description": node.get("description", ""), "anyOf": [node, node["items"]]}
         return node
 
-    schema = widened(STUDIES[study].model_json_schema())
+    schema = widened(_SCHEMAS[study].model_json_schema())
     assert isinstance(schema, dict)
     short = {"Premium": ["number", "string"], "Exposure": ["number", "string"], "Bounds": ["array"]}
-    for key, forms in {"tail": ["string", "object"], "expected_loss_ratio": ["object"]}.items():
-        if key in schema["properties"]:
-            schema["properties"][key] = {"anyOf": [schema["properties"][key], {"type": forms}]}
+    other_forms = {"tail": ["string", "object"], "expected_loss_ratio": ["object"]}
+    if study == COMPANY:
+        other_forms["risk_free_rate"] = ["string", "object"]
+        schema["required"].remove("study")
+    for keys in (block.get("properties", {}) for block in (schema, *schema["$defs"].values())):
+        keys |= {key: {"anyOf": [keys[key], {"type": forms}]} for key, forms in other_forms.items() if key in keys}
     for name, block in schema["$defs"].items():
         block["type"] = ["object", *short.get(name, ["string"] if "file" in block.get("required", []) else [])]
         if name == "Exposure":
@@ -96,11 +108,11 @@ def _packaged_files() -> dict[Path, bytes]:
     }
     files |= {
         Path("params", "schemas", f"{study}.json"): json.dumps(json_schema(study), indent=1).encode()
-        for study in STUDIES
+        for study in _SCHEMAS
     }
     for path, content in files.items():
         if path.suffix == ".yml":
-            study = next(name for name in STUDIES if f"study: {name}".encode() in content)
+            study = next((name for name in STUDIES if f"study: {name}".encode() in content), COMPANY)
             files[path] = (
                 f"# yaml-language-server: $schema={'../' * (len(path.parts) - 2)}schemas/{study}.json\n".encode()
                 + content
@@ -139,15 +151,22 @@ def update(folder: Path) -> tuple[list[Path], list[Path]]:
             if releases.hashes(own)["whole"] != releases.hashes(PACKAGED / path)["whole"]:
                 edited.append(path)
             continue
-        copy = folder / "replaced" / f"before-{__version__}" / path
-        while copy.exists():
-            copy = copy.with_stem(f"{copy.stem}+")
-        try:
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(own, copy)
-            own.write_bytes(content)
-        except OSError as error:
-            raise InputError(f"{error.filename}: cannot be written ({error.strerror}). Check its rights.") from None
+        _replace(folder, path, content)
         if is_notebook:
             renewed.append(path)
+    if releases.out_of_date(folder / (retired := Path("notebooks", f"{BY_SEGMENT}.ipynb"))):
+        _replace(folder, retired, None)
+        renewed.append(retired)
     return renewed, edited
+
+
+def _replace(folder: Path, path: Path, content: bytes | None) -> None:
+    own, copy = folder / path, folder / "replaced" / f"before-{__version__}" / path
+    while copy.exists():
+        copy = copy.with_stem(f"{copy.stem}+")
+    try:
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(own, copy)
+        own.unlink() if content is None else own.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be written ({error.strerror}). Check its rights.") from None

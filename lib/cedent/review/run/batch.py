@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cedent.errors import InputError, RunError
+from cedent.errors import InputError, NotEnoughData, RunError
+from cedent.inputs import params
 from cedent.inputs.params import read_manifest
 from cedent.report.results import read_json
 from cedent.review.record import releases
@@ -23,7 +24,7 @@ R = TypeVar("R")
 
 @dataclass
 class Job:
-    """A parameter file, and the folder that its report goes to. `outcome` is done, unchanged or an exception."""
+    """A parameter file, and the folder that its report goes to. `outcome` is a word, or an exception."""
 
     params: Path
     target: Path
@@ -33,6 +34,18 @@ class Job:
     outcome: str | Exception = ""
     old_notebook: Path | None = None  # its notebook, if that is an unedited copy from an earlier release
     notices: list[str] = field(default_factory=list)  # what its notebook showed and the report could not carry
+    may_lack_data: bool = False  # as one of a company's reports, which nobody asked for by name
+
+
+def jobs_of(path: Path, out: Path, overrides: dict[str, Any]) -> list[Job]:
+    """A parameter file's one report, or all of a company's."""
+    name = path.stem.strip(". ") or "report"
+    try:
+        reports = params.reports_of(params.read(path, overrides))
+    except InputError:
+        reports = {}  # its job will say why, while the other files run
+    several = [Job(path, out / f"{name}_{study}", own, may_lack_data=True) for study, own in reports.items()]
+    return several or [Job(path, out / name, overrides)]
 
 
 def cores() -> int:
@@ -103,6 +116,8 @@ def run(
         tell = display(name)
         try:
             job.outcome = _make(job, formats, skip_unchanged, build, tell)
+        except NotEnoughData as error:
+            job.outcome = "left out" if job.may_lack_data else error
         except (InputError, RunError) as error:
             job.outcome = error
         except Exception as error:
@@ -111,8 +126,8 @@ def run(
         if job.outcome == "done":
             notices = "".join(f"  Warning: {notice}\n" for notice in job.notices)
             print(f"{name}: done in {time.monotonic() - started:.1f} s\n{notices}", end="", flush=True)
-        elif job.outcome == "unchanged":
-            print(f"{name}: unchanged\n", end="", flush=True)
+        elif isinstance(job.outcome, str):
+            print(f"{name}: {job.outcome}\n", end="", flush=True)
         elif len(jobs) > 1:
             print(f"{name}: failed\n", end="", flush=True)
 

@@ -11,7 +11,7 @@ from nbclient.exceptions import DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
-from cedent.errors import FileError, InputError, RunError
+from cedent.errors import FileError, InputError, NotEnoughData, RunError
 from cedent.report.blocks import FORMATS_VARIABLE, MIME
 from cedent.report.notebook import describe, own_cells
 from cedent.review.run import kernel
@@ -77,8 +77,9 @@ class _Watch:
             self.fault = reply
 
     def error(self, name: str, cause: Exception) -> InputError | RunError:
-        if self.fault and self.fault["ename"] in ("InputError", "FileError"):
-            return (FileError if self.fault["ename"] == "FileError" else InputError)(self.fault["evalue"])
+        of_input = {kind.__name__: kind for kind in (InputError, FileError, NotEnoughData)}
+        if self.fault and self.fault["ename"] in of_input:
+            return of_input[self.fault["ename"]](self.fault["evalue"])
         why = f"{self.fault['ename']}: {self.fault['evalue']}" if self.fault else str(cause)
         cells = own_cells(self.cells)
         where = describe(cells[-1], len(cells)) if cells else "its start"

@@ -21,7 +21,7 @@ from cedent.report.notebook import describe, notebook_blocks
 from cedent.review.record.sources import read_notebook
 from cedent.review.record.workspace import PACKAGED
 
-_HEADLINES = {"headline", "headlines", "findings"}
+_HEADLINES = {"headline", "headlines", "findings", "notices"}
 # Magics that only time, hide or set up a display. What they wrap is run plainly.
 _WRAPPING = re.compile(r"(?m)^([ \t]*)(?:%%(?:time|capture).*|%(?:matplotlib|config|load_ext|autoreload)\b.*|%time +)")
 

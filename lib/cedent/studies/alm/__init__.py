@@ -3,7 +3,7 @@
 from cedent import lineage
 from cedent.studies.alm.allocation import frontier, sensitivity
 from cedent.studies.alm.assumptions import capital_sensitivity
-from cedent.studies.alm.capital import capital, capital_effects, reinsurance_effect, reverse_stresses
+from cedent.studies.alm.capital import capital, capital_effects, net_claims, reinsurance_effect, reverse_stresses
 from cedent.studies.alm.claims import claims, count_fits, retained_lines
 from cedent.studies.alm.drivers import contributions, income_statement
 from cedent.studies.alm.insurer import Insurer
@@ -14,7 +14,8 @@ from cedent.studies.alm.stress import stresses
 
 __all__ = [
     "capital", "capital_effects", "capital_sensitivity", "claims", "contributions", "count_fits", "frontier",
-    "income_statement", "Insurer", "liabilities", "percentiles", "reinsurance_effect", "result_curve", "retained_lines",
+    "income_statement", "Insurer", "liabilities", "net_claims",
+    "percentiles", "reinsurance_effect", "result_curve", "retained_lines",
     "return_models", "returns", "reverse_stresses", "sensitivity", "solvency", "stresses",
 ]  # fmt: skip
 lineage.export(globals())

@@ -6,7 +6,7 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from cedent.studies.alm.claims import RetainedLine
+from cedent.studies.alm.claims import RetainedLine, claims, sample_moments
 from cedent.studies.alm.drivers import income_statement, shares_of_risk
 from cedent.studies.alm.insurer import TAIL, Insurer
 from cedent.studies.alm.sources import Dependence, equal_correlations
@@ -46,11 +46,12 @@ def capital(insurer: Insurer) -> pd.DataFrame:
 
 def _without_cover(insurer: Insurer) -> float:
     """The need with no reinsurance, and its price back in the premium. NaN if the gross claims have no mean."""
+    if insurer.gross:
+        return needed(insurer.under([]))
     if not all(np.isfinite(each.line.mean) for each in insurer.lines):
         return nan
     gross = [RetainedLine.capping(each.line) if each.is_reinsured else each for each in insurer.lines]
-    price = sum(each.cover.upfront for each in insurer.lines)
-    return needed(replace(insurer, lines=gross, premium=insurer.premium + price))
+    return needed(replace(insurer, lines=gross, premium=insurer.premium + insurer.price))
 
 
 def _with_correlated_lines(insurer: Insurer) -> float:
@@ -63,7 +64,7 @@ def capital_effects(insurer: Insurer, dependence_given: bool = False) -> pd.Data
 
     The last is null unless several lines are independent for want of a `dependence`. `cover` is held over needed.
     """
-    need, is_reinsured = needed(insurer), any(each.is_reinsured for each in insurer.lines)
+    need, is_reinsured = needed(insurer), bool(insurer.covers)
     try_correlation = (
         not (dependence_given or insurer.is_dependent) and sum(not each.is_event for each in insurer.lines) > 1
     )
@@ -78,12 +79,27 @@ def capital_effects(insurer: Insurer, dependence_given: bool = False) -> pd.Data
     return pd.DataFrame([row])
 
 
+def net_claims(insurer: Insurer) -> pd.DataFrame:
+    """The table of `claims`, net of all the insurer's cover."""
+    if not insurer.gross:
+        return claims(insurer.lines, insurer.total_claims)
+    rows = [
+        (each.line.name, each.line.frequency.mean, mean, *sample_moments(losses, has_variance))
+        for each, mean, losses, has_variance in zip(
+            insurer.lines, insurer.line_means, insurer.points.claims, insurer.have_variance, strict=True
+        )
+    ]
+    total = sample_moments(insurer.points.claims.sum(axis=0), all(insurer.have_variance))
+    rows.append(("total", sum(row[1] for row in rows), insurer.expected_claims, *total))
+    return pd.DataFrame(rows, columns=["line", "expected_claims", "mean", "sd", "skewness"])
+
+
 def reinsurance_effect(insurer: Insurer, effects: pd.DataFrame) -> pd.DataFrame:
     """The year with no reinsurance and with it. Empty if there is none."""
     columns = ["reinsurance", "cost", "expected_result", "needed"]
-    if not any(each.is_reinsured for each in insurer.lines) or np.isnan(frees := effects.reinsurance_frees[0]):
+    if not insurer.covers or np.isnan(frees := effects.reinsurance_frees[0]):
         return pd.DataFrame(columns=columns)
-    cost = sum(each.cover.upfront + each.mean - each.line.mean for each in insurer.lines)
+    cost = insurer.price + insurer.expected_claims - sum(each.line.mean for each in insurer.lines)
     need = effects.needed[0]
     return pd.DataFrame(
         [("without", 0.0, insurer.mean + cost, need + frees), ("with", cost, insurer.mean, need)], columns=columns

@@ -71,10 +71,6 @@ class RetainedLine(Shown):
         years = partial(simulate_years, line, programme.lowest_retention, stream(0, "inflated"))
         return replace(self, line=line, cover=outcome(line, programme, Prices(0), years))
 
-    def inflated(self, inflation: float) -> "RetainedLine":
-        """When every claim grows."""
-        return self.on(self.line.scaled(1 + inflation))
-
     _shown = "line mean sd"
 
     def _facts(self) -> dict[str, Any]:
@@ -101,7 +97,7 @@ def retained_lines(
     ]
 
 
-def _sample_moments(values: Array, has_variance: bool) -> tuple[float, float]:
+def sample_moments(values: Array, has_variance: bool) -> tuple[float, float]:
     sd = float(values.std())
     if not has_variance:
         return inf, nan
@@ -112,12 +108,12 @@ def claims(lines: Sequence[RetainedLine], total: Array | None = None) -> pd.Data
     """Moments by line and in total: in closed form, or else from the points of a programme or of a joint `total`."""
     rows = []
     for each in lines:
-        moments = (each.sd, each.capped.skewness) if each.is_capped else _sample_moments(each.at_levels, each.sd < inf)
+        moments = (each.sd, each.capped.skewness) if each.is_capped else sample_moments(each.at_levels, each.sd < inf)
         rows.append((each.line.name, each.line.frequency.mean, each.mean, *moments))
     independent = Aggregate([part for each in lines for part in each.capped.lines])
     moments = independent.sd, independent.skewness
     if total is not None:
-        moments = _sample_moments(total, all(each.sd < inf for each in lines))
+        moments = sample_moments(total, all(each.sd < inf for each in lines))
     rows.append(("total", sum(row[1] for row in rows), sum(row[2] for row in rows), *moments))
     return pd.DataFrame(rows, columns=["line", "expected_claims", "mean", "sd", "skewness"])
 

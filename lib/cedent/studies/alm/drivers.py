@@ -43,8 +43,8 @@ def _joint_parts(insurer: Insurer, weights: Array) -> list[tuple]:
     by_asset = portfolio.values[:, None] * (portfolio.expected - insurer.unit_returns).T
     sources = [
         *(
-            (each.line.name, "claims", own - each.mean)
-            for each, own in zip(insurer.lines, insurer.points.claims, strict=True)
+            (each.line.name, "claims", own - mean)
+            for each, mean, own in zip(insurer.lines, insurer.line_means, insurer.points.claims, strict=True)
         ),
         *((name, "investments", losses) for name, losses in zip(portfolio.names, by_asset, strict=True)),
         *((name, "run-off", losses) for name, losses in insurer.points.reserves.items()),

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from cedent.loss import Aggregate
+from cedent.loss import Aggregate, Line
 from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array, Numbers
+from cedent.loss.programmes import Outcome
+from cedent.loss.programmes.account import Account, Netted, Placement
 from cedent.showing import Shown
 from cedent.studies.alm import joint
 from cedent.studies.alm.claims import RetainedLine
+from cedent.studies.alm.cover import GrossYears
 from cedent.studies.alm.curve import ClaimsCurve
 from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.alm.loss_ratios import LossRatios
@@ -29,6 +32,7 @@ class Insurer(Shown):
 
     Claims that are independent of all else and under no more than a cap are in `curve`, exactly. Otherwise they are at
     the `points` with the other risks, and `curve` is a narrow normal that smooths between those.
+    A line may bring its own cover. Or the lines are `gross`, and `placements` are applied once their years are joined.
     """
 
     lines: Sequence[RetainedLine]
@@ -49,6 +53,56 @@ class Insurer(Shown):
     loss_ratios: Mapping[str, LossRatios] = field(default_factory=dict)  # of the lines that come from triangles
     unreserved: Sequence[str] = ()  # the lines that have no reserve risk
     is_sampled: bool = False  # even where the claims could be exact
+    gross: GrossYears | None = None
+    placements: Sequence[Placement] = ()
+
+    def under(self, placements: Sequence[Placement]) -> "Insurer":
+        """With these in place of its own, on the same years."""
+        premium = self.premium + self.price - self.account.under(placements).upfront
+        other = replace(self, placements=placements, premium=premium)
+        vars(other).update(account=self.account, _joined=self._joined)
+        return other
+
+    def with_lines(self, lines: Sequence[Line]) -> "Insurer":
+        """The same cover, at the same prices, on other claims models."""
+        if not self.gross:
+            own = zip(self.lines, lines, strict=True)
+            return replace(self, lines=[each if line is each.line else each.on(line) for each, line in own])
+        kept = [
+            RetainedLine.capping(line, is_event=each.is_event) for each, line in zip(self.lines, lines, strict=True)
+        ]
+        return replace(self, lines=kept, gross=replace(self.gross, lines=lines), placements=self.as_quoted)
+
+    @property
+    def as_quoted(self) -> list[Placement]:
+        """The placements, with each price as an amount."""
+        own = zip(self.placements, self.netted.outcomes, strict=True)
+        return [replace(placement, programme=found.as_quoted) for placement, found in own]
+
+    @cached_property
+    def account(self) -> Account:
+        assert self.gross
+        return self.gross.account(self._joined.ranks)
+
+    @cached_property
+    def netted(self) -> Netted:
+        return self.account.under(self.placements)
+
+    @property
+    def covers(self) -> Sequence[Outcome]:
+        return self.netted.outcomes if self.gross else [each.cover for each in self.lines if each.is_reinsured]
+
+    @property
+    def price(self) -> float:
+        """Of its cover, before reinstatements."""
+        return sum(each.upfront for each in self.covers)
+
+    @cached_property
+    def line_means(self) -> list[float]:
+        """Of the net claims, with reinstatement premiums."""
+        if self.gross:
+            return [line.mean + float(np.mean(line.charges)) for line in self.netted.lines]
+        return [line.mean for line in self.lines]
 
     def moved(self, sell: str, buy: str, share: float) -> "Insurer":
         """With a `share` of all its investments moved from one holding to another."""
@@ -60,12 +114,16 @@ class Insurer(Shown):
 
     @property
     def has_exact_claims(self) -> bool:
-        return not (self.is_dependent or self.reserves or self.is_sampled) and all(
+        return not (self.is_dependent or self.reserves or self.is_sampled or self.gross) and all(
             each.is_capped and not each.line.small for each in self.lines
         )
 
     @cached_property
     def points(self) -> joint.Points:
+        return replace(self._joined, claims=self.netted.claims) if self.gross else self._joined
+
+    @cached_property
+    def _joined(self) -> joint.Points:
         returns, noise = joint.market(self.portfolio, self.seed)
         rates = joint.rate_losses(self.portfolio, self.reserves, self.rate_sd, returns, noise)
         if self.has_exact_claims:
@@ -73,7 +131,10 @@ class Insurer(Shown):
             return joint.Points(returns, np.zeros((0, len(noise))), run_off, rates)
         run_off = joint.reserve_losses(self.reserves, self.run_off_sd, self.reserve_correlation, self.seed)
         apart = joint.Points(returns, np.zeros(0), run_off, rates)
-        return joint.joined(self.lines, self.portfolio, apart, self.dependence, self.seed)
+        claims = list(map(np.sort, self.gross.totals)) if self.gross else [line.at_levels for line in self.lines]
+        return joint.joined(
+            claims, sum(line.is_event for line in self.lines), self.portfolio, apart, self.dependence, self.seed
+        )
 
     @cached_property
     def total_claims(self) -> Array | None:
@@ -95,7 +156,7 @@ class Insurer(Shown):
 
     @property
     def expected_claims(self) -> float:
-        return sum(line.mean for line in self.lines)
+        return sum(self.line_means)
 
     @property
     def income(self) -> float:
@@ -110,7 +171,18 @@ class Insurer(Shown):
     def sd(self) -> float:
         if self.has_exact_claims:
             return (self.claims.variance + self.portfolio.sd**2 + self.run_off_sd**2) ** 0.5
-        return float(self.gains.std()) if all(np.isfinite(line.sd) for line in self.lines) else np.inf
+        return float(self.gains.std()) if all(self.have_variance) else np.inf
+
+    @cached_property
+    def have_variance(self) -> list[bool]:
+        """For each line. Cover gives a line one if it puts a ceiling on the worst years."""
+        if not self.gross:
+            return [bool(np.isfinite(line.sd)) for line in self.lines]
+        tops = [
+            line.largest.max() < 0.5 * own.largest.max()
+            for line, own in zip(self.netted.lines, self.account.lines, strict=True)
+        ]
+        return [bool(np.isfinite(line.sd) or is_capped) for line, is_capped in zip(self.lines, tops, strict=True)]
 
     def ratio(self, result: Numbers) -> Numbers:
         return (self.capital + result) / self.written_premium

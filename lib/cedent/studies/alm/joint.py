@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from cedent.loss.numerics import Array, sobol_points, stream
-from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.liabilities import Family, Reserve, rate_loadings
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import LEVELS, POINTS, SCRAMBLES, Dependence
@@ -23,6 +22,7 @@ class Points:
     claims: Array
     reserves: dict[str, Array]
     rates: Array
+    ranks: Sequence[Array] = ()  # of each line's year, among its own
 
 
 def market(portfolio: Portfolio, seed: int) -> tuple[Array, Array]:
@@ -69,15 +69,17 @@ def reserve_losses(reserves: Sequence[Reserve], normal_sd: float, correlation: f
 
 
 def joined(
-    lines: Sequence[RetainedLine], portfolio: Portfolio, apart: Points, dependence: Dependence | None, seed: int
+    claims: Sequence[Array], events: int, portfolio: Portfolio, apart: Points, dependence: Dependence | None, seed: int
 ) -> Points:
-    """Bring in the lines, and reorder the reserves' and the market's points so that bad years meet as they should."""
+    """Bring in the lines' rising `claims`, of which the last are so many `events`.
+
+    The reserves' and the market's points are reordered too, so that bad years meet as they should.
+    """
     run_off = sum(apart.reserves.values(), np.zeros(len(LEVELS)))
     # Where today's holdings are riskless, an even mix says which of the market's years are the bad ones.
     investments = -(apart.unit_returns @ (portfolio.values + 1e-9 * portfolio.total))
-    claims, events = [line.at_levels for line in lines], sum(line.is_event for line in lines)
-    dependence = dependence or Dependence(np.eye(len(lines) - events + 2))
-    dependence = dependence.with_independent(events, len(lines) - events)
+    dependence = dependence or Dependence(np.eye(len(claims) - events + 2))
+    dependence = dependence.with_independent(events, len(claims) - events)
     sizes = np.array([np.ptp(np.quantile(losses[::16], [0.01, 0.995])) for losses in (*claims, run_off, investments)])
     *of_lines, of_run_off, of_investments = dependence.ranks(sizes, seed)
     reserve_years, market_years = np.argsort(run_off)[of_run_off], np.argsort(investments)[of_investments]
@@ -86,4 +88,5 @@ def joined(
         np.array([losses[ranks] for losses, ranks in zip(claims, of_lines, strict=True)]),
         {name: losses[reserve_years] - losses.mean() for name, losses in apart.reserves.items()},
         apart.rates[market_years],
+        of_lines,
     )

@@ -8,7 +8,6 @@ import pandas as pd
 from cedent.loss.numerics import Array
 from cedent.loss.programmes import Years
 from cedent.loss.programmes.years import cede
-from cedent.studies.alm.claims import RetainedLine
 from cedent.studies.alm.insurer import TAIL, Insurer
 from cedent.studies.alm.returns import VOLATILE
 
@@ -16,10 +15,13 @@ Stress = tuple[str, Mapping[str, float], float, float]  # name, assets' returns,
 _SIMILAR_YEARS = 1000
 
 
-def _rare_claim(each: RetainedLine) -> float:
+def _rare_claim(insurer: Insurer, place: int) -> float:
     """What the 1-in-200-year claim costs net, if it is the year's only one."""
+    each = insurer.lines[place]
     count, size = each.line.predictive_frequency, each.line.severity
     claim = float(size.isf(min(TAIL / count.mean, 0.5)))
+    if insurer.gross:
+        return insurer.gross.cost_of_one_claim(place, claim, insurer.as_quoted)
     insured = None if each.line.sums_insured is None else np.array([each.line.sums_insured.max()])
     year = Years(np.ones(1), np.zeros(1, int), np.array([claim]), np.zeros((1, 0)), np.zeros(0), insured)
     ceded = cede(year, each.cover.programme)
@@ -29,14 +31,13 @@ def _rare_claim(each: RetainedLine) -> float:
 def _usual_stresses(insurer: Insurer) -> list[Stress]:
     portfolio = insurer.portfolio
     volatile = dict.fromkeys(np.array(portfolio.names)[portfolio.is_volatile], -0.4)
-    large = max(
-        (_rare_claim(each) for each in insurer.lines if each.line.frequency.mean and not each.is_event), default=0
-    )
+    with_claims = [i for i, each in enumerate(insurer.lines) if each.line.frequency.mean and not each.is_event]
+    large = max((_rare_claim(insurer, place) for place in with_claims), default=0)
     usual: list[Stress] = [
         (f"Assets with a volatility above {VOLATILE:.0%} fall 40%", volatile, 0, 0),
         ("Claims cost 10% more", {}, 0.1, 0),
     ]
-    if any(each.line.frequency.mean for each in insurer.lines if not each.is_event):
+    if with_claims:
         usual.append(("One more claim, of the 1-in-200-year size", {}, 0, large))
     return usual if volatile else usual[1:]
 
@@ -56,6 +57,11 @@ def _knock_on(insurer: Insurer, on_assets: float, on_claims: float) -> float:
     return float(others[np.argpartition(distance, _SIMILAR_YEARS)[:_SIMILAR_YEARS]].mean())
 
 
+def _cost_of_inflation(insurer: Insurer, inflation: float) -> float:
+    dearer = insurer.with_lines([each.line.scaled(1 + inflation) for each in insurer.lines])
+    return sum(after - before for after, before in zip(dearer.line_means, insurer.line_means, strict=True))
+
+
 def stresses(insurer: Insurer, named: Iterable[Stress] = ()) -> pd.DataFrame:
     """The expected year with one named thing changed. Retentions stay fixed when claims inflate.
 
@@ -64,7 +70,7 @@ def stresses(insurer: Insurer, named: Iterable[Stress] = ()) -> pd.DataFrame:
     rows, portfolio = [], insurer.portfolio
     for name, moves, inflation, loss in list(named) or _usual_stresses(insurer):
         on_assets = np.nansum(portfolio.values * (portfolio.expected - portfolio.by_name(moves, np.nan)))
-        on_claims = loss + sum(each.inflated(inflation).mean - each.mean for each in insurer.lines if inflation)
+        on_claims = loss + (_cost_of_inflation(insurer, inflation) if inflation else 0)
         knock_on = 0.0 - _knock_on(insurer, on_assets, on_claims)
         change = knock_on - on_assets - on_claims
         rows.append((name, change, insurer.mean + change, insurer.ratio(insurer.mean + change), knock_on))

@@ -18,7 +18,7 @@ _DEARER = 1.1  # than our estimate: a quote that close should not undo the advic
 _MOST_FOR_ROOM = 1.15  # times the least cover's cost: beyond it, room for a quote that may never come is too dear
 
 
-def _round_figures(low: float, high: float) -> list[float]:
+def round_figures(low: float, high: float) -> list[float]:
     """From the highest down."""
     powers = range(floor(log10(low)), ceil(log10(high)) + 1)
     figures = [float(f"{digits}e{power}") for power in powers for digits in _ROUND]
@@ -46,8 +46,8 @@ def _layers(buyer: Buyer, kept: float) -> list[Layer]:
     size, top = buyer.book.line.severity, _top_of_cover(buyer)
     highest = min(top / 1.5, buyer.book.gross_need(buyer.chance) + buyer.book.premium)
     lowest = max(float(size.isf(0.5)), 1e-6 * top)
-    retentions = _round_figures(kept * lowest, kept * highest) if lowest < highest else []
-    return [Layer(at, _round_figures(kept * top - at, 2 * kept * top)[-1]) for at in retentions]
+    retentions = round_figures(kept * lowest, kept * highest) if lowest < highest else []
+    return [Layer(at, round_figures(kept * top - at, 2 * kept * top)[-1]) for at in retentions]
 
 
 def _need_and_result(buyer: Buyer, layer: Layer, kept: float = 1) -> tuple[float, float]:
@@ -95,7 +95,7 @@ def _surpluses(buyer: Buyer) -> Iterator[Programme]:
     insured, best = buyer.book.line.sums_insured, buyer.book.best("surplus", buyer.chance, buyer.capital)
     assert insured is not None
     start = best.parameter if best.status == "optimal" else insured.max() / 2
-    for retention in _round_figures(start / 8, start)[::2] if best.status != "infeasible" else []:
+    for retention in round_figures(start / 8, start)[::2] if best.status != "infeasible" else []:
         yield Programme(
             "surplus", [Quote(Surplus(retention, round_up(max(insured.max() / retention - 1, 1), 2) // 1 + 1))]
         )

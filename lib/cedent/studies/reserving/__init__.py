@@ -18,15 +18,15 @@ from cedent.studies.reserving.summaries import (
     summary,
 )
 from cedent.studies.reserving.tail import unfinished
-from cedent.studies.reserving.total import Estimate, TotalReserve, segment_tables
+from cedent.studies.reserving.total import Estimate, TotalReserve
 from cedent.studies.reserving.treaties import net
 
-Company = TotalReserve  # its public name
+Company = TotalReserve  # its name in earlier releases
 
 __all__ = [
     "backtest", "blend", "by_development_year", "by_origin", "calendar_residuals", "cash_flows", "chain_ladder",
     "Company", "development", "segment_tables", "Estimate", "factors", "judgement", "leading", "link_ratios", "margins",
     "methods", "net", "net_reserve", "one_year", "part_period", "percentiles", "retained", "risk_split", "simulate",
-    "summary", "trends", "unfinished",
+    "summary", "TotalReserve", "trends", "unfinished",
 ]  # fmt: skip
-lineage.export(globals())
+lineage.export(globals(), earlier={"segment_tables": "segments.segment_tables"})

@@ -41,6 +41,11 @@ class Scenario(Shown):
     calibration: Calibration = Calibration()
     past_inflation_sd: float = 0.0
     share_of_draws: float = 1.0
+    extra_inflation: float = 0.0  # a year, on every payment from the valuation date, above all else
+
+    def extra_prices(self, periods: int) -> Array:
+        """What that inflation makes of each future period's payments."""
+        return (1 + self.extra_inflation) ** ((np.arange(periods) + 0.5) / self.given.periods_a_year)
 
     @cached_property
     def triangle(self) -> Triangle:
@@ -140,15 +145,16 @@ def price_levels(
 
     Today's are those of the last period's payments, a whole period before the next's wherever in it they fall.
     """
+    extra = scenario.extra_prices(periods)[:, None]
     if scenario.inflation is None:
-        return np.ones((periods, 1))
+        return extra
     random, a_year = scenario.inflation.varies or scenario.inflation.has_shocks, scenario.triangle.periods_a_year
     growth = 1 + scenario.inflation.rates(rng, shocks, -(-periods // a_year), draws if random else 1)
     if a_year > 1:
         growth = np.repeat(growth ** (1 / a_year), a_year, axis=0)[:periods]
     for period in range(1, periods):
         growth[period] *= growth[period - 1]
-    return growth
+    return growth * extra if scenario.extra_inflation else growth
 
 
 def _inflation_counted_twice(scenario: Scenario) -> float:

@@ -14,6 +14,7 @@ from cedent.studies.reserving.chain_ladder import chain_ladder
 from cedent.studies.reserving.scenarios import Simulated, price_levels, simulate
 
 MARGIN_LEVELS = (0.75, 0.9, 0.99)
+ONE_YEAR_LEVELS = (0.005, 0.05, 0.5, 0.95, 0.995)
 
 
 def payment_times(run: Simulated) -> Array:
@@ -154,7 +155,7 @@ def one_year_losses(run: Simulated, draws: Array | None = None) -> Array:
 
 def one_year(run: Simulated, levels: Sequence[float] = ()) -> pd.DataFrame:
     """Percentiles of next year's loss on the reserve; a negative one is a release."""
-    at, losses = np.unique([*levels, 0.005, 0.05, 0.5, 0.95, 0.995]), one_year_losses(run)
+    at, losses = np.unique([*levels, *ONE_YEAR_LEVELS]), one_year_losses(run)
     return pd.DataFrame({"level": at, "loss": np.quantile(losses, at), "sd": losses.std()})
 
 
@@ -168,6 +169,8 @@ def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
             steps["the tail"] = scenario.triangle.payments.sum()
         steps["other methods"] = scenario.payments.sum()
         steady = replace(scenario, calibration=Calibration(0, 0, 0, 0, 0))
+    if scenario.extra_inflation and not scenario.inflation:
+        steps["extra inflation"] = run.expected_payments.sum()
     if scenario.inflation:
         stages["inflation"] = replace(steady, inflation=replace(scenario.inflation, shock_probability=0))
         if scenario.inflation.has_shocks:

@@ -11,14 +11,17 @@ import pandas as pd
 
 from cedent.loss.numerics import Array, stream
 from cedent.showing import Shown
-from cedent.studies.reserving.chain_ladder import chain_ladder, factors
-from cedent.studies.reserving.diagnostics import development
-from cedent.studies.reserving.judgement import judgement, part_period
+from cedent.studies.reserving.judgement import part_period
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
-from cedent.studies.reserving.summaries import MARGIN_LEVELS, discount_factors, margins, outcomes
-from cedent.studies.reserving.tail import unfinished
+from cedent.studies.reserving.summaries import (
+    MARGIN_LEVELS,
+    ONE_YEAR_LEVELS,
+    discount_factors,
+    margins,
+    one_year_losses,
+    outcomes,
+)
 from cedent.studies.reserving.treaties import Net, PastCover, net
-from cedent.studies.reserving.triangle import Triangle
 
 PERCENTILES = [f"p{100 * level:.0f}" for level in MARGIN_LEVELS]
 
@@ -52,6 +55,10 @@ class Estimate(Shown):
 
     def draws(self, is_net: bool = False) -> Array:
         return self.net.reserves if is_net and self.net else outcomes(self.lead)
+
+    def one_year(self, is_net: bool = False) -> Array:
+        """Draws of next year's loss on the reserve."""
+        return one_year_losses(self.lead, self.draws(is_net))
 
     @property
     def by_origin(self) -> pd.DataFrame:
@@ -110,28 +117,39 @@ class TotalReserve(Shown):
         """The sum of the segments' `best`, `net_best`, `present_value` or `tail`."""
         return sum(getattr(part, figure) for part in self.parts.values())
 
-    def _joined(self, is_net: bool) -> Array:
+    def _joined(self, draws_of: Callable[[Estimate], Array]) -> Array:
         """A segment at a time, so that a thousand of them need no more memory than one."""
         parts = list(self.parts.values())
         if len(parts) == 1:
-            return parts[0].draws(is_net)
+            return draws_of(parts[0])
         count, rng = max(len(part.draws()) for part in parts), stream(self.seed, "segments")
         shared, levels, total = rng.standard_normal(count), np.empty(count), np.zeros(count)
         for part in parts:
             scores = self.correlation**0.5 * shared + (1 - self.correlation) ** 0.5 * rng.standard_normal(count)
             levels[np.argsort(scores)] = (np.arange(count) + 0.5) / count
             # A segment with nothing left to pay has no range, and adds nothing to the total's.
-            own = part.draws(is_net) if part.best else np.nan_to_num(part.draws(is_net))
+            own = draws_of(part) if part.best else np.nan_to_num(draws_of(part))
             total += np.sort(own)[(levels * len(own)).astype(int)]
         return total
 
     @cached_property
     def reserves(self) -> Array:
-        return self._joined(is_net=False)
+        return self._joined(Estimate.draws)
 
     @cached_property
     def net_reserves(self) -> Array:
-        return self._joined(is_net=True) if self.is_reinsured else self.reserves
+        return self._joined(lambda part: part.draws(is_net=True)) if self.is_reinsured else self.reserves
+
+    @cached_property
+    def one_year(self) -> pd.DataFrame:
+        """Percentiles of next year's loss on all the reserves, and with treaties the net loss."""
+        losses = self._joined(Estimate.one_year)
+        table = pd.DataFrame(
+            {"level": ONE_YEAR_LEVELS, "loss": np.quantile(losses, ONE_YEAR_LEVELS), "sd": losses.std()}
+        )
+        if not self.is_reinsured:
+            return table
+        return table.assign(net_loss=np.quantile(self._joined(lambda part: part.one_year(True)), ONE_YEAR_LEVELS))
 
     @cached_property
     def margins(self) -> pd.DataFrame:
@@ -229,30 +247,10 @@ class TotalReserve(Shown):
         )
         return pd.DataFrame(rows, columns=["booked", "best_estimate", "margin", "level"]).assign(is_net=is_net)
 
-    _shown = "booked by_origin cash_flows margins net parts reserves segments"
+    _shown = "booked by_origin cash_flows margins net one_year parts reserves segments"
 
     def _facts(self) -> dict[str, Any]:
         return {"best estimate": self.total("best"), "net": self.total("net_best"), "segments": len(self.parts)}
 
     def _table(self) -> pd.DataFrame | None:
         return self.segments
-
-
-def segment_tables(company: TotalReserve) -> dict[str, pd.DataFrame]:
-    """The main tables of each segment's own report, stacked under a column `segment`."""
-    steps: dict[str, Callable[[Simulated, Triangle], pd.DataFrame]] = {
-        "factors": lambda _, triangle: factors(triangle),
-        "chain_ladder": lambda _, triangle: chain_ladder(triangle),
-        "development": lambda _, triangle: development(triangle).query("~projected"),
-        "blend": lambda lead, _: lead.scenario.calibrated.blend.table,
-        "judgement": lambda lead, triangle: judgement(triangle, lead),
-        "margins": lambda lead, _: margins(lead),
-        "unfinished": lambda _, triangle: pd.DataFrame(unfinished(triangle).items(), columns=["sign", "amount"]),
-    }
-    leads = {name: part.lead for name, part in company.parts.items()}
-    return {
-        table: pd.concat(
-            {name: step(lead, lead.scenario.given) for name, lead in leads.items()}, names=["segment", None]
-        ).reset_index("segment")
-        for table, step in steps.items()
-    }

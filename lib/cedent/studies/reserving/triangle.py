@@ -34,12 +34,13 @@ class Payments:
     row: Array
     column: Array
     amount: Array
+    insured: Array | None = None
 
     def within(self, known: Array) -> "Payments":
         """The payments in these cells."""
         kept = (self.row < known.shape[0]) & (self.column < known.shape[1])
         kept[kept] = known[self.row[kept], self.column[kept]]
-        return Payments(self.claim[kept], self.row[kept], self.column[kept], self.amount[kept])
+        return replace(self, **{name: own[kept] for name, own in vars(self).items() if own is not None})
 
 
 @dataclass(frozen=True)

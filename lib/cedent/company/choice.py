@@ -1,0 +1,226 @@
+"""Choosing cover for the whole company: each quote on the same simulated years, against the board's appetite."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from math import inf, nan, prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cedent.company.description import NO_COVER, Company, Renewal
+from cedent.company.own_cover import with_own_cover
+from cedent.loss.numerics import Array
+from cedent.loss.programmes.account import Netted, Placement
+from cedent.notices import Notice
+from cedent.showing import Shown
+from cedent.studies.alm.insurer import TAIL, Insurer
+
+BAD_YEAR = 0.05
+_CLOSE_CALLS = 12  # combinations whose rough figures are worked out in full
+
+Picks = tuple[int, ...]  # for each renewal, 0 for no cover or a quote's number
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The company under some cover. `shortfall` is by how much it misses the appetite, in money."""
+
+    expected_result: float
+    capital_needed: float
+    bad_year_loss: float
+    largest_loss: float
+    shortfall: float
+    worth: float  # the expected result, less the cost of the capital needed
+    error: float = nan
+    capital_gap: float = 0.0  # the part of the shortfall that more capital would meet
+
+    def rank(self, dearest: float | None) -> tuple[float, float]:
+        """The lowest is the best: acceptable cover by its worth, and then the nearest to it.
+
+        With `dearest`, a gap in capital is only worth closing at up to that yearly share of it.
+        """
+        if dearest is None:
+            return self.shortfall, -self.worth
+        return round(self.shortfall - self.capital_gap, 6), dearest * self.capital_gap - self.worth
+
+
+def _beyond(losses: Array, chance: float) -> float:
+    place = int((1 - chance) * len(losses))
+    return float(np.partition(losses, place)[place])
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """The `renewals` on a company's gross years. Past so many combinations, one renewal is improved at a time."""
+
+    company: Company
+    gross: Insurer
+    renewals: Sequence[Renewal]
+    most_combinations: int = 3000
+    dearest: float | None = None
+    _known: dict[Picks, Figures] = field(default_factory=dict, repr=False, compare=False)
+
+    @cached_property
+    def _placements(self) -> list[list[Placement]]:
+        places = {each.line.name: i for i, each in enumerate(self.gross.lines) if not each.is_event}
+        found = []
+        for renewal in self.renewals:
+            lines = tuple(places[name] for name in renewal.covers)
+            found.append(
+                [Placement(renewal.name, lines, quote, self.company.reinsurer_loading) for quote in renewal.quotes]
+            )
+        return found
+
+    def placed(self, picks: Picks) -> list[Placement]:
+        return [quotes[pick - 1] for quotes, pick in zip(self._placements, picks, strict=True) if pick]
+
+    def _judged(self, netted: Netted, result: float, needed: float, bad_year: float, error: float = nan) -> Figures:
+        appetite = self.company.appetite
+        # The search needs the largest claim only if the appetite limits it.
+        largest = _beyond(netted.largest, TAIL) if appetite.largest_loss or error >= 0 else nan
+        gaps = [
+            appetite.capital_cover * needed - self.gross.capital,
+            largest - appetite.largest_loss * (1 + 1e-9) if appetite.largest_loss else 0,
+            bad_year - appetite.bad_year_loss if appetite.bad_year_loss is not None else 0,
+        ]
+        shortfall, worth = sum(max(gap, 0) for gap in gaps), result - self.company.cost_of_capital * needed
+        return Figures(result, needed, bad_year, largest, shortfall, worth, error, max(gaps[0], 0))
+
+    @cached_property
+    def _other_losses(self) -> Array:
+        """Each year's loss, but for its claims and the price of its cover."""
+        bare = self.gross
+        return bare.expected_claims - bare.income - bare.gains - bare.points.claims.sum(axis=0)
+
+    def _roughly(self, picks: Picks) -> Figures:
+        """Straight from the years, which is quick and within a part in a thousand or so."""
+        netted = self.gross.account.under(self.placed(picks))
+        losses = sum((line.losses for line in netted.lines), self._other_losses + netted.upfront)
+        result = self.gross.mean - sum(each.cost - each.recovery for each in netted.outcomes)
+        bad_year = nan if self.company.appetite.bad_year_loss is None else _beyond(losses, BAD_YEAR)
+        return self._judged(netted, result, _beyond(losses, TAIL), bad_year)
+
+    def figures(self, picks: Picks) -> Figures:
+        """As the report on capital gives them."""
+        if picks not in self._known:
+            insurer = self.gross.under(self.placed(picks))
+            (worst, error), bad = (insurer.quantile(insurer.gains, level) for level in (TAIL, BAD_YEAR))
+            self._known[picks] = self._judged(insurer.netted, insurer.mean, -worst, -bad[0], error)
+        return self._known[picks]
+
+    def _rank(self, picks: Picks) -> tuple[float, float]:
+        return self.figures(picks).rank(self.dearest)
+
+    def _open(self, renewal: Renewal) -> Sequence[int]:
+        names = [NO_COVER, *(quote.name for quote in renewal.quotes)]
+        return [names.index(renewal.signed)] if renewal.signed else range(len(names))
+
+    def _neighbours(self, picks: Picks) -> Iterator[Picks]:
+        for i, renewal in enumerate(self.renewals):
+            yield from ((*picks[:i], pick, *picks[i + 1 :]) for pick in self._open(renewal))
+
+    @cached_property
+    def best(self) -> Picks:
+        """The acceptable combination of the highest value or, if there is none, the nearest to being acceptable."""
+        options = [self._open(renewal) for renewal in self.renewals]
+        best = tuple(own[0] for own in options)
+        if (count := prod(map(len, options))) == 1:
+            return best
+        covered = [name for renewal in self.renewals for name in renewal.covers]
+        # A renewal on what another leaves must be worked out again for each of that one's quotes.
+        if count <= self.most_combinations / (1 if len(set(covered)) == len(covered) else 4):
+            rough = {picks: self._roughly(picks) for picks in product(*options)}
+            slack = 0.003 * abs(self.gross.capital)
+            leaders = sorted(rough, key=lambda picks: (max(rough[picks].shortfall - slack, 0), -rough[picks].worth))
+            sure = min(rough, key=lambda picks: rough[picks].rank(self.dearest))
+            best = min([*leaders[: min(leaders.index(sure), _CLOSE_CALLS)], sure], key=self._rank)
+        while (better := min(self._neighbours(best), key=self._rank)) != best:
+            if self._rank(better) >= self._rank(best):
+                break
+            best = better
+        return best
+
+    def _rows(self, place: int) -> Iterator[dict[str, Any]]:
+        renewal, best = self.renewals[place], self.best
+        for pick, name in enumerate([NO_COVER, *(quote.name for quote in renewal.quotes)]):
+            picks = (*best[:place], pick, *best[place + 1 :])
+            found, bare = self.figures(picks), self.figures((*best[:place], 0, *best[place + 1 :]))
+            outcomes = self.gross.account.under(self.placed(picks)).outcomes
+            own = outcomes[sum(map(bool, picks[:place]))] if pick else None
+            yield {
+                "renewal": renewal.name,
+                "quote": name,
+                "reinsurance_premium": own.cost if own else 0.0,
+                "expected_recovery": own.recovery if own else 0.0,
+                "expected_result": found.expected_result,
+                "capital_needed": found.capital_needed,
+                "capital_cover": self.gross.capital / found.capital_needed if found.capital_needed > 0 else inf,
+                "value": found.worth - bare.worth,
+                "acceptable": not found.shortfall,
+                "chosen": pick == best[place],
+                "bad_year_loss": found.bad_year_loss,
+                "largest_loss": found.largest_loss,
+                "shortfall": found.shortfall,
+                "expected_recovery_se": sum(use.error for use in own.uses) if own else 0.0,
+                "capital_needed_se": found.error,
+            }
+
+    def table(self, first: int = 0) -> pd.DataFrame:
+        """A row for each quote and for none, with the other renewals as chosen; from the `first` renewal on."""
+        rows = [row for place in range(first, len(self.renewals)) for row in self._rows(place)]
+        return pd.DataFrame(rows, columns=None if rows else ["renewal", "quote"])
+
+
+@dataclass(frozen=True)
+class Choice(Shown):
+    """The `insurer` under the cover that is signed or chosen. An older file's lines bring their own, with no choice."""
+
+    insurer: Insurer
+    chooser: Chooser | None = None
+    notices: Sequence[Notice] = ()
+
+    @cached_property
+    def quotes(self) -> pd.DataFrame:
+        """The table `company_quotes`."""
+        return self.chooser.table() if self.chooser else pd.DataFrame(columns=["renewal", "quote"])
+
+    @property
+    def figures(self) -> Figures:
+        assert self.chooser
+        return self.chooser.figures(self.chooser.best)
+
+    @property
+    def lacks_capital(self) -> bool:
+        """For the appetite, which only a company file has."""
+        return bool(self.chooser and self.figures.capital_gap)
+
+    @property
+    def signed(self) -> dict[str, str]:
+        """Each renewal's quote, or `none`."""
+        if not self.chooser:
+            return {}
+        own = zip(self.chooser.renewals, self.chooser.best, strict=True)
+        return {renewal.name: renewal.quotes[pick - 1].name if pick else NO_COVER for renewal, pick in own}
+
+    _shown = "figures insurer quotes signed"
+
+    def _facts(self) -> dict[str, Any]:
+        return self.signed or {"cover": "each line's own"}
+
+    def _table(self) -> pd.DataFrame | None:
+        return self.quotes.set_index(["renewal", "quote"]).iloc[:, :8] if len(self.quotes) else None
+
+
+def choose_cover(company: Company, gross: Insurer) -> Choice:
+    """Sign what is signed, and choose the rest: the combination of the highest value that meets the appetite.
+
+    Value is the change in expected result, plus the cost of capital on the fall in the capital needed.
+    """
+    if company.totals:
+        insurer, notices = with_own_cover(company, gross)
+        return Choice(insurer, notices=notices)
+    chooser = Chooser(company, gross, company.renewals)
+    return Choice(gross.under(chooser.placed(chooser.best)), chooser)

@@ -1,0 +1,80 @@
+"""What does not fit together, once a company's parts have been worked out."""
+
+from collections.abc import Iterator
+from math import inf
+
+from cedent.company.choice import Choice
+from cedent.company.description import Company
+from cedent.company.steps import MOST_IN_LARGE_CLAIMS
+from cedent.figures import number, percent
+from cedent.notices import Notice
+from cedent.studies.alm.insurer import Insurer
+from cedent.studies.alm.liabilities import rate_loadings
+
+
+def _of_loss_ratios(company: Company, insurer: Insurer) -> Iterator[Notice]:
+    models = {each.line.name: each.line for each in insurer.lines}
+    for name, past in insurer.loss_ratios.items():
+        line = company.lines[name]
+        coming = line.premium or company.premium
+        if len(past.premium) and not 1 / 3 < coming / past.premium[-1] < 3:
+            fact = f"The premium of {name} is {number(coming)}, against {number(past.premium[-1])} in its triangle's "
+            fact += "latest year. Check that both are for the same business, in the same unit."
+            yield Notice(fact, at_stake=abs(coming - past.premium[-1]))
+        assert line.claims
+        fact = f"The single claims of {name} come to {number(line.claims.mean)} a year, which is "
+        if not models[name].small:
+            fact += "more than its triangle forecasts for all its claims. They are used alone. "
+            yield Notice(f"{fact}Check that both are for the same business.", at_stake=inf)
+        elif company.is_whole and (excess := line.claims.mean - MOST_IN_LARGE_CLAIMS * past.mean * coming) > 0:
+            fact += (
+                f"about all that its loss ratio of {percent(past.mean)} allows, or more. Their number is cut to fit."
+            )
+            yield Notice(fact, f"If they are a fair guide, raise lines.{name}.loss_ratio.", excess)
+
+
+def _of_premiums(company: Company, insurer: Insurer) -> Iterator[Notice]:
+    """In an older file claims follow the lines' premiums and income the company's, so a gap would pass for profit."""
+    lines = company.lines.values()
+    if not (company.totals and insurer.loss_ratios and any(line.premium for line in lines)):
+        return
+    price = 0 if company.totals.premium_before_cover else insurer.price
+    of_lines = sum(line.premium or 0 for line in lines) - price
+    gap = of_lines - company.premium
+    if gap > 0.01 * company.premium or (all(line.premium for line in lines) and -gap > 0.01 * company.premium):
+        after = ", after cover" if price else ""
+        yield Notice(
+            f"The lines' premiums come to {number(of_lines)}{after}, and the company's is {number(company.premium)}. "
+            "Claims follow the first, and income the second.",
+            "Add any line that is missing, or correct one of them.",
+            abs(gap),
+        )
+
+
+def _of_investments(company: Company) -> Iterator[Notice]:
+    if not company.portfolio:
+        fact = "No investments were given, so the capital needed holds neither their return nor their risk."
+        yield Notice(fact, "Add `assets`.", inf)
+    elif company.rate_sd and (explained := rate_loadings(company.portfolio, company.rate_sd)[1]) > 1.1:
+        yield Notice(
+            f"The bonds' returns vary less than their durations imply, so they offset only {percent(explained**-0.5)} "
+            "of the move in rates that they should.",
+            "Check assets.durations and rates.sd.",
+        )
+
+
+def doubts(company: Company, choice: Choice) -> list[Notice]:
+    """The warnings on a company's model."""
+    narrow = [
+        Notice(f"The reserve risk of {name} leaves out model error, since its scenario is not calibrated.")
+        for name, segment in company.segments.items()
+        if not segment.estimate().lead.scenario.is_calibrated
+    ]
+    insurer = choice.insurer
+    return [
+        *choice.notices,
+        *_of_loss_ratios(company, insurer),
+        *_of_premiums(company, insurer),
+        *narrow,
+        *_of_investments(company),
+    ]

@@ -1,0 +1,87 @@
+"""One line's past: its triangle, and all that its reserve rests on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cedent.loss.numerics import Array
+from cedent.showing import Shown
+from cedent.studies.alm.liabilities import Family
+from cedent.studies.reserving.regroup import in_years
+from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
+from cedent.studies.reserving.tail import with_auto_tail
+from cedent.studies.reserving.total import Estimate, estimate
+from cedent.studies.reserving.treaties import PastCover
+from cedent.studies.reserving.triangle import Triangle
+
+_AT_FULL_DRAWS = 12  # lines; with more, the scenarios that are only for comparison take fewer
+
+
+@dataclass(frozen=True)
+class Segment(Shown):
+    """`p` has its reserving keys, as a run of its own would. `family` says which segments share a correlation."""
+
+    p: Any
+    triangle: Triangle
+    scenarios: list[Scenario]
+    treaties: list[PastCover]
+    family: Family | None = None
+
+    def estimate(self) -> Estimate:
+        """Its leading scenario, simulated, and net of its treaties."""
+        return self._estimate
+
+    @cached_property
+    def _estimate(self) -> Estimate:
+        p = self.p
+        return estimate(self.scenarios, p.decision, p.simulations, p.seed, p.discount, self.treaties)
+
+    def leading(self, scenarios: Sequence[Scenario]) -> Simulated:
+        """The leading one of these scenarios, simulated with its own draws and seed."""
+        p = self.p
+        return simulate(leading_scenario(scenarios, p.decision), p.simulations, p.seed, bool(p.reinsurance))
+
+    def simulated(self, scenarios: Sequence[Scenario], lead: Simulated, lines: int = 1) -> list[Simulated]:
+        """Them all, given the `lead`. It is one of so many `lines`."""
+        p, thinning = self.p, min(_AT_FULL_DRAWS / lines, 1)
+
+        def run(scenario: Scenario) -> Simulated:
+            thinned = replace(scenario, share_of_draws=scenario.share_of_draws * thinning)
+            return simulate(thinned if thinning < 1 else scenario, p.simulations, p.seed, bool(p.reinsurance))
+
+        return [lead if scenario is lead.scenario else run(scenario) for scenario in scenarios]
+
+    @cached_property
+    def whole_years(self) -> pd.DataFrame:
+        """The origin, premium and ultimate claims of each whole year that has a premium, at past inflation."""
+        lead, triangle = self.estimate().lead, self.triangle
+        cells = lead.cells / lead.scenario.extra_prices(len(lead.prices))[lead.scenario.triangle.due]
+        premium = np.nan if triangle.premium is None else triangle.premium
+        columns = {"origin": triangle.origins, "premium": premium, "ultimate": triangle.latest + cells.sum(axis=1)}
+        is_whole = triangle.earned >= 1
+        is_whole[0] &= not triangle.has_prior_row
+        rows, a_year = pd.DataFrame(columns)[is_whole], max(12 // triangle.grain.origin_months, 1)
+        rows = rows.iloc[len(rows) % a_year :]
+        years = rows.groupby(np.arange(len(rows)) // a_year).agg(
+            {"origin": "first", "premium": "sum", "ultimate": "sum"}
+        )
+        return years[years.premium > 0]
+
+    @cached_property
+    def pattern(self) -> tuple[Array, Array]:
+        """When a new year's claims are paid, in years from its start, and the share that is paid then."""
+        yearly = with_auto_tail(in_years(self.triangle)[0])
+        shares = np.diff(np.r_[0, np.cumprod(np.r_[1, np.maximum(yearly.steps, 1)])])
+        ends = yearly.grain.first_age + yearly.grain.step_months * np.arange(len(shares))
+        # The first period's claims arise all through it, so two thirds of it pass before the average payment.
+        times = np.r_[2 / 3 * ends[0], ends[1:] - yearly.grain.step_months / 2] / 12
+        return times, shares / shares.sum()
+
+    _shown = "estimate leading pattern scenarios simulated treaties triangle whole_years"
+
+    def _facts(self) -> dict[str, Any]:
+        return self.triangle._facts()

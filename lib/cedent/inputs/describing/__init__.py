@@ -1,0 +1,59 @@
+"""Any parameter file to the one `Company` that it describes, and to each report's options."""
+
+from typing import Any
+
+from cedent import company as model
+from cedent.company import Company
+from cedent.inputs import lines_of_business
+from cedent.inputs.describing import company_file, older, views
+from cedent.inputs.schema import Alm, CompanyFile, Reinsurance, Reserving
+from cedent.studies.alm import Insurer
+
+
+def company(p: Any) -> Company:
+    """The company that some parameters describe, with its data read and checked, and its claims fitted.
+
+    An older file describes the part that its report needs.
+
+    >>> import pandas as pd
+    >>> from cedent import inputs
+    >>> paid = pd.DataFrame({1: [100, 110, 120], 2: [150, 165, None], 3: [150, None, None]}, [2022, 2023, 2024])
+    >>> keys = {"company": "Mutual", "valuation": "2024-12-31", "lines": {"home": {"triangle": {"file": paid}}}}
+    >>> float(company(inputs.load(keys)).lines["home"].past.triangle.latest.sum())
+    435.0
+    """
+    if not (p.source.company and p.source.company[0] == p.digest):
+        readers: dict[Any, Any] = {
+            CompanyFile: company_file.company, Alm: older.of_alm, Reserving: older.of_reserving,
+            Reinsurance: older.of_reinsurance,
+        }  # fmt: skip
+        read = next((read for kind, read in readers.items() if isinstance(p, kind)), lambda _: Company())
+        p.source.company = p.digest, read(p)
+    return p.source.company[1]
+
+
+def options(p: Any) -> Any:
+    """The options of the report that is being made. In an older file those are the parameters themselves."""
+    return views.options(p, company(p)) if isinstance(p, CompanyFile) else p
+
+
+def insurer(p: Any) -> Insurer:
+    """The company's next year under its cover: the steps of `cedent.company`, one after another."""
+    own = company(p)
+    ratios = model.loss_ratios(own)
+    choice = model.choose_cover(
+        own, model.gross_insurer(own, model.next_year(own, ratios), model.reserves(own), ratios)
+    )
+    for notice in model.doubts(own, choice):
+        p.source.notice(notice)
+    return choice.insurer
+
+
+def lines(p: Any) -> list:
+    """The lines of business under `lines`; of a company, those whose single claims are modelled."""
+    return views.with_single_claims(p, company(p)) if isinstance(p, CompanyFile) else lines_of_business.lines(p)
+
+
+def line(p: Any) -> Any:
+    """The line of business that the top-level loss block describes; of a company, its one for retention maxima."""
+    return views.with_sums_insured(p, company(p)) if isinstance(p, CompanyFile) else lines_of_business.line(p)

@@ -1,0 +1,94 @@
+"""A company file to its `Company`."""
+
+from collections.abc import Sequence
+
+from cedent.company.description import Appetite, Business, Company, Renewal, lowest_retention
+from cedent.company.segment import Segment
+from cedent.errors import suggest
+from cedent.inputs import series
+from cedent.inputs.assets import portfolio
+from cedent.inputs.describing import past, renewals
+from cedent.inputs.describing.dependence import catastrophes, dependence
+from cedent.inputs.describing.large_claims import claims_model
+from cedent.inputs.schema import CompanyFile
+from cedent.inputs.schema.company import LineKeys
+from cedent.inputs.schema.reserving import ReservingKeys
+
+
+def _business(
+    p: CompanyFile,
+    name: str,
+    keys: LineKeys,
+    segments: dict[str, Segment],
+    quoted: Sequence[Renewal],
+    has_next_year: bool,
+) -> Business:
+    own, is_given = segments.get(name), bool(keys.attritional or (keys.severity.params and keys.frequency.mean))
+    if not own and not (is_given or keys.loss_ratio or keys.claims):
+        new = "If it is new, give its `loss_ratio`."
+        raise p.source.error(f"lines.{name}", f"the claims have no such line. {suggest(name, segments)} {new}")
+    if not own and (idle := [key for key in (*ReservingKeys.model_fields, "booked") if keys.is_set(key)]):
+        raise p.source.error(f"lines.{name}.{idle[0]}", "has no effect, since the line has no past claims. Remove it.")
+    claims = None
+    if has_next_year and keys.premium:
+        claims = claims_model(p, name, keys, own, keys.premium, lowest_retention(quoted, name))
+    has_ratios = bool(keys.loss_ratio or (own and own.triangle.premium is not None))
+    return Business(
+        name,
+        claims,
+        own,
+        keys.premium,
+        keys.expense_ratio or 0.0,
+        follows_loss_ratios=bool(claims and has_ratios and not keys.attritional),
+        loss_ratio=keys.loss_ratio,
+        booked=keys.booked,
+        booked_is_net=keys.booked_is_net or p.booked_is_net,
+        solvency_class=keys.solvency_class,
+    )
+
+
+def _lacks(p: CompanyFile, lines: dict[str, Business]) -> dict[str, str]:
+    """What the keys lack, and what the claims turn out to."""
+    models, found = [line.claims for line in lines.values() if line.claims], {}
+    if models and not any(model.frequency.mean for model in models):
+        found["xl_aggregate"] = "enough single claims to model"
+    if models and all(model.sums_insured is None for model in models):
+        found["retention_maxima"] = "enough claims with their `sum_insured`"
+    return found | {study: lacking for study, lacking in p.lacks.items() if lacking}
+
+
+def company(p: CompanyFile) -> Company:
+    """The reserving report needs no model of next year, and does not wait for one."""
+    rates = series.spot_rates(p.source, p.curve) if p.curve else p.risk_free_rate
+    segments, has_next_year = past.segments(p, rates), p.study != "reserving" and not p.lacks_for_next_year
+    listed = p.lines or dict.fromkeys(segments, LineKeys())
+    writing = [name for name, keys in listed.items() if keys.premium != 0]
+    quoted = renewals.renewals(p, writing)
+    lines = {name: _business(p, name, keys, segments, quoted, has_next_year) for name, keys in listed.items()}
+    for renewal in quoted if has_next_year else []:
+        renewals.check_against_claims(p, renewal, lines)
+    appetite = p.appetite.model_dump(exclude_none=True)
+    return Company(
+        name=p.company,
+        valuation=p.valuation,
+        lines=lines,
+        segments=segments,
+        segment_correlation=p.reserving.segment_correlation,
+        capital=p.capital,
+        booked=p.booked,
+        booked_is_net=p.booked_is_net,
+        portfolio=portfolio(p, rates[0] if rates else None) if p.assets and has_next_year else None,
+        spot_rates=rates,
+        rate_sd=p.alm.rates.sd,
+        extra_inflation=p.extra_inflation,
+        catastrophes=catastrophes(p),
+        dependence=dependence(p, writing, True) if has_next_year else None,
+        renewals=quoted,
+        appetite=Appetite(**appetite, is_ours="capital_cover" not in appetite),
+        cost_of_capital=p.cost_of_capital,
+        reinsurer_loading=p.reinsurance.reinsurer_loading,
+        seed=p.seed,
+        rarest=min(p.alm.levels),
+        is_whole=True,
+        lacks=_lacks(p, lines),
+    )

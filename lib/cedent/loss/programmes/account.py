@@ -1,0 +1,217 @@
+"""Several lines' claims in the same simulated years, and what programmes across them leave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from cedent.loss.line import Line
+from cedent.loss.numerics import Array
+from cedent.loss.programmes.outcome import Outcome, sampled_use
+from cedent.loss.programmes.terms import Prices, Programme, Use, bands_of, has_annual_terms
+from cedent.loss.programmes.years import Ceded, cede
+from cedent.loss.severity import Severity
+from cedent.loss.treaties import left_by
+from cedent.loss.years import Years
+
+_KEPT = 32  # placements whose effect is remembered
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A renewal's programme on some of the account's lines, by their place. `loading` prices a treaty with no price."""
+
+    renewal: str
+    lines: tuple[int, ...]
+    programme: Programme
+    loading: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """One line, after the placements so far. `mean` is exact as far as the treaties allow, and so is a claim's `size`.
+
+    `charges` are the prices that vary with the year, such as reinstatement premiums, which count with the claims.
+    """
+
+    years: Years
+    totals: Array
+    mean: float
+    size: Severity | None
+    count: float
+    premium: float
+    spent: float = 0.0
+    charges: Array | float = 0.0
+
+    @cached_property
+    def losses(self) -> Array:
+        """Each year's net claims and charges, moved by the little that gives them their exact mean."""
+        return self.totals + (self.mean - self.totals.mean()) + self.charges
+
+    @cached_property
+    def largest(self) -> Array:
+        return self.years.largest
+
+
+@dataclass(frozen=True)
+class Netted:
+    """The lines after some placements, and each placement's outcome."""
+
+    lines: Sequence[Standing]
+    outcomes: Sequence[Outcome]
+
+    @cached_property
+    def claims(self) -> Array:
+        """A row a line and a column a year."""
+        return np.array([line.losses for line in self.lines])
+
+    @property
+    def upfront(self) -> float:
+        return sum(each.upfront for each in self.outcomes)
+
+    @property
+    def largest(self) -> Array:
+        """Each year's largest net claim or event."""
+        return np.max([line.largest for line in self.lines], axis=0)
+
+
+def _merged(parts: Sequence[Years]) -> tuple[Years, Array | slice]:
+    """As one line's years, and where each of its claims stood among the parts' own, end to end."""
+    if len(parts) == 1:
+        return parts[0], slice(None)
+    # Each line's claims are spread evenly over their year, so that no line is first to an annual limit.
+    times = []
+    for part in parts:
+        counts = np.bincount(part.year, minlength=len(part.weights))
+        place = np.arange(len(part.year)) - (np.cumsum(counts) - counts)[part.year]
+        times.append(part.year + (place + 0.5) / counts[part.year])
+    order = np.argsort(np.concatenate(times), kind="stable")
+    year, claims = (np.concatenate([getattr(part, name) for part in parts])[order] for name in ("year", "claims"))
+    counts, sizes = np.hstack([part.counts for part in parts]), np.concatenate([part.sizes for part in parts])
+    return Years(parts[0].weights, year, claims, counts, sizes, bulk=sum(part.bulk for part in parts)), order
+
+
+def _split(parts: Sequence[Years], left: Years, order: Array | slice, kept: float) -> list[Years]:
+    """Each part's own claims of those that are `left`."""
+    claims = np.empty(len(left.claims))
+    claims[order] = left.claims
+    by_part = zip(
+        parts,
+        np.split(claims, np.cumsum([len(part.claims) for part in parts])[:-1]),
+        np.split(left.sizes, np.cumsum([len(part.sizes) for part in parts])[:-1]),
+        strict=True,
+    )
+    return [replace(part.scaled(kept), claims=own, sizes=sizes) for part, own, sizes in by_part]
+
+
+def _ceded(lines: Sequence[Standing], programme: Programme) -> tuple[Years, Ceded, list[Years], Array]:
+    """The lines' years as one, what the programme makes of those, and each line's years and totals after it."""
+    parts = [line.years for line in lines]
+    if all(treaty.on_total for treaty in programme.treaties):
+        whole = Years.of_totals(parts[0].weights, sum(line.totals for line in lines))
+        ceded = cede(whole, programme)
+        left = [part.scaled(ceded.left.retained) for part in parts]
+        totals = ceded.left.retained * np.array([line.totals for line in lines])
+    else:
+        whole, order = _merged(parts)
+        ceded = cede(whole, programme)
+        left = _split(parts, ceded.left, order, ceded.left.retained / whole.retained)
+        totals = np.array([part.gross for part in left])
+    # The lines share what was taken of the year's total, as by a stop loss, in proportion to their claims.
+    before = totals.sum(axis=0)
+    taken = totals * np.divide(before - ceded.net, before, out=np.zeros(len(before)), where=before > 0)
+    return (
+        whole,
+        ceded,
+        [replace(part, bulk=part.bulk - own) for part, own in zip(left, taken, strict=True)],
+        totals - taken,
+    )
+
+
+def _controlled(paid: Array, exposed: Array, expected: float) -> float:
+    """The mean of what is paid, less the error that the years show in what is exposed, whose mean is known."""
+    if np.array_equal(paid, exposed):
+        return expected
+    spread = exposed.var()
+    slope = np.mean((paid - paid.mean()) * exposed) / spread if spread else 0.0
+    return max(float(paid.mean() + slope * (expected - exposed.mean())), 0)
+
+
+def _uses(lines: Sequence[Standing], programme: Programme, ceded: Ceded) -> tuple[list[Use], list[Severity | None]]:
+    """Each treaty's use, exact unless annual terms decide it, and the lines' claim sizes after them all."""
+    sizes, left = [line.size for line in lines], sum(line.mean for line in lines)
+    uses: list[Use] = []
+    for stage in programme.stages:
+        for treaty in stage:
+            paid, exposed = ceded.recoveries[len(uses)], ceded.exposed[len(uses)]
+            use = sampled_use(treaty, ceded.left.weights, paid, exposed)
+            if treaty.share_left < 1 and not has_annual_terms(treaty):
+                use = replace(use, recovery=(1 - treaty.share_left) * left, error=0.0)
+            elif treaty.in_tower and all(sizes):
+                known = sum(line.count * treaty.ceded(size).mean for line, size in zip(lines, sizes, strict=True))
+                error = use.error if has_annual_terms(treaty) else 0.0
+                use = replace(use, recovery=_controlled(paid, exposed, known), error=error)
+            uses.append(use)
+            left -= use.recovery
+        can_follow = not any(has_annual_terms(treaty) or treaty.passed is None for treaty in stage)
+        sizes = [size.banded(left_by(bands_of(stage))) if size and can_follow else None for size in sizes]
+    return uses, sizes
+
+
+def _placed(lines: Sequence[Standing], placement: Placement) -> tuple[list[Standing], Outcome]:
+    programme = placement.programme
+    whole, ceded, left, totals = _ceded(lines, programme)
+    uses, sizes = _uses(lines, programme, ceded)
+    premium = sum(line.premium for line in lines)
+    prices = Prices(premium, placement.loading, spent=sum(line.spent for line in lines))
+    found = Outcome(programme, prices, sum(line.mean for line in lines), uses, None, lambda: (whole, ceded))
+    recovered = np.array([line.totals.mean() for line in lines]) - totals.mean(axis=1)
+    shares = recovered / recovered.sum() if recovered.sum() > 0 else np.full(len(lines), 1 / len(lines))
+    charges = found.reinstatement_premiums(ceded)
+    after = [
+        replace(
+            line,
+            years=years,
+            totals=own,
+            size=size,
+            mean=line.mean - share * found.recovery,
+            spent=line.spent + (found.premium_taken * line.premium / premium if premium else 0),
+            charges=line.charges + share * charges,
+        )
+        for line, years, own, size, share in zip(lines, left, totals, sizes, shares, strict=True)
+    ]
+    return after, found
+
+
+@dataclass(frozen=True)
+class Account:
+    """The lines before any cover. What a placement does is remembered, since a choice tries it among many others."""
+
+    lines: Sequence[Standing]
+    _known: dict[tuple, tuple[list[Standing], Outcome]] = field(default_factory=dict, repr=False, compare=False)
+
+    @classmethod
+    def of(cls, lines: Sequence[Line], years: Sequence[Years], premiums: Sequence[float]) -> "Account":
+        own = zip(lines, years, premiums, strict=True)
+        return cls(
+            [
+                Standing(each, each.gross, line.mean, line.severity, line.frequency.mean, paid)
+                for line, each, paid in own
+            ]
+        )
+
+    def under(self, placements: Sequence[Placement]) -> Netted:
+        """Each applies to what the earlier ones leave."""
+        lines, outcomes = list(self.lines), []
+        for placement in placements:
+            before = [lines[i] for i in placement.lines]
+            key = (placement, *before)
+            after, found = self._known.pop(key) if key in self._known else _placed(before, placement)
+            self._known[key] = after, found  # the last to be used are the last to go
+            if len(self._known) > _KEPT + len(placements):
+                del self._known[next(iter(self._known))]
+            for i, line in zip(placement.lines, after, strict=True):
+                lines[i] = line
+            outcomes.append(found)
+        return Netted(lines, outcomes)

@@ -1,0 +1,57 @@
+"""What any report says of the company as a whole: its date, its appetite, its cover, and what its data lack."""
+
+from collections.abc import Iterator
+
+from cedent import figures
+from cedent.company.choice import Choice
+from cedent.company.description import NO_COVER, Company
+from cedent.figures import listing
+from cedent.report.writer import Report
+from cedent.vocabulary import REPORTS
+
+
+def standing(report: Report, company: Company) -> None:
+    """For the board's paper: the valuation date, and the reports that the data do not allow."""
+    if company.valuation:
+        report.answer("valued", str(company.valuation))
+    for study, lacking in company.lacks.items():
+        report.answer(
+            "lacking",
+            f"There is no report on {REPORTS[study]}, which needs {lacking.replace('`', '').replace('_', ' ')}.",
+        )
+
+
+def appetite_in_words(report: Report, company: Company) -> tuple[str, str]:
+    own = company.appetite
+    rules = [f"capital of {figures.given(own.capital_cover)} times the need"]
+    if own.largest_loss:
+        rules.append(f"no net claim above {report.amount(own.largest_loss, True)}")
+    if own.bad_year_loss is not None:
+        rules.append(f"a loss of at most {report.amount(own.bad_year_loss, True)} in 1 year in 20")
+    return f"The appetite is {listing(rules)}.", "That multiple is ours, since the board has set none." * own.is_ours
+
+
+def misses(report: Report, company: Company, choice: Choice) -> Iterator[str]:
+    """How the cover misses the appetite."""
+    found, own = choice.figures, company.appetite
+    if found.capital_gap:
+        yield f"the capital is {report.amount(found.capital_gap)} short of the appetite"
+    if own.largest_loss and found.largest_loss > own.largest_loss * (1 + 1e-9):
+        yield f"one claim can cost {report.amount(found.largest_loss)}"
+    if own.bad_year_loss is not None and found.bad_year_loss > own.bad_year_loss:
+        yield f"1 year in 20 loses {report.amount(found.bad_year_loss)}"
+
+
+def _quoted(name: str) -> str:
+    return f"'{name}'"
+
+
+def quotes_in_words(signed: dict[str, str]) -> str:
+    return listing(
+        f"{'no cover' if quote == NO_COVER else _quoted(quote)} for {name}" for name, quote in signed.items()
+    )
+
+
+def terms_in_words(report: Report, choice: Choice) -> list[str]:
+    """Of each cover that is in force, without its price."""
+    return [each.programme.in_words(report.unit) for each in choice.insurer.covers]

@@ -1,0 +1,170 @@
+"""Page 1 of a company's reinsurance report."""
+
+import numpy as np
+import pandas as pd
+
+from cedent import figures
+from cedent.company import Company
+from cedent.company.choice import Choice
+from cedent.company.description import NO_COVER
+from cedent.figures import listing
+from cedent.prose import restating
+from cedent.prose.company import appetite_in_words, misses, quotes_in_words, standing, terms_in_words
+from cedent.prose.experience import track_record
+from cedent.report.writer import Report
+
+_MOST_RENEWALS = 4
+_TIE = 0.0005  # of the premium: values closer than this are no ground for a choice
+
+
+def _to_ask_for(report: Report, company: Company, further: Choice | None) -> str:
+    own = {renewal.name for renewal in company.renewals}
+    placed = [each for each in further.insurer.placements if each.renewal not in own] if further else []
+    return listing(
+        (
+            f"{each.programme.in_words(report.unit)} on {each.renewal.removeprefix('further cover for ')}"
+            for each in placed
+        ),
+        _MOST_RENEWALS,
+    )
+
+
+def _effect(report: Report, choice: Choice) -> str:
+    """Of all the cover, against none."""
+    if not choice.insurer.placements:
+        return ""
+    assert choice.chooser
+    found, bare = choice.figures, choice.chooser.figures((0,) * len(choice.chooser.renewals))
+    cost, freed = bare.expected_result - found.expected_result, bare.capital_needed - found.capital_needed
+    return (
+        f"After recoveries, all the cover {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a "
+        "year, and it "
+        f"{'frees' if freed >= 0 else 'ties up'} {report.amount(abs(freed))} of capital."
+    )
+
+
+def _lead(company: Company, choice: Choice) -> tuple[str, str]:
+    quoted = [renewal for renewal in company.renewals if renewal.quotes]
+    to_sign = {each.name: choice.signed[each.name] for each in quoted if not each.signed}
+    signed = {each.name: choice.signed[each.name] for each in company.renewals if each.signed}
+    already = f"Already signed: {quotes_in_words(signed)}." if signed else ""
+    if not to_sign:
+        return f"The cover that is signed {'misses' if choice.figures.shortfall else 'meets'} the appetite.", already
+    what = "none of the quotes" if set(to_sign.values()) == {NO_COVER} else quotes_in_words(to_sign)
+    if choice.figures.shortfall:
+        return (
+            f"Sign {what}, though that misses the appetite.",
+            f"No choice meets it, and this comes nearest. {already}",
+        )
+    if what == "none of the quotes":
+        return f"Sign {what}.", f"The company meets its appetite without them, and none is worth its price. {already}"
+    return f"Sign {what}.", f"Of the choices that meet the appetite, it is the best value. {already}"
+
+
+def _remedy(report: Report, company: Company, choice: Choice, further: Choice | None) -> tuple[str, str]:
+    found, ask = choice.figures, _to_ask_for(report, company, further)
+    missed = list(misses(report, company, choice))
+    capital = f"add {report.amount(found.capital_gap)} of capital" if found.capital_gap and len(missed) == 1 else ""
+    why = f"{'With only the cover above' if choice.insurer.placements else 'With no cover'}, {listing(missed)}."
+    if not (ask and further and further.figures.shortfall < found.shortfall):
+        lead = f"{capital}, or take less risk" if capital else "take less risk, or set another appetite"
+        return f"{lead[0].upper()}{lead[1:]}.", f"{why} No usual further cover would help at a fair price."
+    cost = report.amount(found.expected_result - further.figures.expected_result)
+    why += f" We expect the further cover to cost {cost} a year, after recoveries."
+    if not further.figures.shortfall:
+        return f"Ask the market for {ask}{f', or {capital}' if capital else ''}.", why
+    if further.figures.shortfall == (left := further.figures.capital_gap):
+        return f"Ask the market for {ask}, and add {report.amount(left)} of capital.", why
+    return f"Ask the market for {ask}.", f"{why} Even then {listing(misses(report, company, further))}."
+
+
+def _decision(report: Report, company: Company, choice: Choice, further: Choice | None) -> None:
+    said: list[tuple[str, str]] = []
+    if any(renewal.quotes for renewal in company.renewals):
+        lead, text = _lead(company, choice)
+        said.append((lead, f"{text} {_effect(report, choice)}".replace("  ", " ").strip()))
+    if choice.figures.shortfall:
+        said.append(_remedy(report, company, choice, further))
+    elif further and (ask := _to_ask_for(report, company, further)):
+        worth = report.amount(further.figures.worth - choice.figures.worth)
+        why = (
+            f"The appetite is met without it, but the capital that it frees is worth {worth} a year more than it costs."
+        )
+        said.append((f"Ask the market for {ask}.", why))
+    elif not said:
+        why = "The company meets its appetite without it, and at the prices that we expect no layer is worth its cost."
+        said.append(("Buy no reinsurance.", why))
+    for lead, text in said:
+        report.finding(lead, text)
+        report.answer("cover", lead, text)
+        report.answer("decide", lead)
+    report.finding(*appetite_in_words(report, company))
+
+
+def _alternatives(report: Report, company: Company, table: pd.DataFrame) -> None:
+    """For each renewal, the best that was not taken."""
+    sentences, is_close = [], False
+    for name, rows in list(table.groupby("renewal", sort=False))[:_MOST_RENEWALS] if len(table) else []:
+        chosen, others = rows[rows.chosen].iloc[0], rows[~rows.chosen & rows.acceptable]
+        if others.empty:
+            continue
+        rival = others.loc[others.value.idxmax()]
+        gap, words = chosen.value - rival.value, quotes_in_words({str(name): rival.quote})
+        is_close |= abs(gap) < _TIE * company.premium + 2 * (chosen.expected_recovery_se + rival.expected_recovery_se)
+        sentences.append(
+            f"{words[0].upper()}{words[1:]} is worth {report.amount(abs(gap))} a year {'less' if gap >= 0 else 'more'}."
+        )
+    if sentences:
+        report.finding("It is a close call." if is_close else "Other choices meet the appetite too.", *sentences)
+
+
+def _evidence(report: Report, choice: Choice) -> str:
+    """How many past claims stand behind the price of the layers."""
+    assert choice.chooser
+    lines = {each.line.name: each.line for each in choice.insurer.lines}
+    counts = []
+    for renewal in choice.chooser.renewals[:_MOST_RENEWALS]:
+        lowest = min((quote.lowest_retention for quote in renewal.quotes), default=np.inf)
+        past = [claims for name in renewal.covers if (claims := lines[name].claims) is not None]
+        if past and lowest < np.inf:
+            above = sum(int((claims > lowest).sum()) for claims in past)
+            counts.append(f"{figures.count(above, 'past claim')} for {renewal.name.removeprefix('further cover for ')}")
+    return f"The lowest retention was passed by {listing(counts)}." if counts else ""
+
+
+def choice_headlines(report: Report, choice: Choice) -> None:
+    """The figures that `compare` and `vary` follow."""
+    found, held = choice.figures, choice.insurer.capital
+    report.headline("capital_needed", found.capital_needed, "Capital needed")
+    cover = held / found.capital_needed if found.capital_needed > 0 else np.nan
+    report.headline("capital_cover", cover, "Capital cover", "number")
+    report.headline("expected_result", found.expected_result, "Expected result")
+    report.headline("reinsurance_premium", sum(each.cost for each in choice.insurer.covers), "Price of the cover")
+
+
+def choice_page_one(
+    report: Report, company: Company, choice: Choice, further: Choice | None, backtest: pd.DataFrame | None = None
+) -> None:
+    """The cover to sign or to ask for, what it does for the company, and how sure that is."""
+    _decision(report, company, choice, further)
+    found, insurer = choice.figures, choice.insurer
+    shown = {
+        "Price of the cover, a year": report.amount(sum(each.cost for each in insurer.covers)),
+        "Expected result": report.amount(found.expected_result),
+        "Capital needed": report.amount(max(found.capital_needed, 0)),
+    }
+    if found.capital_needed > 0:
+        shown["Capital cover"] = figures.times(insurer.capital / found.capital_needed)
+    if not insurer.covers:
+        shown = {f"{label}, with no cover": text for label, text in list(shown.items())[1:]}
+    report.key_figures(shown)
+    _alternatives(report, company, choice.quotes)
+    evidence = _evidence(report, choice if len(choice.quotes) or not further else further)
+    lead = "The recoveries rest on our model of next year's claims."
+    report.certainty(lead, evidence, track_record(backtest))
+    report.answer("doubt", "", evidence)
+    for terms in terms_in_words(report, choice) or ["no cover"]:
+        report.answer("terms", terms)
+    lines = [each.line for each in insurer.lines if not each.is_event]
+    restating.basis(report, lines, restating.at_trial_inflation(lines))
+    standing(report, company)

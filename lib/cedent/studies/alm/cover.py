@@ -1,0 +1,53 @@
+"""Cover that is placed on the company's joint years, claim by claim."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cedent.loss import Line
+from cedent.loss.numerics import Array, stream
+from cedent.loss.programmes import Years, simulate_years
+from cedent.loss.programmes.account import Account, Placement
+from cedent.studies.alm.sources import POINTS
+
+
+@dataclass(frozen=True)
+class GrossYears:
+    """The gross lines and events, each with its premium and the lowest retention that may be asked of it."""
+
+    lines: Sequence[Line]
+    premiums: Sequence[float]
+    lowest: Sequence[float]
+    seed: int = 0
+
+    @cached_property
+    def years(self) -> list[Years]:
+        """Each line's, on their own."""
+        return [
+            simulate_years(line, lowest, stream(self.seed, "years", line.name), POINTS, equally_likely=True)
+            for line, lowest in zip(self.lines, self.lowest, strict=True)
+        ]
+
+    @cached_property
+    def totals(self) -> list[Array]:
+        return [years.gross for years in self.years]
+
+    def account(self, ranks: Sequence[Array]) -> Account:
+        """With each line's years in the order that gives its total these ranks."""
+        own = zip(self.years, self.totals, ranks, strict=True)
+        joined = [years.taken(np.argsort(totals, kind="stable")[rank]) for years, totals, rank in own]
+        return Account.of(self.lines, joined, self.premiums)
+
+    def cost_of_one_claim(self, line: int, claim: float, placements: Sequence[Placement]) -> float:
+        """Net, if it is the year's only one."""
+        count, years = 8, []
+        for i, each in enumerate(self.lines):
+            own = np.arange(count if i == line else 0)
+            insured = None if each.sums_insured is None else np.full(len(own), each.sums_insured.max())
+            nothing = np.zeros((count, 0)), np.zeros(0)
+            years.append(Years(np.full(count, 1 / count), own, np.full(len(own), claim), *nothing, insured))
+        plain = Account.of(self.lines, years, self.premiums).lines
+        exact = [replace(each, mean=each.totals[0], size=None) for each in plain]
+        return float(Account(exact).under(placements).claims[:, 0].sum())
