@@ -111,8 +111,8 @@ def _few_claims(folder: Path) -> dict[str, Any]:
 
 
 def _dependence(folder: Path) -> Iterator[dict[str, Any]]:
-    for name, path in (("16 lines", "alm.yml"), ("the company", "examples/company_alm.yml")):
-        run = ("cedent", "run", PARAMS / path, "--out", folder / "reports")
+    for name, path in (("16 lines", "alm.yml"), ("the company", "examples/company.yml")):
+        run = ("cedent", "run", PARAMS / path, "--out", folder / "reports", "--set", "study=alm")
         usual = (*run, "--set", "dependence=null", "--set", "assets.model=calibrated")
         plain = (*run, "--set", "dependence.correlations=0", "--set", "assets.model=lognormal")
         yield _pair(f"{name} by default, against independent and lognormal", *_in_turn(folder, usual, plain))
@@ -151,15 +151,38 @@ def _with_histories(folder: Path) -> Iterator[dict[str, Any]]:
 
 
 def _alternatives(folder: Path) -> Iterator[dict[str, Any]]:
-    keys = {"reserving": ("segments.motor.tail", 1.02), "reinsurance": ("risk_capital", 7e5), "alm": ("expenses", 1e6)}
-    for study, (key, value) in keys.items():
-        path = PARAMS / "examples" / f"company_{study}.yml"
-        cedent.vary(path, {key: [value]})
+    path = PARAMS / "examples" / "company.yml"
+    cedent.run(path)
+    started = time.perf_counter()
+    cedent.run(path)
+    whole = time.perf_counter() - started
+    for key, value in (("lines.motor.premium", 1.9e6), ("lines.motor.tail", 1.02)):
         started = time.perf_counter()
         cedent.vary(path, {key: value * np.linspace(1.01, 1.05, 5)})
-        each = (time.perf_counter() - started) / 5
-        whole = seconds("cedent", "run", path, "--format", "json", where=folder)
-        yield _pair(f"an alternative of the company's {study} report, against a run", each, whole)
+        yield _pair(f"a what-if on {key}, against cedent.run", (time.perf_counter() - started) / 5, whole)
+
+
+def _one_file(folder: Path) -> dict[str, Any]:
+    """The three reports that three older files give. The company's fourth would be extra."""
+    keys = yaml.safe_load((PARAMS / "examples" / "company.yml").read_text().replace("../..", str(PARAMS.parent)))
+    own = [_write(folder, f"company_{study}", **keys, study=study) for study in ("reserving", "reinsurance", "alm")]
+    older = sorted((PARAMS.parent / "tests" / "three_files").glob("*.yml"))
+    times = _in_turn(folder, ("cedent", "run", *own), ("cedent", "run", *older))
+    return _pair("three reports from a company file, against three files", *times)
+
+
+def _renewals(folder: Path) -> dict[str, Any]:
+    _histories(folder, 20_000, 4)
+    columns = {"line": "line", "id": "claim", "origin": "accident", "date": "paid_on", "amount": "paid"}
+    lines = {f"line {n}": {"premium": 8e5, "expense_ratio": 0.25, "loss_ratio": 0.65} for n in range(4)}
+    keys = {"company": "Synthetic", "valuation": "2024-12-31", "study": "reinsurance", "capital": 3e6, "lines": lines}
+    keys["ledger"] = {"file": "histories.csv", **columns}
+    layers = [{"type": "xl", "retention": at, "limit": 2e5, "reinstatements": 2} for at in (1e4, 2e4, 3e4, 5e4)]
+    quotes = [{"name": f"From {layer['retention']:g}", "treaties": [layer]} for layer in layers]
+    renewals = [{"name": name, "covers": [name], "quotes": quotes} for name in lines]
+    many = _write(folder, "many", **keys, renewals=renewals)
+    few = _write(folder, "few", **keys, renewals=[renewals[0] | {"quotes": quotes[:3]}])
+    return _reports("four renewals of four quotes, against one of three", folder, many, few)
 
 
 def _batch(folder: Path, more: int = 12) -> dict[str, Any]:
@@ -181,3 +204,5 @@ def rows() -> Iterator[dict[str, Any]]:
         yield from _dependence(folder)
         yield from _with_histories(folder)
         yield from _alternatives(folder)
+        yield _one_file(folder)
+        yield _renewals(folder)

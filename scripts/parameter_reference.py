@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from cedent.inputs.schema import STUDIES, Parameters
+from cedent.inputs.schema import STUDIES, CompanyFile, Parameters
 from cedent.inputs.schema.common import Reading
 from cedent.inputs.schema.loss import Loss
+from cedent.inputs.schema.reserving import ReservingKeys
 from cedent.vocabulary import FAMILIES
 
 INTRO = """\
@@ -60,8 +61,13 @@ def section(title: str, schema: dict[str, Any], shared: dict[str, Any], blocks: 
 
 
 def page() -> str:
-    shared: dict[str, Any] = {"Common keys": Parameters, "Loss keys": Loss, "Reading keys": Reading}
-    schemas = {name: model.model_json_schema() for name, model in (shared | STUDIES).items()}
+    shared: dict[str, Any] = {
+        "Common keys": Parameters,
+        "Loss keys": Loss,
+        "Reading keys": Reading,
+        "Reserving keys": ReservingKeys,
+    }
+    schemas = {name: model.model_json_schema() for name, model in (shared | {"company": CompanyFile} | STUDIES).items()}
     blocks = {name: block for schema in schemas.values() for name, block in schema.get("$defs", {}).items()}
     families = "\n".join(f"| `{name}` | {', '.join(keys)} |" for name, keys in FAMILIES.items())
     return "\n\n".join(

@@ -85,3 +85,36 @@ def triangle(rows):
     return Triangle(
         amounts, list(range(2020, 2020 + len(rows))), list(range(amounts.shape[1])), np.zeros_like(amounts[:, 1:], bool)
     )
+
+
+def mutual(folder, study=None, **keys):
+    """A company file's keys: two lines whose claims are about 60% of a premium of 1,000,000."""
+    rng, frames = np.random.default_rng(3), []
+    for line, delay in (("motor", 400), ("home", 150)):
+        accident = pd.Timestamp("2017-01-01") + pd.to_timedelta(rng.integers(0, 2922, 480), "D")
+        claim = np.repeat(np.arange(480), 2)
+        paid_on = accident[claim] + pd.to_timedelta(rng.exponential(delay, 960).astype(int), "D")
+        paid = (rng.lognormal(8.5, 1.2, 480)[claim] / 2).round(2)
+        rows = {"claim": [f"{line}{n}" for n in claim], "accident": accident[claim], "paid_on": paid_on, "paid": paid}
+        frames.append(pd.DataFrame(rows).assign(line=line))
+    pd.concat(frames).query("paid_on < '2025'").to_csv(folder / "ledger.csv", index=False)
+    years = pd.MultiIndex.from_product([["motor", "home"], range(2017, 2025)], names=["line", "year"])
+    pd.DataFrame({"premium": 1e6}, years).to_csv(folder / "premiums.csv")
+    columns = {"line": "line", "id": "claim", "origin": "accident", "date": "paid_on", "amount": "paid"}
+    own = {
+        "company": "Synthetic Mutual",
+        "valuation": "2024-12-31",
+        "capital": 4e6,
+        "inflation": 0,
+        "ledger": {"file": "ledger.csv", **columns},
+        "premiums": {"file": "premiums.csv", "line": "line", "origin": "year", "amount": "premium"},
+        "lines": {line: {"premium": 1e6, "expense_ratio": 0.25} for line in ("motor", "home")},
+        "assets": company(folder)["assets"],
+        "reserving": {"simulations": 20_000},
+    }
+    return own | ({"study": study} if study else {}) | keys
+
+
+def renewal(name, covers, signed=None, **quotes):
+    own = {"name": name, "covers": covers, "quotes": [{"name": key, "treaties": own} for key, own in quotes.items()]}
+    return own | ({"signed": signed} if signed else {})

@@ -58,10 +58,15 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     own = run_cells(here / "params/mine.yml", changes).tables["headlines"][0]["value"]
     paper = PdfReader(here / "reports/2024/index.pdf")
     first_pages = " ".join(" ".join(page.extract_text() for page in paper.pages[:2]).split())
-    for expected in ("has run off at a", "The choice is not firm", "the advice was the quote", "Yes. All the amounts"):
+    for expected in (
+        "has run off at a",
+        "The lowest retention was passed",
+        "the advice was 'Expiring' for Motor",
+        "Yes. All the amounts",
+    ):
         assert expected in first_pages
     assert paper.pages[2].extract_text().startswith("Claims reserves") and "Claims reserves 3" in first_pages
-    assert f"Review page {len(paper.pages)} of" in paper.pages[-1].extract_text() and len(paper.outline) == 7
+    assert f"Review page {len(paper.pages)} of" in paper.pages[-1].extract_text() and len(paper.outline) == 9
     moves = results(here / "reports/2024-comparison/company_reserving")["tables"]["attribution"]
     assert moves[0]["step"] == "New data" and "../index.html" in (
         here / "reports/2024/company_alm/report.html"
@@ -72,6 +77,8 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     assert space["reserve"] == pytest.approx(own) and own > 0
     (here / "data/synthetic/readme.yml").write_text(blocks("../README.md", "yaml")[0])
     cedent("check", here / "data/synthetic/readme.yml")
+    (here / "params/company.yml").write_text(blocks("company.md", "yaml")[0])
+    cedent("check", here / "params/company.yml")
     papermill = shlex.split(blocks("notebooks.md", "sh")[0])
     subprocess.run(
         [sys.executable, "-m", *papermill],
@@ -149,7 +156,7 @@ def test_the_parameter_reference_is_current():
 
 def test_the_listed_names_are_the_exported_ones():
     listed = re.findall(r"(?m)^\| `(cedent[\w.]*)` \| (.*) \|$", text("api.md"))
-    assert len(listed) == 20
+    assert len(listed) == 21
     for module, names in listed:
         assert set(re.findall(r"\w+", names)) == set(import_module(module).__all__)
         assert all(hasattr(import_module(module), name) for name in re.findall(r"\w+", names))
@@ -158,9 +165,10 @@ def test_the_listed_names_are_the_exported_ones():
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_call_only_public_names(path):
     code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
-    study = path.stem.removesuffix("_segments")
+    study = path.stem
     homes = {"study": f"studies.{study}", "chart": f"charts.{study}", "say": f"prose.{study}", "inputs": "inputs"}
-    for alias, name in re.findall(r"(?<![\w.])(study|chart|say|inputs)\.(\w+)", code):
+    homes["model"] = "company"
+    for alias, name in re.findall(r"(?<![\w.])(study|chart|say|inputs|model)\.(\w+)", code):
         assert name in import_module(f"cedent.{homes[alias]}").__all__
 
 

@@ -91,6 +91,6 @@ def test_a_notebook_refuses_another_studys_file():
 @pytest.mark.parametrize("path", sorted((ROOT / "params").rglob("*.yml")), ids=lambda path: path.stem)
 def test_the_json_schema_accepts_the_shipped_files_and_not_a_misspelt_key(path):
     values = json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str))  # dates as text
-    validator = jsonschema.Draft202012Validator(json_schema(values["study"]))
+    validator = jsonschema.Draft202012Validator(json_schema(values.get("study", "company")))
     validator.validate(values)
     assert not validator.is_valid(values | {"titel": "x"})

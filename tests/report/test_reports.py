@@ -10,6 +10,7 @@ from cedent import figures
 from conftest import ROOT, cedent, results
 
 FILES = sorted([*(ROOT / "params").glob("*.yml"), *(ROOT / "params/examples").glob("*.yml")])
+OF_THE_COMPANY = [f"company_{study}" for study in ("reserving", "reinsurance", "alm", "xl_aggregate")]
 pytestmark = pytest.mark.xdist_group("shipped")
 
 
@@ -22,7 +23,7 @@ def shipped(tmp_path_factory):
     return out
 
 
-@pytest.mark.parametrize("name", [path.stem for path in FILES])
+@pytest.mark.parametrize("name", [path.stem for path in FILES if path.stem != "company"] + OF_THE_COMPANY)
 def test_a_report_is_short_clean_and_explains_its_published_figures(shipped, name):
     stored, pages = (
         results(shipped / name),
@@ -67,7 +68,7 @@ def test_in_a_browser_nothing_is_fetched_formulas_show_and_the_page_does_not_scr
             heights = page.evaluate(
                 "[...document.querySelectorAll('math')].map(math => math.getBoundingClientRect().height)"
             )
-            assert all(heights) and (heights or "company_reserving" in path.parts or path.name == "index.html")
+            assert all(heights) and (heights or path.name == "index.html")
             assert "\\" not in page.inner_text("body")
         browser.close()
 

@@ -67,9 +67,9 @@ def test_what_is_no_parameter_is_named():
 @pytest.mark.parametrize(
     ("path", "key", "values"),
     [
-        ("examples/company_reserving", "segments.motor.tail", [1.02, 1.1]),
-        ("examples/company_reinsurance", "programmes.Share and layer.treaties.1.premium", [45_000, 30_000]),
-        ("examples/company_alm", "lines.motor.retention", [50_000, 200_000]),
+        ("../tests/three_files/company_reserving", "segments.motor.tail", [1.02, 1.1]),
+        ("../tests/three_files/company_reinsurance", "programmes.Share and layer.treaties.1.premium", [45_000, 30_000]),
+        ("../tests/three_files/company_alm", "lines.motor.retention", [50_000, 200_000]),
         ("examples/xl_aggregate_claims", "sd_loading", [0.1, 0.3]),
         ("retention_maxima", "loading", [0, 0.05]),
     ],
@@ -86,7 +86,7 @@ def test_an_alternative_has_the_figures_of_a_whole_run(path, key, values):
 
 def test_an_analysts_edit_counts_in_an_alternative(small):
     notebook = read_notebook(ROOT / "notebooks/reserving.ipynb")
-    cell = next(cell for cell in notebook.cells if "inputs.triangle(p)" in cell.source)
+    cell = next(cell for cell in notebook.cells if "inputs.company(p)" in cell.source)
     cell.source = "%%time\nimport mine\nmine.double(p)\n" + cell.source
     small.with_name("notebooks").mkdir()
     nbformat.write(notebook, small.with_name("notebooks") / "reserving.ipynb")

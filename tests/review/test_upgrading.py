@@ -98,7 +98,7 @@ def test_another_processor_excuses_rounding_and_no_edit(tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "params").rglob("*.yml")), ids=lambda path: path.stem)
 def test_no_pinned_default_makes_a_parameter_file_invalid(path):
     raw = params.read(path, {"inflation": None})
-    for line in raw.values.get("lines", []):
+    for line in [] if raw.is_company else raw.values.get("lines", []):
         line.pop("inflation", None)
     raw.source.defaults = defaults.of_record({"format": 2, "defaults": defaults.current()})
     assert params.checked(raw).study == raw.values["study"]

@@ -127,7 +127,7 @@ def test_a_named_file_and_its_data_go_into_the_record(tmp_path):
 @pytest.mark.slow
 def test_the_example_companys_figures_agree_between_its_reports():
     reserving, reinsurance, whole = (
-        run_cells(ROOT / f"params/examples/company_{study}.yml", quick).tables
+        run_cells(ROOT / f"tests/three_files/company_{study}.yml", quick).tables
         for study, quick in (("reserving", {}), ("reinsurance", {"resamples": 0}), ("alm", {}))
     )
     alone = {row["risk"]: row["alone"] for row in whole["capital"]}

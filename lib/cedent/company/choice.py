@@ -205,7 +205,7 @@ class Choice(Shown):
         own = zip(self.chooser.renewals, self.chooser.best, strict=True)
         return {renewal.name: renewal.quotes[pick - 1].name if pick else NO_COVER for renewal, pick in own}
 
-    _shown = "figures insurer quotes signed"
+    _shown = "insurer quotes signed"
 
     def _facts(self) -> dict[str, Any]:
         return self.signed or {"cover": "each line's own"}

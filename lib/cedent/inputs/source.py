@@ -53,6 +53,7 @@ class Source:
     has_small_claims: dict[str, bool] = field(default_factory=dict)  # by a loss block's prefix, once it is read
     split_by: tuple[str, ...] = ()  # for one segment's parameters: the columns that name the segments
     company: Any = field(default=None, repr=False)  # what they describe, once it is read, and their digest then
+    past: dict = field(default_factory=dict, repr=False)  # a company's segments, shared with its what-ifs
 
     def __fspath__(self) -> str:
         return str(self.path)

@@ -56,4 +56,6 @@ def lines(p: Any) -> list:
 
 def line(p: Any) -> Any:
     """The line of business that the top-level loss block describes; of a company, its one for retention maxima."""
-    return views.with_sums_insured(p, company(p)) if isinstance(p, CompanyFile) else lines_of_business.line(p)
+    if isinstance(p, CompanyFile):
+        return views.with_sums_insured(p, company(p))
+    return company(p).lines[""].claims if isinstance(p, Reinsurance) else lines_of_business.line(p)

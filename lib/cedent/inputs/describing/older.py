@@ -189,7 +189,8 @@ def _valuation(p: Alm, lines: dict[str, Business], files: _NamedFiles) -> date |
 
 def of_alm(p: Alm) -> Company:
     files = _NamedFiles(p)
-    lines, reserves = {block.name: _business(p, block, files) for block in p.lines}, files.reserves()
+    lines = {block.name: _business(p, block, files) for block in p.lines}
+    held, reserves = portfolio(p), files.reserves()
     mean, sd, correlation = (p.run_off.mean, p.run_off.sd or 0, p.run_off.correlation) if p.run_off else (0, 0, 0)
     written = p.written_premium or p.premium
     return Company(
@@ -197,7 +198,7 @@ def of_alm(p: Alm) -> Company:
         lines=lines,
         segments=reserves,
         capital=p.capital,
-        portfolio=portfolio(p),
+        portfolio=held,
         rate_sd=p.rates.sd,
         catastrophes=catastrophes(p),
         dependence=dependence(p, list(lines), bool(p.run_off)),

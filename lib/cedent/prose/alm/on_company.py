@@ -20,16 +20,13 @@ def capital_held(report: Report, table: pd.DataFrame) -> None:
     report.table("capital_held", table, "From the accounts to the capital held.", shown, {"amount": "amount"})
 
 
-def _bridge(report: Report, company: Company, held: float) -> None:
-    if not (company.is_whole and company.capital is not None) or not (margin := held - company.capital):
-        return
-    lead = (
-        f"The capital held includes a margin of {report.amount(margin)} in the booked reserves."
-        if margin > 0
-        else f"The capital held is after a shortfall of {report.amount(-margin)} in the booked reserves."
-    )
-    report.finding(lead, f"The accounts show {report.amount(company.capital)}.")
-    report.answer("capital", "", lead)
+def _bridge(report: Report, company: Company, held: float) -> str:
+    if not (margin := held - (company.capital or 0)):
+        return ""
+    what = f"includes a margin of {report.amount(margin)}"
+    if margin < 0:
+        what = f"is after a shortfall of {report.amount(-margin)}"
+    return f"The capital held {what} in the booked reserves."
 
 
 def _cover(report: Report, company: Company, choice: Choice) -> tuple[str, str]:
@@ -50,9 +47,9 @@ def _appetite(report: Report, company: Company, choice: Choice) -> None:
     if not (missed := listing(misses(report, company, choice))):
         report.finding("The appetite is met.", *appetite_in_words(report, company))
         return
-    lead = f"{'But' if choice.figures.capital_needed <= choice.insurer.capital else 'Also,'} {missed}."
+    lead = f"{missed[0].upper()}{missed[1:]}."
     remedy = "The reinsurance report says which further cover would help."
-    report.finding(f"{missed[0].upper()}{missed[1:]}.", *appetite_in_words(report, company), remedy)
+    report.finding(lead, *appetite_in_words(report, company), remedy)
     report.answer("capital", "", lead)
     if choice.figures.capital_gap:
         gap = report.amount(choice.figures.capital_gap)
@@ -61,11 +58,10 @@ def _appetite(report: Report, company: Company, choice: Choice) -> None:
 
 def assumed(report: Report, company: Company, choice: Choice) -> None:
     """Page 1 on the capital held, the cover and the appetite."""
-    _bridge(report, company, choice.insurer.capital)
-    lead, how = _cover(report, company, choice)
+    (lead, how), bridge = _cover(report, company, choice), _bridge(report, company, choice.insurer.capital)
     if company.is_whole or any(line.own_cover and line.own_cover.advised_by for line in company.lines.values()):
-        report.finding(lead, how)
-    report.answer("capital", "", lead)
+        report.finding(lead, how, bridge)
+    report.answer("capital", "", lead, bridge)
     for terms in terms_in_words(report, choice) or ["no cover"]:
         report.answer("assumed", terms)
     if company.is_whole:

@@ -50,14 +50,21 @@ def _to_decide(report: Report, held: float, effect: pd.Series) -> None:
         report.answer("decide", "Accept that the capital is enough.", rests)
 
 
-def _decision(report: Report, insurer: Insurer, effect: pd.Series, solvency: pd.Series, reverse: pd.DataFrame) -> None:
+def _decision(
+    report: Report,
+    insurer: Insurer,
+    effect: pd.Series,
+    solvency: pd.Series,
+    reverse: pd.DataFrame,
+    misses_appetite: bool,
+) -> None:
     held, need = insurer.capital, effect.needed
     if need <= 0:
         lead = f"The capital is enough: even the worst year in 200 makes a profit, of {report.amount(-need)}."
     else:
+        verdict = "not enough" if need > held else "below the appetite" if misses_appetite else "enough"
         lead = (
-            f"The capital is {'enough' if need <= held else 'not enough'}: 1 year in 200 needs {report.amount(need)}, "
-            f"and we hold {report.amount(held)}."
+            f"The capital is {verdict}: 1 year in 200 needs {report.amount(need)}, and we hold {report.amount(held)}."
         )
     profit = f"The need includes an expected loss of {report.amount(-insurer.mean)}."
     if insurer.mean >= 0:
@@ -237,7 +244,7 @@ def page_one(
 ) -> None:
     """Whether the capital is enough, what drives the need, and how sure that is. `moved` is `capital_sensitivity`."""
     effect, moved = effects.iloc[0], capital_sensitivity(insurer) if moved is None else moved
-    _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects))
+    _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects), misses_appetite)
     if not misses_appetite:  # or else that is what the board must decide on
         _to_decide(report, insurer.capital, effect)
     _largest_risk(report, insurer, capital, effect.reinsurance_frees)

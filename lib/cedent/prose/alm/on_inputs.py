@@ -72,11 +72,13 @@ def _dependence(report: Report, insurer: Insurer) -> None:
 
 def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False) -> None:
     """Show the files, and the insurer's lines, cover, reserves and correlations."""
+    is_typed = not insurer.gross  # a company's are worked out from its lines
     report.files()
     assumptions(report, [each.line for each in insurer.lines if not each.is_event])
     report.text(
         _premium(report, insurer, premium_before_cover),
-        f"Expenses are {report.amount(insurer.expenses, True)}, and capital is {report.amount(insurer.capital, True)}.",
+        f"Expenses are {report.amount(insurer.expenses, is_typed)}, and capital is "
+        f"{report.amount(insurer.capital, is_typed)}.",
         f"Capital to premium is measured on a written premium of {report.amount(insurer.written_premium, True)}.",
     )
     report.text(*_cover(report, insurer))

@@ -60,8 +60,8 @@ def one_year(report: Report, table: pd.DataFrame) -> None:
             f"A year from now, today's reserve will have proved short by over {report.amount(loss[0.95])} in 1 year "
             f"in 20, and by over {report.amount(loss[0.995])} in 1 year in 200.",
             f"Net of reinsurance that is {report.amount(table.net_loss.iloc[-1])}." if "net_loss" in table else "",
-            "Capital must meet these figures. They come from the leading range, which can be far wider than the chain",
-            "ladder's own one-year error, since that takes the method to be right.",
+            "Capital must meet these figures. They come from the leading range, which can be far wider than the chain "
+            "ladder's own one-year error, since that takes the method to be right." * (not report.subject),
         )
 
 
@@ -69,7 +69,7 @@ def scenarios(report: Report, summary: pd.DataFrame, percentiles: pd.DataFrame, 
     """Show the tables of `summary` and `percentiles`, and explain the methods of the scenarios that were `run`."""
     run_as = {scenario.factors for scenario in run} | {"inflation" for scenario in run if scenario.inflation}
     report.data("percentiles", percentiles)
-    report.text(*(words for word, words in _METHODS.items() if word in run_as))
+    report.text(*(words for word, words in _METHODS.items() if word in run_as and not report.subject))
     shown = summary[["scenario", "best_estimate", "mean", "sd"]].merge(
         spread := wide(percentiles, "scenario", "level", "value")
     )

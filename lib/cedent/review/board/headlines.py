@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
+from itertools import zip_longest
 from math import isfinite, nan
 from typing import Any
 
 from cedent import figures
 from cedent.inputs.schema import Parameters
+from cedent.notices import Notice
 from cedent.report.writer import Report
 
 Results = dict[str, Any]
@@ -22,6 +25,17 @@ def digest(results: Results) -> str:
 def headlines(results: Results) -> dict[str, dict[str, Any]]:
     rows = results["tables"].get("headlines", [])
     return {row["headline"]: row | {"value": nan if row["value"] is None else row["value"]} for row in rows}
+
+
+def doubts(results: Results) -> dict[str, Notice]:
+    """Its warnings by their text. A report from before they were data has only that."""
+    stored: Iterable[tuple[str, dict]] = zip_longest(results["warnings"], results.get("doubts") or [], fillvalue={})
+    return {
+        str(text): Notice(own["fact"], own.get("mend") or "", own.get("at_stake"), own.get("reader") or "board")
+        if own
+        else Notice(str(text))
+        for text, own in stored
+    }
 
 
 def value_of(results: Results, name: str) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cedent import charts, figures
 from cedent.report.document import Document, assemble
-from cedent.review.board.headlines import MOST_CHARTS, Results, headlines, start_page, value_of, written
+from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
 
 
 def alternatives(runs: Sequence[tuple[str, dict[str, str], Results]], failures: Sequence[str], folder: str) -> Document:
@@ -32,10 +32,10 @@ def alternatives(runs: Sequence[tuple[str, dict[str, str], Results]], failures: 
         report.finding(f"{row['label']}:", f"from {ends[0]} to {ends[1]}.", lacking)
     for text in failures:
         report.warning(text)
-    for text in dict.fromkeys(text for _, _, results in runs for text in results["warnings"]):
+    for text, notice in {text: own for _, _, results in runs for text, own in doubts(results).items()}.items():
         having = [name for name, (_, _, results) in zip(names, runs, strict=True) if text in results["warnings"]]
         if len(report.blocks) < 14:
-            report.warning(text if len(having) == len(runs) else f"At {figures.listing(having)}: {text}")
+            report.notices([notice if len(having) == len(runs) else notice.about(f"At {figures.listing(having)}")])
     table = pd.concat(
         [
             pd.DataFrame([{"alternative": int(number)} | chosen for number, chosen, _ in runs]),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cedent.inputs.schema import STUDIES
+from cedent.inputs.schema.company import OF_NEXT_YEAR
 
 # Beside `file`, these say how to read it, so they change with the data.
 _READING = {
@@ -27,10 +28,6 @@ _PRESENTATION = {
     "booked",
     "booked_is_net",
 }
-_OF_NEXT_YEAR = {
-    "capital", "renewals", "appetite", "cost_of_capital", "assets", "catastrophes", "dependence", "correlation",
-    "inflation", "premium", "expense_ratio", "loss_ratio", "severity", "frequency", "large_claims", "class", "booked",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -113,6 +110,6 @@ def of_a_company(change: Change, study: str) -> Change:
     """A company file has keys for every report. One that cannot move this report's figures needs no rerun."""
     key = change.path[2] if change.path[0] == "lines" and len(change.path) > 2 else change.path[0]
     is_others = key in STUDIES and key not in (study, "reserving") and (key, study) != ("reinsurance", "alm")
-    if is_others or (study == "reserving" and key in _OF_NEXT_YEAR):
+    if is_others or (study == "reserving" and key in OF_NEXT_YEAR):
         return replace(change, kind="presentation")
     return replace(change, kind="assumption") if key.startswith("booked") and study != "reserving" else change

@@ -8,9 +8,10 @@ import pandas as pd
 
 from cedent import charts, figures
 from cedent.inputs.source import base_name
+from cedent.prose.company import quotes_in_words
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
-from cedent.review.board.headlines import MOST_CHARTS, Results, headlines, start_page, value_of, written
+from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
 from cedent.review.compare import movement
 from cedent.review.compare.changes import Change
 from cedent.review.record.values import as_text
@@ -30,6 +31,10 @@ def attribution(old: Results, steps: Sequence[tuple[str, Results | None]], name:
 
 def _advised(report: Report, results: Results) -> str:
     """The cover that a reinsurance report advises, with its price."""
+    if "company_quotes" in results["tables"]:
+        chosen = {row["renewal"]: row["quote"] for row in results["tables"]["company_quotes"] if row["chosen"]}
+        price = report.amount(value_of(results, "reinsurance_premium"))
+        return f"{quotes_in_words(chosen)}, at {price} a year" if set(chosen.values()) - {"none"} else "to buy no cover"
     row, terms = (
         results["tables"]["advice"][1],
         [each for each in results.get("answers", []) if each["topic"] == "terms"],
@@ -71,9 +76,13 @@ def comparison(
         movement.lead_with(report, rolled)
     then = old["params"].get("as_of")
     is_later = bool(then) and then != new["params"].get("as_of")
-    if all("advice" in results["tables"] for results in (old, new)):
+    if all({"advice", "company_quotes"} & set(results["tables"]) for results in (old, new)):
         _cover(report, old, new, is_later)
-    if is_later and all(isfinite(value_of(results, "capital_cover")) for results in (old, new)):
+    if (
+        is_later
+        and new["study"] == "alm"
+        and all(isfinite(value_of(results, "capital_cover")) for results in (old, new))
+    ):
         need, cover = report.amount(value_of(old, "capital_needed")), figures.times(value_of(old, "capital_cover"))
         report.answer("capital", "", f"At {then}, the need was {need} and the capital cover {cover}.")
     heads = pd.DataFrame(
@@ -115,9 +124,7 @@ def comparison(
     if corrected:
         report.finding("The step 'Method and software' includes corrections.", *corrected)
     movement.on_the_chain_ladder(report, old, new)
-    for warning in new["warnings"]:
-        if warning not in old["warnings"]:
-            report.warning(f"In the new report: {warning}")
+    report.notices([own.about("In the new report") for text, own in doubts(new).items() if text not in old["warnings"]])
     report.blocks.append(heading("Provenance"))
     differing = [
         f"{name} {number} to {new['versions'].get(name)}"

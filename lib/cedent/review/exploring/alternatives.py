@@ -111,25 +111,47 @@ def vary(params: Given, varied: Mapping[str, Iterable[Any]], changes: Changes = 
     return _table(rows, varied, formats, every)
 
 
+def _of_a_renewal(raw: parameters.Unchecked, renewal: str, quotes: list[dict]) -> tuple[pd.DataFrame, list[Block]]:
+    own = {f"renewals.{renewal}.quotes": quotes, f"renewals.{renewal}.signed": None, "study": "reinsurance"}
+    raw = parameters.read(raw.source, raw.overrides | own)
+    blocks, space = Runner(notebook_for(raw), only=["choice"])(raw)
+    table = space["choice"].quotes
+    is_own = table.quote.isin([quote["name"] for quote in quotes])
+    return table[is_own].drop(columns=["renewal", "quote"]), blocks
+
+
+def _of_a_line(raw: parameters.Unchecked, quotes: list[dict]) -> tuple[pd.DataFrame, list[Block]]:
+    raw = parameters.read(raw.source, raw.overrides | {"programmes": quotes})
+    if raw.values["study"] != "reinsurance":
+        raise raw.source.error("study", "a sweep of retentions needs `reinsurance`. For another study, use `vary`.")
+    blocks, space = Runner(notebook_for(raw), only=["advice"])(raw)
+    if "advice" not in space:
+        raise InputError("The reinsurance notebook has no `advice`. In the workspace, run `cedent init --update`.")
+    return space["advice"].options.programmes.iloc[1:].drop(columns="programme"), blocks
+
+
 def sweep(
-    params: Given, retentions: Iterable[float], limit: float = inf, changes: Changes = None, **terms: Any
+    params: Given,
+    retentions: Iterable[float],
+    limit: float = inf,
+    changes: Changes = None,
+    renewal: str = "",
+    **terms: Any,
 ) -> Alternatives:
-    """For reinsurance parameters: one layer at each retention, priced by `reinsurer_loading`.
+    """One layer at each retention, priced by `reinsurer_loading`: for a reinsurance file, or a company's `renewal`.
 
     `terms` are a treaty's other keys, such as `reinstatements`. Returns a frame with a row a retention, and the
-    columns of the table `programmes`.
+    columns of the table `programmes`, or of `company_quotes`.
     """
     at = [float(retention) for retention in retentions]
     layer = {"type": "xl", **terms} | ({"limit": limit} if limit < inf else {})
     quotes = [{"name": repr(retention), "treaties": [layer | {"retention": retention}]} for retention in at]
-    raw = parameters.read(params, {**(changes or {}), "programmes": quotes})
-    if raw.is_company or raw.values["study"] != "reinsurance":
-        raise raw.source.error("study", "a sweep needs one line's `reinsurance` file. For anything else, use `vary`.")
-    blocks, space = Runner(notebook_for(raw), only=["advice"])(raw)
-    if "advice" not in space:
-        raise InputError("The reinsurance notebook has no `advice`. In the workspace, run `cedent init --update`.")
-    table = space["advice"].options.programmes.iloc[1:].drop(columns="programme").reset_index(drop=True)
+    raw = parameters.read(params, changes)
+    if raw.is_company != bool(renewal):
+        raise raw.source.error("", "a sweep takes `renewal=` with a company file, and only then.")
+    table, blocks = _of_a_renewal(raw, renewal, quotes) if renewal else _of_a_line(raw, quotes)
+    table = table.reset_index(drop=True)
     table.insert(0, "retention", at)
-    amounts = ["value", "expected_result", "reinsurance_premium", "expected_recovery", "var", "tvar"]
+    amounts = ["value", "expected_result", "reinsurance_premium", "expected_recovery", "var", "tvar", "capital_needed"]
     formats = {name: (word(name), "amount") for name in amounts} | {"ruin_probability": ("Chance of ruin", "percent")}
-    return _table(table, ["retention"], formats, blocks)
+    return _table(table, ["retention"], {name: own for name, own in formats.items() if name in table}, blocks)

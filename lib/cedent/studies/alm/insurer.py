@@ -228,7 +228,11 @@ class Insurer(Shown):
         # A standard deviation that a heavy tail does not sway.
         spread = float(np.ptp(np.quantile(self.other_losses, [0.16, 0.84]))) / 2 or self.other_losses.std() / 100
         least = 1e-6 * (self.expected_claims + self.portfolio.total)
-        return ClaimsCurve.normal(self.expected_claims, max(_SMOOTHING * spread, least))
+        width = _SMOOTHING * spread
+        if self.gross:
+            # A stop loss puts many bad years at one amount, which must not be blurred.
+            width = min(width, 0.3 * float(np.diff(np.quantile(self.gains, TAIL * np.array([0.5, 1, 1.5]))).min()))
+        return ClaimsCurve.normal(self.expected_claims, max(width, least))
 
     def quantile(self, gains: Array, level: float) -> tuple[float, float]:
         """A quantile of income + gains - claims, and its standard error over the scrambles."""
