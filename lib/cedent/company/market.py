@@ -16,7 +16,7 @@ from cedent.studies.reinsurance.market import round_figures
 _CLAIMS_A_YEAR = (1, 0.3, 0.1)  # above the retentions that are tried
 _TOP_OF_COVER = 0.001  # the chance in a year of a claim above the limit
 _SHARES = (0.15, 0.3, 0.45, 0.6, 0.75)
-_DEAREST = 0.25  # a year, of the capital that cover stands in for; above that, capital is the better remedy
+DEAREST = 0.25  # a year, of the capital that cover stands in for; above that, capital is the better remedy
 _LEAST_MARGIN = 0.05  # that a reinsurer wants on a share's claims
 
 
@@ -76,5 +76,5 @@ def ask_the_market(company: Company, choice: Choice) -> Choice | None:
     if choice.figures.shortfall and (shares := _shares(company, list(lines.values()))):
         further.append(Renewal("all lines", list(lines), shares))
     further = [replace(each, name=f"further cover for {each.name}") for each in further]
-    chooser = Chooser(company, choice.chooser.gross, [*settled, *further], most_combinations=0, dearest=_DEAREST)
+    chooser = Chooser(company, choice.chooser.gross, [*settled, *further], most_combinations=0, dearest=DEAREST)
     return Choice(chooser.gross.under(chooser.placed(chooser.best)), chooser)

@@ -29,41 +29,43 @@ def _bridge(report: Report, company: Company, held: float) -> str:
     return f"The capital held {what} in the booked reserves."
 
 
-def _cover(report: Report, company: Company, choice: Choice) -> tuple[str, str]:
+def _cover(report: Report, company: Company, choice: Choice) -> str:
     if not choice.insurer.covers:
-        return "The figures assume no reinsurance next year.", ""
-    if not company.is_whole:
-        own = [each for each in choice.insurer.lines if each.is_reinsured]
-        if len({each.cover.programme.in_words() for each in own}) == 1 and len(own) == len(company.lines):
-            return f"The figures assume {own[0].cover.programme.in_words(report.unit)}.", ""
-        covers = (f"{each.cover.programme.in_words(report.unit)} on {each.line.name}" for each in own)
-        return f"The figures assume {listing(covers, 3)}.", ""
-    is_open = any(renewal.quotes and not renewal.signed for renewal in company.renewals)
-    how = "That is the choice of the reinsurance report, and is not yet signed." if is_open else "That is as signed."
-    return f"The figures assume {quotes_in_words(choice.signed)}.", how
+        return "The figures assume no reinsurance next year."
+    if company.is_whole:
+        is_open = any(renewal.quotes and not renewal.signed for renewal in company.renewals)
+        how = "as the reinsurance report advises" if is_open else "as signed"
+        return f"The figures assume {quotes_in_words(choice.signed)}, {how}."
+    own = {
+        each.line.name: each.cover.programme.in_words(report.unit) for each in choice.insurer.lines if each.is_reinsured
+    }
+    if len(set(own.values())) == 1 and len(own) == len(company.lines):
+        return f"The figures assume {own.popitem()[1]}."
+    return f"The figures assume {listing((f'{terms} on {name}' for name, terms in own.items()), 3)}."
 
 
-def _appetite(report: Report, company: Company, choice: Choice) -> None:
-    if not (missed := listing(misses(report, company, choice))):
-        report.finding("The appetite is met.", *appetite_in_words(report, company))
-        return
-    lead = f"{missed[0].upper()}{missed[1:]}."
-    remedy = "The reinsurance report says which further cover would help."
-    report.finding(lead, *appetite_in_words(report, company), remedy)
-    report.answer("capital", "", lead)
-    if choice.figures.capital_gap:
-        gap = report.amount(choice.figures.capital_gap)
-        report.answer("decide", f"Close the gap of {gap} to the appetite, with capital or with less risk.")
+def _appetite(report: Report, company: Company, choice: Choice) -> str:
+    rule, whose = appetite_in_words(report, company)
+    missed = listing(misses(report, company, choice)).replace(" of the appetite", "")
+    return f"{rule[:-1]}, {f'and {missed}' if missed else 'which is met'}. {whose}".strip()
+
+
+def footing(report: Report, choice: Choice | None) -> list[str]:
+    """Page 1 on what a company's verdict rests on: the capital held, the appetite and the cover."""
+    if not (choice and choice.chooser):
+        return []
+    company = choice.chooser.company
+    bridge = _bridge(report, company, choice.insurer.capital)
+    return [_appetite(report, company, choice), bridge, _cover(report, company, choice)]
 
 
 def assumed(report: Report, company: Company, choice: Choice) -> None:
-    """Page 1 on the capital held, the cover and the appetite."""
-    (lead, how), bridge = _cover(report, company, choice), _bridge(report, company, choice.insurer.capital)
-    if company.is_whole or any(line.own_cover and line.own_cover.advised_by for line in company.lines.values()):
-        report.finding(lead, how, bridge)
-    report.answer("capital", "", lead, bridge)
+    """For the board's paper: the cover that the capital assumes, and any gap to the appetite."""
+    if not company.is_whole:
+        report.answer("capital", "", _cover(report, company, choice))
     for terms in terms_in_words(report, choice) or ["no cover"]:
         report.answer("assumed", terms)
-    if company.is_whole:
-        _appetite(report, company, choice)
+    if choice.lacks_capital:
+        gap = report.amount(choice.figures.capital_gap)
+        report.answer("decide", f"Close the gap of {gap} to the appetite, with capital or with less risk.")
     standing(report, company)

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from cedent import figures
+from cedent.company.choice import Choice
 from cedent.figures import decimals_for, listing, one_in, percent
 from cedent.prose import restating
+from cedent.prose.alm.on_company import footing
 from cedent.prose.alm.on_result import RISKS
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
@@ -56,9 +58,9 @@ def _decision(
     effect: pd.Series,
     solvency: pd.Series,
     reverse: pd.DataFrame,
-    misses_appetite: bool,
+    choice: Choice | None,
 ) -> None:
-    held, need = insurer.capital, effect.needed
+    held, need, misses_appetite = insurer.capital, effect.needed, bool(choice and choice.lacks_capital)
     if need <= 0:
         lead = f"The capital is enough: even the worst year in 200 makes a profit, of {report.amount(-need)}."
     else:
@@ -74,13 +76,19 @@ def _decision(
             f"{report.amount(effect.needed_without_profit)}{short}."
         )
     lacking = f"The capital is {report.amount(need - held)} short."
-    margin = lacking if need > held else _reverse_stress(report, insurer, reverse)
+    margin = "" if misses_appetite else lacking if need > held else _reverse_stress(report, insurer, reverse)
+    rests_on = footing(report, choice)
     close = "The two are too close for a model to tell apart." * bool(abs(held - need) < _TOO_CLOSE * need)
-    report.finding(lead, close, profit, margin)
+    report.finding(lead, close, *rests_on, profit, margin)
     if close:
         report.answer("doubt", "", "The capital held and the capital needed are too close for a model to tell apart.")
     report.answer(
-        "capital", lead, f"The capital cover is {figures.times(effect.cover)}." * bool(need > 0), profit, margin
+        "capital",
+        lead,
+        f"The capital cover is {figures.times(effect.cover)}." * bool(need > 0),
+        *rests_on,
+        profit,
+        margin,
     )
     cover = {"Capital cover": figures.times(effect.cover)} if need > 0 else {}
     report.key_figures(
@@ -240,12 +248,12 @@ def page_one(
     effects: pd.DataFrame,
     backtest: pd.DataFrame | None = None,
     moved: pd.DataFrame | None = None,
-    misses_appetite: bool = False,
+    choice: Choice | None = None,
 ) -> None:
     """Whether the capital is enough, what drives the need, and how sure that is. `moved` is `capital_sensitivity`."""
     effect, moved = effects.iloc[0], capital_sensitivity(insurer) if moved is None else moved
-    _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects), misses_appetite)
-    if not misses_appetite:  # or else that is what the board must decide on
+    _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects), choice)
+    if not (choice and choice.lacks_capital):  # or else that is what the board must decide on
         _to_decide(report, insurer.capital, effect)
     _largest_risk(report, insurer, capital, effect.reinsurance_frees)
     _assumptions(report, moved)

@@ -7,6 +7,7 @@ from cedent import figures
 from cedent.company import Company
 from cedent.company.choice import Choice
 from cedent.company.description import NO_COVER
+from cedent.company.market import DEAREST
 from cedent.figures import listing
 from cedent.prose import restating
 from cedent.prose.company import appetite_in_words, misses, quotes_in_words, standing, terms_in_words
@@ -36,11 +37,13 @@ def _effect(report: Report, choice: Choice) -> str:
     assert choice.chooser
     found, bare = choice.figures, choice.chooser.figures((0,) * len(choice.chooser.renewals))
     cost, freed = bare.expected_result - found.expected_result, bare.capital_needed - found.capital_needed
+    closed = bare.capital_gap - found.capital_gap
+    is_dear = found.capital_gap and cost > DEAREST * closed
     return (
         f"After recoveries, all the cover {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a "
         "year, and it "
         f"{'frees' if freed >= 0 else 'ties up'} {report.amount(abs(freed))} of capital."
-    )
+    ) + " That is dear: if capital can be raised, it is the cheaper remedy." * bool(is_dear)
 
 
 def _lead(company: Company, choice: Choice) -> tuple[str, str]:
@@ -161,7 +164,8 @@ def choice_page_one(
     _alternatives(report, company, choice.quotes)
     evidence = _evidence(report, choice if len(choice.quotes) or not further else further)
     lead = "The recoveries rest on our model of next year's claims."
-    report.certainty(lead, evidence, track_record(backtest))
+    sure = f"The capital needed has a simulation error of about {report.amount(found.error)}."
+    report.certainty(lead, evidence, track_record(backtest) or sure)
     report.answer("doubt", "", evidence)
     for terms in terms_in_words(report, choice) or ["no cover"]:
         report.answer("terms", terms)

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
-from itertools import zip_longest
 from math import isfinite, nan
 from typing import Any
 
@@ -29,13 +27,11 @@ def headlines(results: Results) -> dict[str, dict[str, Any]]:
 
 def doubts(results: Results) -> dict[str, Notice]:
     """Its warnings by their text. A report from before they were data has only that."""
-    stored: Iterable[tuple[str, dict]] = zip_longest(results["warnings"], results.get("doubts") or [], fillvalue={})
-    return {
-        str(text): Notice(own["fact"], own.get("mend") or "", own.get("at_stake"), own.get("reader") or "board")
-        if own
-        else Notice(str(text))
-        for text, own in stored
-    }
+    texts, stored = list(map(str, results["warnings"])), results.get("doubts") or []
+    found = {text: Notice(text) for text in texts}
+    for text, own in zip(texts, stored, strict=False):
+        found[text] = Notice(own["fact"], own.get("mend") or "", own.get("at_stake"), own.get("reader") or "board")
+    return found
 
 
 def value_of(results: Results, name: str) -> float:
