@@ -3,171 +3,204 @@
     python scripts/calibrate.py squares.csv
 
 The file has a row a cell of each book's full square: book, origin, age and cumulative paid, and optionally incurred
-and premium. Each book is cut to its upper triangle, and its forecast is set against what was paid up to the last age.
-The tail's constants come from each book cut to its first years, against its last known cost.
+and premium. Each book gives three kinds of forecast: what is paid up to the last age, from its upper triangle; the
+whole reserve, from its first years, against their last known cost; and the next year's loss, at three year ends.
 The cross-validation holds out a group of books at a time: those named alike up to a `_`, or else a tenth of them.
+Books named alike after the `_` are one company's lines, and score the correlation between lines.
 """
 
 import sys
-from dataclasses import asdict, astuple, dataclass, replace
-from itertools import product
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict, astuple, fields, replace
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from cedent.loss.numerics import Numbers
-from cedent.loss.surprises import DEGREES
+from cedent.loss.numerics import Array, Numbers
+from cedent.loss.surprises import growth, mean_growth
 from cedent.studies.reserving.blend import blend
-from cedent.studies.reserving.calibrated import Calibration, Spread, deviations
-from cedent.studies.reserving.triangle import Selection, Triangle
+from cedent.studies.reserving.spread import Calibration, Spread, Weights
+from cedent.studies.reserving.tail import Tail
+from cedent.studies.reserving.triangle import Triangle
 
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
-DECAYS, WEIGHTS = (3.0, 3.5, 4.0), (0.3, 0.6, 0.9, 1.2)
-STUDENTS = special.stdtrit(DEGREES, LEVELS)
+ONE_YEAR_LEVELS = np.r_[LEVELS[1:], 0.995]
+# One decade understates how far books stray, so the weights are widened as far as costs about 0.5% of the score.
+WHOLE_WIDENING, ONE_YEAR_WIDENING = 1.1, 1.05
+_SCALES = np.linspace(0, 1.5, 301)
+_MEANS = np.asarray(mean_growth(_SCALES, Calibration.students))
+_ALL_LINES = "all lines"
 
 
-@dataclass(frozen=True)
-class Case:
-    """One forecast. `a_year_on` is the next year's payments plus the reserve as estimated then."""
-
-    book: str
-    given: str
-    reserve: float
-    spread: Spread
-    one_year_share: float
-    actual: float
-    a_year_on: float
-    floor: float
-
-    def quantiles(self, constants: Calibration) -> np.ndarray:
-        return self.reserve + self.spread.base * deviations(self.spread.scale(constants), STUDENTS)
-
-
-def pinball_loss(quantiles: Numbers, actual: Numbers, floor: Numbers) -> float:
+def pinball_loss(quantiles: Numbers, actual: Numbers, floor: Numbers, levels: Array = LEVELS) -> Array:
     """On log amounts."""
     miss = np.log(np.maximum(actual, 0) + floor) - np.log(np.maximum(quantiles, 0) + floor)
-    return float(np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean())
+    return np.maximum(levels * miss, (levels - 1) * miss).mean(axis=-1)
 
 
-def triangle_of(cells: pd.DataFrame, with_all: bool, later: int = 0) -> Triangle:
+def triangle_of(cells: pd.DataFrame, with_all: bool, size: int | None = None) -> Triangle:
+    """The upper triangle of the first so many years."""
+
     def upper(column: str) -> Triangle:
-        square = cells.pivot(index="origin", columns="age", values=column)
-        known = np.add.outer(np.arange(square.shape[0]), np.arange(square.shape[1])) < square.shape[0] + later
+        square = cells.pivot(index="origin", columns="age", values=column).iloc[:size, :size]
+        known = np.add.outer(np.arange(square.shape[0]), np.arange(square.shape[1])) < square.shape[0]
         amounts, nothing = square.where(known).to_numpy(float), np.zeros_like(known[:, 1:])
-        return Triangle(
-            amounts, list(square.index), list(square.columns), nothing, selection=Selection(tail_rule="factor")
-        )
+        return Triangle(amounts, list(square.index), list(square.columns), nothing)
 
     paid = upper("paid")
     if with_all and "premium" in cells:
-        paid = replace(paid, premium=cells.groupby("origin").premium.first().to_numpy(float))
+        paid = replace(paid, premium=cells.groupby("origin").premium.first().to_numpy(float)[:size])
     return replace(paid, incurred=upper("incurred")) if with_all and "incurred" in cells else paid
 
 
-def cases(squares: pd.DataFrame) -> list[Case]:
-    found = []
-    for book, cells in squares.groupby("book"):
-        for given in ["paid alone", *(["all data"] if {"incurred", "premium"} & set(cells) else [])]:
-            now, then = (triangle_of(cells, given == "all data", later) for later in (0, 1))
-            forecast, paid = blend(now), now.latest.sum()
-            actual = cells.paid[cells.age == cells.age.max()].sum() - paid
-            a_year_on = then.latest.sum() - paid + blend(then).reserves.sum()
-            reserve, spread = forecast.reserves.sum(), Spread.of(now, forecast)
-            found.append(
-                Case(str(book), given, reserve, spread, forecast.one_year_share, actual, a_year_on, paid / 100)
+def _forecast(kind: str, triangle: Triangle, cost: float) -> dict:
+    """`cost` is what the triangle's origins came to."""
+    found, paid = blend(triangle), triangle.latest.sum()
+    own = {"forecast": kind, "years": len(triangle.ages), "paid": paid, "reserve": found.reserves.sum()}
+    return own | {"actual": cost - paid} | asdict(Calibration().spread(triangle, found))
+
+
+def _forecasts(cells: pd.DataFrame, with_all: bool) -> Iterator[dict]:
+    years, last = cells.age.nunique(), cells[cells.age == cells.age.max()].sort_values("origin")
+    yield _forecast("to the last age", replace(triangle_of(cells, with_all), ending=Tail("factor")), last.paid.sum())
+    if years > (size := max(6, (years + 1) // 2)):
+        cost = last.get("incurred", last.paid).iloc[:size].sum()
+        yield _forecast("whole", triangle_of(cells, with_all, size), cost)
+    for size in range(max(years - 3, 3), years):
+        later = triangle_of(cells, with_all, size + 1)
+        yield _forecast(
+            "one year", triangle_of(cells, with_all, size), (later.latest + blend(later).reserves)[:-1].sum()
+        )
+
+
+def _cases_of(named: tuple[str, pd.DataFrame]) -> list[dict]:
+    book, cells = named
+    data = ["paid alone", *(["all data"] if {"incurred", "premium"} & set(cells) else [])]
+    return [{"book": book, "given": given} | own for given in data for own in _forecasts(cells, given == "all data")]
+
+
+def cases(squares: pd.DataFrame) -> pd.DataFrame:
+    """A row a forecast; also of each company's lines added up, where it has several."""
+    books = {str(book): cells for book, cells in squares.groupby("book")}
+    for company, cells in squares.groupby(squares.book.astype(str).str.partition("_")[2]):
+        if company and cells.book.nunique() > 1:
+            books[f"{_ALL_LINES}_{company}"] = (
+                cells.drop(columns="book").groupby(["origin", "age"], as_index=False).sum()
             )
-    return found
+    with ProcessPoolExecutor() as pool:
+        table = pd.DataFrame([row for rows in pool.map(_cases_of, books.items(), chunksize=8) for row in rows])
+    table[["line", "company"]] = table.book.str.partition("_")[[0, 2]]
+    return table
 
 
-def fit(some: list[Case]) -> Calibration:
-    columns = [(case.reserve, case.spread.base, case.actual, case.floor) for case in some]
-    reserves, bases, actuals, floors = np.array(columns).T[:, :, None]
-
-    def loss(point: np.ndarray) -> float:
-        constants = Calibration(*point)
-        scales = np.array([[case.spread.scale(constants)] for case in some])
-        return pinball_loss(reserves + bases * deviations(scales, STUDENTS), actuals, floors)
-
-    start = [0.7, 0.7, 0.15, 0.5]
-    found = optimize.minimize(loss, start, method="Nelder-Mead", options={"xatol": 5e-3, "fatol": 1e-6})
-    if not found.success:
-        sys.exit(f"The fit did not converge: {found.message}")
-    return Calibration(*np.abs(found.x).round(2).tolist())
+def quantiles(some: pd.DataFrame, constants: Calibration, levels: Array) -> Array:
+    """Of the outcome; a row a forecast, all of which are for one year or none."""
+    spread = Spread(*(some[field.name].to_numpy()[:, None] for field in fields(Spread)))
+    scale, base = constants.scale(spread), constants.base(spread)
+    if (some.forecast == "one year").all():
+        scale, base = constants.one_year_scale(spread), spread.base
+    moves = growth(scale * constants.at(levels)) / np.interp(scale, _SCALES, _MEANS) - 1
+    return some.reserve.to_numpy()[:, None] + base * moves
 
 
-def verdict(case: Case, constants: Calibration) -> dict:
-    quantiles = case.quantiles(constants)
-    next_year = case.reserve + case.one_year_share * (quantiles - case.reserve)
+def verdicts(some: pd.DataFrame, found: Array) -> dict[str, Array]:
+    """Of forecasts of one kind, from their quantiles. A year's loss is judged as a share of the reserve."""
+    is_one_year = bool((some.forecast == "one year").all())
+    actual, reserve, base, paid = (some[name].to_numpy()[:, None] for name in ("actual", "reserve", "base", "paid"))
+    levels = ONE_YEAR_LEVELS if is_one_year else LEVELS
+    shift, floor = (base - reserve, 0.1 * base) if is_one_year else (0, 0.01 * paid)
+    below = dict(zip(levels.tolist(), (actual <= found).T, strict=True))
     return {
-        "given": case.given,
-        "loss": pinball_loss(quantiles, case.actual, case.floor),
-        "inside_90": quantiles[1] <= case.actual <= quantiles[-2],
-        "above_99": case.actual > quantiles[-1],
-        "one_year_inside_90": next_year[1] <= case.a_year_on <= next_year[-2],
-        "one_year_above_99": case.a_year_on > next_year[-1],
+        "error": pinball_loss(found + shift, actual + shift, floor, levels),
+        "inside_50": below[0.75] & ~below[0.25],
+        "inside_90": below[0.95] & ~below[0.05],
+        "beyond": ~below[levels[-1]],
+        "top": ((found[:, -1:] - reserve) / base)[:, 0],
     }
 
 
-def groups_of(books: list[str]) -> dict[str, str]:
-    groups = {book: book.partition("_")[0] for book in books}
-    if not 2 < len(set(groups.values())) <= 20:
-        groups = {book: str(i % 10) for i, book in enumerate(books)}
-    return groups
+def judged(some: pd.DataFrame, constants: Calibration) -> dict[str, Array]:
+    levels = ONE_YEAR_LEVELS if (some.forecast == "one year").all() else LEVELS
+    return verdicts(some, quantiles(some, constants, levels))
 
 
-def cross_validated(every: list[Case]) -> pd.DataFrame:
-    groups, rows = groups_of(sorted({case.book for case in every})), []
-    for group in sorted(set(groups.values())):
-        constants = fit([case for case in every if groups[case.book] != group])
-        rows += [verdict(case, constants) for case in every if groups[case.book] == group]
-    return pd.DataFrame(rows).groupby("given").mean()
+def _best(some: pd.DataFrame, constants_at: Callable[[Array], Calibration], start: tuple) -> Array:
+    """Each kind of forecast and of data counts alike."""
+    groups = [own for _, own in some.groupby(["forecast", "given"])]
+
+    def loss(point: Array) -> float:
+        return sum(np.log(judged(own, constants_at(np.abs(point)))["error"].mean()) for own in groups)
+
+    return np.abs(
+        optimize.minimize(
+            loss, start, method="BFGS", jac="3-point", options={"finite_diff_rel_step": 0.01, "gtol": 1e-3}
+        ).x
+    )
 
 
-def cut_short(squares: pd.DataFrame) -> list[tuple[str, str, Triangle, float]]:
-    """Each book's first years with `tail: auto`, and what those origins were last known to cost beyond that."""
-    found = []
-    for book, cells in squares.groupby("book"):
-        size = max(6, (cells.age.nunique() + 1) // 2)
-        cells = cells[cells.origin < cells.origin.min() + size]
-        last = cells[cells.age == cells.age.max()]
-        cost = (last.incurred if "incurred" in last else last.paid).sum()
-        for given in ["paid alone", *(["all data"] if {"incurred", "premium"} & set(cells) else [])]:
-            young = triangle_of(cells[cells.age < cells.age.min() + size], given == "all data")
-            found.append((str(book), given, young.selecting(tail_rule="auto"), cost - young.latest.sum()))
-    return found
+def _widened(weights: Weights, by: float) -> Weights:
+    """All but the floor."""
+    own = {name: value * (1 if name == "floor" else by) for name, value in asdict(weights).items()}
+    return Weights(**{name: round(float(value), 2) for name, value in own.items()})
 
 
-def tail_verdicts(books: list[tuple[str, str, Triangle, float]], constants: Calibration) -> pd.DataFrame:
-    """A row for each book and each pair of the tail's constants."""
-    rows = []
-    for (book, given, young, actual), decay in product(books, DECAYS):
-        triangle = young.selecting(tail_decay=decay)
-        forecast = blend(triangle)
-        spread, floor = Spread.of(triangle, forecast), young.latest.sum() / 100
-        case = Case(book, given, forecast.reserves.sum(), spread, 0, actual, 0, floor)
-        for weight in WEIGHTS:
-            pair = {"tail_decay": decay, "tail_weight": weight}
-            rows.append({"book": book} | pair | verdict(case, replace(constants, tail_weight=weight)))
-    return pd.DataFrame(rows).drop(columns=["one_year_inside_90", "one_year_above_99"])
+def fit(some: pd.DataFrame) -> Calibration:
+    start, is_one_year = Calibration(), some.forecast == "one year"
+
+    def of_the_whole(point: Array) -> Calibration:
+        return replace(start, whole=Weights(*point[:-1]), unseen_tail=point[-1])
+
+    whole = _best(some[~is_one_year], of_the_whole, (*astuple(start.whole), start.unseen_tail))
+    fitted = Calibration(_widened(Weights(*whole[:-1]), WHOLE_WIDENING), unseen_tail=round(float(whole[-1]), 2))
+
+    def of_a_year(point: Array) -> Calibration:
+        return replace(fitted, one_year=Weights(*point))
+
+    one_year = Weights(*_best(some[is_one_year], of_a_year, astuple(start.one_year)[:-1]))
+    return replace(fitted, one_year=_widened(one_year, ONE_YEAR_WIDENING))
 
 
-def fit_tail(verdicts: pd.DataFrame) -> dict[str, float]:
-    """One decade understates how far books stray, so of the pairs within 3% of the least loss take the widest."""
-    losses = verdicts.groupby(["tail_weight", "tail_decay"]).loss.mean()
-    close = losses[losses < 1.03 * losses.min()]
-    widest = close.index.max()[0]
-    return {"tail_decay": float(close[widest].idxmin()), "tail_weight": float(widest)}
+def scored(some: pd.DataFrame, constants: Calibration) -> pd.DataFrame:
+    return pd.concat(own.assign(**judged(own, constants)) for _, own in some.groupby("forecast"))
 
 
-def at(verdicts: pd.DataFrame, pair: dict[str, float]) -> pd.DataFrame:
-    return verdicts[(verdicts[list(pair)] == pd.Series(pair)).all(axis=1)].drop(columns=["book", *pair])
+def held_out(every: pd.DataFrame) -> pd.DataFrame:
+    groups = every.line if 2 < every.line.nunique() <= 20 else every.book.rank(method="dense") % 10
+    return pd.concat(scored(every[groups == own], fit(every[groups != own])) for own in groups.unique())
 
 
-def tail_held_out(verdicts: pd.DataFrame) -> pd.DataFrame:
-    group = verdicts.book.map(groups_of(sorted(set(verdicts.book))))
-    rows = [at(verdicts[group == own], fit_tail(verdicts[group != own])) for own in group.unique()]
-    return pd.concat(rows).groupby("given").mean()
+def summary(rows: pd.DataFrame) -> pd.DataFrame:
+    """For all books, and for the smallest and the largest third by claims paid."""
+    kinds = ["forecast", "given"]
+    third = rows.groupby(kinds).paid.transform(lambda paid: pd.qcut(paid, 3, labels=False))
+    parts = {"all": rows, "smallest": rows[third == 0], "largest": rows[third == 2]}
+    figures = dict.fromkeys(["error", "inside_50", "inside_90", "beyond"], "mean") | {"top": "median"}
+    table = pd.concat({name: own.groupby(kinds).agg(figures) for name, own in parts.items()}, names=["books"])
+    return table.reorder_levels([*kinds, "books"]).sort_index().round(4)
+
+
+def _joined(lines: pd.DataFrame, constants: Calibration, correlation: float) -> Array:
+    normals = np.random.default_rng(0).standard_normal((len(lines) + 1, 8000))
+    levels = special.ndtr(correlation**0.5 * normals[0] + (1 - correlation) ** 0.5 * normals[1:])
+    return np.quantile(quantiles(lines, constants, levels).sum(axis=0), ONE_YEAR_LEVELS)
+
+
+def correlations(every: pd.DataFrame, sums: pd.DataFrame, constants: Calibration) -> pd.DataFrame:
+    """Next year's loss on all a company's lines, and its 1-in-200 figure over that of the lines as one book."""
+    keys, rows = ["company", "given", "years"], []
+    lines = every[every.forecast == "one year"].groupby(keys)
+    for key, one in sums[sums.forecast == "one year"].groupby(keys):
+        own = lines.get_group(key)
+        total = own.groupby("forecast", as_index=False)[["actual", "reserve", "base", "paid"]].sum()
+        as_one = judged(one, constants)["top"] * one.base.item()
+        for correlation in (0, 0.25, 0.5):
+            found = verdicts(total, _joined(own, constants, correlation)[None])
+            found["top"] = found["top"] * total.base.item() / as_one
+            rows.append({"given": key[1], "correlation": correlation} | {name: own[0] for name, own in found.items()})
+    figures = dict.fromkeys(["error", "inside_50", "inside_90", "beyond"], "mean") | {"top": "median"}
+    return pd.DataFrame(rows).groupby(["given", "correlation"]).agg(figures).rename(columns={"top": "split"}).round(4)
 
 
 def main(path: str) -> None:
@@ -175,22 +208,16 @@ def main(path: str) -> None:
     if missing := {"book", "origin", "age", "paid"} - set(squares):
         sys.exit(f"{path}: has no column '{min(missing)}'. Add it.")
     if squares.book.nunique() < 10:
-        sys.exit(f"{path}: has {squares.book.nunique()} books. Four constants need ten, and far more to be trusted.")
-    every = cases(squares)
-    fitted = fit(every)
-    if not any(case.spread.has_incurred for case in every):
-        fitted = replace(fitted, incurred=Calibration().incurred)
-    shipped = pd.DataFrame([verdict(case, Calibration()) for case in every]).groupby("given").mean()
-    print(f"With the shipped constants {astuple(Calibration())}:\n{shipped.round(4).to_string()}\n")
-    print(f"Refitted, on books held out:\n{cross_validated(every).round(4).to_string()}\n")
-    tail = {}
-    if squares.age.nunique() > 6:
-        verdicts = tail_verdicts(cut_short(squares), fitted)
-        tail = fit_tail(verdicts)
-        print(
-            f"Cut short, with the tail refitted without each group:\n{tail_held_out(verdicts).round(4).to_string()}\n"
-        )
-    print(f"calibration: {asdict(fitted) | tail}".replace("'", ""))
+        sys.exit(f"{path}: has {squares.book.nunique()} books. The constants need ten, and far more to be trusted.")
+    table = cases(squares)
+    every, sums = table[table.line != _ALL_LINES], table[table.line == _ALL_LINES]
+    print(f"With the shipped constants:\n{summary(scored(every, Calibration())).to_string()}\n")
+    print(f"Refitted, on books held out:\n{summary(held_out(every)).to_string()}\n")
+    if len(sums):
+        print(f"The lines of {sums.company.nunique()} companies:\n{correlations(every, sums, Calibration())}\n")
+    keys = asdict(fit(every))
+    del keys["one_year"]["tail"]
+    print(f"calibration: {keys}".replace("'", ""))
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def loss_ratios(squares: pd.DataFrame) -> Iterator[dict]:
     for book, cells in squares.groupby("book"):
         known = cells[(cells.origin < cells.origin.max()) & (cells.age < cells.age.max())]
         triangle, last = (
-            triangle_of(known, True).selecting(tail_rule="auto"),
+            triangle_of(known, True),
             cells.sort_values(["origin", "age"]).iloc[-1],
         )
         assert triangle.premium is not None

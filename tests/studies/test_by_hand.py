@@ -19,7 +19,6 @@ from cedent.studies import alm, reserving
 from cedent.studies.alm.capital import needed
 from cedent.studies.alm.loss_ratios import LossRatios
 from cedent.studies.reserving.methods import reserves_by
-from cedent.studies.reserving.tail import with_auto_tail
 from conftest import TRIANGLE, write_params
 from samples import PAID, book, keys_to, lead_of, triangle
 
@@ -166,8 +165,8 @@ def test_cape_cod_weighs_its_neighbours(decay):
 def test_the_auto_tail_gives_half_its_weight_to_the_case_reserves():
     paid = triangle([[50, 80, 80, 80], [50, 80, 80], [50, 80], [50]])
     incurred = triangle([[100, 100, 100, 100], [100, 100, 100], [100, 100], [100]])
-    assert with_auto_tail(paid).tail == 1
-    assert with_auto_tail(replace(paid, incurred=incurred)).tail == approx((100 / 80) ** 0.5)
+    assert paid.with_tail.tail == 1
+    assert replace(paid, incurred=incurred).with_tail.tail == approx((100 / 80) ** 0.5)
 
 
 def test_a_claim_rises_by_its_neighbours_amount_and_falls_by_their_ratio():

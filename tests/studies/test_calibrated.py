@@ -1,9 +1,8 @@
 """The standard methods, the actuary's choices and the calibrated range."""
 
-import re
 import subprocess
 import sys
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,10 @@ import pytest
 
 from cedent import InputError, inputs
 from cedent.studies import reserving as study
-from cedent.studies.reserving.calibrated import TRACK_RECORD, Calibration
+from cedent.studies.reserving.calibrated import TRACK_RECORD
 from cedent.studies.reserving.scenarios import Scenario
-from cedent.studies.reserving.triangle import Selection
+from cedent.studies.reserving.spread import Calibration
+from cedent.studies.reserving.tail import Tail
 from cedent.vocabulary import STANDARD_METHODS
 from conftest import ROOT, SHARED, TRIANGLE, needs_shared, run_cells, write_params
 from samples import LEDGER, ledger, read, triangle
@@ -110,7 +110,7 @@ def test_a_fitted_tail_recovers_its_curve_and_is_paid_over_years(tmp_path, curve
 def test_a_fitted_tails_error_widens_the_ranges(tmp_path):
     path = write_params(tmp_path, study="reserving", triangle=MOTOR, tail="fitted")
     fitted = inputs.triangle(inputs.load(path))
-    known = replace(fitted, selection=replace(fitted.selection, tail_error=0))
+    known = fitted.ended(error=0)
     for factors in ("bootstrap", "resampled", "calibrated"):
         wide, narrow = (study.simulate(Scenario("s", t, factors), 20_000).reserves.std() for t in (fitted, known))
         assert wide > 1.01 * narrow
@@ -195,22 +195,20 @@ def test_page_1_says_enough_only_of_the_calibrated_range(book):
 
 
 def test_the_keys_hold_the_shipped_constants(book):
-    assert inputs.load(book).calibration.model_dump() == asdict(Calibration()) | {"tail_decay": Selection.tail_decay}
-    assert (
-        runs_of(book, **{"calibration.floor": 0.5})["calibrated"].reserves.std()
-        > 1.5 * runs_of(book)["calibrated"].reserves.std()
-    )
+    assert runs_of(book)["calibrated"].scenario.calibration == Calibration()
+    assert inputs.load(book).calibration.tail_decay == Tail.decay
+    for key in ("calibration.floor", "calibration.whole.floor"):
+        assert (
+            runs_of(book, **{key: 0.5})["calibrated"].reserves.std() > 1.5 * runs_of(book)["calibrated"].reserves.std()
+        )
 
 
 @needs_shared
 @pytest.mark.slow
 def test_the_stated_track_record_is_what_the_script_measures():
     command = [sys.executable, ROOT / "scripts/calibrate.py", SHARED / "data/public/outcomes/squares.csv"]
-    _, *held_out = re.split(
-        "held out|Cut short", subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    )
-    for (is_auto, has_incurred), record in TRACK_RECORD.items():
-        inside, above = map(
-            float, held_out[is_auto].split("all data" if has_incurred else "paid alone")[1].split()[1:3]
-        )
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split("held out")[1]
+    for (has_tail, has_incurred), record in TRACK_RECORD.items():
+        rows = printed.split("whole" if has_tail else "to the last age")[1]
+        inside, above = map(float, rows.split("all data" if has_incurred else "paid alone")[1].split()[3:5])
         assert (round(inside, 2), round(above, 3)) == record

@@ -10,7 +10,6 @@ from cedent.review.board.headlines import start_page
 from cedent.review.compare import movement
 from cedent.studies import alm, reserving
 from cedent.studies.reserving.run_off import roll_forward
-from cedent.studies.reserving.tail import with_auto_tail
 from conftest import run_cells
 from samples import FULL, KNOWN_LINE, LEDGER, PAID, book, company, keys_to, lead_of, ledger, triangle
 
@@ -34,11 +33,9 @@ def with_factors(factors):
 
 def test_the_tail_runs_the_factors_on_and_one_odd_cell_does_not_set_it():
     factors = np.exp(2 * (np.arange(1, 60.0)) ** -3.5)
-    assert with_auto_tail(with_factors(factors[:9])).tail == approx(factors[9:].prod())
-    assert with_auto_tail(with_factors([*factors[:8], 1.3])).tail == approx(factors[9:].prod())
-    assert (
-        with_auto_tail(with_factors([2, 1.3, 1.05, 1, 1])).tail == with_auto_tail(with_factors([2, 0.9, 0.9])).tail == 1
-    )
+    assert with_factors(factors[:9]).with_tail.tail == approx(factors[9:].prod())
+    assert with_factors([*factors[:8], 1.3]).with_tail.tail == approx(factors[9:].prod())
+    assert with_factors([2, 1.3, 1.05, 1, 1]).with_tail.tail == with_factors([2, 0.9, 0.9]).with_tail.tail == 1
 
 
 def test_the_tail_is_in_the_calibrated_reserve_its_range_and_its_cash_flows_alone(tmp_path):

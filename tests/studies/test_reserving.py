@@ -95,7 +95,7 @@ def test_ragged_triangles_give_finite_reserves_in_any_unit(seed):
 
 def test_a_tail_an_exclusion_and_each_factors_effect(motor):
     ultimate = study.chain_ladder(motor).ultimate.iloc[-1]
-    assert study.chain_ladder(replace(motor, tail=1.1)).ultimate.iloc[-1] == pytest.approx(1.1 * ultimate)
+    assert study.chain_ladder(motor.ended(factor=1.1)).ultimate.iloc[-1] == pytest.approx(1.1 * ultimate)
     without = inputs.triangle(
         inputs.load(ROOT / "params/reserving.yml", {"exclude": {"origin": 1987, "development": 16}})
     )

@@ -8,11 +8,20 @@ from cedent.company.doubts import doubts
 from cedent.company.market import ask_the_market
 from cedent.company.optimum import books
 from cedent.company.segment import Segment
-from cedent.company.steps import booked, capital_held, gross_insurer, loss_ratios, next_year, of_each_line, reserves
+from cedent.company.steps import (
+    booked,
+    capital_held,
+    gross_insurer,
+    loss_ratios,
+    next_year,
+    of_each_line,
+    reserve_risk,
+    reserves,
+)
 
 __all__ = [
     "ask_the_market", "booked", "books", "ByLine", "capital_held", "choose_cover", "Company", "doubts", "each",
-    "gross_insurer", "loss_ratios", "named", "next_year", "of_each_line", "reserves", "Segment",
+    "gross_insurer", "loss_ratios", "named", "next_year", "of_each_line", "reserve_risk", "reserves", "Segment",
 ]  # fmt: skip
 
 lineage.export(globals())

@@ -48,6 +48,7 @@ class Business(Shown):
     booked: float | None = None
     booked_is_net: bool = False
     solvency_class: str | None = None
+    standard_sigma: float | None = None  # of that class's reserve risk, in the standard formula
     own_cover: OwnCover | None = None
 
     _shown = "booked claims expense_ratio name past premium solvency_class"
@@ -123,6 +124,7 @@ class Company(Shown):
     extra_inflation: float = 0.0
     catastrophes: Sequence[Line] = ()
     dependence: Dependence | None = None
+    usual_dependence: Dependence | None = None  # if an older file leaves pairs at 0 only by not naming them
     renewals: Sequence[Renewal] = ()
     appetite: Appetite = Appetite()
     cost_of_capital: float = 0.06

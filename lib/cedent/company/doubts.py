@@ -1,13 +1,17 @@
 """What does not fit together, once a company's parts have been worked out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
+
+import numpy as np
 
 from cedent.company.choice import Choice
 from cedent.company.description import Company
 from cedent.company.steps import MOST_IN_LARGE_CLAIMS
 from cedent.figures import number, percent
 from cedent.notices import Notice
+from cedent.studies.alm.capital import needed
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.liabilities import rate_loadings
 
@@ -63,6 +67,21 @@ def _of_investments(company: Company) -> Iterator[Notice]:
         )
 
 
+def _of_dependence(company: Company, insurer: Insurer) -> Iterator[Notice]:
+    usual, own = company.usual_dependence, insurer.dependence
+    if not (usual and own) or np.array_equal(usual.correlations, own.correlations):
+        return
+    need = needed(insurer)
+    if (more := needed(replace(insurer, dependence=usual)) - need) > 0.01 * abs(need):
+        correlation = percent(usual.correlations[usual.correlations != own.correlations][0])
+        yield Notice(
+            f"Risks whose correlation is not named are taken as uncorrelated. At the usual {correlation}, the capital "
+            f"needed would be {number(more)} higher.",
+            f"Set dependence.others to {correlation}, or to 0 if that is meant.",
+            more,
+        )
+
+
 def doubts(company: Company, choice: Choice) -> list[Notice]:
     """The warnings on a company's model."""
     narrow = [
@@ -76,5 +95,6 @@ def doubts(company: Company, choice: Choice) -> list[Notice]:
         *_of_loss_ratios(company, insurer),
         *_of_premiums(company, insurer),
         *narrow,
+        *_of_dependence(company, insurer),
         *_of_investments(company),
     ]

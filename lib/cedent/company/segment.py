@@ -13,7 +13,6 @@ from cedent.showing import Shown
 from cedent.studies.alm.liabilities import Family
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
-from cedent.studies.reserving.tail import with_auto_tail
 from cedent.studies.reserving.total import Estimate, estimate
 from cedent.studies.reserving.treaties import PastCover
 from cedent.studies.reserving.triangle import Triangle
@@ -74,7 +73,7 @@ class Segment(Shown):
     @cached_property
     def pattern(self) -> tuple[Array, Array]:
         """When a new year's claims are paid, in years from its start, and the share that is paid then."""
-        yearly = with_auto_tail(in_years(self.triangle)[0])
+        yearly = in_years(self.triangle)[0].with_tail
         shares = np.diff(np.r_[0, np.cumprod(np.r_[1, np.maximum(yearly.steps, 1)])])
         ends = yearly.grain.first_age + yearly.grain.step_months * np.arange(len(shares))
         # The first period's claims arise all through it, so two thirds of it pass before the average payment.

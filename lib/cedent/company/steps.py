@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf
+from math import inf, nan
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.alm.loss_ratios import FEWEST_YEARS, LossRatios, with_all_claims
 from cedent.studies.alm.returns import Portfolio
+from cedent.studies.reserving.spread import Calibration
 from cedent.studies.reserving.summaries import discount_rates, payment_times
 from cedent.studies.reserving.total import Estimate, TotalReserve
 
@@ -42,13 +43,16 @@ def reserves(company: Company) -> list[Reserve]:
     found = []
     for name, segment in company.segments.items():
         estimate = segment.estimate()
-        run, losses = estimate.lead, estimate.one_year(is_net=True)
-        if not np.isfinite(losses).all() and estimate.best:
+        run, loss = estimate.lead, estimate.one_year(is_net=True)
+        if not np.isfinite(loss.own).all() and estimate.best:
             raise InputError(f"the reserve of {name} has no range. Lead with a calibrated scenario for it.")
         rates = discount_rates(run, estimate.discount or [_risk_free_rate(company)])
         payments = estimate.net.payments if estimate.net else run.expected_payments
         label = f"{name} reserve" if company.is_whole else name
-        found.append(Reserve(label, np.nan_to_num(losses), payment_times(run), payments, rates, segment.family))
+        reserve = Reserve(label, np.nan_to_num(loss.own), payment_times(run), payments, rates, segment.family)
+        is_earned = isinstance(run.scenario.calibration, Calibration)
+        tail = estimate.tail * estimate.net_best / estimate.best if is_earned and estimate.best else 0.0
+        found.append(replace(reserve, of_inflation=loss.of_inflation, tail=tail))
     return found
 
 
@@ -123,6 +127,16 @@ def booked(company: Company, total: TotalReserve) -> pd.DataFrame:
         return total.booked(company.booked, company.booked_is_net)
     is_net = all(company.lines[name].booked_is_net for name in margins)
     return total.booked(total.total("net_best" if is_net else "best") + sum(margins.values()), is_net)
+
+
+def reserve_risk(company: Company, total: TotalReserve) -> pd.DataFrame:
+    """Each line's one-year risk as a share of its best estimate, and the standard formula's where it has a class."""
+    rows = []
+    for name, estimate in total.parts.items():
+        losses, line = estimate.one_year().whole, company.lines.get(name)
+        shares = np.array([losses.std(), np.quantile(losses, 0.995)]) / (estimate.best if estimate.best > 0 else nan)
+        rows.append((name, estimate.best, *shares, (line and line.standard_sigma) or nan))
+    return pd.DataFrame(rows, columns=["segment", "best_estimate", "sigma", "loss_1_in_200", "standard_sigma"])
 
 
 def capital_held(company: Company) -> pd.DataFrame:

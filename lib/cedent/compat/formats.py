@@ -20,6 +20,12 @@ FORMAT_2: Defaults = {
     "Assets": {"model": "lognormal"},
     "RunOff": {"correlation": 0},
 }
+# And those up to format 3.
+FORMAT_3: Defaults = {
+    "CalibrationKeys": {"floor": 0.22},
+    "ReservingKeys": {"shared_inflation": False},
+    "Assets": {"bond_returns": "past"},
+}
 # A parameter's key: two_words, one.two or `key: value`, but not a file's name.
 _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b(?![\w-]*\.\w)|`|^Set\b|[:;,] set\b")
 
@@ -27,7 +33,7 @@ _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b
 def defaults(record_format: int, pinned: Defaults) -> Defaults:
     """Those that a record pins, with those of its time that it could not."""
     own = dict(FORMAT_1 if record_format == 1 else pinned)
-    for until, then in ((2, FORMAT_2),):
+    for until, then in ((2, FORMAT_2), (3, FORMAT_3)):
         if record_format <= until:
             own = {block: own.get(block, {}) | then.get(block, {}) for block in own | then}
     if record_format <= 3:  # these pin a rate of 0, which meant that none was given

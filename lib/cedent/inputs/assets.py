@@ -1,6 +1,6 @@
 """Holdings with their return estimates or price histories to a portfolio."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,12 +25,12 @@ from cedent.vocabulary import plain
 _ASSUMED_YEARS = 5
 
 
-def portfolio(p: Any, rate: float | None = None) -> Portfolio:
+def portfolio(p: Any, curve: Sequence[float] | None = None) -> Portfolio:
     """The investments, with yearly means and covariances of log returns, and the bounds on their shares.
 
-    `p` is an ALM file, which has its own risk-free `rate`, or a company file.
+    `p` is an ALM file, which has its own risk-free rate, or a company file with its `curve` of spot rates.
     """
-    options, rate = (p, p.given_rate) if isinstance(p, Alm) else (p.alm, rate)
+    options, rate = (p, p.given_rate) if isinstance(p, Alm) else (p.alm, curve[0] if curve else None)
     held, history = _from_prices(p) if p.assets.prices else (_from_estimates(p), None)
     names = held.names
     if p.assets.total:
@@ -80,9 +80,10 @@ def portfolio(p: Any, rate: float | None = None) -> Portfolio:
             raise p.source.error("assets.move", str(error)) from None
     held = replace(held, low=low, high=high, durations=held.by_name(p.assets.durations, 0))
     observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
+    believed = markets.calibrated(held, rate, observations, history, None, curve, p.assets.bond_returns == "yield")
     lognormal, calibrated = (
         replace(each.expecting(wanted), mean_error=np.where(np.isnan(errors), each.mean_error, errors))
-        for each in (held, markets.calibrated(held, rate, observations, history))
+        for each in (held, believed)
     )
     model = p.assets.model or ("calibrated" if p.assets.prices else "lognormal")
     return (

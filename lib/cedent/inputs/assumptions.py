@@ -9,11 +9,11 @@ from cedent.errors import InputError, suggest
 from cedent.inputs import series
 from cedent.inputs.claims import terms_of
 from cedent.inputs.schema import Reserving
-from cedent.inputs.schema.reserving import InflationModel, ScenarioKeys
+from cedent.inputs.schema.reserving import CalibrationKeys, InflationModel, ScenarioKeys
 from cedent.loss import Severity, families, parametric
-from cedent.studies.reserving.calibrated import Calibration
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
 from cedent.studies.reserving.scenarios import Scenario
+from cedent.studies.reserving.spread import Calibration, FlatCalibration, Weights
 from cedent.studies.reserving.triangle import Triangle
 
 _CELLS_AT_FULL_DRAWS = 300
@@ -57,10 +57,16 @@ def _yearly_rates(index: pd.Series) -> tuple[float, float]:
     return rates.mean(), min(rates.std(ddof=min(1, len(rates) - 1)), 0.5)
 
 
+def _constants(keys: CalibrationKeys) -> Calibration | FlatCalibration:
+    if keys.flat:
+        return FlatCalibration(**keys.flat)
+    return Calibration(Weights(**dict(keys.whole)), Weights(**dict(keys.one_year)), keys.unseen_tail)
+
+
 def _scenario(p: Reserving, keys: ScenarioKeys, triangle: Triangle, indices: dict[str | None, pd.Series]) -> Scenario:
-    constants = Calibration(**p.calibration.model_dump(exclude={"tail_decay"}))
+    constants = _constants(p.calibration)
     as_paid = Scenario(keys.name, triangle, keys.factors, mid_year=p.timing == "mid_year", calibration=constants)
-    as_paid = replace(as_paid, extra_inflation=p.extra_inflation)
+    as_paid = replace(as_paid, extra_inflation=p.extra_inflation, shares_inflation=p.shared_inflation)
     if not keys.inflation:
         return as_paid
     index, params = indices[keys.index], keys.inflation.model_dump(exclude_none=True, exclude={"model"})

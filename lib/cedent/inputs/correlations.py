@@ -18,11 +18,13 @@ from cedent.vocabulary import plain
 _SHOWN_IN_FULL = 8
 
 
-def correlation_matrix(source: Source, key: str, spec: DataFile, names: list[str], other: str | None = None) -> Array:
+def correlation_matrix(
+    source: Source, key: str, spec: DataFile, names: list[str], other: str | None = None, unnamed: float = 0.0
+) -> Array:
     """In the order of `names`. Half the matrix will do.
 
     With `other`, the file that lists the names, all must be there and the rest is not used. Without it, a pair that is
-    left out is 0 and an unknown name is an error.
+    left out is `unnamed` and an unknown name is an error.
     """
     known = {plain(name): i for i, name in enumerate(names)}
 
@@ -48,7 +50,7 @@ def correlation_matrix(source: Source, key: str, spec: DataFile, names: list[str
     columns.check()
     matrix = np.where(np.isnan(matrix), matrix.T, matrix)
     if not other:
-        matrix = np.where(np.isnan(matrix), np.eye(len(names)), matrix)
+        matrix = np.where(np.isnan(matrix), np.where(np.eye(len(names)), 1, unnamed), matrix)
     columns.faults += _value_faults(matrix, names)
     columns.check()
     if clash := contradiction(matrix, names):

@@ -7,7 +7,8 @@ from cedent.loss.numerics import Array, Numbers
 
 DEGREES = 5
 _NORMALS = np.linspace(-5.5, 5.5, 441)
-STUDENTS = special.stdtrit(DEGREES, special.ndtr(_NORMALS))
+LEVELS = special.ndtr(_NORMALS)
+STUDENTS = special.stdtrit(DEGREES, LEVELS)
 CHANCES = special.softmax(-(_NORMALS**2) / 2)
 
 
@@ -16,9 +17,9 @@ def growth(surprise: Numbers) -> Numbers:
     return np.where(surprise < 0, np.exp(np.minimum(surprise, 0)), (1 + surprise / 2) ** 2)
 
 
-def mean_growth(scale: Numbers) -> Numbers:
-    """Of growth(scale · T), for Student's T."""
-    return growth(np.multiply.outer(scale, STUDENTS)) @ CHANCES
+def mean_growth(scale: Numbers, students: Array = STUDENTS) -> Numbers:
+    """Of growth(scale · T), for Student's T or another with these values at the same CHANCES."""
+    return growth(np.multiply.outer(scale, students)) @ CHANCES
 
 
 def shared_spread(normals: Array) -> Array:

@@ -119,6 +119,9 @@ def view(frame: pd.DataFrame, unit: str, formats: Mapping[str, str] | None = Non
     columns = [
         (name, kinds.get(name) or _kind(name), shown.iloc[:, i].tolist()) for i, name in enumerate(shown.columns)
     ]
+    heavy = [values for name, _, values in columns if "sd" in str(name).split("_") and np.inf in values]
+    for values in heavy:
+        values[:] = [np.nan if value == np.inf else value for value in values]
     amounts = [
         abs(v)
         for _, kind, values in columns
@@ -133,6 +136,8 @@ def view(frame: pd.DataFrame, unit: str, formats: Mapping[str, str] | None = Non
     for place, i in enumerate(of_triangle):
         texts[i] = [text.replace(figures.MISSING, "") for text in cells[place * len(shown) :][: len(shown)]]
     notes = [f"Amounts in {scaled_unit if unit else 'millions'}."] if amounts and scaled_unit else []
+    if heavy:
+        notes.append("A dash for a standard deviation means too heavy-tailed to have one.")
     if len(frame) > MOST_ROWS:
         notes.append(f"The first {MOST_ROWS} of {len(frame):,} rows; the workbook has them all.")
     return {

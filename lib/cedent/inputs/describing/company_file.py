@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cedent.company.description import Appetite, Business, Company, Renewal, lowest_retention
 from cedent.company.segment import Segment
 from cedent.errors import suggest
-from cedent.inputs import series
+from cedent.inputs import series, solvency_rules
 from cedent.inputs.assets import portfolio
 from cedent.inputs.describing import past, renewals
 from cedent.inputs.describing.dependence import catastrophes, dependence
@@ -44,6 +44,7 @@ def _business(
         booked=keys.booked,
         booked_is_net=keys.booked_is_net or p.booked_is_net,
         solvency_class=keys.solvency_class,
+        standard_sigma=solvency_rules.in_force(p.valuation)["classes"].get(keys.solvency_class, {}).get("reserve"),
     )
 
 
@@ -77,12 +78,12 @@ def company(p: CompanyFile) -> Company:
         capital=p.capital,
         booked=p.booked,
         booked_is_net=p.booked_is_net,
-        portfolio=portfolio(p, rates[0] if rates else None) if p.assets and has_next_year else None,
+        portfolio=portfolio(p, rates) if p.assets and has_next_year else None,
         spot_rates=rates,
         rate_sd=p.alm.rates.sd,
         extra_inflation=p.extra_inflation,
         catastrophes=catastrophes(p),
-        dependence=dependence(p, writing, True) if has_next_year else None,
+        dependence=dependence(p, writing, True, p.correlation) if has_next_year else None,
         renewals=quoted,
         appetite=Appetite(**appetite, is_ours="capital_cover" not in appetite),
         cost_of_capital=p.cost_of_capital,

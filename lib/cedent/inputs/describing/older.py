@@ -13,7 +13,7 @@ from cedent.company.segment import Segment
 from cedent.errors import suggest
 from cedent.inputs import cover, params
 from cedent.inputs.assets import portfolio
-from cedent.inputs.describing.dependence import catastrophes, dependence
+from cedent.inputs.describing.dependence import catastrophes, dependence, in_full
 from cedent.inputs.lines_of_business import build_line
 from cedent.inputs.meaning.of_triangles import last_day_of
 from cedent.inputs.schema import Alm, Reinsurance, Reserving
@@ -201,7 +201,8 @@ def of_alm(p: Alm) -> Company:
         portfolio=held,
         rate_sd=p.rates.sd,
         catastrophes=catastrophes(p),
-        dependence=dependence(p, list(lines), bool(p.run_off)),
+        dependence=dependence(p, list(lines), bool(p.run_off), 0),
+        usual_dependence=in_full(p, list(lines)),
         seed=p.seed,
         rarest=min(p.levels),
         totals=Totals(

@@ -112,6 +112,8 @@ class Assets(Reading):
     """Standard errors of the yearly mean log returns, in place of the estimated ones."""
     durations: dict[Name, Annotated[NonNegative, Field(le=100)]] = {}
     """Each bond holding's modified duration, in years."""
+    bond_returns: Literal["yield", "past"] = "yield"
+    """Under the calibrated model: whether a bond is expected to earn today's yield, or as its past suggests."""
     move: Move | None = None
     """Tries another allocation as today's."""
 
@@ -219,9 +221,11 @@ class DependenceKeys(Block):
     """How losses go together. A positive correlation means bad together."""
 
     correlations: DataFile | None = None
-    """A matrix over any of the lines' names, `run_off` and `investments`, or one number. A pair left out is 0."""
+    """A matrix over any of the lines' names, `run_off` and `investments`, or one number."""
     between_lines: Annotated[Number, Field(ge=-1, le=1)] | None = None
     """One correlation for every pair of lines. A number under `correlations` is read as this."""
+    others: Share | None = None
+    """The correlation of every pair that is not named. By default a company's `correlation`, and 0 in an ALM file."""
     copula: Literal["normal", "t"] = "normal"
     """Under `t`, very bad years come together more often."""
     degrees: Annotated[Number, Field(ge=1, le=1000)] | None = None

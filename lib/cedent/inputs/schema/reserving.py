@@ -171,21 +171,68 @@ class TailChoice(Judgement):
         return self
 
 
+class WholeWeights(Block):
+    """The weights in the scale of the whole reserve's range."""
+
+    paid: NonNegative = 0.58
+    """Of Mack's error, without incurred claims."""
+    incurred: NonNegative = 0.49
+    """Of that error, with incurred claims."""
+    disagreement: NonNegative = 0.41
+    """Of the spread between the methods."""
+    run_off: NonNegative = 0.74
+    """Of the size of the book's own last run-off results."""
+    floor: NonNegative = 0.13
+    """The error that no data remove, as a share of the reserve."""
+    tail: NonNegative = 0.24
+    """Of the tail's share of the reserve."""
+
+
+class OneYearWeights(Block):
+    """The weights in the scale of next year's loss on the reserve."""
+
+    paid: NonNegative = 1.08
+    """Of Merz and Wüthrich's error, without incurred claims."""
+    incurred: NonNegative = 0.34
+    """Of that error, with incurred claims."""
+    disagreement: NonNegative = 0.62
+    """Of the spread between the methods."""
+    run_off: NonNegative = 0.55
+    """Of the size of the book's own last run-off results."""
+    floor: NonNegative = 0.05
+    """The error that no data remove, as a share of the reserve."""
+
+
 class CalibrationKeys(Block):
     """The constants of the calibrated range, which scripts/calibrate.py fits to your own outcomes."""
 
-    paid: NonNegative = 0.9
-    """The weight of Mack's error and the floor, without incurred claims."""
-    incurred: NonNegative = 0.55
-    """That weight with incurred claims."""
-    floor: NonNegative = 0.22
-    """The model error that no volume of data removes, as a share of the reserve."""
-    disagreement: NonNegative = 0.7
-    """The weight of the spread between the methods."""
+    whole: WholeWeights = WholeWeights.model_construct()
+    """For the whole reserve."""
+    one_year: OneYearWeights = OneYearWeights.model_construct()
+    """For next year's loss on it."""
+    unseen_tail: NonNegative = 0.07
+    """From paid claims alone: the weight of a tail that the triangle does not show."""
     tail_decay: Annotated[Number, Field(ge=1.5, le=10)] = 3.5
     """For `tail: auto`: the power of age at which development dies away."""
-    tail_weight: NonNegative = 0.9
-    """For `tail: auto`: the weight of the tail's share of the reserve, and of the floor once more."""
+    paid: NonNegative | None = None
+    """This or any key below asks for the flat range. Its weight of Mack's error and the floor; 0.9 if left out."""
+    incurred: NonNegative | None = None
+    """That weight with incurred claims; 0.55 if left out."""
+    floor: NonNegative | None = None
+    """Its model error, as a share of the reserve; 0.22 if left out."""
+    disagreement: NonNegative | None = None
+    """Its weight of the spread between the methods; 0.7 if left out."""
+    tail_weight: NonNegative | None = None
+    """Its weight of an estimated tail's share, and of the floor once more; 0.9 if left out."""
+
+    @property
+    def flat(self) -> dict[str, float]:
+        """The constants that are given of the flat range."""
+        return self.model_dump(include={"paid", "incurred", "floor", "disagreement", "tail_weight"}, exclude_none=True)
+
+    def idle(self) -> dict[str, Any]:
+        why = self.flat and f"`{next(iter(self.flat))}` asks for the flat range"
+        return dict.fromkeys(("whole", "one_year", "unseen_tail"), why)
 
 
 class InflationModel(Block):
@@ -305,6 +352,8 @@ class ReservingKeys(Block):
     """Whether the default scenarios include the calibrated ones."""
     calibration: CalibrationKeys = CalibrationKeys.model_construct()
     """The constants of the calibrated range."""
+    shared_inflation: bool = True
+    """Whether all lines meet one random inflation, whose surprise in a year counts in full in that year's loss."""
     decision: Text | None = None
     """The scenario that the findings lead with; by default a calibrated one, with the most sources of risk."""
     simulations: Draws = 100_000

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import Average, ChosenMethod, Excluded, HandFactor
 from cedent.reading.periods import labelled_periods
 from cedent.studies.reserving.methods import reserves_by
-from cedent.studies.reserving.tail import fit_tail
+from cedent.studies.reserving.tail_curve import fit_tail
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import plain, word
 
@@ -22,8 +21,8 @@ Choice = Callable[[Triangle], tuple[str, Triangle]]
 
 def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
     history = []
-    triangle = triangle.selecting(
-        tail_rule="case_reserves" if p.tail == "case_reserves" else "auto", tail_decay=p.calibration.tail_decay
+    triangle = triangle.ended(
+        rule="case_reserves" if p.tail == "case_reserves" else "auto", decay=p.calibration.tail_decay
     )
     for key, reason, choose in _choices(p):
         try:
@@ -125,7 +124,7 @@ def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
     choice = p.tail_choice
     if choice is None or choice.factor:
         factor = choice.factor if choice and choice.factor else float(p.tail)
-        return f"The tail factor is {given(factor)}", replace(triangle, tail=factor).selecting(tail_rule="factor")
+        return f"The tail factor is {given(factor)}", triangle.ended(rule="factor", factor=factor)
     curve = choice.curve or "exponential"
     tail = fit_tail(triangle, curve, choice.skip)
     shown = fixed(tail.factor, 4 if tail.factor > 1.001 else 6)
@@ -133,8 +132,7 @@ def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
         f"An {word(curve, False)} curve gives a tail factor of {shown}, paid over "
         f"{count(len(tail.years), 'year')}; its excess over 1 has an error of about {percent(tail.error)}"
     )
-    choices: dict[str, Any] = {"tail_years": tail.years, "tail_error": tail.error, "tail_rule": "fitted"}
-    return what, replace(triangle, tail=tail.factor).selecting(**choices)
+    return what, replace(triangle, ending=tail)
 
 
 def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:

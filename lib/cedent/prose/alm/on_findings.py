@@ -174,7 +174,7 @@ def _dependence(insurer: Insurer) -> str:
     """From the matrix in use, less the reserves where there are none."""
     count = sum(not each.is_event for each in insurer.lines)
     matrix = insurer.dependence.correlations if insurer.dependence else np.eye(count + 2)
-    lines, owed = matrix[:count], [each for each in insurer.reserves if np.ptp(each.losses)]
+    lines, owed = matrix[:count], [each for each in insurer.reserves if each.sd]
     pairs = {"lines": lines[:, :count][np.triu_indices(count, 1)], "claims and investments": lines[:, -1]}
     if owed or insurer.run_off_sd:
         among = reserve_correlations(

@@ -90,7 +90,7 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
     ]
     reserves = [
         f"{each.name} ({report.amount(each.payments.sum())}, with a one-year standard deviation of "
-        f"{report.amount(each.losses.std())})"
+        f"{report.amount(each.sd)})"
         for each in insurer.reserves
     ]
     normal = (

@@ -34,14 +34,11 @@ def claims(report: Report, table: pd.DataFrame) -> None:
     report.text(
         f"Claims are expected to total {report.amount(total['mean'])}"
         + (f", with a standard deviation of {report.amount(total.sd)}." if isfinite(total.sd) else "."),
-        "Where the largest claims have no ceiling, the standard deviation or the skewness may not exist."
-        if table.skewness.isna().any()
-        else "",
     )
     if len(wild := table.line[:-1][np.isinf(table.sd[:-1])]):
         report.warning(
-            f"The claims of {listing(wild)} have no finite variance. Percentiles are still exact; "
-            "standard deviations and their shares do not exist.",
+            f"The claims of {listing(wild)} are too heavy-tailed to have a standard deviation. Their percentiles "
+            "are still exact.",
             at_stake=0,
         )
 
@@ -70,6 +67,7 @@ def _model(held: Portfolio) -> list[str]:
         "Returns have heavy tails, and the holdings fall together.",
         f"Since {years} years say little about a mean return, any that was not set is drawn towards the risk-free "
         "rate plus a reward for risk.",
+        f"Taken as bonds, which are expected to earn today's yield: {listing(held.bonds)}." if held.bonds else "",
         f"Taken as cash, with no risk: {listing(held.cash)}." if held.cash else "",
         f"The prices of {listing(held.unsmoothed)} move too smoothly, so their risk is raised." * bool(held.unsmoothed),
     ]

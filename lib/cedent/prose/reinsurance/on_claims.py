@@ -69,7 +69,7 @@ def result(report: Report, book: Book, summary: pd.DataFrame) -> None:
     report.text(
         f"The premium is {percent(abs(row.loading), 3)} {'above' if row.loading >= 0 else 'below'} expected claims, "
         f"and the line makes a loss in {one_in(row.loss_probability)}.",
-        "The model allows a tail so heavy that the standard deviation is infinite; quantiles and TVaR still exist."
+        "The model is too heavy-tailed to have a standard deviation; quantiles and TVaR still exist."
         if row.sd == inf
         else "",
     )

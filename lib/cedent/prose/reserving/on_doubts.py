@@ -8,6 +8,9 @@ from cedent.figures import percent
 from cedent.report.writer import Report
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.triangle import Triangle
+from cedent.vocabulary import word
+
+_WIDE_DISAGREEMENT = 0.6  # from the lowest method to the highest, as a share of the reserve
 
 
 def _thin_factors(report: Report, triangle: Triangle, table: pd.DataFrame, reserve: float) -> None:
@@ -28,7 +31,7 @@ def _unfinished(report: Report, triangle: Triangle, signs: dict[str, float]) -> 
         "factors": "the last factors, carried on, would add about {} to the chain ladder",
         "case reserves": "case reserves like those of the oldest origin point to about {} of later payments",
     }
-    if signs and triangle.selection.is_tail_chosen:
+    if signs and triangle.ending.is_chosen:
         report.warning(
             f"The tail is {report.amount(signs['case reserves'])} less than the open case reserves imply, going "
             "by the oldest origin.",
@@ -41,6 +44,26 @@ def _unfinished(report: Report, triangle: Triangle, signs: dict[str, float]) -> 
             f"Development has not ended at the last age: {evidence}.",
             at_stake=max(signs.values()),
             mend="Set tail: auto with a calibrated scenario, or a factor, or tail: 1 if nothing more is paid.",
+        )
+
+
+def _disagreement(report: Report, lead: Simulated) -> None:
+    """Between the blend's methods, on the origins for which the actuary has chosen none."""
+    scenario = lead.scenario
+    if not scenario.is_calibrated:
+        return
+    found = scenario.calibrated.blend
+    is_open = ~np.isin(np.arange(len(found.reserves)), list(scenario.given.selection.reserves))
+    totals = pd.Series({name: np.where(is_open, own, found.reserves).sum() for name, own in found.members.items()})
+    gap = totals.max() - totals.min()
+    if gap > _WIDE_DISAGREEMENT * scenario.calibrated.spread.base:
+        low, high = (
+            f"{report.amount(totals[name])} ({word(name, False)})" for name in (totals.idxmin(), totals.idxmax())
+        )
+        report.warning(
+            f"The methods disagree widely: from {low} to {high}. The best estimate is their mean.",
+            at_stake=gap / 2,
+            mend="See where they part in the table methods, and choose for those origins with select_methods.",
         )
 
 
@@ -90,6 +113,7 @@ def doubts(
     """The warnings on the reserve."""
     given = lead.scenario.given
     _thin_factors(report, given, factors, given.future.sum())
-    if not (lead.scenario.is_calibrated and given.selection.tail_rule == "auto"):
+    if not (lead.scenario.is_calibrated and given.ending.rule == "auto"):
         _unfinished(report, given, unfinished)
+    _disagreement(report, lead)
     _doubts(report, lead, margins, percentiles)

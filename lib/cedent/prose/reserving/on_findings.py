@@ -9,10 +9,11 @@ import pandas as pd
 from cedent import figures
 from cedent.figures import level, listing, percent
 from cedent.report.writer import Report
-from cedent.studies.reserving.calibrated import BOOKS, TRACK_RECORD, Calibration
+from cedent.studies.reserving.calibrated import BOOKS, TRACK_RECORD
 from cedent.studies.reserving.scenarios import Scenario, Simulated
+from cedent.studies.reserving.spread import Calibration
+from cedent.studies.reserving.tail import Tail
 from cedent.studies.reserving.total import TotalReserve
-from cedent.studies.reserving.triangle import Selection
 
 
 def _left_out(scenario: Scenario) -> list[str]:
@@ -195,12 +196,15 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
 
 
 def _track_record(scenario: Scenario) -> str:
-    own = scenario.given.selection
-    if scenario.calibration != Calibration() or own.of_the_tail != Selection(tail_rule=own.tail_rule):
-        return "It uses constants of your own, so our record on real outcomes does not apply to it."
-    is_auto = scenario.given.selection.tail_rule == "auto"
-    inside, above = TRACK_RECORD[is_auto, scenario.calibrated.spread.has_incurred]
-    how = "cut to six years and set against their later cost" if is_auto else "with no tail, against later payments"
+    ending = scenario.given.ending
+    if scenario.calibration != Calibration() or ending.decay != Tail.decay:
+        return "It has other constants than ours, so our record on real outcomes does not apply to it."
+    inside, above = TRACK_RECORD[not ending.is_none, scenario.calibrated.spread.has_incurred]
+    how = (
+        "with no tail, against later payments"
+        if ending.is_none
+        else "cut to six years and set against their later cost"
+    )
     return (
         f"On {BOOKS} real US books, {how}, such 90% ranges held {inside:.0%} of the outcomes, "
         f"and the 99% figure was exceeded in {percent(above, 1)} of them."

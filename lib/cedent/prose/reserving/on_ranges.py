@@ -33,13 +33,21 @@ def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
     if table.method.str.endswith(ADJUSTED).any():
         caption += " Adjusted means to the same tail, by whole years, and for claims up to the valuation date."
     report.table("blend", table, caption)
-    parts = {"mack": model.spread.mack, "disagreement": model.spread.disagreement, "scale": model.scale}
-    report.data("calibration", [parts | {"one_year_share": model.blend.one_year_share}])
-    triangle = lead.scenario.triangle
+    spread, triangle = model.spread, lead.scenario.triangle
+    parts = {"mack": spread.mack, "disagreement": spread.disagreement, "scale": model.scale}
+    own = {"one_year_share": model.blend.one_year_share, "run_off": spread.run_off, "tail": spread.tail}
+    report.data("calibration", [parts | own | {"one_year_scale": model.one_year_scale}])
+    shown = [
+        f"Mack's error is {percent(spread.mack)} of the reserve",
+        f"the methods differ by {percent(spread.disagreement)}",
+    ]
+    scales = f"the range's scale is {percent(model.scale)}"
+    if model.one_year_scale is not None:
+        shown.append(f"its own run-off has been about {percent(spread.run_off)} a year")
+        scales += f", and that of one year {percent(model.one_year_scale)}"
     report.text(
-        f"Mack's error is {percent(model.spread.mack)} of the reserve, and the methods differ by "
-        f"{percent(model.spread.disagreement)}. With the floor and the weights, the range's scale is "
-        f"{percent(model.scale)}.",
+        f"{listing(shown)}. With the floor and the weights, {scales}.",
+        "The keys under calibration ask for the flat range, whose floor is large." * (model.one_year_scale is None),
         "With no premiums, Cape Cod takes the business to have grown steadily." if triangle.premium is None else "",
         "Origins with a method chosen by hand take that method's reserve." if triangle.selection.reserves else "",
     )
@@ -49,6 +57,35 @@ def by_origin(report: Report, table: pd.DataFrame) -> None:
     """Show the table of `by_origin`."""
     caption = "The reserve by origin. Each percentile is shared out, so that the origins add up to it."
     report.table("by_origin", table, caption, table if len(table) <= 40 else table.tail(25))
+
+
+def run_off_results(report: Report, table: pd.DataFrame, one_year: pd.DataFrame, lead: Simulated) -> None:
+    """Show the table of `run_off_results`, beside the range of `one_year`."""
+    best, loss = lead.expected_payments.sum(), one_year.set_index("level").loss
+    shown = table.astype({"year": str}).rename(columns={"opening": "Opening reserve", "share": "Loss over the reserve"})
+    formats = {"Opening reserve": "amount", "Loss over the reserve": "percent"}
+    caption = "How our own estimate would have run off in past years. A negative loss is a release."
+    report.table("run_off_results", table, caption, shown, formats)
+    if len(table) and best > 0 and loss[0.95] > 0:
+        report.text(
+            f"Next year's loss is between {percent(loss[0.05] / best)} and {percent(loss[0.95] / best)} of the reserve "
+            "in 9 years of 10."
+        )
+
+
+def reserve_risk(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `reserve_risk`."""
+    names = {
+        "sigma": "Our σ",
+        "loss_1_in_200": "Our 1-in-200 loss",
+        "standard_sigma": "Standard σ",
+        "three": "Standard 3 σ",
+    }
+    shown = table.assign(three=3 * table.standard_sigma).dropna(axis=1, how="all").rename(columns=names)
+    caption = "Next year's risk, as shares of each gross reserve."
+    if table.standard_sigma.notna().any():
+        caption += " Solvency II's standard formula takes 3 σ for 1 year in 200, whatever the size of the book."
+    report.table("reserve_risk", table, caption, shown, dict.fromkeys(names.values(), "percent"))
 
 
 def one_year(report: Report, table: pd.DataFrame) -> None:

@@ -94,7 +94,8 @@ def prices(report: Report, pairs: pd.DataFrame, lead: pd.DataFrame) -> None:
         )
     if lead.advantage.isna().any():
         report.text(
-            "A dash means that there is no price: the reinsurer's variance is infinite, "
+            "A dash means that there is no price: the reinsurer's side is too heavy-tailed to have a standard "
+            "deviation, "
             "or no claim reaches the retention."
         )
 

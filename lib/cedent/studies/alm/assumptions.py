@@ -51,6 +51,7 @@ def capital_sensitivity(insurer: Insurer) -> pd.DataFrame:
         ("Next year's claims", level, effect(_LEVEL * claims)),
         ("The spread of claims", spread, effect(_SPREAD * (claims - insurer.expected_claims))),
         ("The reserves' best estimate", level, _LEVEL * sum(each.payments.sum() for each in insurer.reserves)),
+        ("The reserves' tail", "twice as large", sum(max(each.tail, 0) for each in insurer.reserves)),
         ("The spread of reserves", spread, effect(_SPREAD * sampled.total_run_off)),
         ("The volatility of investments", spread, effect(_SPREAD * investments)),
         ("Expected returns", "a standard error lower", held.gain_error(held.values)),

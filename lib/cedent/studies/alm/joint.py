@@ -50,14 +50,22 @@ def reserve_correlations(families: Sequence[Family | None], correlation: float) 
     return np.where(np.eye(len(families)), 1.0, rows)
 
 
+def _rising(draws: Array) -> Array:
+    """As np.quantile, which is very slow at so many levels."""
+    return np.interp(LEVELS, np.linspace(0, 1, len(draws)), np.sort(draws))
+
+
 def reserve_losses(reserves: Sequence[Reserve], normal_sd: float, correlation: float, seed: int) -> dict[str, Array]:
-    """Each reserve's loss, joined with the others only."""
-    # As np.quantile, which is very slow at so many levels.
-    rising = {
-        each.name: np.interp(LEVELS, np.linspace(0, 1, len(each.losses)), np.sort(each.losses))
-        for each in reserves
-        if np.ptp(each.losses)
-    }
+    """Each reserve's loss, joined with the others only. A year's inflation is the same for them all."""
+    losses, years = _own_losses(reserves, normal_sd, correlation, seed), stream(seed, "prices").permutation(len(LEVELS))
+    for each in reserves:
+        if each.of_inflation is not None:
+            losses[each.name] = losses.get(each.name, 0) + _rising(each.of_inflation)[years]
+    return losses
+
+
+def _own_losses(reserves: Sequence[Reserve], normal_sd: float, correlation: float, seed: int) -> dict[str, Array]:
+    rising = {each.name: _rising(each.losses) for each in reserves if np.ptp(each.losses)}
     if normal_sd:
         rising[NORMAL_RUN_OFF] = normal_sd * special.ndtri(LEVELS)
     if len(rising) < 2:

@@ -32,6 +32,12 @@ class Reserve(Shown):
     payments: Array
     rates: Array
     family: Family | None = None
+    of_inflation: Array | None = None  # draws of a further loss, from the inflation that all the reserves meet
+    tail: float = 0.0  # what of its payments lies past the triangle's last age
+
+    @property
+    def sd(self) -> float:
+        return float(np.hypot(self.losses.std(), 0 if self.of_inflation is None else self.of_inflation.std()))
 
     def present_value(self, shift: Numbers = 0.0) -> Numbers:
         """After a parallel move in rates."""
@@ -45,7 +51,7 @@ class Reserve(Shown):
     _shown = "losses name payments present_value times"
 
     def _facts(self) -> dict[str, Any]:
-        return {"name": self.name, "best estimate": self.payments.sum(), "one-year sd": self.losses.std()}
+        return {"name": self.name, "best estimate": self.payments.sum(), "one-year sd": self.sd}
 
 
 def liabilities(reserves: Sequence[Reserve], portfolio: Portfolio, shift: float = 0.01) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The calibrated model of returns: what a short history of prices can say about next year."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,10 @@ from cedent.studies.alm.returns import Portfolio, estimate
 _REWARDED_UP_TO = 0.2  # a share index's volatility; more than that can be diversified away, and earns nothing
 _MOST_SMOOTHING = 0.9
 _CASH_NAMES = re.compile(r"\b(cash|deposits?|bills|money market)\b", re.IGNORECASE)
+_BOND_NAMES = re.compile(
+    r"\b(bonds?|gilts?|treasur(y|ies)|fixed income|govies|\w*obligation\w*|\w*anleihen?)\b", re.IGNORECASE
+)
+_TERM_PREMIUM, _LONG_BONDS = 0.1, 0.1  # of the volatility, counted up to that of long bonds: at most a point
 _STEADY = 0.005
 
 
@@ -75,6 +80,11 @@ def _is_cash(held: Portfolio, history: PriceHistory | None) -> Array:
     return found & (held.durations + 0 * held.values <= 1)
 
 
+def _is_bond(held: Portfolio) -> Array:
+    is_named = np.array([bool(_BOND_NAMES.search(name.replace("_", " "))) for name in held.names])
+    return is_named | (held.durations + 0 * held.values > 0)
+
+
 def _unsmoothed(held: Portfolio, history: PriceHistory, smoothing: Array) -> Portfolio:
     """A valuation is part last period's and part the true price (Geltner 1993). This gives the true price's moves."""
     if not smoothing.any():
@@ -91,18 +101,30 @@ def calibrated(
     observations: float,
     history: PriceHistory | None = None,
     beliefs: Beliefs | None = None,
+    curve: Sequence[float] | None = None,
+    bonds_earn_their_yield: bool = True,
 ) -> Portfolio:
-    """From the lognormal estimates. With no risk-free `rate`, the largest holding of cash gives its latest year's."""
+    """From the lognormal estimates. With no risk-free `rate`, the largest holding of cash gives its latest year's.
+
+    A bond's past mostly tells how rates have moved. So where today's rate is known, it earns the spot rate of the
+    `curve` at its duration, or a single rate plus a small premium for its term.
+    """
     beliefs, is_cash, names = beliefs or Beliefs(), _is_cash(held, history), np.array(held.names)
     smoothing = history.smoothing * ~is_cash if history else np.zeros(len(names))
     true = _unsmoothed(held, history, smoothing) if history else held
     latest = np.expm1(history.by_year[-1]) if history else held.expected
+    is_bond = _is_bond(held) & ~is_cash & bool(bonds_earn_their_yield and (rate is not None or is_cash.any()))
     if rate is None:
         rate = float(latest[is_cash][held.values[is_cash].argmax()]) if is_cash.any() else 0.0
     sd, weight = true.log_sd * ~is_cash, held.years_observed + beliefs.years
     credibility = held.years_observed / weight * ~is_cash
     believed = np.log1p(rate + beliefs.reward * np.minimum(sd, _REWARDED_UP_TO))
     expected = np.expm1(credibility * np.log1p(held.expected) + (1 - credibility) * believed)
+    spot_rates = curve or [rate]
+    yields = np.interp(held.durations + 0 * held.values, np.arange(1, len(spot_rates) + 1), spot_rates)
+    if len(spot_rates) == 1:
+        yields = yields + _TERM_PREMIUM * np.minimum(sd, _LONG_BONDS)
+    expected = np.where(is_bond, yields, expected)
     error_of_mean, error_of_sd = 1 / weight, 1 / (2 * observations)
     return replace(
         true,
@@ -111,5 +133,6 @@ def calibrated(
         has_heavy_tails=True,
         risk_free_rate=rate,
         cash=names[is_cash].tolist(),
+        bonds=names[is_bond].tolist(),
         unsmoothed=names[smoothing > 0.1].tolist(),
     ).expecting(expected)

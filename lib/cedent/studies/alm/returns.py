@@ -23,7 +23,7 @@ class Portfolio(Shown):
     """Holdings, with the yearly mean and sd of their log returns, that mean's standard error and bounds on shares.
 
     With `has_heavy_tails`, `log_mean` is the median and `log_sd` the scale of Student's t. A lognormal portfolio has
-    its `calibrated` counterpart. `cash` and `unsmoothed` name the holdings that the calibrated model took so.
+    its `calibrated` counterpart. `cash`, `bonds` and `unsmoothed` name the holdings that this model took so.
     """
 
     names: list[str]
@@ -41,6 +41,7 @@ class Portfolio(Shown):
     cash: Sequence[str] = ()
     unsmoothed: Sequence[str] = ()
     risk_free_rate: float = 0.0
+    bonds: Sequence[str] = ()
 
     @property
     def total(self) -> float:

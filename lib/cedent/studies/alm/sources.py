@@ -104,8 +104,8 @@ class Dependence:
         return ranks
 
 
-def equal_correlations(lines: int, correlation: float) -> Array:
-    """One correlation for every pair of lines, and none with the run-off or the investments."""
-    matrix = np.eye(lines + 2)
+def equal_correlations(lines: int, correlation: float, others: float = 0.0) -> Array:
+    """One correlation for every pair of lines, and another for those with the run-off or the investments."""
+    matrix = np.where(np.eye(lines + 2), 1.0, others)
     matrix[:lines, :lines] = np.where(np.eye(lines), 1, correlation)
     return matrix

@@ -11,8 +11,7 @@ from cedent.showing import Shown
 from cedent.studies.reserving.chain_ladder import Errors
 from cedent.studies.reserving.methods import METHODS, case_reserves, recent_factors, reserves_by
 from cedent.studies.reserving.regroup import in_years
-from cedent.studies.reserving.tail import paid_share_at_last_age, with_auto_tail
-from cedent.studies.reserving.triangle import Triangle, ratio
+from cedent.studies.reserving.triangle import Selection, Triangle, ratio
 from cedent.vocabulary import ADJUSTED, METHOD_NEEDS, STANDARD_METHODS
 
 _UNMEASURED_ERROR = 0.5  # as a share of the reserve, where the triangle is too small for Mack's
@@ -52,7 +51,7 @@ def _member_names(triangle: Triangle) -> list[str]:
 
 def _incurred_ultimate(method: str, triangle: Triangle) -> Array:
     """A tail is all that is paid past the last age, whatever the case reserves there say; a curve only adds to them."""
-    rule, level = triangle.selection.tail_rule, paid_share_at_last_age(triangle) * triangle.tail
+    rule, level = triangle.ending.rule, triangle.paid_share_at_last_age * triangle.tail
     if rule != "factor" and (rule != "fitted" or level < 1 or triangle.tail == 1):
         return METHODS[method](triangle)
     if method == "case_reserves":
@@ -73,7 +72,7 @@ def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
 
 
 def _blend(triangle: Triangle, names: list[str]) -> Blend:
-    triangle = with_auto_tail(triangle)
+    triangle = triangle.with_tail
     members = _members(triangle, names)
     reserves = np.mean(list(members.values()), axis=0)
     mack, one_year, _ = Errors(triangle).of(triangle.earned)
@@ -88,10 +87,16 @@ def _blend(triangle: Triangle, names: list[str]) -> Blend:
 
 def _unselected(triangle: Triangle) -> Triangle:
     """Without the choices that have no counterpart in another grain."""
-    selection = triangle.selection.of_the_tail
     incurred = triangle.incurred and _unselected(triangle.incurred)
     nothing = np.zeros_like(triangle.excluded)
-    return replace(triangle, excluded=nothing, tail=1, selection=selection, expected_ratios=None, incurred=incurred)
+    return replace(
+        triangle,
+        excluded=nothing,
+        ending=triangle.ending.bare,
+        selection=Selection(),
+        expected_ratios=None,
+        incurred=incurred,
+    )
 
 
 def _through_years(triangle: Triangle, yearly: Triangle, rows: Array, names: list[str]) -> Blend:

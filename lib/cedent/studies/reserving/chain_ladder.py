@@ -39,7 +39,7 @@ class Errors:
         through_factor = (total - own) / (volumes + new)
         process = own * (1 + through_factor) ** 2 + (new - own) * through_factor**2
         one_year = np.sum(onward**2 * squares * (process + (own + through_factor * new) ** 2 / volumes))
-        in_tail = (weights @ t.fitted[rows, -1] * (t.tail - 1)) ** 2 * np.expm1(t.selection.tail_error**2)
+        in_tail = (weights @ t.fitted[rows, -1] * (t.tail - 1)) ** 2 * np.expm1(t.ending.error**2)
         # One more factor joins those that the tail's curve runs through.
         return (mack + in_tail) ** 0.5, (one_year + in_tail / len(t.ages)) ** 0.5, None
 

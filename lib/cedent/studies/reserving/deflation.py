@@ -35,7 +35,7 @@ def _with_real_tail(paid: Triangle, real: Triangle) -> Triangle:
     years = np.arange(1, len(nominal) + 1) + (paid.calendar[oldest, -1] - paid.now) / paid.periods_a_year
     to_real = np.clip(ratio(paid.fitted[oldest, -1:], real.fitted[oldest, -1:], paid.scale), 0.01, 2)
     logs = np.log1p(np.cumsum(np.diff(nominal, prepend=1) / (1 + real.past_inflation) ** years) * to_real)
-    return replace(real, tail=float(np.exp(logs[-1]))).selecting(tail_years=tuple(np.diff(logs, prepend=0) / logs[-1]))
+    return real.ended(factor=float(np.exp(logs[-1])), years=tuple(np.diff(logs, prepend=0) / logs[-1]))
 
 
 def deflated(paid: Triangle, index: pd.Series) -> Triangle:

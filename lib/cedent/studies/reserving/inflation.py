@@ -17,6 +17,7 @@ class Inflation:
     params: dict[str, float]
     shock_probability: float = 0.0
     shock_size: float = 0.0
+    for_one_year: bool = False  # later years are then as expected, given the first
 
     @property
     def has_shocks(self) -> bool:
@@ -26,22 +27,32 @@ class Inflation:
     def varies(self) -> bool:
         return bool(self.params.get("sd") or self.params.get("low") != self.params.get("high"))
 
+    @property
+    def is_random(self) -> bool:
+        return self.varies or self.has_shocks
+
+    def _as_far_as_known(self, drawn: Array, mean: float) -> Array:
+        if self.for_one_year:
+            drawn[1:] = mean
+        return drawn
+
     def rates(self, rng: np.random.Generator, shocks: np.random.Generator, years: int, draws: int) -> Array:
         """A row a year and a column a draw."""
-        p, shape = self.params, (years, draws)
+        p, shape, known = self.params, (years, draws), self._as_far_as_known
         if self.model == "constant":
             rates = np.full(shape, p["rate"])
         elif self.model == "uniform":
-            rates = rng.uniform(p["low"], p["high"], shape)
+            rates = known(rng.uniform(p["low"], p["high"], shape), (p["low"] + p["high"]) / 2)
         elif self.model == "normal":
-            rates = rng.normal(p["mean"], p["sd"], shape)
+            rates = known(rng.normal(p["mean"], p["sd"], shape), p["mean"])
         else:
-            rates, last = rng.normal(0, p["sd"], shape), p["start"]
+            rates, last = known(rng.normal(0, p["sd"], shape), 0), p["start"]
             for year in rates:
                 year += last + p["speed"] * (p["mean"] - last)
-                last = year  # type: ignore[assignment]
+                last = year
         if self.has_shocks:
-            rates += self.shock_size * (shocks.random(shape) < self.shock_probability)
+            struck = (shocks.random(shape) < self.shock_probability).astype(float)
+            rates += self.shock_size * known(struck, self.shock_probability)
         return np.maximum(rates, -0.99, out=rates)
 
 

@@ -10,7 +10,7 @@ from cedent.studies.reserving.triangle import Selection, Triangle, ratio
 
 def _tail_growth(triangle: Triangle, rng: np.random.Generator, draws: int) -> Array:
     """Each tail step's factor less 1, a row a step. A fitted tail has a lognormal error."""
-    growth, error = triangle.steps[len(triangle.factors) :, None] - 1, triangle.selection.tail_error
+    growth, error = triangle.steps[len(triangle.factors) :, None] - 1, triangle.ending.error
     return growth * rng.lognormal(-(error**2) / 2, error, draws) if error else growth
 
 

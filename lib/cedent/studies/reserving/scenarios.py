@@ -10,11 +10,11 @@ import pandas as pd
 
 from cedent.loss.numerics import Array, stream
 from cedent.showing import Shown
-from cedent.studies.reserving.calibrated import Calibrated, Calibration
+from cedent.studies.reserving.calibrated import Calibrated
 from cedent.studies.reserving.deflation import deflated
 from cedent.studies.reserving.inflation import Inflation
 from cedent.studies.reserving.sampling import Bootstrap, Resampler
-from cedent.studies.reserving.tail import with_auto_tail
+from cedent.studies.reserving.spread import Calibration, FlatCalibration
 from cedent.studies.reserving.triangle import Triangle
 
 _LOG_STEP, _LOG_REACH = 1e-3, 10
@@ -38,10 +38,11 @@ class Scenario(Shown):
     inflation: Inflation | None = None
     index: pd.Series | None = None
     mid_year: bool = False
-    calibration: Calibration = Calibration()
+    calibration: Calibration | FlatCalibration = Calibration()
     past_inflation_sd: float = 0.0
     share_of_draws: float = 1.0
     extra_inflation: float = 0.0  # a year, on every payment from the valuation date, above all else
+    shares_inflation: bool = True  # with other lines; and a year's surprise in it is then all that year's loss
 
     def extra_prices(self, periods: int) -> Array:
         """What that inflation makes of each future period's payments."""
@@ -50,7 +51,7 @@ class Scenario(Shown):
     @cached_property
     def triangle(self) -> Triangle:
         """The one that is developed."""
-        paid = with_auto_tail(self.given) if self.is_calibrated else self.given
+        paid = self.given.with_tail if self.is_calibrated else self.given
         return paid if self.index is None else deflated(paid, self.index)
 
     @property
@@ -59,7 +60,7 @@ class Scenario(Shown):
 
     @cached_property
     def calibrated(self) -> Calibrated:
-        return Calibrated(self.given, self.triangle, self.calibration, _inflation_counted_twice(self))
+        return Calibrated(self.given, self.triangle, self.calibration, inflation_counted_twice(self))
 
     @property
     def cells(self) -> Array:
@@ -95,6 +96,7 @@ class Simulated(Shown):
     seed: int
     varies: bool
     has_too_few_cells: bool  # for the bootstrap that was asked for
+    price_factors: Array | None = None  # where inflation is random and shared: what it makes of each draw
 
     @property
     def cells(self) -> Array:
@@ -148,7 +150,7 @@ def price_levels(
     extra = scenario.extra_prices(periods)[:, None]
     if scenario.inflation is None:
         return extra
-    random, a_year = scenario.inflation.varies or scenario.inflation.has_shocks, scenario.triangle.periods_a_year
+    random, a_year = scenario.inflation.is_random, scenario.triangle.periods_a_year
     growth = 1 + scenario.inflation.rates(rng, shocks, -(-periods // a_year), draws if random else 1)
     if a_year > 1:
         growth = np.repeat(growth ** (1 / a_year), a_year, axis=0)[:periods]
@@ -157,7 +159,7 @@ def price_levels(
     return growth * extra if scenario.extra_inflation else growth
 
 
-def _inflation_counted_twice(scenario: Scenario) -> float:
+def inflation_counted_twice(scenario: Scenario) -> float:
     """The variance of log(reserve) that both the calibrated range and the scenario's own inflation would hold.
 
     Real outcomes met real inflation, so the range has as much of that risk as the index's past shows. Shocks are extra.
@@ -171,8 +173,8 @@ def _inflation_counted_twice(scenario: Scenario) -> float:
         levels = price_levels(replace(scenario, inflation=inflation), rng, rng, len(payments), 4000)
         return float(np.log(payments @ levels).var())
 
-    as_in_the_past = Inflation("normal", {"mean": 0.0, "sd": scenario.past_inflation_sd})
-    return min(variance(replace(scenario.inflation, shock_probability=0)), variance(as_in_the_past))
+    as_in_the_past = replace(scenario.inflation, model="normal", params={"mean": 0.0, "sd": scenario.past_inflation_sd})
+    return min(variance(replace(each, shock_probability=0)) for each in (scenario.inflation, as_in_the_past))
 
 
 def _sampler(scenario: Scenario) -> Calibrated | Resampler | Bootstrap | None:
@@ -196,7 +198,11 @@ def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_l
     draws = max(round(draws * scenario.share_of_draws), min(draws, 2000)) if scenario.risks else 1
     reserves, paths, first = np.empty(draws), [], 0
     payments, prices, spread = np.zeros(triangle.horizon), np.zeros(triangle.horizon), _NOTHING
+    is_shared = scenario.shares_inflation and scenario.inflation and scenario.inflation.is_random
+    weights, factors = np.abs(scenario.payments) + 1e-300, []
     for count, levels in _price_blocks(scenario, draws, seed):
+        if is_shared:
+            factors.append(weights / weights.sum() @ levels)
         paid = (develop(factor_rng, count) if develop else triangle.payments[:, None]) * levels
         paid = np.broadcast_to(paid, (triangle.horizon, count))
         reserves[first : first + count] = paid.sum(axis=0)
@@ -214,7 +220,8 @@ def simulate(scenario: Scenario, draws: int = 100_000, seed: int = 0, by_price_l
     varies = bool(np.ptp(reserves) > 1e-9 * abs(reserves.mean()))
     bands = np.quantile(np.hstack(paths), BANDS, axis=1)
     reserves.flags.writeable = False  # which spares a copy
-    return Simulated(scenario, reserves, bands, payments, prices, spread, seed, varies, too_few)
+    by_draw = np.concatenate(factors) / np.concatenate(factors).mean() if factors else None
+    return Simulated(scenario, reserves, bands, payments, prices, spread, seed, varies, too_few, by_draw)
 
 
 def _over_price_levels(levels: Array, paid: Array) -> Array:

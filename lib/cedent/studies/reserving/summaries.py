@@ -9,12 +9,11 @@ from scipy import special
 
 from cedent.loss.goodness import chi_square
 from cedent.loss.numerics import Array, sample_quantiles, stream
-from cedent.studies.reserving.calibrated import Calibration
 from cedent.studies.reserving.chain_ladder import chain_ladder
 from cedent.studies.reserving.scenarios import Simulated, price_levels, simulate
+from cedent.studies.reserving.spread import FlatCalibration
 
 MARGIN_LEVELS = (0.75, 0.9, 0.99)
-ONE_YEAR_LEVELS = (0.005, 0.05, 0.5, 0.95, 0.995)
 
 
 def payment_times(run: Simulated) -> Array:
@@ -143,22 +142,6 @@ def outcomes(run: Simulated) -> Array:
     return _with_macks_error(run, (np.arange(20_000) + 0.5) / 20_000)
 
 
-def one_year_losses(run: Simulated, draws: Array | None = None) -> Array:
-    """Draws of next year's payments and closing reserve, less today's reserve; their mean is 0.
-
-    They are the part of the whole range, or of other `draws`, that shows within a year,
-    by the ratio of the one-year error to Mack's.
-    """
-    draws = outcomes(run) if draws is None else draws
-    return run.scenario.calibrated.blend.one_year_share * (draws - draws.mean())
-
-
-def one_year(run: Simulated, levels: Sequence[float] = ()) -> pd.DataFrame:
-    """Percentiles of next year's loss on the reserve; a negative one is a release."""
-    at, losses = np.unique([*levels, *ONE_YEAR_LEVELS]), one_year_losses(run)
-    return pd.DataFrame({"level": at, "loss": np.quantile(losses, at), "sd": losses.std()})
-
-
 def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
     """From the plain reserve to the percentile, switching on one source at a time, on the same random numbers."""
     scenario, stages = run.scenario, {}
@@ -168,7 +151,7 @@ def risk_split(run: Simulated, level: float = 0.99) -> pd.DataFrame:
         if scenario.triangle.tail != steady.triangle.tail:
             steps["the tail"] = scenario.triangle.payments.sum()
         steps["other methods"] = scenario.payments.sum()
-        steady = replace(scenario, calibration=Calibration(0, 0, 0, 0, 0))
+        steady = replace(scenario, calibration=FlatCalibration(0, 0, 0, 0, 0))
     if scenario.extra_inflation and not scenario.inflation:
         steps["extra inflation"] = run.expected_payments.sum()
     if scenario.inflation:

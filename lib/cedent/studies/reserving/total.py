@@ -1,7 +1,7 @@
 """The company's reserve: one segment's estimate, or several added up."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import nan
 from typing import Any
@@ -12,13 +12,12 @@ import pandas as pd
 from cedent.loss.numerics import Array, stream
 from cedent.showing import Shown
 from cedent.studies.reserving.judgement import part_period
+from cedent.studies.reserving.next_year import ONE_YEAR_LEVELS, YearsLoss, at_levels, without_inflation, years_loss
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
 from cedent.studies.reserving.summaries import (
     MARGIN_LEVELS,
-    ONE_YEAR_LEVELS,
     discount_factors,
     margins,
-    one_year_losses,
     outcomes,
 )
 from cedent.studies.reserving.treaties import Net, PastCover, net
@@ -49,16 +48,36 @@ class Estimate(Shown):
     @cached_property
     def tail(self) -> float:
         """How much lower the best estimate would be if nothing were paid past the last age."""
-        ended = replace(self.lead.scenario.given, tail=1).selecting(tail_rule="factor")
+        ended = self.lead.scenario.given.ended(rule="factor", factor=1)
         found = self.best - self.lead.best_estimate_on(ended)
         return found if abs(found) > 1e-9 * abs(self.best) else 0.0
 
     def draws(self, is_net: bool = False) -> Array:
         return self.net.reserves if is_net and self.net else outcomes(self.lead)
 
-    def one_year(self, is_net: bool = False) -> Array:
-        """Draws of next year's loss on the reserve."""
-        return one_year_losses(self.lead, self.draws(is_net))
+    def _net_of(self, gross: Array) -> Array:
+        """What the treaties leave of other outcomes than those drawn."""
+        assert self.net
+        return np.interp(gross, np.sort(np.nan_to_num(outcomes(self.lead))), np.sort(self.net.reserves))
+
+    def at(self, levels: Array, of_prices: Array, is_net: bool = False) -> Array:
+        """The outcome at these levels of its own development, and of the inflation that all lines meet."""
+        if (factors := self.lead.price_factors) is None:
+            return at_levels(self.draws(is_net), levels)
+        gross = at_levels(without_inflation(self.lead), levels) * at_levels(factors, of_prices)
+        return self._net_of(gross) if is_net and self.net else gross
+
+    def one_year(self, is_net: bool = False) -> YearsLoss:
+        """Next year's loss on the reserve."""
+        gross, scenario = years_loss(self.lead), self.lead.scenario
+        if not (is_net and self.net):
+            return gross
+        if gross.of_inflation is None and not (scenario.is_calibrated and scenario.calibrated.one_year_scale):
+            own = scenario.calibrated.blend.one_year_share * self.net.reserves
+        else:
+            own = self._net_of(self.best + gross.own)
+        kept = self.net_best / self.best if self.best else 1
+        return YearsLoss(own - own.mean(), None if gross.of_inflation is None else kept * gross.of_inflation)
 
     @property
     def by_origin(self) -> pd.DataFrame:
@@ -117,39 +136,48 @@ class TotalReserve(Shown):
         """The sum of the segments' `best`, `net_best`, `present_value` or `tail`."""
         return sum(getattr(part, figure) for part in self.parts.values())
 
-    def _joined(self, draws_of: Callable[[Estimate], Array]) -> Array:
+    def _joined(self, outcome_of: Callable[[Estimate, Array, Array], Array]) -> Array:
         """A segment at a time, so that a thousand of them need no more memory than one."""
         parts = list(self.parts.values())
-        if len(parts) == 1:
-            return draws_of(parts[0])
         count, rng = max(len(part.draws()) for part in parts), stream(self.seed, "segments")
         shared, levels, total = rng.standard_normal(count), np.empty(count), np.zeros(count)
+        of_prices = (stream(self.seed, "prices").permutation(count) + 0.5) / count
         for part in parts:
             scores = self.correlation**0.5 * shared + (1 - self.correlation) ** 0.5 * rng.standard_normal(count)
             levels[np.argsort(scores)] = (np.arange(count) + 0.5) / count
+            own = outcome_of(part, levels, of_prices)
             # A segment with nothing left to pay has no range, and adds nothing to the total's.
-            own = draws_of(part) if part.best else np.nan_to_num(draws_of(part))
-            total += np.sort(own)[(levels * len(own)).astype(int)]
+            total += own if part.best else np.nan_to_num(own)
         return total
+
+    def _reserves(self, is_net: bool) -> Array:
+        if len(self.parts) == 1:
+            return next(iter(self.parts.values())).draws(is_net)
+        return self._joined(lambda part, levels, of_prices: part.at(levels, of_prices, is_net))
+
+    def _years_loss(self, is_net: bool) -> Array:
+        if len(self.parts) == 1:
+            return next(iter(self.parts.values())).one_year(is_net).whole
+        return self._joined(lambda part, levels, of_prices: part.one_year(is_net).at(levels, of_prices))
 
     @cached_property
     def reserves(self) -> Array:
-        return self._joined(Estimate.draws)
+        return self._reserves(is_net=False)
 
     @cached_property
     def net_reserves(self) -> Array:
-        return self._joined(lambda part: part.draws(is_net=True)) if self.is_reinsured else self.reserves
+        return self._reserves(is_net=True) if self.is_reinsured else self.reserves
 
     @cached_property
     def one_year(self) -> pd.DataFrame:
         """Percentiles of next year's loss on all the reserves, and with treaties the net loss."""
-        losses = self._joined(Estimate.one_year)
+        losses = self._years_loss(is_net=False)
         table = pd.DataFrame(
             {"level": ONE_YEAR_LEVELS, "loss": np.quantile(losses, ONE_YEAR_LEVELS), "sd": losses.std()}
         )
         if not self.is_reinsured:
             return table
-        return table.assign(net_loss=np.quantile(self._joined(lambda part: part.one_year(True)), ONE_YEAR_LEVELS))
+        return table.assign(net_loss=np.quantile(self._years_loss(is_net=True), ONE_YEAR_LEVELS))
 
     @cached_property
     def margins(self) -> pd.DataFrame:

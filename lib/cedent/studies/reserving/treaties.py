@@ -13,7 +13,6 @@ from cedent.studies.reserving.blend import blend
 from cedent.studies.reserving.deflation import uplift_at
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.summaries import outcomes
-from cedent.studies.reserving.tail import with_auto_tail
 from cedent.studies.reserving.triangle import Triangle, ratio
 
 _SLICES = 400
@@ -69,8 +68,8 @@ class _Claims:
 
 def _paid_reserves(gross: Triangle, amounts: Array) -> Array:
     """The blend on paid amounts alone, with the gross triangle's averages, exclusions and tail."""
-    own = replace(with_auto_tail(gross), amounts=amounts, incurred=None, expected_ratios=None)
-    return blend(own.selecting(by_hand={}, reserves={}, tail_rule="factor")).reserves
+    own = replace(gross.with_tail, amounts=amounts, incurred=None, expected_ratios=None)
+    return blend(own.selecting(by_hand={}, reserves={}).ended(rule="factor")).reserves
 
 
 def _in_layers(triangle: Triangle, bought: PastCover, best: Array) -> list[tuple[Array, Array] | None]:

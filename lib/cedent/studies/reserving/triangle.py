@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from cedent.loss.numerics import Array
 from cedent.showing import Shown
 from cedent.studies.reserving.grain import Grain, period_word
 from cedent.studies.reserving.styled import marked_link_ratios
+from cedent.studies.reserving.tail import Tail
 
 
 def ratio(above: Array, below: Array, scale: Any = 0.0) -> Array:
@@ -45,7 +46,7 @@ class Payments:
 
 @dataclass(frozen=True)
 class Selection:
-    """The actuary's choices, beside the triangle's `excluded` ratios and its `tail`."""
+    """The actuary's choices, beside the triangle's `excluded` ratios and its `ending`."""
 
     latest: int | None = None  # average only so many of each column's newest link ratios
     simple: bool = False
@@ -55,20 +56,6 @@ class Selection:
     by_hand: Mapping[int, float] = field(default_factory=dict)  # factors, by column
     reserves: Mapping[int, float] = field(default_factory=dict)  # from a chosen method, by origin
     is_by_loss_ratio: bool = False  # those reserves are a young line's, from its expected loss ratio alone
-    tail_years: tuple[float, ...] = (1.0,)  # each further year's share of the tail's logarithm
-    tail_error: float = 0.0  # the standard deviation of log(tail - 1)
-    # `factor` says all that is paid past the last age. Under the others the case reserves there count too.
-    tail_rule: Literal["auto", "case_reserves", "fitted", "factor"] = "auto"
-    tail_decay: float = 3.5  # under `auto`, the power of age at which development dies away
-
-    @property
-    def is_tail_chosen(self) -> bool:
-        return self.tail_rule in ("fitted", "factor")
-
-    @property
-    def of_the_tail(self) -> "Selection":
-        """Its rule alone, which holds in any grain."""
-        return Selection(tail_rule=self.tail_rule, tail_decay=self.tail_decay)
 
 
 @dataclass(frozen=True)
@@ -83,7 +70,7 @@ class Triangle(Shown):
     origins: list[Any]
     ages: list[int]
     excluded: Array
-    tail: float = 1.0
+    ending: Tail = Tail()
     grain: Grain = Grain()
     selection: Selection = Selection()
     incurred: "Triangle | None" = None
@@ -98,6 +85,29 @@ class Triangle(Shown):
 
     def selecting(self, **choices: Any) -> "Triangle":
         return replace(self, selection=replace(self.selection, **choices))
+
+    def ended(self, **tail: Any) -> "Triangle":
+        return replace(self, ending=replace(self.ending, **tail))
+
+    @property
+    def tail(self) -> float:
+        return self.ending.factor
+
+    @cached_property
+    def with_tail(self) -> "Triangle":
+        """With its estimate of the tail, if that is left to us."""
+        if self.ending.rule != "auto":
+            return self
+        paid_share = self.paid_share_at_last_age if self.incurred else None
+        return replace(self, ending=self.ending.estimated(self.factors, self.grain, paid_share))
+
+    @property
+    def paid_share_at_last_age(self) -> float:
+        """Paid over incurred claims, on the origins that have reached the last age."""
+        assert self.incurred
+        both = self.known[:, -1] & self.incurred.known[:, -1]
+        paid, incurred = self.amounts[both, -1].sum(), self.incurred.amounts[both, -1].sum()
+        return float(np.clip(paid / incurred, 0.2, 1.25)) if incurred > 0 and paid > 0 else 1.0
 
     @property
     def is_yearly(self) -> bool:
@@ -296,7 +306,7 @@ class Triangle(Shown):
     @cached_property
     def steps(self) -> Array:
         """The factors, and after them the tail's for each further year if there is one."""
-        return self.factors if self.tail == 1 else np.r_[self.factors, self.tail ** np.array(self.selection.tail_years)]
+        return self.factors if self.tail == 1 else np.r_[self.factors, self.tail ** np.array(self.ending.years)]
 
     def to_ultimate(self, factors: Array | None = None) -> Array:
         """Each origin's factor from its latest amount to its ultimate, tail included."""
