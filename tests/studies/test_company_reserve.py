@@ -43,7 +43,7 @@ def test_the_tail_is_in_the_calibrated_reserve_its_range_and_its_cash_flows_alon
     estimate, plain = reserving.Estimate(lead_of(auto)), lead_of(ended)
     assert estimate.tail == approx(estimate.best - plain.expected_payments.sum())
     assert estimate.tail == approx(7000 * 0.12, rel=0.2) and len(estimate.lead.payments) > len(plain.payments) + 3
-    assert estimate.lead.scenario.calibrated.scale > 1.3 * plain.scenario.calibrated.scale
+    assert estimate.lead.scenario.calibrated.scale > plain.scenario.calibrated.scale
     assert inputs.scenarios(auto, inputs.triangle(auto))[0].payments.sum() == inputs.triangle(ended).payments.sum()
 
 

@@ -10,7 +10,7 @@ from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import word
 
-_WIDE_DISAGREEMENT = 0.6  # from the lowest method to the highest, as a share of the reserve
+_WIDE_DISAGREEMENT = 0.75  # from the lowest method to the highest, as a share of the reserve
 
 
 def _thin_factors(report: Report, triangle: Triangle, table: pd.DataFrame, reserve: float) -> None:

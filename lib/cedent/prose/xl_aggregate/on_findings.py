@@ -140,7 +140,8 @@ def findings(
     _certainty(report, real, cost_of_capital, backtest)
     if len(wild := real.line[np.isinf(real.reinsurer_sd_xl)]):
         report.warning(
-            f"The claim size of {listing(wild)} is too heavy-tailed to have a variance. The reinsurer's side is "
+            f"The claim size of {listing(wild)} has no finite variance: it is too heavy-tailed to have one. The "
+            "reinsurer's side is "
             "compared by quantile "
             "and TVaR, and has no standard-deviation price.",
             at_stake=0,

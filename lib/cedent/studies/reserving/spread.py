@@ -123,7 +123,7 @@ class Calibration:
         run_off, has_tail = _size_of_run_off(plain), not triangle.ending.is_none
         return Spread(
             base,
-            own.mack,
+            max(own.mack, _of_the_methods(triangle, found).mack) if triangle.ending.error else own.mack,
             own.disagreement,
             own.has_incurred,
             tail=max(_tail_share(plain, own.base), _tail_share(triangle, base)) * has_tail,
