@@ -73,9 +73,8 @@ class Estimate(Shown):
         if not (is_net and self.net):
             return gross
         if gross.of_inflation is None and not (scenario.is_calibrated and scenario.calibrated.one_year_scale):
-            own = scenario.calibrated.blend.one_year_share * self.net.reserves
-        else:
-            own = self._net_of(self.best + gross.own)
+            return YearsLoss(scenario.calibrated.blend.one_year_share * (self.net.reserves - self.net.reserves.mean()))
+        own = self._net_of(self.best + gross.own)
         kept = self.net_best / self.best if self.best else 1
         return YearsLoss(own - own.mean(), None if gross.of_inflation is None else kept * gross.of_inflation)
 
