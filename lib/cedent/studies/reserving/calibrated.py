@@ -52,8 +52,7 @@ class Calibrated:
         reserves = self.blend.reserves * _in_todays_money(triangle, triangle.as_paid or triangle)
         self.cells = reserves[:, None] * triangle.patterns
         self.payments = triangle.by_period(self.cells)
-        self._deflation = abs(reserves.sum()) - abs(self.blend.reserves.sum())
-
+        self._reserve = abs(reserves.sum())
     @cached_property
     def spread(self) -> Spread:
         return self._constants.spread(self._given, self.blend)
@@ -62,15 +61,14 @@ class Calibrated:
     def scale(self) -> float:
         return _narrowed(self._constants.scale(self.spread), self._less_variance, self._constants.students)
 
-    @cached_property
-    def _pattern(self) -> Array:
-        """The share of a surprise that is paid in each period."""
+    def _moving(self, base: float) -> Array:
+        """What a surprise applies to, by period and in the scenario's money."""
         moving = self._triangle.by_period(np.abs(self.cells) if self.cells.any() else self._triangle.patterns)
-        return moving / moving.sum()
+        return (self._reserve + base - abs(self.blend.reserves.sum())) * moving / moving.sum()
 
     def __call__(self, rng: np.random.Generator, draws: int) -> Array:
         constants = self._constants
-        moving = (constants.base(self.spread) + self._deflation) * self._pattern
+        moving = self._moving(constants.base(self.spread))
         moves = deviations(self.scale, constants.draw(rng, draws), constants.students)
         return self.payments[:, None] + np.outer(moving, moves)
 
@@ -85,7 +83,7 @@ class Calibrated:
             return None
         scale = _narrowed(scale, less_variance, constants.students)
         moves = deviations(scale, constants.at(_ONE_YEAR_LEVELS), constants.students)
-        return (self.spread.base + self._deflation) * (self._pattern @ prices) * (moves - np.mean(moves))
+        return (self._moving(self.spread.base) @ prices) * (moves - np.mean(moves))
 
 
 def _in_todays_money(real: Triangle, as_paid: Triangle) -> Array:
