@@ -15,7 +15,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from calibrate import LEVELS, pinball_loss, triangle_of
-from scipy import special
+from scipy import special, stats
 
 from cedent.loss.surprises import DEGREES, growth
 from cedent.studies.alm.loss_ratios import LossRatios
@@ -64,6 +64,15 @@ def loss_ratios(squares: pd.DataFrame) -> Iterator[dict]:
             yield row | {"group": str(book).partition("_")[0], "constants": constants, "above_99": actual > ours[-1]}
 
 
+def classes(markets: pd.DataFrame) -> str:
+    """What is assumed of shares and government bonds where there is no history: from all the yearly markets."""
+    yearly = markets[markets.a_year == 1]
+    logs = np.log(yearly[["shares", "bonds"]]).groupby(yearly.market).diff().dropna()
+    logs -= logs.groupby(yearly.market).transform("mean")
+    scales = {name: round(float(stats.t.fit(own, fix_df=DEGREES, floc=0)[2]), 3) for name, own in logs.items()}
+    return f"Scales of Student's t: {scales}; correlation {logs.corr().iloc[0, 1]:.2f}; {len(logs)} years"
+
+
 def held_out(cases: Iterator[dict]) -> str:
     rows, kept = pd.DataFrame(cases), []
     for group in rows.group.unique():
@@ -79,4 +88,5 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     print(held_out(returns(pd.read_csv(sys.argv[1]))))
+    print(classes(pd.read_csv(sys.argv[1])))
     print(held_out(loss_ratios(pd.read_csv(sys.argv[2]))))

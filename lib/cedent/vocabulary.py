@@ -1,5 +1,6 @@
 """Names that every layer shares. Imports nothing heavy, so that checking a file is quick."""
 
+import re
 import unicodedata
 
 FAMILIES: dict[str, tuple[str, ...]] = {
@@ -77,6 +78,12 @@ def name_key(name: object) -> str:
     text = plain(name).removesuffix(" 00:00:00")
     whole, _, decimals = text.partition(".")
     return whole if whole.isdigit() and decimals and not decimals.strip("0") else text
+
+
+def word_key(word: object) -> str:
+    """For matching: in the singular, and in any order."""
+    words = re.findall(r"\w+", plain(word).replace("&", " and "))
+    return " ".join(sorted(re.sub(r"(?<=\w\w)s$", "", re.sub("ies$", "y", each)) for each in words))
 
 
 def plain(name: object) -> str:

@@ -50,7 +50,7 @@ class Business(Shown):
     solvency_class: str | None = None
     standard_sigma: float | None = None  # of that class's reserve risk, in the standard formula
     own_cover: OwnCover | None = None
-
+    from_accounts: Sequence[str] = ()  # next year's keys that are the latest year's figures
     _shown = "booked claims expense_ratio name past premium solvency_class"
 
     def _facts(self) -> dict[str, Any]:

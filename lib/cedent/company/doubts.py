@@ -67,6 +67,28 @@ def _of_investments(company: Company) -> Iterator[Notice]:
         )
 
 
+def _of_the_balance_sheet(company: Company, insurer: Insurer) -> Iterator[Notice]:
+    """Investments stand against the capital, the reserves and premium not yet earned. Debts to us make up the rest."""
+    if not company.portfolio or company.capital is None:
+        return
+    assets, owed = company.portfolio.total, sum(each.payments.sum() for each in insurer.reserves)
+    funds = f"the capital of {number(company.capital)}" + f" and reserves of {number(owed)}" * bool(owed)
+    gap, mend = (
+        assets - company.capital - owed,
+        "Check that `assets` and `capital` are whole, of one date and in one unit.",
+    )
+    if assets < 0.75 * (company.capital + owed):
+        fact = (
+            f"The assets of {number(assets)} are far less than {funds}. The rest is taken to be safe, and to "
+            "earn nothing."
+        )
+        yield Notice(fact, mend, -gap)
+    elif company.is_whole and gap > company.premium + 0.5 * (company.capital + owed):
+        yield Notice(
+            f"The assets of {number(assets)} are far more than {funds}. All their return counts as ours.", mend, gap
+        )
+
+
 def _of_dependence(company: Company, insurer: Insurer) -> Iterator[Notice]:
     usual, own = company.usual_dependence, insurer.dependence
     if not (usual and own) or np.array_equal(usual.correlations, own.correlations):
@@ -97,4 +119,5 @@ def doubts(company: Company, choice: Choice) -> list[Notice]:
         *narrow,
         *_of_dependence(company, insurer),
         *_of_investments(company),
+        *_of_the_balance_sheet(company, insurer),
     ]

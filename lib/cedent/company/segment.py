@@ -11,6 +11,7 @@ import pandas as pd
 from cedent.loss.numerics import Array
 from cedent.showing import Shown
 from cedent.studies.alm.liabilities import Family
+from cedent.studies.reserving.accounts import in_whole_years
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
 from cedent.studies.reserving.total import Estimate, estimate
@@ -55,20 +56,16 @@ class Segment(Shown):
         return [lead if scenario is lead.scenario else run(scenario) for scenario in scenarios]
 
     @cached_property
+    def accounts(self) -> pd.DataFrame:
+        """The premium, written premium and expenses of each whole year that has a premium."""
+        return in_whole_years(self.triangle)
+
+    @cached_property
     def whole_years(self) -> pd.DataFrame:
-        """The origin, premium and ultimate claims of each whole year that has a premium, at past inflation."""
-        lead, triangle = self.estimate().lead, self.triangle
+        """The origin, premium and ultimate claims of those years, at past inflation."""
+        lead = self.estimate().lead
         cells = lead.cells / lead.scenario.extra_prices(len(lead.prices))[lead.scenario.triangle.due]
-        premium = np.nan if triangle.premium is None else triangle.premium
-        columns = {"origin": triangle.origins, "premium": premium, "ultimate": triangle.latest + cells.sum(axis=1)}
-        is_whole = triangle.earned >= 1
-        is_whole[0] &= not triangle.has_prior_row
-        rows, a_year = pd.DataFrame(columns)[is_whole], max(12 // triangle.grain.origin_months, 1)
-        rows = rows.iloc[len(rows) % a_year :]
-        years = rows.groupby(np.arange(len(rows)) // a_year).agg(
-            {"origin": "first", "premium": "sum", "ultimate": "sum"}
-        )
-        return years[years.premium > 0]
+        return in_whole_years(self.triangle, cells.sum(axis=1))[["origin", "premium", "ultimate"]]
 
     @cached_property
     def pattern(self) -> tuple[Array, Array]:

@@ -52,7 +52,7 @@ def reserves(company: Company) -> list[Reserve]:
         reserve = Reserve(label, np.nan_to_num(loss.own), payment_times(run), payments, rates, segment.family)
         is_earned = isinstance(run.scenario.calibration, Calibration)
         tail = estimate.tail * estimate.net_best / estimate.best if is_earned and estimate.best else 0.0
-        found.append(replace(reserve, of_inflation=loss.of_inflation, tail=tail))
+        found.append(replace(reserve, of_inflation=loss.of_inflation, tail=tail, is_net=bool(estimate.net)))
     return found
 
 

@@ -23,7 +23,7 @@ FORMAT_2: Defaults = {
 # And those up to format 3.
 FORMAT_3: Defaults = {
     "CalibrationKeys": {"floor": 0.22},
-    "ReservingKeys": {"shared_inflation": False},
+    "ReservingKeys": {"shared_inflation": False, "large_case_reserves": "averaged", "layers_by": "restating"},
     "Assets": {"bond_returns": "past"},
 }
 # A parameter's key: two_words, one.two or `key: value`, but not a file's name.

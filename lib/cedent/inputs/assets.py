@@ -1,69 +1,51 @@
 """Holdings with their return estimates or price histories to a portfolio."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cedent import figures, limits
-from cedent.errors import FileError, InputError, refuse, suggest
+from cedent.errors import InputError, refuse, suggest
+from cedent.inputs import custodian, prices
 from cedent.inputs.correlations import correlation_matrix
 from cedent.inputs.files import IN_FILE, USED, finish, open_table, reconcile, typed
+from cedent.inputs.meaning.of_triangles import last_day_of
 from cedent.inputs.schema import Alm, DataFile
 from cedent.inputs.schema.common import Reading
-from cedent.inputs.source import FileNote, base_name
+from cedent.inputs.series import names_columns
+from cedent.inputs.source import FileNote
 from cedent.loss.numerics import Array
-from cedent.reading.cells import Table
 from cedent.reading.columns import FILL, Columns
-from cedent.reading.numbers import numbers
-from cedent.studies.alm import markets
+from cedent.studies.alm import classes, markets
+from cedent.studies.alm.holdings import BONDS, Holding
 from cedent.studies.alm.markets import PriceHistory
 from cedent.studies.alm.returns import Portfolio, estimate
-from cedent.vocabulary import plain
+from cedent.vocabulary import plain, word_key
 
 _ASSUMED_YEARS = 5
 
 
-def portfolio(p: Any, curve: Sequence[float] | None = None) -> Portfolio:
-    """The investments, with yearly means and covariances of log returns, and the bounds on their shares.
-
-    `p` is an ALM file, which has its own risk-free rate, or a company file with its `curve` of spot rates.
-    """
-    options, rate = (p, p.given_rate) if isinstance(p, Alm) else (p.alm, curve[0] if curve else None)
-    held, history = _from_prices(p) if p.assets.prices else (_from_estimates(p), None)
-    names = held.names
-    if p.assets.total:
-        money = dict.fromkeys((IN_FILE, USED), held.total)
-        reconcile(p.source.label, "assets", p.assets.total, money)
-        p.source.note(FileNote("the holdings", "as listed", len(names), {}, money, p.assets.total))
-    if wild := [
-        name for name, sd, mean in zip(names, held.log_sd, held.log_mean, strict=True) if sd > 3 or abs(mean) > 3
-    ]:
-        raise p.source.error(
-            "assets",
-            f"'{wild[0]}' would move by over 300% a year. Give returns as fractions (0.02, or 2%), "
-            "and check `periods_per_year`.",
-        )
-    named: dict[str, Any] = {
-        "assets.expected_returns": p.assets.expected_returns,
-        "assets.standard_errors": p.assets.standard_errors,
-        "assets.durations": p.assets.durations,
-        "bounds": options.bounds,
-    }
+def _check_names(p: Any, options: Any, held: Portfolio) -> None:
+    keys = ("expected_returns", "volatilities", "standard_errors", "durations")
+    named: dict[str, Any] = {f"assets.{key}": getattr(p.assets, key) for key in keys} | {"bounds": options.bounds}
     named |= {f"allocations.{allocation.name}.weights": allocation.weights for allocation in options.allocations}
     named |= {f"stresses.{stress.name}.assets": stress.assets for stress in options.stresses}
     refuse(
         p.source.label,
         [
-            f"{key}: there is no asset '{name}'. {suggest(name, names)}"
+            f"{key}: there is no asset '{name}'. {suggest(name, held.names)}"
             for key, given in named.items()
             for name in given
-            if plain(name) not in map(plain, names)
+            if not held.own_name(name)
         ],
     )
-    wanted = held.by_name(p.assets.expected_returns, np.nan)
-    errors = held.by_name(p.assets.standard_errors, np.nan)
+
+
+def _bounds(p: Any, options: Any, held: Portfolio) -> tuple[Array, Array]:
     low = held.by_name({name: bounds.min for name, bounds in options.bounds.items()}, 0)
     high = held.by_name({name: bounds.max for name, bounds in options.bounds.items()}, 1)
     if low.sum() > 1 + 1e-9 or high.sum() < 1 - 1e-9:
@@ -73,22 +55,46 @@ def portfolio(p: Any, curve: Sequence[float] | None = None) -> Portfolio:
             else f"largest shares sum to {high.sum():.1%}. Raise"
         )
         raise p.source.error("bounds", f"no allocation meets them: the {side} some.")
-    if p.assets.move:
-        try:
-            held = held.moved(**p.assets.move.model_dump())
-        except InputError as error:
-            raise p.source.error("assets.move", str(error)) from None
-    held = replace(held, low=low, high=high, durations=held.by_name(p.assets.durations, 0))
-    observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
-    believed = markets.calibrated(held, rate, observations, history, None, curve, p.assets.bond_returns == "yield")
-    lognormal, calibrated = (
-        replace(each.expecting(wanted), mean_error=np.where(np.isnan(errors), each.mean_error, errors))
-        for each in (held, believed)
+    return low, high
+
+
+def _moved(p: Any, held: Portfolio) -> Portfolio:
+    try:
+        return held.moved(**p.assets.move.model_dump()) if p.assets.move else held
+    except InputError as error:
+        raise p.source.error("assets.move", str(error)) from None
+
+
+def _with_own_figures(p: Any, options: Any, held: Portfolio) -> Portfolio:
+    keys = p.assets.expected_returns, p.assets.volatilities, p.assets.standard_errors
+    (means, sds, errors), (low, high) = (held.by_name(key, np.nan) for key in keys), _bounds(p, options, held)
+    held = _moved(p, held).expecting(means).varying(sds)
+    replaced = np.array(held.names)[np.isfinite(means + sds)]
+    assumed = [name for name in held.assumed if name not in replaced]
+    return replace(
+        held, low=low, high=high, mean_error=np.where(np.isnan(errors), held.mean_error, errors), assumed=assumed
     )
-    model = p.assets.model or ("calibrated" if p.assets.prices else "lognormal")
-    return (
-        calibrated if model == "calibrated" else replace(lognormal, calibrated=calibrated, risk_free_rate=rate or 0.0)
-    )
+
+
+def portfolio(p: Any, curve: Sequence[float] | None = None) -> Portfolio:
+    """The investments, with yearly means and covariances of log returns, and the bounds on their shares.
+
+    `p` is an ALM file, which has its own risk-free rate, or a company file with its `curve` of spot rates.
+    """
+    options, rate = (p, p.given_rate) if isinstance(p, Alm) else (p.alm, curve[0] if curve else None)
+    if p.assets.is_by_class:
+        models = _by_class(p, curve or (None if rate is None else [rate]), options.rates.sd)
+    else:
+        models = _as_given(p, curve, rate)
+    if p.assets.total:
+        money = dict.fromkeys((IN_FILE, USED), models[0].total)
+        reconcile(p.source.label, "assets", p.assets.total, money)
+        p.source.note(FileNote("the holdings", "as listed", len(models[0].names), {}, money, p.assets.total))
+    _check_names(p, options, models[0])
+    lognormal, calibrated = (_with_own_figures(p, options, each) for each in models)
+    if (p.assets.model or ("lognormal" if p.assets.file else "calibrated")) == "calibrated":
+        return calibrated
+    return replace(lognormal, calibrated=calibrated, risk_free_rate=rate or 0.0)
 
 
 def _spec(p: Any, file: DataFile | str, is_main: bool = True) -> DataFile:
@@ -150,97 +156,85 @@ def _from_prices(p: Any) -> tuple[Portfolio, PriceHistory]:
     _check_size(p, names, values)
     spec = _spec(p, assets.prices)
     table = open_table(p.source, "assets.prices", spec, names)
-    clock = _clock(table, names)
-    columns = typed(table, names, [0 if clock is None else clock], summed=False)
-    prices = np.column_stack([columns.positive(name, None) for name in names])
-    periods, per_year = _periods(p, columns, clock)
-    columns.check()
-    whole = ~np.isnan(prices).any(axis=1)
-    if whole.sum() < 4:
-        raise FileError(
-            f"{table.label}: only {whole.sum()} rows have a price for every holding. At least 4 are needed."
-        )
-    finish(p.source, spec, columns, {"a price is missing": (~whole).sum()})
-    order = np.argsort(periods[whole])
-    spans, returns = np.diff(periods[whole][order]), np.diff(np.log(prices[whole][order]), axis=0)
-    if gaps := int((spans > 1).sum()):
+    seen = prices.history(p, spec, table, names)
+    return estimate(names, values, seen.returns, seen.spans, seen.periods_per_year), seen
+
+
+def _class_history(p: Any, ours: Portfolio) -> tuple[Portfolio, PriceHistory]:
+    """A class has a history if a column is named for it, or for each of its holdings."""
+    spec = _spec(p, p.assets.prices)
+    table = open_table(p.source, "assets.prices", spec, [], names_columns)
+    weights: dict[str, pd.Series] = {}
+    for kind in ours.names:
+        own = pd.Series([each.value for each in ours.holdings], [each.name for each in ours.holdings])
+        own = own[[each.kind == kind for each in ours.holdings]].groupby(level=0).sum()
+        if all(map(table.has, own.index)):
+            weights[kind] = own / own.sum()
+        elif named := [str(header) for header in table.headers if ours.aliases.get(word_key(header)) == kind]:
+            weights[kind] = pd.Series({named[0]: 1.0})
+    if not weights:
+        mend = f"Head a column with one of {figures.listing(ours.names, 7)}, or give one for each holding of a class."
+        raise p.source.error("assets.prices", f"{table.label} has prices for no class of the list. {mend}")
+    shares = pd.DataFrame(weights).fillna(0)
+    seen = prices.history(p, spec, table, list(shares.index))
+    seen = replace(seen, returns=np.log1p(np.expm1(seen.returns) @ shares.to_numpy()))
+    places = [ours.names.index(kind) for kind in weights]
+    held = estimate(list(weights), ours.values[places], seen.returns, seen.spans, seen.periods_per_year)
+    return replace(held, durations=np.asarray(ours.durations)[places]), seen
+
+
+def _listed(p: Any, curve: Sequence[float]) -> tuple[list[Holding], dict[str, str]]:
+    """The custodian's holdings, and the words for their classes."""
+    inherited = p.assets.model_dump(include=set(Reading.model_fields) - {"where", "range"}, exclude_none=True)
+    spec = p.assets.list.model_copy(update=inherited | {key: own for key, own in vars(p.assets.list).items() if own})
+    words = custodian.class_words(p.source, spec.classes)
+    valuation = last_day_of(p.as_of) if isinstance(p, Alm) else p.valuation
+    found = custodian.read(p.source, spec, words, p.unit, valuation, curve)
+    _check_size(p, [], np.array([sum(own.value for own in found)]))
+    return found, words
+
+
+def _by_class(p: Any, curve: Sequence[float] | None, rate_sd: float) -> tuple[Portfolio, Portfolio]:
+    """The lognormal model, and the calibrated one."""
+    if not curve:
         p.source.warn(
-            f"{base_name(assets.prices.file)} has {figures.count(gaps, 'gap')} in its prices, "
-            f"of {int((spans - 1).sum())} "
-            "periods in all. The return across a gap counts as that of several periods."
+            "No risk-free rate is given, so cash and bonds earn next to nothing.", mend="Set `risk_free_rate`."
         )
-    if (jump := np.abs(returns).max(axis=0)).max() > np.log(4):
-        p.source.warn(
-            f"The price of '{names[jump.argmax()]}' moves more than fourfold in one step. "
-            "Check for a split or a typing error.",
-            grave=True,
-        )
-    return estimate(names, values, returns, spans, per_year), PriceHistory(returns, spans, per_year)
+    holdings, words = _listed(p, curve or [0.0])
+    ours, counts = classes.assumed(holdings, curve or [0.0], rate_sd), Counter(own.kind for own in holdings)
+    words |= {word_key(own.name): own.kind for own in holdings if counts[own.kind] == 1}
+    if len(bonds := [kind for kind in BONDS if kind in ours.names]) == 1:
+        words.setdefault("bond", bonds[0])
+    ours = replace(ours, aliases={word: kind for word, kind in words.items() if kind in ours.names})
+    if not p.assets.prices:
+        return classes.as_lognormal(ours), ours
+    held, seen = _class_history(p, ours)
+    believed = markets.calibrated(
+        held, ours.risk_free_rate, len(seen.spans), seen, None, curve, p.assets.bond_returns == "yield"
+    )
+    return classes.with_history(classes.as_lognormal(ours), held), classes.with_history(ours, believed)
 
 
-def _clock(table: Table, names: list[str]) -> int | None:
-    """The column of dates or period numbers, if there is one."""
-    held = {table.place(name) for name in names}
-    for word in ("date", "datum", "day", "week", "month", "year", "period"):
-        if table.has(word) and table.place(word) not in held:
-            return table.place(word)
-    values = numbers(table.columns[0].distinct[:200], "," if table.request.decimal in (",", "comma") else ".")
-    is_price = (values[np.isfinite(values)] % 1 > 0).any() and np.isfinite(values).mean() > 0.9
-    return None if 0 in held or is_price else 0
-
-
-def _periods(p: Any, columns: Columns, clock: int | None) -> tuple[Array, float]:
-    """Each row's number in time, and the periods in a year."""
-    table, given, implied = columns.table, p.assets.periods_per_year, None
-    if clock is None:
-        periods = np.arange(len(table), dtype=float)
-        columns.notes.append("no dates, so oldest first")
-    elif (counted := _period_numbers(columns, clock)) is not None:
-        periods = counted
-    else:
-        days = columns.dates(clock)
-        columns.check()
-        columns.once(clock, days)
-        columns.check()
-        periods, implied = _dated_periods(days)
-    if not (given or implied):
+def _as_given(p: Any, curve: Sequence[float] | None, rate: float | None) -> tuple[Portfolio, Portfolio]:
+    """The lognormal model, and the calibrated one."""
+    held, history = _from_prices(p) if p.assets.prices else (_from_estimates(p), None)
+    sizes = zip(held.names, held.log_sd, held.log_mean, strict=True)
+    if wild := [name for name, sd, mean in sizes if sd > 3 or abs(mean) > 3]:
         raise p.source.error(
-            "assets", "add `periods_per_year`: 260 for daily prices, 52 for weekly and 12 for monthly ones."
+            "assets",
+            f"'{wild[0]}' would move by over 300% a year. Give returns as fractions (0.02, or 2%), "
+            "and check `periods_per_year`.",
         )
-    if given and implied and not 0.8 < given / implied < 1.25:
-        raise p.source.error(
-            "assets.periods_per_year",
-            f"is {given:g}, but the dates in {table.label} give about {implied:.0f} a year. Correct it, "
-            "or leave it out.",
-        )
-    return periods, float(given or implied or 0)
-
-
-def _period_numbers(columns: Columns, clock: int) -> Array | None:
-    """The column as periods a step apart, unless it holds dates."""
-    cells = columns.table.column(clock)
-    periods = numbers(cells.distinct, ".")[cells.codes]
-    known = np.isfinite(periods)
-    if not ((known.mean() > 0.5 and np.median(periods[known]) < 10_000) or periods.min() in (0, 1)):
-        return None
-    columns.fault(~known, clock, "is not a period number. Correct it.")
-    columns.once(clock, periods)
-    columns.check()
-    return np.round(periods / np.median(np.diff(np.sort(periods)))) if len(periods) > 1 else periods
-
-
-def _dated_periods(days: Array) -> tuple[Array, float]:
-    order = np.argsort(days)
-    apart = np.diff(days[order]).astype(float)
-    if not len(apart):
-        return np.zeros(1), 1.0
-    usual = float(np.median(apart))
-    if usual == 1 and np.is_busday(days).all():
-        # Weekends and short holidays are no gaps in daily prices.
-        spans = np.where(apart > 5, np.busday_count(days[order][:-1], days[order][1:]), 1)
-    else:
-        spans = np.maximum(np.round(apart / usual), 1)
-    periods = np.empty(len(days))
-    periods[order] = np.r_[0, np.cumsum(spans)]
-    per_year = spans.sum() / apart.sum() * 365.25
-    return periods, float(next((whole for whole in (1, 4, 12, 52) if abs(per_year / whole - 1) < 0.02), per_year))
+    if p.assets.list:
+        held = replace(held, holdings=_listed(p, curve or [rate or 0.0])[0])
+        if abs((listed := sum(own.value for own in held.holdings)) - held.total) > 0.01 * held.total:
+            fact = (
+                f"The list of holdings comes to {figures.number(listed)}, and the model of returns has "
+                f"{figures.number(held.total)}."
+            )
+            p.source.warn(fact, at_stake=listed - held.total, mend="Bring both to one date.")
+    held = replace(held, durations=held.by_name(p.assets.durations, 0))
+    observations = len(history.spans) if history else held.years_observed * (p.assets.periods_per_year or 1)
+    moved = _moved(p, held)  # the largest holding of cash may give the risk-free rate
+    believed = markets.calibrated(moved, rate, observations, history, None, curve, p.assets.bond_returns == "yield")
+    return held, replace(believed, values=held.values, holdings=held.holdings)

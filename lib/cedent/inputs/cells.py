@@ -30,6 +30,7 @@ class Cells:
     development: str | None = None
     is_turned: bool = False  # origins run across, and the column `origin` holds the ages
     claims: Array | None = None  # each cell's claim, numbered from 0
+    case: Array | None = None  # each row's change in the case reserve
 
     @property
     def when(self) -> Array:

@@ -104,7 +104,7 @@ def _checked(
     listed = of_rows.Rows(columns.table, amounts, in_use, spec, dates, None if spec.valued else claims)
     if when:
         listed = replace(listed, when=when.start if when.days is None else when.days)
-    rules = of_rows.RULES if when else of_rows.OF_LISTS
+    rules = [of_rows.reserve_rows, *(of_rows.RULES if when else of_rows.OF_LISTS)]
     meaning.judge(source, spec, columns.table.request.key, np.nansum(np.abs(amounts)), rules, listed)
     if when is None or claims is None:
         return claims, None

@@ -16,7 +16,7 @@ from cedent.inputs.source import Source
 from cedent.loss.programmes import Programme, Quote
 from cedent.loss.programmes.terms import has_annual_terms
 from cedent.loss.treaties import KINDS
-from cedent.studies.reserving.treaties import PastCover
+from cedent.studies.reserving.treaties import PastCover, price_of
 from cedent.studies.reserving.triangle import Triangle
 
 _IN_BULK = "its layers and surpluses do not meet in the model. Lower severity.threshold."
@@ -43,6 +43,20 @@ def checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys])
     return built
 
 
+def _check_claims(p: Reserving, triangle: Triangle) -> None:
+    if triangle.listed:
+        return
+    if not triangle.ledger:
+        needs = "a ledger of payments with `triangle.id`, or a list of `large_claims`"
+        raise p.source.error("treaties", f"a layer applies to each claim, so it needs {needs}.")
+    if triangle.incurred and not triangle.incurred.ledger:
+        p.source.warn(
+            "The layers see payments alone, since the case reserves are not known by claim. A large open claim would "
+            "count as ours, and the net reserve be too high.",
+            mend="Give `incurred` by claim with its `id`, or list the `large_claims`.",
+        )
+
+
 def treaties(p: Reserving, triangle: Triangle) -> list[PastCover]:
     """The cover that was bought for the triangle's origins; empty without the key `treaties`."""
     found, years = [], np.array([int(str(origin).split()[0]) for origin in triangle.origins])
@@ -53,9 +67,17 @@ def treaties(p: Reserving, triangle: Triangle) -> list[PastCover]:
             p.source.warn(
                 f"The treaties of {first} to {last} cover no origin: those run from {years[0]} to {years[-1]}."
             )
-        if built.lowest_retention < np.inf and not triangle.ledger:
-            raise p.source.error(
-                "treaties", "a layer applies to each claim, so it needs a ledger of payments with `triangle.id`."
+        if built.lowest_retention < np.inf:
+            _check_claims(p, triangle)
+        if any(
+            each.reinstatements and price_of(quote, triangle) is None
+            for each, quote in zip(own, built.quotes, strict=True)
+            if each.reinstatement_rate != 0
+        ):
+            p.source.warn(
+                f"The net reserve leaves out reinstatement premiums for {first} to {last}, since a layer's price "
+                "is not known.",
+                mend="Give the layer's `premium`, or `reinstatement_rate: 0` if reinstatements are free.",
             )
         if triangle.grain.origin_months < 12 and any(map(has_annual_terms, built.treaties)):
             raise p.source.error("treaties", "annual terms need origins of a year. Set `triangle.period: year`.")
@@ -63,7 +85,9 @@ def treaties(p: Reserving, triangle: Triangle) -> list[PastCover]:
             treaty for treaty, each in zip(built.treaties, own, strict=True) if each.index_clause or keys.index_clause
         ]
         index = series.price_index(p.source, "index", p.index, triangle.calendar_years) if indexed and p.index else None
-        found.append(PastCover(covers, built, indexed, index))
+        has_cases = triangle.listed or (triangle.incurred and triangle.incurred.ledger)
+        is_restated = p.layers_by == "restating" and index is None and not has_cases
+        found.append(PastCover(covers, built, indexed, index, is_restated))
     return found
 
 

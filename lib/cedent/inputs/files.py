@@ -2,8 +2,9 @@
 
 import re
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from cedent import limits
 from cedent.errors import FileError, suggest
 from cedent.inputs.given import FRAME
+from cedent.inputs.joining import joined
 from cedent.inputs.schema.common import AmountsFile, DataFile, Reading, as_list
 from cedent.inputs.source import FileNote, Source, base_name
 from cedent.reading import rows
@@ -52,6 +54,40 @@ def _data_rows(
     return replace(table, request=request)
 
 
+def _register(source: Source, key: str, spec: Any) -> tuple[Table | None, list[str]]:
+    """A ledger's register of claims, if it has one, and the columns that come from there."""
+    if not (keys := getattr(getattr(spec, "extract", None), "claims", None)):
+        return None, []
+    named = list(filter(None, [keys.origin, keys.line, keys.sum_insured]))
+    table = open_table(source, f"{key}.claims", keys, [*(keys.id or spec.id), *named])
+    others = [
+        name
+        for name in (spec.origin, spec.line, spec.sum_insured, *source.split_by, *(spec.where or {}))
+        if name and table.has(name)
+    ]
+    if not (named or others):
+        raise source.error(
+            f"{key}.claims", f"{table.label} has none of the columns in use. Name its `origin` or `line`."
+        )
+    finish(source, keys, Columns(table))
+    return table, list(dict.fromkeys([*named, *others]))
+
+
+_last_joined: list[tuple] = []
+
+
+def _with_register(ledger: Table, spec: Any, register: Table, wanted: list[str]) -> Table:
+    """The last one is kept, since each line asks for it again."""
+    parts = ledger.columns, register.columns, spec.id, spec.extract.claims.id or spec.id, wanted
+    if not (
+        _last_joined
+        and all(a is b for a, b in zip(parts[:2], _last_joined[0], strict=False))
+        and parts[2:] == _last_joined[0][2:5]
+    ):
+        _last_joined[:] = [(*parts, joined(ledger, parts[2], register, parts[3], wanted))]
+    return replace(_last_joined[0][-1], request=ledger.request)
+
+
 def open_table(
     source: Source,
     key: str,
@@ -65,6 +101,8 @@ def open_table(
     options = spec.model_dump(include=set(Reading.model_fields) - {"sheet"})
     sign, parts = getattr(spec, "sign", None), []
     wanted = [*wanted, *(spec.where or {}), *([sign.column] if sign else [])]
+    register, from_it = _register(source, key, spec)
+    wanted = [name for name in wanted if name not in from_it]
     for written in dict.fromkeys(each for named in as_list(spec.file) for each in source.expand(named) or [named]):
         path, label = source.locate(written), source.name(written)
         if path is None:
@@ -78,6 +116,8 @@ def open_table(
             if written.endswith(FRAME):  # format 3 stored a frame as plain CSV
                 request = replace(request, separator=",", encoding="utf-8", decimal=request.decimal or ".")
             parts.append(_data_rows(request, wanted, is_header, expected, no_header))
+            if register:
+                parts[-1] = _with_register(parts[-1], spec, register, from_it)
     return rows.selected(stacked(replace(parts[0].request, label=source.name(spec.file)), parts))
 
 
@@ -121,13 +161,22 @@ def signed(columns: Columns, spec: AmountsFile, amounts: Array) -> Array:
 
 
 def bridge(
-    columns: Columns, spec: AmountsFile, amount: Names, used: float, later: Mapping[str, float]
+    columns: Columns,
+    spec: AmountsFile,
+    amount: Names,
+    used: float,
+    later: Mapping[str, float],
+    counted: Callable[[Table], Any] = lambda _: 1,
 ) -> dict[str, float]:
-    """From all the money in the `amount` columns to what is used. `later` is what was left out after reading."""
+    """From all the money in the `amount` columns to what is used. `later` is what was left out after reading.
+
+    `counted` gives the sign with which each row counts.
+    """
     left_out: dict[str, float] = {}
     for why, before, marked in columns.table.dropped:
         before = replace(before, decimal=before.decimal or columns.table.decimal)
-        money = sum(np.nansum((rows.amounts_in(before, column) * _signs(before, spec))[marked]) for column in amount)
+        signs = _signs(before, spec) * counted(before)
+        money = sum(np.nansum((rows.amounts_in(before, column) * signs)[marked]) for column in amount)
         left_out[why] = left_out.get(why, 0.0) + float(money)
     left_out = {why: float(money) for why, money in (left_out | dict(later)).items() if money}
     return {IN_FILE: used + sum(left_out.values()), **left_out, USED: used}

@@ -21,7 +21,7 @@ from cedent.reading.totals import says_total
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import name_key, plain
 
-_FILES = ("triangle", "incurred", "premium")
+_FILES = ("triangle", "incurred", "net_paid", "net_incurred", "premium")
 _THE_COMPANYS = ("by", "segments", "segment_correlation", "booked", "booked_is_net", "published", "unit")
 
 
@@ -37,6 +37,8 @@ def _column(p: Reserving, key: str) -> str:
 
 def _columns_in_use(spec: Any) -> list[str]:
     named = [getattr(spec, name, None) for name in ("origin", "development", "amount")]
+    if extract := getattr(spec, "extract", None):
+        named += [*extract.columns(spec.amount), extract.kind and extract.kind.column]
     return list(filter(None, [*named, *(getattr(spec, "id", None) or [])]))
 
 
@@ -44,7 +46,7 @@ def names_in(p: Reserving, key: str) -> dict[str, str] | None:
     """The segments in one file, by their key for matching; None if it has no such column."""
     spec, by = getattr(p, key), _column(p, key)
     try:
-        table = open_table(p.source, key, spec, [*_columns_in_use(spec), by])
+        table = open_table(replace(p.source, split_by=(by,), notes=[]), key, spec, [*_columns_in_use(spec), by])
     except InputError:
         if key == "triangle" or not any(key in own for own in p.segments.values()):
             raise
@@ -94,6 +96,8 @@ def _own_keys(p: Reserving, name: str, own: dict[str, Any], split: list[str]) ->
         own_file = own[key].get("file") if isinstance(own.get(key), dict) else None
         if not own_file or _has_column(p, key, own_file):
             spec["where"] = spec.get("where", {}) | {_column(p, key): [name]}
+    if p.large_claims and p.large_claims.line:
+        values["large_claims"] = p.large_claims.model_dump(mode="json", exclude_defaults=True) | {"of": name}
     return with_own_keys(values, own, p.source.label)
 
 

@@ -21,6 +21,18 @@ def standing(report: Report, company: Company) -> None:
         )
 
 
+def from_accounts(report: Report, company: Company) -> str:
+    """Next year's figures that nobody typed."""
+    taken = []
+    for name, line in company.lines.items():
+        words = {
+            "premium": f"a premium of {report.amount(line.premium or 0)}",
+            "expense_ratio": f"expenses of {figures.percent(line.expense_ratio)}",
+        }
+        taken += [f"{' and '.join(words[key] for key in line.from_accounts)} for {name}"] * bool(line.from_accounts)
+    return f"Next year is taken to be as the latest in the accounts: {listing(taken, 4)}." if taken else ""
+
+
 def appetite_in_words(report: Report, company: Company) -> tuple[str, str]:
     own = company.appetite
     rules = [f"capital of {figures.given(own.capital_cover)} times the need"]

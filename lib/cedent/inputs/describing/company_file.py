@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from cedent.company.description import Appetite, Business, Company, Renewal, lowest_retention
 from cedent.company.segment import Segment
 from cedent.errors import suggest
+from cedent.figures import percent
 from cedent.inputs import series, solvency_rules
 from cedent.inputs.assets import portfolio
 from cedent.inputs.describing import past, renewals
@@ -13,6 +14,26 @@ from cedent.inputs.describing.large_claims import claims_model
 from cedent.inputs.schema import CompanyFile
 from cedent.inputs.schema.company import LineKeys
 from cedent.inputs.schema.reserving import ReservingKeys
+
+
+def _with_defaults(p: CompanyFile, name: str, keys: LineKeys, own: Segment | None) -> LineKeys:
+    """What next year's keys leave out is as in the latest whole year of the accounts."""
+    if keys.premium == 0 or None not in (keys.premium, keys.expense_ratio):
+        return keys
+    if not own or own.accounts.empty:
+        raise p.source.error(f"lines.{name}", "it has no whole past year. Give its `premium` and `expense_ratio`.")
+    last = own.accounts.iloc[-1]
+    if (own.triangle.premium is not None) and not own.triangle.premium[-1] > 0 and keys.premium is None:
+        return keys.model_copy(update={"premium": 0.0})
+    found = {
+        "premium": last.written if last.written >= 0 else last.premium,
+        "expense_ratio": last.expenses / last.premium,
+    }
+    taken = {key: float(value) for key, value in found.items() if getattr(keys, key) is None}
+    if not 0 <= taken.get("expense_ratio", 0) < 1:
+        fact = f"the expenses of {name} in {last.origin} are {percent(taken['expense_ratio'])} of its premium"
+        raise p.source.error("premiums", f"{fact}. Check the column, or give lines.{name}.expense_ratio.")
+    return keys.model_copy(update=taken)
 
 
 def _business(
@@ -41,6 +62,9 @@ def _business(
         keys.expense_ratio or 0.0,
         follows_loss_ratios=bool(claims and has_ratios and not keys.attritional),
         loss_ratio=keys.loss_ratio,
+        from_accounts=[
+            key for key in ("premium", "expense_ratio") if claims and getattr(p.lines.get(name), key, None) is None
+        ],
         booked=keys.booked,
         booked_is_net=keys.booked_is_net or p.booked_is_net,
         solvency_class=keys.solvency_class,
@@ -63,11 +87,14 @@ def company(p: CompanyFile) -> Company:
     rates = series.spot_rates(p.source, p.curve) if p.curve else p.risk_free_rate
     segments, has_next_year = past.segments(p, rates), p.study != "reserving" and not p.lacks_for_next_year
     listed = p.lines or dict.fromkeys(segments, LineKeys())
+    if has_next_year:
+        listed = {name: _with_defaults(p, name, keys, segments.get(name)) for name, keys in listed.items()}
     writing = [name for name, keys in listed.items() if keys.premium != 0]
     quoted = renewals.renewals(p, writing)
     lines = {name: _business(p, name, keys, segments, quoted, has_next_year) for name, keys in listed.items()}
     for renewal in quoted if has_next_year else []:
         renewals.check_against_claims(p, renewal, lines)
+    held = portfolio(p, rates) if p.assets and has_next_year else None
     appetite = p.appetite.model_dump(exclude_none=True)
     return Company(
         name=p.company,
@@ -78,9 +105,9 @@ def company(p: CompanyFile) -> Company:
         capital=p.capital,
         booked=p.booked,
         booked_is_net=p.booked_is_net,
-        portfolio=portfolio(p, rates) if p.assets and has_next_year else None,
+        portfolio=held,
         spot_rates=rates,
-        rate_sd=p.alm.rates.sd,
+        rate_sd=(held and held.rate_sd) or p.alm.rates.sd,
         extra_inflation=p.extra_inflation,
         catastrophes=catastrophes(p),
         dependence=dependence(p, writing, True, p.correlation) if has_next_year else None,

@@ -10,18 +10,17 @@ from cedent.figures import round_up
 from cedent.inputs import restating
 from cedent.inputs.claims import Past
 from cedent.inputs.describing.past import in_company_keys, of_line
-from cedent.inputs.files import open_table, typed
 from cedent.inputs.histories import Movements
 from cedent.inputs.lines_of_business import all_in_bulk, build_line
 from cedent.inputs.schema import CompanyFile
 from cedent.inputs.schema.company import LineKeys
-from cedent.inputs.schema.company_data import LargeClaimsFile
+from cedent.inputs.schema.extracts import LargeClaimsFile
 from cedent.inputs.schema.loss import ClaimsFile, Exposure, Loss
 from cedent.inputs.small_claims import in_bulk
+from cedent.inputs.triangles import listed
 from cedent.loss import Line
 from cedent.loss.fitting import FEWEST_CLAIMS
 from cedent.loss.numerics import Array
-from cedent.reading.rows import matching
 from cedent.studies.reinsurance.market import round_figures
 from cedent.studies.reserving.triangle import Triangle
 
@@ -105,24 +104,14 @@ def _from_ledger(p: CompanyFile, name: str, block: Loss, past: Segment, premium:
 def _from_list(
     p: CompanyFile, name: str, block: Loss, file: LargeClaimsFile, past: Segment | None, premium: float
 ) -> Line:
-    clock = str(file.year or file.date)
-    columns = typed(
-        open_table(p.source, "large_claims", file, [file.amount, clock, *filter(None, [file.line])]),
-        [file.amount],
-        [clock],
-    )
-    years, amounts = columns.years(clock), np.abs(columns.numbers(file.amount))
-    columns.check()
-    is_own = np.ones(len(years), bool)
-    if file.line:
-        labels = columns.table.column(file.line)
-        is_own = labels.map(matching(labels.distinct, name).__contains__, bool)
+    rows = listed.read(p.source, file, name)
+    years, amounts, is_own = (rows[column].to_numpy(copy=True) for column in ("year", "amount", "is_own"))
     last = p.valuation.year - (p.valuation.month < 12)
     first, last = file.years or (max(years.min(), past.triangle.start // 12 if past else 0), last)
     is_own &= (years >= first) & (years <= last) & (amounts > 0)
     if not is_own.any():
         return all_in_bulk(name)
-    keys = {key: value for key, value in of_line(file, name).items() if key != "threshold"}
+    keys = {key: value for key, value in of_line(file, name).items() if key not in ("threshold", "paid")}
     block = block.model_copy(update={"claims": ClaimsFile(**keys | {"years": [int(first), int(last)]})})
     at = _prices(p, name, block, range(first, last + 1))
     # A fixed threshold for reporting is highest, in next year's money, in the year with the largest uplift.

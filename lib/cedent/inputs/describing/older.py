@@ -199,7 +199,7 @@ def of_alm(p: Alm) -> Company:
         segments=reserves,
         capital=p.capital,
         portfolio=held,
-        rate_sd=p.rates.sd,
+        rate_sd=held.rate_sd or p.rates.sd,
         catastrophes=catastrophes(p),
         dependence=dependence(p, list(lines), bool(p.run_off), 0),
         usual_dependence=in_full(p, list(lines)),

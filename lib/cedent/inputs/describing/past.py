@@ -11,6 +11,7 @@ from cedent.figures import listing
 from cedent.inputs import params, segmenting
 from cedent.inputs.schema import CompanyFile, Reserving
 from cedent.inputs.schema.company import OF_NEXT_YEAR, DataKeys, LineKeys
+from cedent.inputs.schema.extracts import ExtractKeys
 from cedent.inputs.schema.reserving import ReservingKeys
 from cedent.inputs.source import Source
 from cedent.reading.rows import matching
@@ -25,12 +26,17 @@ def _files(p: CompanyFile, keys: DataKeys) -> dict[str, Any]:
     """The keys `triangle` and `incurred` that say the same."""
     valued = {"valuation": str(p.valuation)}
     if ledger := keys.ledger:
-        own = _dumped(ledger, exclude={"date"}) | {"development": ledger.date, "cumulative": False, "sum_rows": True}
-        return {"triangle": own | valued}
+        amount, *more = ledger.amount or [str(ledger.paid_to_date)]
+        extract = _dumped(ledger, include=set(ExtractKeys.model_fields))
+        extract |= ({"more_amounts": more} if more else {}) | ({"is_to_date": True} if ledger.paid_to_date else {})
+        own = _dumped(ledger, exclude={"date", "paid_to_date", *ExtractKeys.model_fields}) | valued
+        own |= {"amount": amount, "development": ledger.date, "cumulative": False, "sum_rows": True}
+        return {"triangle": own | ({"extract": extract} if extract else {})}
     if triangles := keys.triangles:
-        own = _dumped(triangles, exclude={"paid", "incurred"}) | valued
-        incurred = {key: value for key, value in own.items() if key != "total"} | {"amount": triangles.incurred}
-        return {"triangle": own | {"amount": triangles.paid}} | ({"incurred": incurred} if triangles.incurred else {})
+        columns = {key: getattr(triangles, key) for key in ("incurred", "net_paid", "net_incurred")}
+        own = _dumped(triangles, exclude={"paid", "total", *columns}) | valued
+        others = {key: own | {"amount": column} for key, column in columns.items() if column}
+        return {"triangle": own | {"amount": triangles.paid, "total": triangles.total}} | others
     return {key: _dumped(file) | valued for key in ("triangle", "incurred") if (file := getattr(keys, key, None))}
 
 
@@ -56,6 +62,10 @@ def _own_keys(p: CompanyFile, written: str, name: str, names: Sequence[str]) -> 
         _dumped(each, exclude={"covers"}) for each in p.bought if name in lines_of(p, each.covers, names, "bought")
     ]
     own |= {"treaties": bought} if bought else {}
+    has_layers = any(treaty["type"] == "xl" for each in bought for treaty in each["programme"])
+    ledger = line.ledger if line.has_own_past else p.ledger
+    if has_layers and not (ledger and ledger.id) and (large := line.large_claims or p.large_claims):
+        own["large_claims"] = _dumped(large, exclude={"total"}) | ({"of": name} if large.line else {})
     own |= {"index": _dumped(line.index)} if line.index else {}
     return own | ({"premium": of_line(line.premiums, name)} if line.premiums else {})
 
@@ -106,7 +116,12 @@ def _words(keys: DataKeys, prefix: str = "") -> dict[str, str]:
             ": triangle: ": f": {prefix}{name}: ",
         }
     if keys.ledger:
-        return words | {"`triangle.": "`ledger."}
+        words["All would count as paid. Add `where"] = (
+            "All would count as paid. List the types under `kind`, or add `where"
+        )
+        totals = "Name that column as `paid_to_date`, in place of `amount`"
+        words = {"a ledger of payments with `triangle.id`": "the ledger's `id`"} | words
+        return words | {"`triangle.": "`ledger.", "Set `cumulative: true`": totals, "triangle.claims": "ledger.claims"}
     return words | {"a ledger of payments with `triangle.id`": "a `ledger` with `id`"}
 
 

@@ -24,6 +24,8 @@ _DEBITS = {"d", "dr", "db", "debit", "s", "soll", "+", "debet", "pay"}
 _CREDITS = {"c", "cr", "h", "-", "k", "rec"}  # too short to mean a credit but beside a debit
 _CREDIT = re.compile(r"\b(credits?|kredit|haben|recover(y|ies)|refunds?|salvage|subrogation|reversal|storno|regress)\b")
 _PAYMENT = re.compile(r"\b(debit|soll|payments?|paid|indemnity|zahlung)\b")
+_PAID_TYPE = re.compile(r"\b(pay\w*|paid|zahlung\w*|paiement\w*|\w*betal\w*)\b")
+_RESERVE_TYPE = re.compile(r"^(case |change in )?(reserve|outstanding|incurred|provision|rückstellung|avsättning)")
 _YES, _NO = {"y", "yes", "true", "1", "x", "j", "ja"}, {"n", "no", "false", "0", "nein"}
 
 
@@ -244,6 +246,34 @@ def signs(rows: Rows) -> Doubt | None:
                 mend = f"Subtract them with `sign: {{column: {name}, negative: {written}}}`."
                 return Doubt(what + "yet their amounts are positive.", mend, 2 * money)
     return None
+
+
+def transaction_types(table: Table) -> tuple[str, str, str] | None:
+    """A column that marks some rows as payments and others as reserves: its name, a payment's label, and the fact."""
+    for place, column in enumerate(table.columns):
+        labels = [str(cell) for cell in column.distinct[:13] if isinstance(cell, str)]
+        paid = [label for label in labels if _PAID_TYPE.search(plain(label))]
+        reserves = [label for label in labels if _RESERVE_TYPE.search(plain(label)) and label not in paid]
+        if len(column.distinct) <= 12 and paid and reserves:
+            name, marked = table.heading(place), column.map(reserves.__contains__, bool)
+            return (
+                name,
+                paid[0],
+                f"column '{name}' has '{reserves[0]}' beside '{paid[0]}', as in {rows_named(table, marked)}.",
+            )
+    return None
+
+
+def reserve_rows(rows: Rows) -> Doubt | None:
+    """Payments and changes in the case reserve add up to a claim's cost. Reserves that are only set do not."""
+    if not (found := transaction_types(rows.table)):
+        return None
+    name, paid, what = found
+    mend = (
+        "That is right only if the others are changes that end at 0 when a claim closes. Else add `where: "
+        f"{{{name}: {paid}}}`."
+    )
+    return Doubt(f"{what} It looks like types of transaction, and all are added up as claims.", mend, may_be_right=True)
 
 
 RULES = [signs, currencies, stray_dates, changed_units, running_totals, repeated_rows, stray_amount]

@@ -1,6 +1,5 @@
 """Rules on a cumulative triangle."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from cedent.figures import count, fixed, listing, number, percent
 from cedent.inputs.cells import Cells
-from cedent.inputs.meaning import Doubt, rows_named
+from cedent.inputs.meaning import Doubt, of_rows
 from cedent.inputs.meaning.of_ledgers import DatedRows
 from cedent.inputs.schema.common import as_date
 from cedent.inputs.schema.reserving import TriangleFile
@@ -18,15 +17,12 @@ from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.outliers import reserve_without, stray_ratios
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Triangle
-from cedent.vocabulary import plain
 
 _FIRST_PAYMENT = 3  # months
 _SLIP = 4  # times; a digit too many or too few gives 10
 _RATIO_MATTERS = 0.1  # of the reserve
 _LOSS_RATIOS = 0.15, 5
 _BEYOND_CHANCE = 8  # payments
-_PAYMENT = re.compile(r"\b(pay\w*|paid|zahlung\w*|paiement\w*|\w*betal\w*)\b")
-_RESERVE = re.compile(r"^(case |change in )?(reserve|outstanding|incurred|provision|rückstellung|avsättning)")
 
 
 @dataclass(frozen=True)
@@ -202,17 +198,12 @@ def stray_amount(built: Built) -> Doubt | None:
 
 def reserve_rows(built: Built) -> Doubt | None:
     """A claims system's transactions hold changes of case reserves beside the payments."""
-    table = built.cells.columns.table
-    for place, column in enumerate(table.columns if built.is_paid and built.spec.sum_rows else []):
-        labels = [str(cell) for cell in column.distinct[:13] if isinstance(cell, str)]
-        paid = [label for label in labels if _PAYMENT.search(plain(label))]
-        reserves = [label for label in labels if _RESERVE.search(plain(label)) and label not in paid]
-        if len(column.distinct) <= 12 and paid and reserves:
-            name, marked = table.heading(place), column.map(reserves.__contains__, bool)
-            if marked.any() and not marked.all():
-                what = f"column '{name}' has '{reserves[0]}' beside '{paid[0]}', as in {rows_named(table, marked)}."
-                return Doubt(f"{what} All would count as paid.", f"Add `where: {{{name}: {paid[0]}}}`.")
-    return None
+    spec, table = built.spec, built.cells.columns.table
+    is_plain = built.is_paid and spec.sum_rows and not (spec.extract and spec.extract.kind)
+    if not (is_plain and (found := of_rows.transaction_types(table))):
+        return None
+    name, paid, what = found
+    return Doubt(f"{what} All would count as paid.", f"Add `where: {{{name}: {paid}}}`.")
 
 
 def stray_ratio(triangle: Triangle) -> Doubt | None:

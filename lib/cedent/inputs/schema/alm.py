@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
+from cedent.inputs.schema.assets import Assets
 from cedent.inputs.schema.common import (
     Block,
-    Count,
     DataFile,
     Draws,
     Level,
@@ -18,11 +18,9 @@ from cedent.inputs.schema.common import (
     Parameters,
     Positive,
     Rate,
-    Reading,
     Several,
     Share,
     Some,
-    Text,
     distinct,
 )
 from cedent.inputs.schema.loss import Forecast, Loss, NamedLoss
@@ -71,71 +69,6 @@ class RetainedLine(NamedLoss):
             raise ValueError("give `retention` or `programme`, not both.")
         if self.reinsurance and (own := [key for key in Loss.model_fields if self.is_own(key, info.context)]):
             raise ValueError(f"`reinsurance` brings the claims model, so remove `{own[0]}`.")
-        return self
-
-
-class Move(Block):
-    """A change to today's holdings, made before all else."""
-
-    sell: Name
-    """The holding to reduce."""
-    buy: Name
-    """The holding to increase."""
-    share: Share
-    """How much, as a share of the whole portfolio."""
-
-
-class Assets(Reading):
-    """Either `file` with `correlations`, or `prices` with `holdings`."""
-
-    file: Text | None = None
-    """The columns asset, value, mean and sd; the last two of one period's log return."""
-    correlations: DataFile | None = None
-    """The log returns' correlations, with the assets' names across and down."""
-    prices: DataFile | None = None
-    """A first column of dates or period numbers, then a column of prices for each asset."""
-    model: Literal["calibrated", "lognormal"] | None = None
-    """Of next year's returns. By default `calibrated` with `prices`, and `lognormal` with given means and sds."""
-    holdings: dict[Name, NonNegative] | None = None
-    """Each asset's value today. A path here is read as `holdings_file`."""
-    holdings_file: DataFile | None = None
-    """The columns asset and value."""
-    total: Positive | None = None
-    """What the accounts show for all the holdings. It must agree to 0.1%."""
-    periods_per_year: Positive | None = None
-    """Such as 12, 52 or 260; taken from dated prices if left out."""
-    observations: Annotated[Count, Field(ge=2)] | None = None
-    """How many periods the means in `file` rest on. If left out, five years are assumed, with a warning."""
-    expected_returns: dict[Name, Rate] = {}
-    """Expected yearly returns to use in place of the estimated ones."""
-    standard_errors: dict[Name, Share] = {}
-    """Standard errors of the yearly mean log returns, in place of the estimated ones."""
-    durations: dict[Name, Annotated[NonNegative, Field(le=100)]] = {}
-    """Each bond holding's modified duration, in years."""
-    bond_returns: Literal["yield", "past"] = "yield"
-    """Under the calibrated model: whether a bond is expected to earn today's yield, or as its past suggests."""
-    move: Move | None = None
-    """Tries another allocation as today's."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _holdings_in_a_file(cls, value: Any) -> Any:
-        held = value.get("holdings") if isinstance(value, dict) else None
-        in_file = isinstance(held, str) or (isinstance(held, dict) and "file" in held)
-        return value | {"holdings": None, "holdings_file": held} if in_file else value
-
-    def idle(self) -> dict[str, Any]:
-        return {"observations": self.prices and "the `prices` show how long the history is"}
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        given = [
-            bool(part) for part in (self.file, self.correlations, self.prices, self.holdings or self.holdings_file)
-        ]
-        if given not in ([True, True, False, False], [False, False, True, True]):
-            raise ValueError("give either `file` and `correlations`, or `prices` and `holdings`.")
-        if self.file and not self.periods_per_year:
-            raise ValueError("add `periods_per_year`: 52 for weekly figures, 1 for yearly ones.")
         return self
 
 

@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, create_model, model_serializer, mod
 
 from cedent import limits
 from cedent.errors import suggest
-from cedent.inputs.schema.alm import AlmOptions, Assets, Catastrophe, DependenceKeys
+from cedent.inputs.schema.alm import AlmOptions, Catastrophe, DependenceKeys
+from cedent.inputs.schema.assets import Assets
 from cedent.inputs.schema.common import (
     Block,
     Count,
@@ -27,7 +28,8 @@ from cedent.inputs.schema.common import (
     as_list,
     distinct,
 )
-from cedent.inputs.schema.company_data import CurveFile, LargeClaimsFile, LedgerFile, PremiumsFile, TrianglesFile
+from cedent.inputs.schema.company_data import CurveFile, LedgerFile, PremiumsFile, TrianglesFile
+from cedent.inputs.schema.extracts import LargeClaimsFile
 from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import BoughtKeys, ProgrammeKeys
 from cedent.inputs.schema.reserving import ReservingKeys, TriangleFile
@@ -68,9 +70,9 @@ class LineKeys(ReservingKeys, Loss, DataKeys, _Classed):
     """One line of business. It may name its own data files, in place of the company's."""
 
     premium: NonNegative | None = None
-    """Next year's gross earned premium; 0 for a line in run-off."""
+    """Next year's gross earned premium; 0 for a line in run-off. `premiums.written` gives a default."""
     expense_ratio: Annotated[Share, Field(lt=1)] | None = None
-    """Expenses, as a share of that premium."""
+    """Expenses, as a share of that premium. `premiums.expenses` gives a default."""
     loss_ratio: Annotated[Positive, Field(le=5)] | None = None
     """Next year's expected claims over that premium, in place of what the past shows."""
     booked: NonNegative | None = None
@@ -269,15 +271,19 @@ class CompanyFile(DataKeys, Parameters):
     @property
     def lacks_for_next_year(self) -> str:
         if not self.lines:
-            return "next year's `premium` and `expense_ratio` for each line, under `lines`"
+            wanted = "next year's `premium` and `expense_ratio` for each line, under `lines`"
+            return "" if self.premiums and self.premiums.expenses else wanted
         for name, line in self.lines.items():
-            if line.premium is None or (line.premium and line.expense_ratio is None):
-                return f"lines.{name}.{'premium' if line.premium is None else 'expense_ratio'}"
+            accounts = line.premiums or self.premiums
+            if line.premium is None and not (accounts and (accounts.written or accounts.expenses)):
+                return f"lines.{name}.premium"
+            if line.premium != 0 and line.expense_ratio is None and not (accounts and accounts.expenses):
+                return f"lines.{name}.expense_ratio"
             if line.premium and not (
                 self.premiums or line.premiums or line.loss_ratio or line.attritional or line.severity.params
             ):
                 return f"past `premiums`, or lines.{name}.loss_ratio"
-        return "" if any(line.premium for line in self.lines.values()) else "a line with a `premium` above 0"
+        return "" if any(line.premium != 0 for line in self.lines.values()) else "a line with a `premium` above 0"
 
     @property
     def lacks(self) -> dict[str, str]:

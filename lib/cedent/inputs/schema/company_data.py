@@ -1,16 +1,12 @@
 """The keys of a company's data files."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from cedent.inputs.schema.common import AmountsFile, Count, DataFile, Name, NonNegative, Some, Text
+from cedent.inputs.schema.common import Count, DataFile, Name, Some, Text
+from cedent.inputs.schema.extracts import ByLineFile, ExtractKeys
 from cedent.inputs.schema.reserving import Period
-
-
-class ByLineFile(AmountsFile):
-    line: Text | None = None
-    """The column of lines; left out if the file is all one line's."""
 
 
 class Periods(ByLineFile):
@@ -22,7 +18,7 @@ class Periods(ByLineFile):
     """The month that a financial year starts in, such as 7."""
 
 
-class LedgerFile(Periods):
+class LedgerFile(ExtractKeys, Periods):
     """The claims system's extract, with a row a transaction."""
 
     id: Some[Name] | None = None
@@ -31,10 +27,32 @@ class LedgerFile(Periods):
     """The column of accident dates, or periods."""
     date: Name
     """The column of each row's own date."""
-    amount: Name
-    """The column of payments."""
+    amount: Some[Name] | None = None
+    """The column of payments, or several to add."""
+    paid_to_date: Name | None = None
+    """In place of `amount`: the column of the claim's total paid after the row."""
     sum_insured: Text | None = None
     """The column of each claim's sum insured."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_registers_columns(cls, values: Any) -> Any:
+        register = values.get("claims") if isinstance(values, dict) else None
+        if not isinstance(register, dict):
+            return values
+        return {key: register[key] for key in ("id", "origin", "line", "sum_insured") if register.get(key)} | values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if bool(self.amount) == bool(self.paid_to_date):
+            raise ValueError("give `amount` for payments, or `paid_to_date` for running totals.")
+        if not self.id and (
+            keys := [key for key in ("paid_to_date", "case_reserve", "incurred", "claims") if getattr(self, key)]
+        ):
+            raise ValueError(f"`{keys[0]}` goes claim by claim. Name the column of claims as `id`.")
+        if self.kind and (self.paid_to_date or self.sign):
+            raise ValueError("`kind` says what each amount is, so it takes neither `paid_to_date` nor `sign`.")
+        return self
 
 
 class TrianglesFile(Periods):
@@ -48,6 +66,10 @@ class TrianglesFile(Periods):
     """The column of paid claims."""
     incurred: Text | None = None
     """The column of paid claims plus case reserves."""
+    net_paid: Text | None = None
+    """The column of paid claims net of reinsurance, which gives the net reserve in place of `bought`."""
+    net_incurred: Text | None = None
+    """The column of incurred claims net of reinsurance."""
     cumulative: bool | None = None
     """Whether each amount includes the earlier ones; needed unless it plainly does."""
     sum_rows: bool = False
@@ -61,31 +83,12 @@ class PremiumsFile(ByLineFile):
     """The column of years, or periods."""
     amount: Name
     """The column of earned premiums."""
+    written: Name | None = None
+    """The column of written premiums. The latest year's is the default for next year's `premium`."""
+    expenses: Name | None = None
+    """The column of expenses. The latest year's share of earned premium is the default `expense_ratio`."""
     sum_rows: bool = False
     """Add the rows of one line and origin."""
-
-
-class LargeClaimsFile(ByLineFile):
-    """The large claims beside `triangles`, with a row a claim."""
-
-    amount: Name
-    """The column of each claim's whole cost, as last estimated."""
-    year: Text | None = None
-    """The column of years."""
-    date: Text | None = None
-    """The column of dates, in place of `year`."""
-    threshold: NonNegative | None = None
-    """The list has every claim above this, in its own year's money; by default its smallest."""
-    years: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None
-    """The first and the last year to use; by default from its first claim to the last whole year."""
-    sum_insured: Text | None = None
-    """The column of sums insured."""
-
-    @model_validator(mode="after")
-    def _one_clock(self) -> Self:
-        if bool(self.year) == bool(self.date):
-            raise ValueError("give `year` or `date`.")
-        return self
 
 
 class CurveFile(DataFile):

@@ -101,7 +101,8 @@ class BoughtTreaty(TreatyKeys):
     """For `xl`: the layer moves with the `index`, from a claim's origin to its payments."""
 
     def idle(self) -> dict[str, Any]:
-        prices = dict.fromkeys([*_PRICES, "commission", "reinstatement_rate"], "a price does not move a reserve")
+        unused = ["commission", *([] if self.reinstatements else _PRICES)]
+        prices = dict.fromkeys(unused, "a price moves a reserve only through reinstatements")
         return prices | {"index_clause": self.type != "xl" and "it is no layer"}
 
 

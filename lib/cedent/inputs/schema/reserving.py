@@ -28,6 +28,7 @@ from cedent.inputs.schema.common import (
     distinct,
     typed_number,
 )
+from cedent.inputs.schema.extracts import Extract, ListedFile
 from cedent.inputs.schema.loss import Size
 from cedent.inputs.schema.programmes import BoughtKeys
 from cedent.vocabulary import METHOD_NEEDS
@@ -83,6 +84,8 @@ class TriangleFile(AmountsFile):
     """With `by`: the column of segments, if this file names it otherwise."""
     sum_insured: Text | None = None
     """A ledger's column of each claim's sum insured, which a company's surplus treaties need."""
+    extract: Extract | None = None
+    """For a ledger with case reserves, types of transaction, or a register of claims."""
 
     @property
     def has_totals_by_claim(self) -> bool:
@@ -109,6 +112,10 @@ class PremiumFile(AmountsFile):
     """The column of origins."""
     amount: Name
     """The column of premiums."""
+    written: Name | None = None
+    """The column of written premiums."""
+    expenses: Name | None = None
+    """The column of expenses, which give the combined ratio."""
     sum_rows: bool = False
     """Add the rows of one origin."""
     line: Text | None = None
@@ -352,6 +359,10 @@ class ReservingKeys(Block):
     """Whether the default scenarios include the calibrated ones."""
     calibration: CalibrationKeys = CalibrationKeys.model_construct()
     """The constants of the calibrated range."""
+    large_case_reserves: Literal["in_full", "averaged"] = "in_full"
+    """Where an origin's case reserves are far above what the paid methods see: whether those methods yield to them."""
+    layers_by: Literal["slices", "restating"] = "slices"
+    """How layers come off paid claims alone: as slices of one curve, or by developing the ledger net of each."""
     shared_inflation: bool = True
     """Whether all lines meet one random inflation, whose surprise in a year counts in full in that year's loss."""
     decision: Text | None = None
@@ -406,6 +417,12 @@ class Reserving(ReservingKeys, Parameters):
     """Paid claims by origin and development age."""
     incurred: TriangleFile | None = None
     """Paid claims plus case reserves. It takes the valuation date and the periods of `triangle` unless given."""
+    net_paid: TriangleFile | None = None
+    """Paid claims net of reinsurance, which give the net reserve in place of `treaties`."""
+    net_incurred: TriangleFile | None = None
+    """Incurred claims net of reinsurance."""
+    large_claims: ListedFile | None = None
+    """For the layers in `treaties`, where there is no ledger."""
     premium: PremiumFile | None = None
     """Earned premium or exposure, for the methods that need it."""
     index: IndexFile | None = None
@@ -437,14 +454,25 @@ class Reserving(ReservingKeys, Parameters):
             and not self.index
         ):
             raise ValueError("`index_clause` needs an `index`.")
+        if self.net_paid and self.treaties:
+            raise ValueError("`net_paid` is net already, so no treaties can come off it. Give one or the other.")
+        if self.net_incurred and not (self.net_paid and self.has_incurred):
+            raise ValueError("`net_incurred` needs `net_paid`, and the gross `incurred` too.")
+        if self.incurred and self.triangle.extract and self.triangle.extract.has_case_reserves:
+            raise ValueError("the ledger has the case reserves. Remove `incurred`.")
         if self.tail_choice and self.tail != "auto":
             raise ValueError("give `tail` or `tail_choice`, not both.")
         if (self.expected_loss_ratio or self.expected_loss_ratios) and not (self.premium or self.segments):
             raise ValueError("`expected_loss_ratio` needs `premium`.")
         for choice in self.select_methods:
-            if needed := [key for key in METHOD_NEEDS[choice.method] if not getattr(self, key)]:
+            has = {"incurred": self.has_incurred, "premium": self.premium}
+            if needed := [key for key in METHOD_NEEDS[choice.method] if not has[key]]:
                 raise ValueError(f"the method {choice.method} needs `{needed[0]}`. Add it, or choose another.")
         return self
+
+    @property
+    def has_incurred(self) -> bool:
+        return bool(self.incurred or (self.triangle.extract and self.triangle.extract.has_case_reserves))
 
     def idle(self) -> dict[str, Any]:
         calibrated = any(each.factors == "calibrated" for each in self.scenarios) if self.scenarios else self.calibrated
@@ -455,6 +483,7 @@ class Reserving(ReservingKeys, Parameters):
             "index": not inflated and "no scenario has `inflation`",
             "segment_correlation": not self.by and "there is no `by`",
             "booked_is_net": not self.booked and "nothing is `booked`",
+            "large_claims": not (self.treaties or self.segments) and "there are no `treaties`",
             "timing": not self.discount and "there is no `discount`",
         }
 

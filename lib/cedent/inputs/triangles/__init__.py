@@ -14,7 +14,7 @@ from cedent.inputs.running_totals import movements
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source
-from cedent.inputs.triangles import times
+from cedent.inputs.triangles import extracts, listed, times
 from cedent.inputs.triangles.cells import read_cells
 from cedent.inputs.triangles.choices import with_choices
 from cedent.inputs.triangles.layout import laid_out
@@ -37,7 +37,17 @@ def triangle(p: Reserving) -> Triangle:
     if p.premium:
         paid = with_premium(p, paid)
     if p.incurred:
-        paid = replace(paid, incurred=_incurred(p, p.incurred, paid))
+        paid = replace(paid, incurred=_beside(p, "incurred", paid))
+    elif paid.incurred:
+        paid = replace(paid, incurred=_on_the_origins_of(paid, paid.incurred))
+    if paid.incurred:
+        _check_incurred(p, paid, paid.incurred)
+    if p.net_paid:
+        net = _beside(p, "net_paid", paid)
+        _check_net(p, paid, net)
+        paid = replace(paid, net=replace(net, incurred=_beside(p, "net_incurred", paid) if p.net_incurred else None))
+    if p.large_claims:
+        paid = replace(paid, listed=listed.of_triangle(p.source, p.large_claims, paid, p.treaties))
     return _judged(p, paid)
 
 
@@ -56,7 +66,7 @@ def _judged(p: Reserving, paid: Triangle) -> Triangle:
             f"{p.source.name(p.triangle.file)}: needs at least two development ages. Add the earlier years or, if the "
             "business is new, give its `premium` and an `expected_loss_ratio`."
         )
-    chosen = with_choices(p, replace(paid, decay=p.cape_cod_decay))
+    chosen = with_choices(p, replace(paid, decay=p.cape_cod_decay, yields_to_cases=p.large_case_reserves == "in_full"))
     meaning.judge(p.source, p.triangle, "triangle", chosen.latest.sum(), [of_triangles.stray_ratio], chosen)
     return chosen
 
@@ -67,7 +77,8 @@ def _with_a_second_age(built: Triangle) -> Triangle:
         return built
     amounts = np.c_[built.amounts, np.full(len(built.origins), np.nan)]
     ages = [*built.ages, built.ages[0] + (built.grain.step_months if built.ages[0] > 1 else 1)]
-    return replace(built, amounts=amounts, ages=ages, excluded=np.zeros((len(amounts), 1), bool))
+    incurred = built.incurred and _with_a_second_age(built.incurred)
+    return replace(built, incurred=incurred, amounts=amounts, ages=ages, excluded=np.zeros((len(amounts), 1), bool))
 
 
 def _row_rules(cells: Cells, spec: TriangleFile) -> tuple[list, of_rows.Rows]:
@@ -85,6 +96,12 @@ def _row_rules(cells: Cells, spec: TriangleFile) -> tuple[list, of_rows.Rows]:
     if spec.cumulative:
         return of_rows.RULES, rows
     claims = None if cells.claims is None else cells.claims_by_origin
+    if extract := spec.extract:
+        in_use = [*rows.in_use, *extract.columns(spec.amount)[1:], *([extract.kind.column] if extract.kind else [])]
+        # Rows that only move a reserve say nothing of how payments go.
+        rows = replace(rows, in_use=in_use, amounts=np.where(cells.amounts == 0, np.nan, cells.amounts))
+        if extract.is_to_date:
+            return [rule for rule in of_rows.RULES if rule is not of_rows.running_totals], replace(rows, claims=claims)
     return of_rows.RULES, replace(rows, claims=claim_checks.likely_claims(rows) if claims is None else claims)
 
 
@@ -118,49 +135,78 @@ def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
     built = _with_a_second_age(coarser(source, key, built, spec))
     # Of running totals only the latest count, so there is nothing to bridge.
     money_bridge = dict.fromkeys((IN_FILE, USED), used)
-    if not {"cumulative", _TOTALS} & set(cells.columns.notes):
+    if not ({"cumulative", _TOTALS} & set(cells.columns.notes) or (spec.extract and spec.extract.is_to_date)):
         later = {"after the valuation date": round(np.nansum(cells.amounts) - used, decimals_for(money, 10))}
-        money_bridge = bridge(cells.columns, spec, np.unique(cells.place).tolist(), used, later)
+        places = [*np.unique(cells.place).tolist(), *(spec.extract.more_amounts if spec.extract else [])]
+        money_bridge = bridge(cells.columns, spec, places, used, later, lambda own: extracts.counted_as_paid(own, spec))
     finish(source, spec, cells.columns, left_out, money_bridge, built.in_words)
-    if source.record_format == 1 or not built.scale:
-        return built
-    # The order of adding leaves errors in the last digits, which would send a simulation down another path.
-    return replace(built, amounts=built.amounts.round(decimals_for(built.scale, 13)))
+    return built if source.record_format == 1 else _rounded(built)
 
 
-def _incurred(p: Reserving, spec: TriangleFile, paid: Triangle) -> Triangle:
-    """The incurred triangle on the paid one's origins and ages."""
+def _rounded(built: Triangle) -> Triangle:
+    """The order of adding leaves errors in the last digits, which would send a simulation down another path."""
+    amounts = built.amounts.round(decimals_for(built.scale, 13)) if built.scale else built.amounts
+    return replace(built, amounts=amounts, incurred=built.incurred and _rounded(built.incurred))
+
+
+def _beside(p: Reserving, name: str, paid: Triangle) -> Triangle:
+    """The triangle under another key, on the paid one's origins and ages."""
+    spec = getattr(p, name)
     shared = {key: getattr(p.triangle, key) for key in ("valuation", "period", "development_period", "year_start")}
     if p.triangle.adds_rows:
         shared["valuation"] = paid.valuation
+    if spec.file == p.triangle.file and spec.sum_rows and not spec.cumulative and p.treaties:
+        shared["id"] = p.triangle.id
     spec = spec.model_copy(update={key: value for key, value in shared.items() if getattr(spec, key) is None})
-    own = _read(p.source, "incurred", spec)
+    own = _read(p.source, name, spec)
     for what, mine, theirs in (
         ("origins", own.grain.origin_months, paid.grain.origin_months),
         ("ages", own.grain.step_months, paid.grain.step_months),
     ):
         if mine != theirs:
             raise p.source.error(
-                "incurred",
+                name,
                 f"its {what} are a {period_word(mine)} apart, and those of `triangle` a {period_word(theirs)}. "
                 "Give both the same `period` and `development_period`.",
             )
     missing = [origin for i, origin in enumerate(paid.origins) if origin not in own.origins and paid.latest[i]]
     extra = [origin for origin in own.origins if origin not in paid.origins]
     if missing or extra:
-        lacks, has = ("incurred", "triangle") if missing else ("triangle", "incurred")
+        lacks, has = (name, "triangle") if missing else ("triangle", name)
         raise p.source.error(
-            "incurred", f"`{has}` has the origin {(missing or extra)[0]} and `{lacks}` does not. Give both the same."
+            name, f"`{has}` has the origin {(missing or extra)[0]} and `{lacks}` does not. Give both the same."
         )
     if len(own.ages) != len(paid.ages) or own.month_after(own.now) != paid.month_after(paid.now):
         raise p.source.error(
-            "incurred",
+            name,
             f"it has {len(own.ages)} ages and ends in {own.valuation or own.last_year}, where `triangle` has "
             f"{len(paid.ages)} and ends in {paid.valuation or paid.last_year}. Give both the same valuation and ages.",
         )
-    amounts = np.where(paid.known, 0.0, np.nan)
-    amounts[[paid.origins.index(origin) for origin in own.origins]] = own.amounts
-    incurred = Triangle(amounts, paid.origins, paid.ages, np.zeros_like(paid.excluded), grain=paid.grain)
+    return _on_the_origins_of(paid, own)
+
+
+def _on_the_origins_of(paid: Triangle, own: Triangle) -> Triangle:
+    amounts, rows = np.where(paid.known, 0.0, np.nan), np.array([paid.origins.index(each) for each in own.origins])
+    amounts[rows] = own.amounts
+    ledger = own.ledger and replace(own.ledger, row=rows[own.ledger.row])
+    return Triangle(amounts, paid.origins, paid.ages, np.zeros_like(paid.excluded), grain=paid.grain, ledger=ledger)
+
+
+def _check_net(p: Reserving, paid: Triangle, net: Triangle) -> None:
+    if net.latest.sum() > 1.02 * paid.latest.sum() or net.latest.sum() <= 0 < paid.latest.sum():
+        raise p.source.error(
+            "net_paid",
+            f"its latest amounts sum to {net.latest.sum():,.0f}, against {paid.latest.sum():,.0f} gross. "
+            "Check that the "
+            "two are not swapped, and are in one unit.",
+        )
+
+
+def _check_incurred(p: Reserving, paid: Triangle, incurred: Triangle) -> None:
+    case = paid.case_reserves.sum()
+    if not p.incurred and case < -0.01 * paid.latest.sum():
+        mend = "A change must be positive where a reserve rises, and a balance goes under `case_reserve`."
+        raise p.source.error("triangle", f"its case reserves come to {number(case)}. {mend}")
     short = paid.latest.sum() - incurred.latest.sum()
     if 0.1 * paid.latest.sum() < short <= 0.5 * paid.latest.sum():
         p.source.warn(
@@ -174,4 +220,3 @@ def _incurred(p: Reserving, spec: TriangleFile, paid: Triangle) -> Triangle:
             f"its latest amounts sum to {incurred.latest.sum():,.0f}, far below the {paid.latest.sum():,.0f} paid. "
             "Give paid claims plus case reserves, in one unit, and check `cumulative`.",
         )
-    return incurred

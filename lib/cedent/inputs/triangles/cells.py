@@ -11,9 +11,10 @@ import numpy as np
 from cedent.errors import FileError
 from cedent.inputs.cells import Cells
 from cedent.inputs.files import claim_numbers, open_table, signed, typed
+from cedent.inputs.schema.extracts import Extract
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
-from cedent.inputs.triangles import forms
+from cedent.inputs.triangles import extracts, forms
 from cedent.loss.numerics import Array
 from cedent.reading import dates, rows, totals
 from cedent.reading.block import blocks_hint
@@ -45,9 +46,13 @@ _NO_HEADER = (
 def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
     last_year = spec.valuation.year if spec.valuation else None
     if spec.origin and spec.development and spec.amount:
-        table = open_table(source, key, spec, [spec.origin, spec.development, spec.amount, *(spec.id or [])])
-        table = forms.with_plain_origins(table, spec.origin, last_year)
+        extract = spec.extract or Extract()
+        wanted = [spec.origin, spec.development, *extract.columns(spec.amount), *(spec.id or [])]
+        table = open_table(source, key, spec, wanted + ([extract.kind.column] if extract.kind else []))
+        table = forms.with_plain_origins(extracts.of_listed_kinds(table, extract.kind), spec.origin, last_year)
         cells = _long_cells(table, spec, spec.origin, spec.development, spec.amount)
+        cells.columns.check()
+        cells = extracts.with_movements(source, cells, spec) if spec.extract else cells
     else:
         wanted = [spec.origin] if spec.origin else []
         table = open_table(source, key, spec, wanted, _heads_development, no_header=_NO_HEADER.format(key=key))
@@ -143,7 +148,7 @@ def read_origins(columns: Columns, column: str | int) -> tuple[Periods, Array]:
 
 
 def _long_cells(table: Table, spec: TriangleFile, origin: str, development: str, amount: str) -> Cells:
-    columns = typed(table, [amount], [origin, development])
+    columns = typed(table, spec.extract.columns(amount) if spec.extract else [amount], [origin, development])
     column, ages, valued = columns.table.column(development), None, None
     if _are_times(list(column.distinct[:200])).mean() > 0.5:
         valued = columns.periods(development, years_only=not table.request.strict)

@@ -63,6 +63,14 @@ def months_after(paid: Periods, valuation: date) -> Array:
     return paid.start + 1 + (ends_mid_month & (day_of_month > valuation.day))
 
 
+def _in_years(paid: Periods) -> Array:
+    """Each payment's time; for a period, its middle."""
+    if paid.days is None:
+        return (paid.start + paid.months / 2) / 12
+    years = paid.days.astype("datetime64[Y]")
+    return 1970 + years.astype(int) + ((paid.days - years).astype(int) + 0.5) / 365.25
+
+
 def _grain(source: Source, cells: Cells, spec: TriangleFile) -> tuple[int, int]:
     """The months of an origin and of a step. Neither can be finer than the file, nor a step longer than an origin."""
     assert cells.valued
@@ -96,7 +104,11 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
         arose = arose - 12  # FY2018 is named for the year that it ends in
     starts = times.grouped(arose, months, first_month)
     early = paid.start + np.maximum(paid.months, 1) <= starts
-    columns.fault(early & (cells.amounts != 0), cells.development, "is before its claim's origin. Correct one of them.")
+    columns.fault(
+        early & ((cells.amounts != 0) | (cells.case is not None)),
+        cells.development,
+        "is before its claim's origin. Correct one of them.",
+    )
     columns.fault(cells.not_available, int(cells.place[0]), "")
     columns.check()
     valuation = spec.valuation or last_whole_period(paid, step, first_month)
@@ -122,15 +134,24 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
     check_size(columns.table.label, (last - start) // months + 1, -((start - month) // step))
     columns.notes.append(f"payments added by {period_word(months)} of origin and {period_word(step)} of payment")
     grain = Grain(months, step, start=start, short=short)
-    triangle = from_payments(
-        np.r_[starts[used], last], np.r_[paid_by[used], month], np.r_[cells.amounts[used], 0], grain, month
-    )
+
+    def of(amounts: Array) -> Triangle:
+        return from_payments(
+            np.r_[starts[used], last], np.r_[paid_by[used], month], np.r_[amounts[used], 0], grain, month
+        )
+
+    triangle, case = of(cells.amounts), cells.case
+    incurred = None if case is None else of(cells.amounts + case)
     if cells.claims is not None:
         rows, ages = cells_of(starts[used], paid_by[used], triangle.grain)
         # A number that starts again each year still names one claim within its origin.
         claims = pd.factorize(cells.claims[used] * len(triangle.origins) + rows)[0]
         insured = columns.numbers(spec.sum_insured)[used] if spec.sum_insured else None
-        triangle = replace(triangle, ledger=Payments(claims, rows, ages, cells.amounts[used], insured))
+        ledger = Payments(claims, rows, ages, cells.amounts[used], insured, _in_years(paid)[used])
+        triangle = replace(triangle, ledger=ledger)
+        if incurred and case is not None:
+            incurred = replace(incurred, ledger=replace(ledger, amount=ledger.amount + case[used], case=case[used]))
+    triangle = replace(triangle, incurred=incurred)
     return triangle, {"after the valuation date": late.sum(), "blank amount": (blank & ~late).sum()}
 
 

@@ -96,16 +96,23 @@ def _placed(p: Reserving, columns: Columns, triangle: Triangle) -> tuple[Array, 
     return starts, rows
 
 
+def _by_origin(columns: Columns, column: str, rows: Array, used: Array, count: int) -> Array:
+    """Another column of the accounts, which may show costs as negative. An origin with only blanks is NaN."""
+    amounts = pd.Series(columns.numbers(column)[used]).groupby(rows[used]).sum(min_count=1)
+    return amounts.reindex(range(count)).to_numpy() * (-1 if amounts.sum() < 0 else 1)
+
+
 def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     """An origin that has premium and no payment joins the triangle, with nothing paid."""
     spec, grain = p.premium, triangle.grain
     assert spec
-    table = open_table(p.source, "premium", spec, [spec.origin, spec.amount])
+    others = {key: column for key in ("written", "expenses") if (column := getattr(spec, key))}
+    table = open_table(p.source, "premium", spec, [spec.origin, spec.amount, *others.values()])
     table = forms.with_plain_origins(table, spec.origin, triangle.origins[-1] if triangle.is_yearly else None)
-    columns = typed(table, [spec.amount], [spec.origin])
+    columns = typed(table, [spec.amount, *others.values()], [spec.origin])
     amounts = signed(columns, spec, columns.numbers(spec.amount, FILL))
     starts, rows = _placed(p, columns, triangle)
-    listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin], spec)
+    listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin, *others.values()], spec)
     meaning.judge(p.source, spec, "premium", amounts.sum(), [of_rows.signs, of_rows.currencies], listed)
     repeats = _repeats(p, columns, starts, amounts)
     are_to_date = _look_like_totals(columns, spec, starts, amounts)
@@ -139,11 +146,12 @@ def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     ):
         named = listing(triangle.origins[i] for i in lacking)
         columns.faults.append(f"has no premium, or a negative one, for origin {named}. Give one for each origin.")
+    accounts = {key: _by_origin(columns, column, rows, inside & ~repeats, count) for key, column in others.items()}
     outside = {"after the valuation date": later, "outside the years": earlier}
     left_out = {why: amounts[marked].sum() for why, marked in outside.items()} | {REPEATS: repeated}
     counts = {why: (marked & ~repeats).sum() for why, marked in outside.items()} | {REPEATS: repeats.sum()}
     finish(p.source, spec, columns, counts, bridge(columns, spec, [spec.amount], premium.sum(), left_out))
-    triangle = replace(triangle, premium=_for_whole_periods(p, triangle, premium))
+    triangle = replace(triangle, premium=_for_whole_periods(p, triangle, premium), accounts=accounts)
     meaning.judge(p.source, spec, "premium", premium.sum(), [of_triangles.loss_ratio], triangle)
     return triangle
 

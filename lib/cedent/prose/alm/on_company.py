@@ -5,7 +5,7 @@ import pandas as pd
 from cedent.company import Company
 from cedent.company.choice import Choice
 from cedent.figures import listing
-from cedent.prose.company import appetite_in_words, misses, quotes_in_words, standing, terms_in_words
+from cedent.prose.company import appetite_in_words, from_accounts, misses, quotes_in_words, standing, terms_in_words
 from cedent.report.writer import Report
 
 
@@ -56,7 +56,7 @@ def footing(report: Report, choice: Choice | None) -> list[str]:
         return []
     company = choice.chooser.company
     bridge = _bridge(report, company, choice.insurer.capital)
-    return [_appetite(report, company, choice), bridge, _cover(report, company, choice)]
+    return [_appetite(report, company, choice), bridge, _cover(report, company, choice), from_accounts(report, company)]
 
 
 def assumed(report: Report, company: Company, choice: Choice) -> None:

@@ -89,7 +89,8 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
         if each.is_event
     ]
     reserves = [
-        f"{each.name} ({report.amount(each.payments.sum())}, with a one-year standard deviation of "
+        f"{each.name} ({report.amount(each.payments.sum())} {'net' if each.is_net else 'gross'}, with a one-year "
+        "standard deviation of "
         f"{report.amount(each.sd)})"
         for each in insurer.reserves
     ]
@@ -99,7 +100,7 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
     )
     report.text(
         f"Catastrophes come on top: {listing(events)}." if events else "",
-        f"Reserve risk comes from {listing(reserves)}. These are net of reinsurance, and from each reserve's whole "
+        f"Reserve risk comes from {listing(reserves)}. These are from each reserve's whole "
         "range, not from the chain ladder's narrower error."
         if reserves
         else "",

@@ -8,6 +8,8 @@ import pandas as pd
 from cedent import figures
 from cedent.figures import listing, percent
 from cedent.report.writer import Report
+from cedent.studies.alm import holdings
+from cedent.studies.alm.classes import SD_OVER_SCALE
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.returns import Portfolio
 
@@ -61,6 +63,12 @@ def loss_ratios(report: Report, insurer: Insurer) -> None:
 
 def _model(held: Portfolio) -> list[str]:
     years = figures.number(held.years_observed, 2)
+    if not held.years_observed:
+        return [
+            "Returns have heavy tails, and the holdings fall together."
+            if held.has_heavy_tails
+            else "Returns are lognormal."
+        ]
     if not held.has_heavy_tails:
         return [f"Returns are lognormal, and their means rest on {years} years of history unless they were set."]
     return [
@@ -71,6 +79,21 @@ def _model(held: Portfolio) -> list[str]:
         f"Taken as cash, with no risk: {listing(held.cash)}." if held.cash else "",
         f"The prices of {listing(held.unsmoothed)} move too smoothly, so their risk is raised." * bool(held.unsmoothed),
     ]
+
+
+def _assumed(report: Report, held: Portfolio) -> None:
+    if held.holdings:
+        report.data("holdings", holdings.table(held.holdings))
+    if held.assumed:
+        rates = held.rate_sd * (SD_OVER_SCALE if held.has_heavy_tails else 1)
+        report.text(
+            f"The figures for {listing(held.assumed, 7).lower()} are our own assumptions, as no history was given.",
+            "Those of shares and rates come from 70 years in eight countries. The other risks are as large as the "
+            "Solvency II standard formula has them, and each class is taken to be well spread.",
+            f"Bonds earn today's curve, and a reward for their rating. Rates move by {figures.number(100 * rates, 2)} "
+            "points a year, for bonds and reserves alike." * bool(rates),
+            "To replace them, give assets.prices, or assets.expected_returns and assets.volatilities.",
+        )
 
 
 def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
@@ -88,6 +111,7 @@ def returns(report: Report, insurer: Insurer, table: pd.DataFrame) -> None:
         f"{figures.number(100 * total.rate_se, 2)} points.",
         *_model(insurer.portfolio),
     )
+    _assumed(report, insurer.portfolio)
     if len(high := table.iloc[:-1].query("rate > 0.15")):
         named = listing(f"{row.asset} ({percent(row.rate)})" for row in high.itertuples())
         report.warning(

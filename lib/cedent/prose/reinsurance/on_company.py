@@ -6,7 +6,7 @@ import pandas as pd
 from cedent.company import ByLine, Company
 from cedent.company.choice import Choice
 from cedent.figures import level, listing
-from cedent.prose.company import appetite_in_words
+from cedent.prose.company import appetite_in_words, from_accounts
 from cedent.prose.lines import assumptions
 from cedent.report.writer import Report
 
@@ -20,6 +20,7 @@ def company_inputs(report: Report, company: Company, choice: Choice) -> None:
     report.text(
         f"Next year's gross premium is {report.amount(company.premium, True)}, and expenses are "
         f"{report.amount(company.expenses)}. The capital held is {report.amount(choice.insurer.capital)}.",
+        from_accounts(report, company),
         *appetite_in_words(report, company),
         f"Capital costs {level(company.cost_of_capital)} a year.",
     )

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cedent.company import ByLine
+from cedent.prose.reserving.on_ranges import costs
 from cedent.report.views import wide
 from cedent.report.writer import MOST_LINES, Report
 from cedent.studies.reserving.summaries import MARGIN_LEVELS
@@ -30,14 +31,14 @@ def net(report: Report, company: TotalReserve, treaties: Sequence[PastCover] = (
     if company.is_reinsured:
         table = company.net
         total = table.iloc[-1]
+        due, shown = total.reinstatement_premiums, _still_open(table).drop(columns="reinstatement_premiums")
         report.text(*cover_in_words(report, treaties))
-        report.table(
-            "net", table, "Paid claims and the reserve, gross and net. The total is of all origins.", _still_open(table)
-        )
+        report.table("net", table, "Paid claims and the reserve, gross and net. The total is of all origins.", shown)
         report.text(
-            f"The reinsurers have {report.amount(total.ceded_reserve)} of the reserve. "
+            f"The reinsurers have {report.amount(total.ceded_reserve)} of the reserve"
+            + (f", after {report.amount(due)} of reinstatement premiums still to pay." if due else "."),
             f"Net, {report.amount(company.margins.net_value.iloc[-1])} is enough in 99% of cases.",
-            "Reinstatement premiums, and the risk that a reinsurer does not pay, are left out.",
+            "The risk that a reinsurer does not pay is left out.",
         )
 
 
@@ -51,6 +52,17 @@ def totals(report: Report, company: TotalReserve, booked: pd.DataFrame) -> None:
     report.data("tail", pd.DataFrame(tails, columns=["segment", "factor", "amount"]))
     if len(booked):
         report.data("booked", booked)
+
+
+def combined_ratios(report: Report, table: pd.DataFrame) -> None:
+    """Show the table of `combined_ratios`, if it has any rows."""
+    if table.empty:
+        return
+    lines = list(dict.fromkeys(table.line))
+    shown = table.pivot(index="origin", columns="line", values="combined_ratio")[lines[-MOST_LINES:]].tail(12)
+    shown = shown.rename(columns={"": "combined_ratio"}).rename_axis(columns=None)
+    caption = "The gross combined ratio: ultimate claims and expenses, over earned premium."
+    report.table("combined_ratios", table, caption, shown.reset_index(), dict.fromkeys(shown, "percent"))
 
 
 def lines(report: Report, triangle: Any) -> None:
@@ -74,7 +86,8 @@ def of_one_line(report: Report, estimate: Estimate, treaties: Sequence[PastCover
 def segments(report: Report, company: TotalReserve, asked: Sequence[float] | None = None) -> None:
     """The tables `segments`, `by_origin` and `segment_origins`, and `segment_levels` at the levels `asked`."""
     table = company.segments
-    shown = table.dropna(axis=1, how="all").drop(columns=[] if company.is_reinsured else ["net_reserve"])
+    costs(report, table, "What each segment's claims cost.")
+    shown = table.loc[:, :"p99"].dropna(axis=1, how="all").drop(columns=[] if company.is_reinsured else ["net_reserve"])
     report.table("segments", table, "Each segment's reserve. The total's percentiles allow for diversification.", shown)
     levels = company.percentiles(report.parameters.get("levels", []) if asked is None else asked)
     more = levels[~levels.level.isin([0.5, *MARGIN_LEVELS])]

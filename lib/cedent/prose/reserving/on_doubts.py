@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from cedent import figures
-from cedent.figures import percent
+from cedent.figures import listing, percent
 from cedent.report.writer import Report
+from cedent.studies.reserving.cases import case_level
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import word
@@ -67,6 +68,32 @@ def _disagreement(report: Report, lead: Simulated) -> None:
         )
 
 
+def _negative_ibnr(report: Report, lead: Simulated) -> None:
+    given, best = lead.scenario.given, lead.cells.sum(axis=1)
+    ibnr, whole = best - given.case_reserves, abs(best.sum())
+    if not (ibnr.sum() < -0.05 * whole or ibnr.min() < -0.1 * whole) or ibnr.min() > -1e-9 * given.scale:
+        return
+    worst = [i for i in np.argsort(ibnr)[:3] if ibnr[i] < 0.2 * ibnr.min()]
+    origins, short = listing(str(given.origins[i]) for i in sorted(worst)), -ibnr[worst].sum()
+    mend = "If they will, choose incurred_chain_ladder for those origins with select_methods."
+    report.warning(
+        f"The IBNR of {origins} is negative: the best estimate is {report.amount(short)} below the case reserves.",
+        at_stake=short,
+        mend=f"Ask whether the open claims will cost that much. {mend}",
+    )
+
+
+def _case_level(report: Report, triangle: Triangle) -> None:
+    if (level := case_level(triangle)) > 0 and level != 1:
+        more, result = ("higher", "high") if level > 1 else ("lower", "low")
+        report.warning(
+            f"Case reserves stand {percent(abs(level - 1))} {more} than in earlier years at the same ages. If they are "
+            f"now set in another way, the methods on incurred claims come out too {result}.",
+            at_stake=triangle.case_reserves.sum() * abs(1 - 1 / level),
+            mend="Ask the claims department. If so, choose paid_chain_ladder for the open origins with select_methods.",
+        )
+
+
 def _doubts(report: Report, lead: Simulated, margins: pd.DataFrame, spread: pd.DataFrame | None) -> None:
     scenario, best, own_top = lead.scenario, margins.best_estimate[0], margins.value.iloc[-1]
     top = None if spread is None else spread[spread.level == 0.99].sort_values("value").iloc[-1]
@@ -116,4 +143,8 @@ def doubts(
     if not (lead.scenario.is_calibrated and given.ending.rule == "auto"):
         _unfinished(report, given, unfinished)
     _disagreement(report, lead)
+    if given.incurred:
+        _negative_ibnr(report, lead)
+        if len(given.selection.reserves) < len(given.origins) / 2:
+            _case_level(report, given)
     _doubts(report, lead, margins, percentiles)

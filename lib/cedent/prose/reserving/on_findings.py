@@ -43,6 +43,16 @@ def _what_it_is(report: Report, company: TotalReserve) -> str:
     )
 
 
+def _made_of(report: Report, company: TotalReserve) -> str:
+    total = company.by_origin.iloc[-1]
+    if np.isnan(total.ibnr):
+        return ""
+    gross, cases = "The gross reserve" if company.is_reinsured else "It", report.amount(total.case_reserves)
+    if total.ibnr < 0:
+        return f"{gross} is {report.amount(-total.ibnr)} below the case reserves of {cases}: the IBNR is negative."
+    return f"{gross} is made of {cases} of case reserves and {report.amount(total.ibnr)} of IBNR."
+
+
 def _decision(report: Report, company: TotalReserve, booked: pd.DataFrame) -> None:
     margins, leads = company.margins, _leads(company)
     best, net = report.amount(company.total("best")), report.amount(company.total("net_best"))
@@ -62,7 +72,8 @@ def _decision(report: Report, company: TotalReserve, booked: pd.DataFrame) -> No
         range_ += f" gross, and between {net_low} and {net_high} net." if company.is_reinsured else "."
     elif leads[0].scenario.factors != "fixed" and (mean := report.amount(company.reserves.mean())) != best:
         range_ = f"It uses the factors as they stand; the simulations average {mean}."
-    shown, sentences = {"Best estimate": best}, [estimate, _what_it_is(report, company), range_]
+    shown = {"Best estimate": best}
+    sentences = [estimate, _what_it_is(report, company), _made_of(report, company), range_]
     report.answer("reserve", *sentences)
     _to_decide(report, company, booked, is_calibrated)
     if company.is_reinsured:

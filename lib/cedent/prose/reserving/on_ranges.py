@@ -10,6 +10,7 @@ from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reserving.blend import Blend
 from cedent.studies.reserving.scenarios import Scenario, Simulated
+from cedent.studies.reserving.total import PERCENTILES
 from cedent.vocabulary import ADJUSTED
 
 _METHODS = {
@@ -55,8 +56,17 @@ def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
 
 def by_origin(report: Report, table: pd.DataFrame) -> None:
     """Show the table of `by_origin`."""
+    recent = table if len(table) <= 40 else table.tail(25)
     caption = "The reserve by origin. Each percentile is shared out, so that the origins add up to it."
-    report.table("by_origin", table, caption, table if len(table) <= 40 else table.tail(25))
+    report.table("by_origin", table, caption, recent[["origin", "best_estimate", *PERCENTILES]])
+    costs(report, recent, "What each origin's claims cost.")
+
+
+def costs(report: Report, table: pd.DataFrame, caption: str) -> None:
+    """From what is paid to the ultimate cost, by the table's first column."""
+    owed = ["case_reserves", "ibnr"] if table.ibnr.notna().any() else ["best_estimate"]
+    shown = table[[table.columns[0], "latest", *owed, "ultimate", "premium", "loss_ratio"]]
+    report.show(shown.dropna(axis=1, how="all").rename(columns={"latest": "paid"}), caption)
 
 
 def run_off_results(report: Report, table: pd.DataFrame, one_year: pd.DataFrame, lead: Simulated) -> None:

@@ -34,6 +34,7 @@ class Reserve(Shown):
     family: Family | None = None
     of_inflation: Array | None = None  # draws of a further loss, from the inflation that all the reserves meet
     tail: float = 0.0  # what of its payments lies past the triangle's last age
+    is_net: bool = False  # cover was taken off it
 
     @property
     def sd(self) -> float:

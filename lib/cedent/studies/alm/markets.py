@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cedent.loss.numerics import Array
+from cedent.loss.numerics import Array, Numbers
+from cedent.studies.alm.holdings import spot_at
 from cedent.studies.alm.returns import Portfolio, estimate
 
 _REWARDED_UP_TO = 0.2  # a share index's volatility; more than that can be diversified away, and earns nothing
@@ -66,6 +67,16 @@ class PriceHistory:
         return self.persistence * np.maximum(1 - 2**2 / evidence, 0)
 
 
+def reward(sd: Numbers, beliefs: Beliefs | None = None) -> Numbers:
+    """What a holding with this volatility is believed to earn over the risk-free rate."""
+    return (beliefs or Beliefs()).reward * np.minimum(sd, _REWARDED_UP_TO)
+
+
+def term_premium(curve: Sequence[float], sd: Numbers) -> Numbers:
+    """A curve holds its own; a single rate does not."""
+    return _TERM_PREMIUM * np.minimum(sd, _LONG_BONDS) * (len(curve) == 1)
+
+
 def _is_cash(held: Portfolio, history: PriceHistory | None) -> Array:
     """Cash hardly ever loses, and its return follows a rate that moves by a point or two a year."""
     is_named = np.array([bool(_CASH_NAMES.search(name.replace("_", " "))) for name in held.names])
@@ -118,12 +129,10 @@ def calibrated(
         rate = float(latest[is_cash][held.values[is_cash].argmax()]) if is_cash.any() else 0.0
     sd, weight = true.log_sd * ~is_cash, held.years_observed + beliefs.years
     credibility = held.years_observed / weight * ~is_cash
-    believed = np.log1p(rate + beliefs.reward * np.minimum(sd, _REWARDED_UP_TO))
+    believed = np.log1p(rate + reward(sd, beliefs))
     expected = np.expm1(credibility * np.log1p(held.expected) + (1 - credibility) * believed)
     spot_rates = curve or [rate]
-    yields = np.interp(held.durations + 0 * held.values, np.arange(1, len(spot_rates) + 1), spot_rates)
-    if len(spot_rates) == 1:
-        yields = yields + _TERM_PREMIUM * np.minimum(sd, _LONG_BONDS)
+    yields = spot_at(spot_rates, held.durations + 0 * held.values) + term_premium(spot_rates, sd)
     expected = np.where(is_bond, yields, expected)
     error_of_mean, error_of_sd = 1 / weight, 1 / (2 * observations)
     return replace(

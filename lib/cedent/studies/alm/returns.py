@@ -1,7 +1,7 @@
 """One year's investment returns. Log returns are jointly normal as in the thesis, or have shared heavy tails."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,8 @@ from cedent.errors import InputError, suggest
 from cedent.loss import surprises
 from cedent.loss.numerics import Array, Numbers
 from cedent.showing import Shown
-from cedent.vocabulary import plain
+from cedent.studies.alm.holdings import Holding
+from cedent.vocabulary import plain, word_key
 
 VOLATILE = 0.1
 
@@ -24,6 +25,9 @@ class Portfolio(Shown):
 
     With `has_heavy_tails`, `log_mean` is the median and `log_sd` the scale of Student's t. A lognormal portfolio has
     its `calibrated` counterpart. `cash`, `bonds` and `unsmoothed` name the holdings that this model took so.
+
+    With a custodian's `holdings` the names may be their classes, of which some have the figures that we `assumed`.
+    Bonds then move with rates by `rate_sd`.
     """
 
     names: list[str]
@@ -42,6 +46,15 @@ class Portfolio(Shown):
     unsmoothed: Sequence[str] = ()
     risk_free_rate: float = 0.0
     bonds: Sequence[str] = ()
+    holdings: Sequence[Holding] = ()
+    assumed: Sequence[str] = ()
+    rate_sd: float = 0.0
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other words for the names, by `word_key`
+
+    def own_name(self, written: str) -> str | None:
+        """Whatever its case and spacing."""
+        names = {plain(name): name for name in self.names}
+        return names.get(plain(written)) or self.aliases.get(word_key(written))
 
     @property
     def total(self) -> float:
@@ -56,13 +69,25 @@ class Portfolio(Shown):
     def moved(self, sell: str, buy: str, share: float) -> "Portfolio":
         """With a `share` of the whole portfolio moved from one holding to another."""
         for name in (sell, buy):
-            if plain(name) not in map(plain, self.names):
+            if not self.own_name(name):
                 raise InputError(f"There is no holding '{name}'. {suggest(name, self.names)}")
         values = self.values + share * self.total * (self.by_name({buy: 1}, 0) - self.by_name({sell: 1}, 0))
         if values.min() < -1e-9 * self.total:
             name, most = self.names[values.argmin()], self.values[values.argmin()] / self.total
             raise InputError(f"{name} is only {most:.1%} of the portfolio. Move no more than that.")
-        return replace(self, values=np.maximum(values, 0))
+        values = np.maximum(values, 0)
+        growth = dict(zip(self.names, values / np.maximum(self.values, 1e-300), strict=True))
+        holdings = [replace(own, value=own.value * growth.get(own.kind, 1)) for own in self.holdings]
+        return replace(self, values=values, holdings=holdings)
+
+    def varying(self, sds: Array) -> "Portfolio":
+        """With these standard deviations of returns, and the same means; NaN leaves a holding's as it is."""
+        found, is_given = self, np.isfinite(sds)
+        for _ in range(8 * is_given.any()):
+            now = np.sqrt(np.maximum(np.diag(found.covariance), 0))
+            scale = np.where(now > 0, found.log_sd * sds / np.maximum(now, 1e-300), sds)
+            found = replace(found, log_sd=np.where(is_given, scale, found.log_sd)).expecting(self.expected)
+        return found
 
     def expecting(self, rates: Array) -> "Portfolio":
         """With these expected returns; NaN leaves a holding's as it is."""
@@ -113,8 +138,8 @@ class Portfolio(Shown):
 
     def by_name(self, given: Mapping[str, float], default: float) -> Array:
         """Values in the holdings' order, whatever the names' case and spacing."""
-        known = {plain(name): value for name, value in given.items()}
-        return np.array([known.get(plain(name), default) for name in self.names], float)
+        known = {self.own_name(name): value for name, value in given.items()}
+        return np.array([known.get(name, default) for name in self.names], float)
 
     _shown = "correlation covariance expected mean moved names sd total values"
 

@@ -1,6 +1,7 @@
 """The claims reserve under inflation and reinsurance (Naziropoulou 2005)."""
 
 from cedent import lineage
+from cedent.studies.reserving.accounts import combined_ratios
 from cedent.studies.reserving.blend import blend, methods
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
 from cedent.studies.reserving.cover import net_reserve, retained
@@ -26,6 +27,7 @@ Company = TotalReserve  # its name in earlier releases
 
 __all__ = [
     "backtest", "blend", "by_development_year", "by_origin", "calendar_residuals", "cash_flows", "chain_ladder",
+    "combined_ratios",
     "Company", "development", "segment_tables", "Estimate", "factors", "judgement", "leading", "link_ratios", "margins",
     "methods", "net", "net_reserve", "one_year", "part_period", "percentiles", "retained", "risk_split",
     "run_off_results", "simulate", "summary", "TotalReserve", "trends", "unfinished",

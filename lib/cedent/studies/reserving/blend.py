@@ -14,6 +14,7 @@ from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Selection, Triangle, ratio
 from cedent.vocabulary import ADJUSTED, METHOD_NEEDS, STANDARD_METHODS
 
+_FAR_ABOVE, _MATERIAL = 2, 0.25  # times that origin's paid reserve; and a share of all the origins'
 _UNMEASURED_ERROR = 0.5  # as a share of the reserve, where the triangle is too small for Mack's
 
 
@@ -59,6 +60,12 @@ def _incurred_ultimate(method: str, triangle: Triangle) -> Array:
     return METHODS[method](triangle) * level
 
 
+def _unseen_by_payments(triangle: Triangle) -> Array:
+    """The origins whose case reserves are so far above the paid chain ladder's reserve that a large claim is open."""
+    paid, case = np.maximum(triangle.future.sum(axis=1), 0), triangle.case_reserves
+    return (case > _FAR_ABOVE * paid) & (case - paid > _MATERIAL * paid.sum())
+
+
 def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
     """Where a method has nothing to develop, the one that rests on exposure stands in."""
     ultimates: dict[str, Array] = {}
@@ -68,6 +75,10 @@ def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
         if own:
             stand_in = next(found[name] for name in group if name.endswith(("cape_cod", "ferguson")))
             ultimates |= {name: np.where(own.latest != 0, found[name], stand_in) for name in group}
+    if triangle.incurred and triangle.yields_to_cases:
+        unseen = _unseen_by_payments(triangle)
+        for name in (name for name in names if "incurred" not in METHOD_NEEDS[name]):
+            ultimates[name] = np.where(unseen, np.maximum(ultimates[name], triangle.incurred.latest), ultimates[name])
     return {name: triangle.before_valuation(ultimates[name] - triangle.latest) for name in names}
 
 

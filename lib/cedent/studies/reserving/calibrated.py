@@ -53,6 +53,7 @@ class Calibrated:
         self.cells = reserves[:, None] * triangle.patterns
         self.payments = triangle.by_period(self.cells)
         self._reserve = abs(reserves.sum())
+
     @cached_property
     def spread(self) -> Spread:
         return self._constants.spread(self._given, self.blend)

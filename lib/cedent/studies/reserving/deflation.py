@@ -9,7 +9,7 @@ from cedent.loss.numerics import Array
 from cedent.studies.reserving.triangle import Triangle, ratio
 
 
-def uplift_at(index: pd.Series, times: Array, today: float) -> Array:
+def uplift_at(index: pd.Series, times: Array, today: Array | float) -> Array:
     """Today's prices over those at some times. A year's index is the price level at its middle."""
     years, logs = index.index.to_numpy() + 0.5, np.log(index.to_numpy())
     if len(years) > 1:

@@ -74,4 +74,11 @@ def in_years(triangle: Triangle) -> tuple[Triangle, Array]:
         months = np.bincount(rows) * t.grain.origin_months
         premium = np.bincount(rows, t.premium) * np.where(yearly.earned < 1, 12 / months, 1)
     incurred = t.incurred and regrouped(t.incurred, 12, 12, start)
-    return replace(yearly, incurred=incurred, premium=premium, decay=t.decay, ending=t.ending.bare), rows
+    return replace(
+        yearly,
+        incurred=incurred,
+        premium=premium,
+        decay=t.decay,
+        yields_to_cases=t.yields_to_cases,
+        ending=t.ending.bare,
+    ), rows

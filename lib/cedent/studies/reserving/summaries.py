@@ -9,6 +9,7 @@ from scipy import special
 
 from cedent.loss.goodness import chi_square
 from cedent.loss.numerics import Array, sample_quantiles, stream
+from cedent.studies.reserving import cases
 from cedent.studies.reserving.chain_ladder import chain_ladder
 from cedent.studies.reserving.scenarios import Simulated, price_levels, simulate
 from cedent.studies.reserving.spread import FlatCalibration
@@ -131,8 +132,9 @@ def by_origin(run: Simulated) -> pd.DataFrame:
     columns = {"latest": (triangle.as_paid or triangle).latest, "best_estimate": reserves}
     for row in margins(run).itertuples():
         columns[f"p{100 * row.level:.0f}"] = reserves + weights * row.margin
+    columns |= cases.parts(run.scenario.given, reserves)
     totalled = {name: np.r_[values, values.sum()] for name, values in columns.items()}
-    return pd.DataFrame({"origin": [*triangle.origins, "total"], **totalled})
+    return cases.with_loss_ratio(pd.DataFrame({"origin": [*triangle.origins, "total"], **totalled}))
 
 
 def outcomes(run: Simulated) -> Array:

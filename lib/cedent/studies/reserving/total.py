@@ -11,6 +11,7 @@ import pandas as pd
 
 from cedent.loss.numerics import Array, stream
 from cedent.showing import Shown
+from cedent.studies.reserving import cases
 from cedent.studies.reserving.judgement import part_period
 from cedent.studies.reserving.next_year import ONE_YEAR_LEVELS, YearsLoss, at_levels, without_inflation, years_loss
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
@@ -23,6 +24,7 @@ from cedent.studies.reserving.summaries import (
 from cedent.studies.reserving.treaties import Net, PastCover, net
 
 PERCENTILES = [f"p{100 * level:.0f}" for level in MARGIN_LEVELS]
+_PARTS = ["latest", "case_reserves", "ibnr", "ultimate", "premium"]
 
 
 @dataclass(frozen=True)
@@ -80,15 +82,9 @@ class Estimate(Shown):
 
     @property
     def by_origin(self) -> pd.DataFrame:
-        given = self.lead.scenario.given
-        return pd.DataFrame(
-            {
-                "origin": given.origins,
-                "latest": given.latest,
-                "best_estimate": self.lead.cells.sum(axis=1),
-                "earned": given.earned,
-            }
-        )
+        given, best = self.lead.scenario.given, self.lead.cells.sum(axis=1)
+        columns = {"origin": given.origins, "latest": given.latest, "best_estimate": best, "earned": given.earned}
+        return cases.with_loss_ratio(pd.DataFrame(columns | cases.parts(given, best)))
 
     _shown = "best by_origin lead net_best present_value tail"
 
@@ -113,10 +109,11 @@ def estimate(
 
 
 def _with_total(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Tables by origin, added up."""
-    rows = pd.concat(frames).query("origin != 'total'")
-    table = rows.groupby("origin", sort=False).sum().sort_index(key=lambda origins: origins.astype(str).str.zfill(9))
-    return pd.concat([table, table.sum().to_frame("total").T]).rename_axis("origin").reset_index()
+    """Tables by origin, added up. A sum is unknown if a part of it is."""
+    rows = pd.concat(frames).query("origin != 'total'").set_index("origin")
+    table = rows.groupby(level=0, sort=False).sum().mask(rows.isna().groupby(level=0, sort=False).any())
+    table = table.sort_index(key=lambda origins: origins.astype(str).str.zfill(9))
+    return pd.concat([table, table.sum(skipna=False).to_frame("total").T]).rename_axis("origin").reset_index()
 
 
 @dataclass(frozen=True)
@@ -213,17 +210,19 @@ class TotalReserve(Shown):
             for name, part in self.parts.items()
         ]
         rows.append(("total", *map(self.total, figures.values()), *self.margins.value))
-        return pd.DataFrame(rows, columns=["segment", *figures, *PERCENTILES])
+        sums = pd.DataFrame([part.by_origin[_PARTS].sum(skipna=False) for part in self.parts.values()])
+        sums.loc[len(sums)] = sums.sum(skipna=False)
+        return cases.with_loss_ratio(pd.DataFrame(rows, columns=["segment", *figures, *PERCENTILES]).join(sums))
 
     @property
     def segment_origins(self) -> pd.DataFrame:
-        return pd.concat([part.by_origin.assign(segment=name) for name, part in self.parts.items()], ignore_index=True)[
-            ["segment", "origin", "latest", "best_estimate", "earned"]
-        ]
+        table = pd.concat([part.by_origin.assign(segment=name) for name, part in self.parts.items()], ignore_index=True)
+        return table[["segment", *table.columns[:-1]]]
 
     @property
     def by_origin(self) -> pd.DataFrame:
-        return _with_total([part.by_origin.drop(columns="earned") for part in self.parts.values()])
+        frames = [part.by_origin.drop(columns=["earned", "loss_ratio"]) for part in self.parts.values()]
+        return cases.with_loss_ratio(_with_total(frames))
 
     @property
     def net(self) -> pd.DataFrame:
@@ -238,7 +237,9 @@ class TotalReserve(Shown):
                 "ceded_reserve": 0.0,
             }
             frames.append(
-                part.net.table if part.net else own[["origin"]].assign(**gross, net_reserve=own.best_estimate)
+                part.net.table
+                if part.net
+                else own[["origin"]].assign(**gross, net_reserve=own.best_estimate, reinstatement_premiums=0.0)
             )
         return _with_total(frames)
 

@@ -1,16 +1,17 @@
 """The reserve net of the treaties that were bought."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array
-from cedent.loss.programmes import Programme
+from cedent.loss.programmes import Programme, Quote
 from cedent.loss.treaties import Treaty
-from cedent.studies.reserving.blend import blend
-from cedent.studies.reserving.deflation import uplift_at
+from cedent.studies.reserving.in_layers import Claims, Large, developed, never_negative, of_ledger
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.summaries import outcomes
 from cedent.studies.reserving.triangle import Triangle, ratio
@@ -26,6 +27,7 @@ class PastCover:
     programme: Programme
     indexed: Sequence[Treaty] = ()
     index: pd.Series | None = None
+    is_restated: bool = False  # as `layers_by: restating` has it
 
 
 @dataclass(frozen=True)
@@ -37,87 +39,110 @@ class Net:
     payments: Array
 
 
-class _Claims:
-    """The claims that can reach a layer, each as paid to date at every age, and their origins."""
+class _InLayer(NamedTuple):
+    """By origin, before the annual terms, which move by the `indexation`."""
 
-    def __init__(self, triangle: Triangle, bought: PastCover) -> None:
-        ledger, self.triangle = triangle.ledger, triangle
-        assert ledger
-        uplift = np.ones(triangle.amounts.shape)
-        if bought.index is not None:
-            uplift = uplift_at(bought.index, triangle.middles, triangle.today)
-        to_origin = (uplift / uplift[:, :1])[ledger.row, ledger.column]
-        largest = np.bincount(ledger.claim, np.maximum(ledger.amount, 0) * np.maximum(to_origin, 1))
-        large = largest[ledger.claim] > bought.programme.lowest_retention
-        _, firsts, claim = np.unique(ledger.claim[large], return_index=True, return_inverse=True)
-        self.origins, shape = ledger.row[large][firsts], (len(firsts), len(triangle.ages))
-
-        def to_date(amounts: Array) -> Array:
-            cells = np.bincount(claim * shape[1] + ledger.column[large], amounts[large], shape[0] * shape[1])
-            return cells.reshape(shape).cumsum(axis=1, dtype=float)  # of no claims, the count gives whole numbers
-
-        self.paid = to_date(ledger.amount)
-        # The usual index clause: the layer grows as the payments do over their value at the origin's prices.
-        self.indexation = np.clip(ratio(self.paid, to_date(ledger.amount * to_origin), triangle.scale), 0.1, 100)
-
-    def in_cells(self, amounts: Array) -> Array:
-        cells = np.zeros(self.triangle.amounts.shape)
-        np.add.at(cells, self.origins, amounts)
-        return cells
+    paid: Array
+    to_pay: Array
+    indexation: Array | float = 1.0
 
 
-def _paid_reserves(gross: Triangle, amounts: Array) -> Array:
-    """The blend on paid amounts alone, with the gross triangle's averages, exclusions and tail."""
-    own = replace(gross.with_tail, amounts=amounts, incurred=None, expected_ratios=None)
-    return blend(own.selecting(by_hand={}, reserves={}).ended(rule="factor")).reserves
-
-
-def _in_layers(triangle: Triangle, bought: PastCover, best: Array) -> list[tuple[Array, Array] | None]:
-    """For each layer and origin, what has been paid in it and what is still to be, before its annual terms.
-
-    The whole ledger is restated as if these terms had always held. What they leave is developed, since it is steadier
-    than the layer, and its reserve over the gross one is applied to the `best` estimate.
-    """
-    if bought.programme.lowest_retention == np.inf:
-        return [None] * len(bought.programme.quotes)
-    claims, found = _Claims(triangle, bought), list[tuple[Array, Array] | None]()
-    gross = _paid_reserves(triangle, triangle.amounts)
-    amounts, cells, reserves = claims.paid, triangle.amounts, best
+def _taken(bought: PastCover, amounts: Array, indexation: Array | float = 1.0) -> list[Array]:
+    """What each treaty takes of some claims, before any annual terms."""
+    taken = []
     for stage in bought.programme.stages:
         seen = amounts
         for treaty in stage:
-            if not treaty.in_tower:
-                amounts, cells, reserves = (treaty.share_left * each for each in (amounts, cells, reserves))
-                found.append(None)
-                continue
-            growth = claims.indexation if treaty in bought.indexed else 1
-            taken = growth * treaty.ceded(seen / growth)
-            amounts, cells = amounts - taken, cells - (in_layer := claims.in_cells(taken))
-            is_open = np.abs(gross) > 1e-9 * triangle.scale
-            left = np.where(is_open, best * np.clip(ratio(_paid_reserves(triangle, cells), gross), 0, 2), reserves)
-            to_pay = _never_negative(reserves - left, reserves, bought.covers)
-            found.append((in_layer[np.arange(len(best)), triangle.reached], to_pay))
-            reserves = reserves - to_pay
+            growth = indexation if treaty in bought.indexed else 1
+            taken.append(growth * treaty.ceded(seen / growth) if treaty.in_tower else (1 - treaty.share_left) * seen)
+            amounts = amounts - taken[-1]
+    return taken
+
+
+def _by_slices(triangle: Triangle, bought: PastCover, best: Array) -> dict[int, _InLayer]:
+    lowest, found = bought.programme.lowest_retention, {}
+    indexed = Large(triangle, best, lowest, bought.index)
+    plain = indexed if bought.index is None else Large(triangle, best, lowest)
+    curves = {large: large.curve(bought.covers) for large in {plain, indexed}}
+
+    def by_origin(claims: Claims, treaty: int, over: Array | float = 1.0) -> Array:
+        taken = _taken(bought, claims.amounts, claims.indexation)[treaty]
+        return claims.in_cells(taken / over, len(best))[:, 0]
+
+    for i, treaty in enumerate(bought.programme.treaties):
+        if treaty.in_tower:
+            caps, above = curves[indexed if treaty in bought.indexed else plain]
+            to_pay = -np.diff(above) @ (np.diff(_taken(bought, caps)[i]) / np.diff(caps))
+            known = indexed.incurred
+            growth = (
+                ratio(by_origin(known, i), by_origin(known, i, known.indexation)) if treaty in bought.indexed else 1.0
+            )
+            found[i] = _InLayer(by_origin(indexed.paid, i), to_pay, growth)
     return found
 
 
-def _never_negative(ceded: Array, gross: Array, covers: Array) -> Array:
-    """Noise in the factors can leave an origin more net than gross. The others then give up as much."""
-    own = np.clip(ceded, 0, np.maximum(gross, 0))
-    return own * min(max(ceded[covers].sum(), 0) / own[covers].sum(), 1) if own[covers].any() else own
+def _by_restating(triangle: Triangle, bought: PastCover, best: Array) -> dict[int, _InLayer]:
+    """The paid ledger is developed net of each layer in turn, and its reserve over the gross one applied."""
+    claims, found = of_ledger(triangle, bought.programme.lowest_retention), {}
+    gross, cells, reserves = developed(triangle, triangle.amounts), triangle.amounts, best
+    for i, (treaty, taken) in enumerate(zip(bought.programme.treaties, _taken(bought, claims.amounts), strict=True)):
+        if not treaty.in_tower:
+            cells, reserves = treaty.share_left * cells, treaty.share_left * reserves
+            continue
+        cells = cells - (in_layer := claims.in_cells(taken, len(best)))
+        is_open = np.abs(gross) > 1e-9 * triangle.scale
+        left = np.where(is_open, best * np.clip(ratio(developed(triangle, cells), gross), 0, 2), reserves)
+        to_pay = never_negative(reserves - left, reserves, bought.covers)
+        found[i], reserves = _InLayer(in_layer[np.arange(len(best)), triangle.reached], to_pay), reserves - to_pay
+    return found
 
 
-def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) -> tuple[Array, Array]:
-    """Each origin's net paid amount, and its net reserve when the gross one turns out `growth` times the best."""
+class _Kept(NamedTuple):
+    """By origin. The last two have a row for each outcome."""
+
+    paid: Array
+    reserves: Array
+    reinstatements: Array
+
+
+def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) -> _Kept:
+    """What is left when the gross reserve turns out `growth` times the best."""
+    layers: dict[int, _InLayer] = {}
+    if bought.programme.lowest_retention < np.inf:
+        layers = (_by_restating if bought.is_restated else _by_slices)(triangle, bought, best)
     paid, reserves = triangle.latest, np.outer(growth, best)
-    for treaty, layer in zip(bought.programme.treaties, _in_layers(triangle, bought, best), strict=True):
-        so_far, to_come = (layer[0], np.outer(growth, layer[1])) if layer else (paid, reserves)
-        pays = treaty.annual.ceded if layer else treaty.ceded
+    reinstatements = np.zeros_like(reserves)
+    for i, quote in enumerate(bought.programme.quotes):
+        treaty, layer = quote.treaty, layers.get(i)
         if treaty.share_left < 1:
             paid, reserves = treaty.share_left * paid, treaty.share_left * reserves
-        else:
-            paid, reserves = paid - pays(so_far), reserves - (pays(so_far + to_come) - pays(so_far))
-    return paid, reserves
+            continue
+        so_far, to_come = (layer.paid, np.outer(growth, layer.to_pay)) if layer else (paid, reserves)
+        pays, moved = (treaty.annual.ceded, layer.indexation) if layer else (treaty.ceded, 1.0)
+        then, finally_ = pays(so_far / moved), pays((so_far + to_come) / moved)
+        paid, reserves = paid - moved * then, reserves - moved * (finally_ - then)
+        if (price := price_of(quote, triangle)) is not None:
+            due = [treaty.reinstated(partial(np.minimum, own)) for own in (then, finally_)]
+            reinstatements += price * (due[1] - due[0])
+    return _Kept(paid, reserves, reinstatements)
+
+
+def price_of(quote: Quote, triangle: Triangle) -> Array | float | None:
+    """A past treaty's premium in each origin; None if it is not known."""
+    if quote.rate is not None and triangle.premium is None:
+        return None
+    gross: Any = triangle.premium
+    return quote.ceded_premium(gross, 0, 0)
+
+
+def _of_net_triangles(triangle: Triangle, best: Array, growth: Array) -> _Kept:
+    """The net and the gross triangles are developed alike, and the ratio of their reserves is applied."""
+    net = triangle.net
+    assert net
+    incurred = [own.incurred.amounts if own.incurred and net.incurred else None for own in (triangle, net)]
+    gross, kept = developed(triangle, triangle.amounts, incurred[0]), developed(triangle, net.amounts, incurred[1])
+    ceded = never_negative(best * (1 - np.clip(ratio(kept, gross, triangle.scale), 0, 2)), best, np.isfinite(best))
+    return _Kept(net.latest, np.outer(growth, best - ceded), np.zeros((len(growth), len(best))))
 
 
 def net(run: Simulated, treaties: Sequence[PastCover]) -> Net | None:
@@ -125,27 +150,32 @@ def net(run: Simulated, treaties: Sequence[PastCover]) -> Net | None:
 
     All origins and layers move in proportion to the gross outcome, so that annual terms meet its whole range.
     """
-    if not treaties:
+    triangle = run.scenario.given
+    if not (triangle.net or any(bought.covers.any() for bought in treaties)):
         return None
-    triangle, best, draws = run.scenario.given, run.cells.sum(axis=1), np.nan_to_num(outcomes(run))
+    best, draws = run.cells.sum(axis=1), np.nan_to_num(outcomes(run))
     growth = draws / best.sum() if best.sum() > 0 and draws.any() else np.ones(len(draws))
     slices = np.quantile(growth, (np.arange(_SLICES) + 0.5) / _SLICES)
     knots = np.r_[growth.min(), slices, growth.max()]
     # The best estimate is the mean of the slices, once scaled to it. With none below 0, net stays within gross.
     floored = np.maximum(slices, 1e-12)
     cases = np.r_[floored / floored.mean(), knots]
-    paid, reserves = triangle.latest, np.outer(cases, best)
+    left = _Kept(triangle.latest, np.outer(cases, best), np.zeros((len(cases), len(best))))
+    if triangle.net:
+        left = _of_net_triangles(triangle, best, cases)
     for bought in treaties:
-        own_paid, own_reserves = _after(triangle, bought, best, cases)
-        paid, reserves = np.where(bought.covers, own_paid, paid), np.where(bought.covers, own_reserves, reserves)
+        own = _after(triangle, bought, best, cases)
+        left = _Kept(*(np.where(bought.covers, new, old) for new, old in zip(own, left, strict=True)))
+    reserves = left.reserves + left.reinstatements
     kept = reserves[:_SLICES].mean(axis=0)
     kept = np.where(np.isclose(kept, best, rtol=1e-12, atol=0), best, kept)
     columns = {
         "gross_paid": triangle.latest,
-        "ceded_paid": triangle.latest - paid,
+        "ceded_paid": triangle.latest - left.paid,
         "gross_reserve": best,
         "ceded_reserve": best - kept,
         "net_reserve": kept,
+        "reinstatement_premiums": left.reinstatements[:_SLICES].mean(axis=0),
     }
     table = pd.DataFrame({"origin": [*triangle.origins, "total"]} | {k: np.r_[v, v.sum()] for k, v in columns.items()})
     payments = run.scenario.triangle.by_period(run.cells * ratio(kept, best)[:, None])

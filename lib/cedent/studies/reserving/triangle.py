@@ -36,12 +36,23 @@ class Payments:
     column: Array
     amount: Array
     insured: Array | None = None
+    when: Array | None = None  # in years
+    case: Array | None = None  # of incurred amounts: the part that is a change in the case reserve
 
     def within(self, known: Array) -> "Payments":
         """The payments in these cells."""
         kept = (self.row < known.shape[0]) & (self.column < known.shape[1])
         kept[kept] = known[self.row[kept], self.column[kept]]
         return replace(self, **{name: own[kept] for name, own in vars(self).items() if own is not None})
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Large claims as they stand, with no history: each one's row, its cost, and any amount paid."""
+
+    row: Array
+    cost: Array
+    paid: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +92,10 @@ class Triangle(Shown):
     as_paid: "Triangle | None" = None
     past_inflation: float = 0.0
     ledger: "Payments | None" = None
+    listed: Listed | None = None
+    accounts: Mapping[str, Array] = field(default_factory=dict)  # `written` premium and `expenses`, by origin
+    net: "Triangle | None" = None  # the same claims net of reinsurance
+    yields_to_cases: bool = True  # the paid methods, where an origin's case reserves are far above them
     has_prior_row: bool = False  # the first row mixes all the earlier origins
 
     def selecting(self, **choices: Any) -> "Triangle":
@@ -204,6 +219,11 @@ class Triangle(Shown):
     @cached_property
     def latest(self) -> Array:
         return np.nan_to_num(self.amounts[np.arange(len(self.origins)), self.reached])
+
+    @property
+    def case_reserves(self) -> Array:
+        """By origin; NaN if they are not known."""
+        return self.incurred.latest - self.latest if self.incurred else np.full(len(self.origins), np.nan)
 
     @cached_property
     def behind(self) -> Array:

@@ -1,0 +1,75 @@
+"""A custodian's holdings: their classes, and a bond's cash flows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cedent.loss.numerics import Array, Numbers
+
+CASH, GOVERNMENT, CORPORATE, COVERED = "Cash", "Government bonds", "Corporate bonds", "Covered bonds"
+LISTED, OTHER_EQUITY, PROPERTY = "Listed equity", "Other equity", "Property"
+BONDS = GOVERNMENT, CORPORATE, COVERED
+CLASSES = CASH, *BONDS, LISTED, OTHER_EQUITY, PROPERTY
+
+
+def spot_at(curve: Sequence[float], times: Numbers) -> Array:
+    """From the rates for 1, 2, … years."""
+    return np.asarray(np.interp(times, np.arange(1, len(curve) + 1), curve))
+
+
+@dataclass(frozen=True)
+class Holding:
+    """`step` is its rating, from 0 for AAA. A bond pays `flows` at `times`, and yields the `rates` on them."""
+
+    name: str
+    kind: str
+    value: float
+    issuer: str = ""
+    step: int | None = None
+    foreign: str = ""  # its currency, unless that is the company's
+    times: Array = field(default_factory=lambda: np.zeros(0))
+    flows: Array = field(default_factory=lambda: np.zeros(0))
+    rates: Array = field(default_factory=lambda: np.zeros(0))
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each cash flow's share of the value."""
+        worth = self.flows * (1 + self.rates) ** -self.times
+        return worth / worth.sum() if len(worth) else worth
+
+    @cached_property
+    def duration(self) -> float:
+        """Modified."""
+        return float(self.weights @ (self.times / (1 + self.rates)))
+
+    def change(self, move: Callable[[Array], Numbers]) -> float:
+        """In its value, when the rate for each time moves."""
+        factors = (1 + move(self.times) / (1 + self.rates)) ** -self.times
+        return self.value * float(self.weights @ (factors - 1))
+
+    def paying(self, coupon: float, years: float, curve: Sequence[float], nominal: float | None = None) -> "Holding":
+        """With yearly coupons up to its maturity. A `nominal` amount shows what it yields over the curve."""
+        times = years - np.arange(int(np.ceil(years - 1e-9)))[::-1]
+        flows, spots = coupon + (times == years), spot_at(curve, times)
+        spread = 0.0
+        if nominal and self.value and years > 1:
+            tried = np.linspace(0.5, -0.1, 601)
+            spread = np.interp(self.value / nominal, (1 + np.add.outer(tried, spots)) ** -times @ flows, tried)
+        return replace(self, times=times, flows=flows, rates=spots + spread)
+
+    def lasting(self, duration: float, curve: Sequence[float]) -> "Holding":
+        """As one payment with this modified duration."""
+        rate = spot_at(curve, np.array([duration]))
+        return replace(self, times=duration * (1 + rate), flows=np.ones(1), rates=rate)
+
+
+def table(holdings: Sequence[Holding]) -> pd.DataFrame:
+    rows = [
+        (own.name, own.kind, own.value, own.issuer, own.step, own.foreign, own.duration if own.kind in BONDS else None)
+        for own in holdings
+    ]
+    columns = ["asset", "class", "value", "issuer", "credit_step", "foreign_currency", "duration"]
+    return pd.DataFrame(rows, columns=columns).astype({"credit_step": float, "duration": float})
