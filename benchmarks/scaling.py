@@ -79,6 +79,29 @@ def _ledgers(folder: Path) -> Iterator[dict[str, Any]]:
         yield row | _peak(folder, "check", name)
 
 
+def _extract(folder: Path, count: int = 1_000_000) -> dict[str, Any]:
+    """Claims of four rows on three lines: a reserve, a payment, the reserve's release and a last payment."""
+    rng, claims = np.random.default_rng(0), count // 4
+    accident, cost = np.datetime64("2015-01-01") + rng.integers(0, 3653, claims), rng.lognormal(8, 1.2, claims).round(2)
+    first, last = accident + rng.exponential(250, (2, claims)).astype(int).cumsum(axis=0)
+    own = pd.DataFrame({"claim": np.arange(claims), "line": rng.choice(["a", "b", "c"], claims), "accident": accident})
+    moves = [
+        ("Reserve", accident, cost),
+        ("Payment", first, cost / 2),
+        ("Reserve", last, -cost),
+        ("Payment", last, cost / 2),
+    ]
+    rows = pd.concat(own.assign(type=kind, paid_on=day, paid=amount.round(2)) for kind, day, amount in moves)
+    rows.sort_values("paid_on").to_csv(folder / "ledger.csv", index=False)
+    ledger = {"file": "ledger.csv", "line": "line", "id": "claim", "origin": "accident", "date": "paid_on"}
+    ledger_keys = {"amount": "paid", "kind": {"column": "type", "paid": "Payment", "case_change": "Reserve"}}
+    name = _write(folder, "extract", company="Synthetic", valuation="2024-12-31", ledger=ledger | ledger_keys)
+    times = _in_turn(folder, ("cedent", "check", name), ("python", "-c", _PANDAS))
+    return _pair(f"check an extract of {count:,} rows with case reserves, against pandas", *times) | _peak(
+        folder, "check", name
+    )
+
+
 def _square(folder: Path, side: int, monthly: bool) -> str:
     rng, ages = np.random.default_rng(0), np.arange(side)
     paid = rng.gamma(20, 50 * np.exp(-5 * ages / side), (side, side)).cumsum(axis=1)
@@ -197,6 +220,7 @@ def rows() -> Iterator[dict[str, Any]]:
         folder = Path(name)
         yield _batch(folder)
         yield from _ledgers(folder)
+        yield _extract(folder)
         large, small = _square(folder, 120, True), _square(folder, 12, False)
         yield _reports("a monthly triangle of 120 by 120, against 12 by 12", folder, large, small)
         yield _default_claims(folder)

@@ -48,6 +48,25 @@ def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
     }  # fmt: skip
 
 
+def transactions(payments: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """A claims system's extract. A reserve is a rough guess at what is left, made at the report and each payment."""
+    opened = payments.sort_values("paid_on").groupby("claim", as_index=False).first()
+    reported = opened.accident + pd.to_timedelta(rng.exponential(40, len(opened)).astype(int), "D")
+    rows = pd.concat([opened.assign(paid=0, paid_on=np.minimum(reported, opened.paid_on)), payments], ignore_index=True)
+    rows = rows.sort_values("paid_on", kind="stable")
+    left = rows.groupby("claim").paid.transform("sum") - rows.groupby("claim").paid.cumsum()
+    case = (left * rng.lognormal(-0.15, 0.3, len(rows))).round(-1).astype(int)
+    salvage = (rows.paid * 0.1 * (rng.random(len(rows)) < 0.03)).astype(int)
+    moves = {
+        "Payment": rows.paid + salvage,
+        "Salvage": salvage,
+        "Reserve": case - case.groupby(rows.claim).shift(fill_value=0),
+    }
+    rows = pd.concat(rows.drop(columns="paid").assign(type=kind, amount=amount) for kind, amount in moves.items())
+    rows = rows.query("amount != 0 and paid_on < '2025-02-15'").rename(columns={"paid_on": "booked_on"})
+    return rows.sort_values(["booked_on", "claim"], kind="stable")
+
+
 def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
     """A ledger of payments on two lines, up to February 2025, with their premiums."""
     rng, parts = np.random.default_rng(seed), []
@@ -71,7 +90,7 @@ def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
     correlations = [[1, 0.25, 0.5, 0], [0.25, 1, 0, 0], [0.5, 0, 1, 0.25], [0, 0, 0.25, 1]]
     return {
         "ledger": ledger,
-        "ledger_2023": ledger.query("paid_on < '2024-01-01'"),
+        "transactions": transactions(pd.concat(parts), rng),
         "premiums": pd.concat(
             pd.DataFrame({"line": line, "year": YEARS, "premium": first + 20_000 * np.arange(len(YEARS))})
             for line, first in (("motor", 1_700_000), ("property", 2_000_000))
@@ -80,8 +99,53 @@ def company(seed: int = 2025) -> dict[str, pd.DataFrame]:
     }
 
 
+def accounts(premiums: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Finance's sheet."""
+    expenses = (premiums.premium * rng.normal(0.25, 0.008, len(premiums))).round(-3).astype(int)
+    sheet = premiums.assign(written=premiums.premium + 20_000, expenses=expenses)
+    return sheet.rename(columns={"premium": "earned"})
+
+
+def holdings(year: int, scale: float = 1.0) -> pd.DataFrame:
+    """A custodian's list of made-up securities."""
+    states = [("North", "AAA", 1, 0.5), ("South", "Aa2", 2, 1.75), ("North", "AAA", 4, 2.25), ("South", "Aa2", 6, 2.5)]
+    firms = [("Power", "A-", 2, 2.5), ("Rail", "AA-", 3, 2.0), ("Water", "A", 4, 3.0), ("Foods", "Baa1", 5, 3.5)]
+    bonds = [("Government bond", 1_000_000, *each) for each in states] + [
+        ("Corporate bond", 250_000, *each) for each in firms
+    ]
+    rows: list[tuple] = []
+    for kind, nominal, issuer, rating, years, coupon in [*bonds, ("Covered bond", 600_000, "Homes", "AAA", 3, 2.125)]:
+        times, rate = np.arange(years) + 0.5, 0.02 + 0.006 * (kind == "Corporate bond")
+        value = nominal * (coupon / 100 * ((1 + rate) ** -times).sum() + (1 + rate) ** -times[-1])
+        name, matures = f"{issuer} {coupon:g}% {year + years}", f"{year + years}-06-30"
+        rows.append((name, kind, value, issuer, rating, "EUR", coupon, matures, nominal * scale))
+    rows += [
+        (f"Maker {letter}", "Equity", 120_000, f"Maker {letter}", "", "USD" if letter > "H" else "EUR")
+        for letter in "ABCDEFGHIJ"
+    ]
+    rows += [
+        ("Head office", "Real estate", 700_000, "", "", "EUR"),
+        ("Current account", "Cash", 500_000, "Town Bank", "A", "EUR"),
+    ]
+    columns = [
+        "Security",
+        "Asset class",
+        "Market value",
+        "Issuer",
+        "Rating",
+        "Currency",
+        "Coupon",
+        "Maturity",
+        "Nominal",
+    ]
+    table = pd.DataFrame([dict(zip(columns, row, strict=False)) for row in rows]).astype({"Nominal": "Int64"})
+    return table.assign(**{"Market value": (scale * table["Market value"]).round().astype(int)})
+
+
 if __name__ == "__main__":
     made = tables() | company()
-    made["prices_2023"] = made["prices"][made["prices"].date.astype(str) < "2024"]
+    made["transactions_2023"] = made["transactions"].query("booked_on < '2024-01-01'")
+    made["accounts"] = accounts(made["premiums"], np.random.default_rng(2026))
+    made |= {"holdings": holdings(2024), "holdings_2023": holdings(2023, 0.95)}
     for name, table in made.items():
         table.to_csv(Path("data", "synthetic", f"{name}.csv"), index=False, lineterminator="\n")

@@ -118,3 +118,10 @@ def mutual(folder, study=None, **keys):
 def renewal(name, covers, signed=None, **quotes):
     own = {"name": name, "covers": covers, "quotes": [{"name": key, "treaties": own} for key, own in quotes.items()]}
     return own | ({"signed": signed} if signed else {})
+
+
+def custodian(folder, *rows):
+    """The key `assets`, for a list of these holdings."""
+    keys = ["name", "class", "value", "rating", "currency", "coupon", "maturity"]
+    pd.DataFrame(list(rows), columns=keys).to_csv(folder / "holdings.csv", index=False)
+    return {"list": {"file": "holdings.csv"} | {key: key for key in keys}}

@@ -2,30 +2,35 @@
 company: Synthetic Mutual
 valuation: 2024-12-31
 unit: EUR
-capital: 3 000 000               # in the accounts
+capital: 5 000 000               # in the accounts
 risk_free_rate: 2%
 inflation: 0                     # the ledger is in today's money
 
 ledger:
-  file: ../../data/synthetic/ledger.csv
+  file: ../../data/synthetic/transactions.csv
   line: line
   id: claim
   origin: accident
-  date: paid_on
-  amount: paid
+  date: booked_on
+  amount: amount
+  kind: {column: type, paid: Payment, recovered: Salvage, case_change: Reserve}
   total: 20 386 385              # paid to date, from the accounts
-premiums: {file: ../../data/synthetic/premiums.csv, line: line, origin: year, amount: premium, total: 38 800 000}
+premiums:
+  file: ../../data/synthetic/accounts.csv
+  line: line
+  origin: year
+  amount: earned
+  written: written
+  expenses: expenses
 
 lines:
   motor:
-    premium: 1 900 000           # next year's, gross
-    expense_ratio: 25%
+    premium: 1 900 000           # next year's, gross; left out, the latest written
     booked: 1 500 000
     class: motor_liability
     average: {latest: 5, reason: Recent years show best how claims are settled today}
   property:
     premium: 2 200 000
-    expense_ratio: 25%
     booked: 800 000
     class: fire
 
@@ -56,12 +61,18 @@ renewals:                        # next year's decisions
 
 appetite: {capital_cover: 1.5}
 assets:
-  prices: ../../data/synthetic/prices.csv
-  holdings: {Shares: 1 200 000, Property: 500 000, Bonds: 3 000 000, Cash: 300 000}
-  total: 5 000 000
-  durations: {Bonds: 4}
+  list:
+    file: ../../data/synthetic/holdings.csv
+    name: Security
+    class: Asset class
+    value: Market value
+    issuer: Issuer
+    rating: Rating
+    currency: Currency
+    coupon: Coupon
+    maturity: Maturity
+    nominal: Nominal
 
 alm:                             # one report's own options
   solvency_floor: 40%
-  rates: {sd: 0.8%}
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -54,7 +54,8 @@ def test_segments_equal_their_own_runs_and_go_together(tmp_path):
     p = keys_to(tmp_path, keys | {"triangle": BY_CLAIM["triangle"] | {"total": rows.paid.sum().item()}})
     table = whole(p).segments.set_index("segment")
     own = {"triangle": BY_CLAIM["triangle"] | {"where": {"line": "motor"}}, "tail": 1.05, "discount": 0.03}
-    assert table.loc["motor"].tolist() == approx(whole(keys_to(tmp_path, BY_CLAIM | own)).segments.iloc[0, 1:].tolist())
+    alone = whole(keys_to(tmp_path, BY_CLAIM | own)).segments
+    assert table.loc["motor"].tolist() == approx(alone.iloc[0, 1:].tolist(), nan_ok=True)
     assert table.iloc[:2, :3].sum().tolist() == approx(table.iloc[2, :3].tolist())
     apart, as_one = (whole(keys_to(tmp_path, keys | {"segment_correlation": c})).segments.p99.iloc[-1] for c in (0, 1))
     assert apart < table.p99["total"] < as_one == approx(table.p99.iloc[:2].sum())
@@ -109,7 +110,12 @@ def test_an_index_clause_and_annual_terms_by_hand(tmp_path):
     def net(*treaties, **more):
         return whole(keys_to(tmp_path, BY_CLAIM | {"index": "i.csv", "treaties": covered(*treaties, **more)})).net
 
-    assert net(layer, index_clause=True).ceded_paid[:2].tolist() == approx([220 - 100 * 220 / 200, 50])
+    # Prices rise by 20% a year, from each treaty's 1 January to the middle of the day of each payment.
+    real = [amount / 1.2 ** (days / 365.25) for amount, days in ((100, 182.5), (120, 365.25 + 181.5), (150, 364.5))]
+    by_hand = [220 - 100 * 220 / (real[0] + real[1]), 150 - 100 * 150 / real[2]]
+    assert net(layer, index_clause=True).ceded_paid[:2].tolist() == approx(by_hand)
+    moved = net(layer | {"aggregate_limit": 10}, index_clause=True).ceded_paid[1]
+    assert moved == approx(10 * 150 / real[2])
     assert net({"type": "quota_share", "ceded": 0.2}, layer).ceded_paid[:2].tolist() == approx([44 + 76, 30 + 20])
     capped = net(layer | {"aggregate_deductible": 10, "aggregate_limit": 40})
     assert capped.ceded_paid[:2].tolist() == approx([40, 40]) and capped.ceded_reserve.abs().max() < 1e-9

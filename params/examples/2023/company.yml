@@ -2,30 +2,35 @@
 company: Synthetic Mutual
 valuation: 2023-12-31
 unit: EUR
-capital: 2 800 000
+capital: 4 700 000
 risk_free_rate: 2%
 inflation: 0
 
 ledger:
-  file: ../../../data/synthetic/ledger_2023.csv
+  file: ../../../data/synthetic/transactions_2023.csv
   line: line
   id: claim
   origin: accident
-  date: paid_on
-  amount: paid
+  date: booked_on
+  amount: amount
+  kind: {column: type, paid: Payment, recovered: Salvage, case_change: Reserve}
   total: 17 787 206
-premiums: {file: ../../../data/synthetic/premiums.csv, line: line, origin: year, amount: premium}
+premiums:
+  file: ../../../data/synthetic/accounts.csv
+  line: line
+  origin: year
+  amount: earned
+  written: written
+  expenses: expenses
 
 lines:
   motor:
     premium: 1 900 000
-    expense_ratio: 25%
     booked: 1 400 000
     class: motor_liability
     average: {latest: 5, reason: Recent years show best how claims are settled today}
   property:
     premium: 2 200 000
-    expense_ratio: 25%
     booked: 700 000
     class: fire
 
@@ -56,12 +61,18 @@ renewals:
 
 appetite: {capital_cover: 1.5}
 assets:
-  prices: ../../../data/synthetic/prices_2023.csv
-  holdings: {Shares: 1 200 000, Property: 500 000, Bonds: 3 000 000, Cash: 300 000}
-  total: 5 000 000
-  durations: {Bonds: 4}
+  list:
+    file: ../../../data/synthetic/holdings_2023.csv
+    name: Security
+    class: Asset class
+    value: Market value
+    issuer: Issuer
+    rating: Rating
+    currency: Currency
+    coupon: Coupon
+    maturity: Maturity
+    nominal: Nominal
 
 alm:
   solvency_floor: 40%
-  rates: {sd: 0.8%}
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -60,10 +60,11 @@ def _incurred_ultimate(method: str, triangle: Triangle) -> Array:
     return METHODS[method](triangle) * level
 
 
-def _unseen_by_payments(triangle: Triangle) -> Array:
+def unseen_by_payments(triangle: Triangle) -> Array:
     """The origins whose case reserves are so far above the paid chain ladder's reserve that a large claim is open."""
     paid, case = np.maximum(triangle.future.sum(axis=1), 0), triangle.case_reserves
-    return (case > _FAR_ABOVE * paid) & (case - paid > _MATERIAL * paid.sum())
+    unseen = (case > _FAR_ABOVE * paid) & (case - paid > _MATERIAL * paid.sum())
+    return unseen | triangle.yielding if np.shape(triangle.yielding) == unseen.shape else unseen
 
 
 def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
@@ -76,7 +77,7 @@ def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
             stand_in = next(found[name] for name in group if name.endswith(("cape_cod", "ferguson")))
             ultimates |= {name: np.where(own.latest != 0, found[name], stand_in) for name in group}
     if triangle.incurred and triangle.yields_to_cases:
-        unseen = _unseen_by_payments(triangle)
+        unseen = unseen_by_payments(triangle)
         for name in (name for name in names if "incurred" not in METHOD_NEEDS[name]):
             ultimates[name] = np.where(unseen, np.maximum(ultimates[name], triangle.incurred.latest), ultimates[name])
     return {name: triangle.before_valuation(ultimates[name] - triangle.latest) for name in names}

@@ -3,13 +3,14 @@
 The curve does not depend on the layer's limit, and never rises, so more cover never cedes less.
 """
 
+from cedent.studies.reserving.regroup import in_years
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array
-from cedent.studies.reserving.blend import blend
+from cedent.studies.reserving.blend import blend, unseen_by_payments
 from cedent.studies.reserving.deflation import uplift_at
 from cedent.studies.reserving.triangle import Triangle, ratio
 
@@ -86,7 +87,8 @@ def developed(gross: Triangle, paid: Array, incurred: Array | None = None) -> Ar
     own = replace(gross.with_tail, amounts=paid, incurred=None, expected_ratios=None).selecting(by_hand={}, reserves={})
     if incurred is None or not gross.incurred:
         return blend(own.ended(rule="factor")).reserves
-    return blend(replace(own, incurred=replace(gross.incurred, amounts=incurred))).reserves
+    yielding = unseen_by_payments(in_years(gross)[0].with_tail)
+    return blend(replace(own, incurred=replace(gross.incurred, amounts=incurred), yielding=yielding)).reserves
 
 
 def never_negative(ceded: Array, gross: Array, covers: Array) -> Array:

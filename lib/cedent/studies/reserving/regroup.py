@@ -80,5 +80,6 @@ def in_years(triangle: Triangle) -> tuple[Triangle, Array]:
         premium=premium,
         decay=t.decay,
         yields_to_cases=t.yields_to_cases,
+        yielding=t.yielding,
         ending=t.ending.bare,
     ), rows

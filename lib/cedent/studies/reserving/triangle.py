@@ -96,6 +96,7 @@ class Triangle(Shown):
     accounts: Mapping[str, Array] = field(default_factory=dict)  # `written` premium and `expenses`, by origin
     net: "Triangle | None" = None  # the same claims net of reinsurance
     yields_to_cases: bool = True  # the paid methods, where an origin's case reserves are far above them
+    yielding: Array | None = None  # by year: where they do so in any case, as they did before reinsurance
     has_prior_row: bool = False  # the first row mixes all the earlier origins
 
     def selecting(self, **choices: Any) -> "Triangle":
