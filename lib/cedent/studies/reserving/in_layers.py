@@ -3,7 +3,6 @@
 The curve does not depend on the layer's limit, and never rises, so more cover never cedes less.
 """
 
-from cedent.studies.reserving.regroup import in_years
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from cedent.loss.numerics import Array
 from cedent.studies.reserving.blend import blend, unseen_by_payments
 from cedent.studies.reserving.deflation import uplift_at
+from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.triangle import Triangle, ratio
 
 _DEVELOPED_AT = 12  # caps at which the triangles are developed; the IBNR is interpolated between them
