@@ -93,3 +93,12 @@ def test_assets_that_do_not_fit_the_capital_are_named(tmp_path, capital, words):
     gross = model.gross_insurer(held, model.next_year(held, ratios), model.reserves(held), ratios)
     said = [each.fact for each in model.doubts(held, model.choose_cover(held, gross)) if "The assets" in each.fact]
     assert [words in each for each in said] == [True] * bool(words)
+
+
+def test_a_currency_is_known_however_it_is_written(tmp_path):
+    def holding(currency):
+        return company(tmp_path, BUND, ("Maker", "Equities", 1e6, "", currency, "", ""))[0].portfolio.holdings[1]
+
+    assert [holding(written).foreign for written in ("eur.", "\uff25\uff35\uff32", "usd")] == ["", "", "USD"]
+    with pytest.raises(InputError, match="three letters"):
+        holding("Dollars")

@@ -17,7 +17,7 @@ from cedent.ratings import credit_step
 from cedent.reading.columns import FILL, Columns
 from cedent.studies.alm import holdings as classes
 from cedent.studies.alm.holdings import BONDS, Holding, spot_at
-from cedent.vocabulary import word_key
+from cedent.vocabulary import plain, word_key
 
 _WORDS = {
     classes.CASH: "cash, cash at bank, cash and cash equivalent, cash and equivalent, cash equivalent, cash "
@@ -76,7 +76,10 @@ def _foreign(columns: Columns, column: str | None, values: Array, unit: str) -> 
     """The company's currency is the one that the `unit` names, or else the commonest."""
     if not column:
         return [""] * len(values)
-    codes = [_SIGNS.get(text.upper(), text.upper()) for text in columns.texts(column)]
+    written = [plain(text).upper().rstrip(".") for text in columns.texts(column)]
+    codes = [_SIGNS.get(text, text) for text in written]
+    is_odd = np.array([not re.fullmatch("([A-Z]{3})?", code) for code in codes])
+    columns.fault(is_odd, column, "is no currency. Give its three letters, such as EUR.")
     for sign, code in _SIGNS.items():
         unit = unit.replace(sign, code)
     named = [code for code in codes if code and code in unit.upper()] or re.findall(r"\b[A-Z]{3}\b", unit)

@@ -90,6 +90,12 @@ CORRECTIONS = [
         lambda p: p.segments),
     Correction("0.4.0", _RESERVING, "a line too young to develop is reserved by its expected loss ratio",
         lambda p: _has(p, "expected_loss_ratio")),
+    Correction("0.4.0", _RESERVING, "the net reserve sees case reserves",
+        lambda p: _has(p, "treaties") and _has(p, "incurred")),
+    Correction("0.4.0", _RESERVING, "the net reserve counts the reinstatement premiums still to pay",
+        lambda p: any(each.reinstatements for bought in p.treaties for each in bought.programme)),
+    Correction("0.4.0", _RESERVING, "an index clause starts at the treaty's inception, and moves its annual terms",
+        lambda p: any(own.index_clause for bought in p.treaties for own in (bought, *bought.programme))),
 ]  # fmt: skip
 
 

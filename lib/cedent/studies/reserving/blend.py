@@ -64,7 +64,8 @@ def unseen_by_payments(triangle: Triangle) -> Array:
     """The origins whose case reserves are so far above the paid chain ladder's reserve that a large claim is open."""
     paid, case = np.maximum(triangle.future.sum(axis=1), 0), triangle.case_reserves
     unseen = (case > _FAR_ABOVE * paid) & (case - paid > _MATERIAL * paid.sum())
-    return unseen | triangle.yielding if np.shape(triangle.yielding) == unseen.shape else unseen
+    known = triangle.yielding
+    return unseen | known if known is not None and known.shape == unseen.shape else unseen
 
 
 def _members(triangle: Triangle, names: list[str]) -> dict[str, Array]:
