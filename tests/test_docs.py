@@ -62,7 +62,7 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
         "has run off at a",
         "The lowest retention was passed",
         "the advice was 'Expiring' for Motor",
-        "Yes. All the amounts",
+        "Yes, as far as they were checked",
     ):
         assert expected in first_pages
     assert paper.pages[2].extract_text().startswith("Claims reserves") and "Claims reserves 3" in first_pages

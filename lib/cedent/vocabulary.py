@@ -45,7 +45,8 @@ PEEK = '<div class="cedent-peek">'  # starts an object's own table, which a repo
 
 # How a report writes the codes that results.json uses.
 WORDS = {
-    "quota_share": "Quota share", "xl": "Excess of loss", "surplus": "Surplus", "stop_loss": "Stop loss",
+    "quota_share": "Quota share", "xl": "Excess of loss", "cat_xl": "Catastrophe layer",
+    "surplus": "Surplus", "stop_loss": "Stop loss",
     "xl_quota_share": "Excess of loss with quota share", "ml": "Likelihood", "heckman_meyers": "Heckman-Meyers",
     "inverse_gaussian": "Inverse Gaussian", "cramer": "Cramér", "esscher_series": "Esscher series",
     "fitted": "Model", "sample": "Past claims", "matched": "Matched distribution", "ok": "Sound",

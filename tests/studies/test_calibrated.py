@@ -119,7 +119,7 @@ def test_a_fitted_tails_error_widens_the_ranges(tmp_path):
 def test_the_best_estimate_is_the_mean_and_origins_add_up(book):
     run = runs_of(book)["calibrated"]
     assert abs(run.reserves.mean() - run.expected_payments.sum()) < 4 * run.reserves.std() / 200
-    table = study.by_origin(run).set_index("origin")
+    table = study.by_origin(run).set_index("origin").drop(columns="loss_ratio")
     assert table.drop("total").sum().tolist() == pytest.approx(table.loc["total"].tolist())
     assert table.p99["total"] == pytest.approx(np.quantile(run.reserves, 0.99))
     assert 0 < study.one_year(run).sd[0] < run.reserves.std()

@@ -83,6 +83,7 @@ def test_unnamed_pairs_keep_the_default_in_a_company_and_are_named_elsewhere(tmp
     own = inputs.company(keys_to(tmp_path, mutual(tmp_path, dependence={"correlations": 0.5, "copula": "t"})))
     assert own.dependence.correlations[0].tolist() == [1, 0.5, 0.25, 0.25]
     keys = company(tmp_path, premium=4.6e6, lines=[KNOWN_LINE | {"name": name} for name in "ab"], run_off={"sd": 6e5})
+    (tmp_path / "fund.csv").write_text("asset,value,mean,sd\nFund,3000000,0.02,0.02\n")
 
     def need_and_doubts(dependence):
         p = keys_to(tmp_path, keys | {"dependence": dependence})
@@ -108,7 +109,7 @@ def test_a_bond_earns_todays_yield_whatever_its_past(tmp_path):
 
 def test_methods_that_disagree_are_named_until_one_is_chosen(tmp_path):
     cells = pd.read_csv(book(tmp_path) / "book.csv")
-    cells.loc[cells.origin == 2024, "incurred"] *= 9
+    cells.loc[cells.origin == 2024, ["paid", "incurred"]] *= 9
     cells.to_csv(tmp_path / "book.csv", index=False)
     path = write_params(tmp_path, **FULL)
     chosen = {"select_methods": [{"origin": 2024, "method": "cape_cod"}]}

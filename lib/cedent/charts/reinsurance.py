@@ -5,12 +5,13 @@ from matplotlib.figure import Figure
 
 from cedent.charts.fits import fit
 from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, canvas, label_axis, legend
+from cedent.charts.tower import tower
 from cedent.company.choice import Choice
 from cedent.figures import level
 from cedent.studies.reinsurance.advice import Advice
 from cedent.vocabulary import TREATIES, word
 
-__all__ = ["company_quotes", "fit", "frontier", "options", "result"]
+__all__ = ["company_quotes", "fit", "frontier", "options", "result", "tower"]
 
 
 def frontier(points: pd.DataFrame, case: pd.DataFrame, unit: str = "") -> Figure:

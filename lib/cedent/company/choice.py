@@ -65,14 +65,9 @@ class Chooser:
 
     @cached_property
     def _placements(self) -> list[list[Placement]]:
-        places = {each.line.name: i for i, each in enumerate(self.gross.lines) if not each.is_event}
-        found = []
-        for renewal in self.renewals:
-            lines = tuple(places[name] for name in renewal.covers)
-            found.append(
-                [Placement(renewal.name, lines, quote, self.company.reinsurer_loading) for quote in renewal.quotes]
-            )
-        return found
+        years, loading = self.gross.gross, self.company.reinsurer_loading
+        assert years
+        return [[years.placing(own.name, own.covers, quote, loading) for quote in own.quotes] for own in self.renewals]
 
     def placed(self, picks: Picks) -> list[Placement]:
         return [quotes[pick - 1] for quotes, pick in zip(self._placements, picks, strict=True) if pick]

@@ -11,9 +11,11 @@ from cedent.figures import given, level, round_up
 from cedent.loss import Layer, QuotaShare
 from cedent.loss.programmes import Programme, Quote
 from cedent.loss.programmes.account import Standing
+from cedent.loss.treaties import CatLayer
 from cedent.studies.reinsurance.market import round_figures
 
 _CLAIMS_A_YEAR = (1, 0.3, 0.1)  # above the retentions that are tried
+_EVENTS_A_YEAR = (0.1, 0.04, 0.015)
 _TOP_OF_COVER = 0.001  # the chance in a year of a claim above the limit
 _SHARES = (0.15, 0.3, 0.45, 0.6, 0.75)
 DEAREST = 0.25  # a year, of the capital that cover stands in for; above that, capital is the better remedy
@@ -26,9 +28,10 @@ def _layers(line: Standing) -> list[Programme]:
     if len(claims) <= _TOP_OF_COVER * years:
         return []
     top = claims[int(_TOP_OF_COVER * years)]
-    levels = [claims[int(count * years)] for count in _CLAIMS_A_YEAR if count * years < len(claims)]
+    kind, counts = (CatLayer, _EVENTS_A_YEAR) if line.line.is_event else (Layer, _CLAIMS_A_YEAR)
+    levels = [claims[int(count * years)] for count in counts if count * years < len(claims)]
     retentions = dict.fromkeys(round_figures(at / 2, at)[0] for at in levels if 0 < at < top / 1.5)
-    layers = [Layer(at, round_up(top - at, 1)) for at in retentions]
+    layers = [kind(at, round_up(top - at, 1)) for at in retentions]
     return [Programme(f"layer from {given(layer.retention)}", [Quote(layer)]) for layer in layers]
 
 
@@ -68,11 +71,11 @@ def ask_the_market(company: Company, choice: Choice) -> Choice | None:
         for i in each.lines
         if any(q.kind == "stop_loss" for q in each.programme.quotes)
     }
-    further = [
-        Renewal(name, [name], layers)
-        for i, (name, own) in enumerate(lines.items())
-        if i not in closed and (layers := _layers(own))
-    ]
+    further = []
+    for i, own in enumerate(insurer.netted.lines):
+        covered = own.line.strikes or own.line.name
+        if covered in lines and not closed & {i, list(lines).index(covered)} and (layers := _layers(own)):
+            further.append(Renewal(own.line.name, [covered], layers))
     if choice.figures.shortfall and (shares := _shares(company, list(lines.values()))):
         further.append(Renewal("all lines", list(lines), shares))
     further = [replace(each, name=f"further cover for {each.name}") for each in further]

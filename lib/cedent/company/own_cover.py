@@ -14,6 +14,8 @@ from cedent.loss.numerics import stream
 from cedent.loss.programmes import Outcome, Prices, outcome, simulate_years
 from cedent.notices import Notice
 from cedent.studies import alm, reinsurance
+from cedent.studies.alm.claims import RetainedLine
+from cedent.studies.alm.cover import GrossYears
 from cedent.studies.alm.insurer import Insurer
 
 
@@ -32,6 +34,8 @@ def _advised(name: str, cover: OwnCover, line: Line, notices: list[Notice]) -> O
 
 def _priced(company: Company, cover: OwnCover, line: Line, premium: float) -> Outcome:
     assert cover.programme and company.totals
+    if (past := company.lines[line.name].past) and any(treaty.index_clause for treaty in cover.programme.treaties):
+        line = replace(line, pattern=past.pattern)
     if line.mean == inf and (company.totals.premium_before_cover or not cover.programme.only_caps):
         raise InputError(f"lines.{line.name}: cover cannot be priced on claims with no mean. Set `severity.limit`.")
     years = partial(
@@ -44,7 +48,8 @@ def _doubts(company: Company, business: Business, found: Outcome, share: float) 
     assert company.totals
     key, before_cover = f"lines.{business.name}", company.totals.premium_before_cover
     rests_on_premium = any(
-        quote.rate or quote.commission or quote.kind == "quota_share" for quote in found.programme.quotes
+        quote.rate or quote.has_commission or quote.kind == "quota_share" or getattr(quote.treaty, "in_ratios", ())
+        for quote in found.programme.quotes
     )
     if rests_on_premium and not business.premium:
         if not isfinite(share):
@@ -76,6 +81,20 @@ def _on_its_gross_premium(company: Company, business: Business, gross: Insurer) 
     return with_loss_ratios(company, business, past, high[0]), high[0]
 
 
+def _on_joint_years(company: Company, gross: Insurer, lines: list[Line], covers: list[Outcome | None]) -> Insurer:
+    """A line's cover meets its catastrophes too, so it is placed as a company's is."""
+    every, on_events = [*lines, *company.catastrophes], [None] * len(company.catastrophes)
+    premiums = [each.prices.gross_premium if each else 0.0 for each in (*covers, *on_events)]
+    lowest = [each.programme.lowest_retention if each else inf for each in (*covers, *on_events)]
+    years, placements = GrossYears(every, premiums, lowest, company.seed), []
+    for (name, business), found in zip(company.lines.items(), covers, strict=True):
+        if found and (own := business.own_cover):
+            placements.append(years.placing(name, [name], own.programme or found.as_quoted, own.loading))
+    kept = [RetainedLine.capping(line, is_event=line.is_event) for line in every]
+    insurer = replace(gross, lines=kept, gross=years).under(placements)
+    return insurer if company.premium_is_gross else replace(insurer, premium=gross.premium)
+
+
 def with_own_cover(company: Company, gross: Insurer) -> tuple[Insurer, list[Notice]]:
     assert company.totals
     lines, notices = [each.line for each in gross.lines if not each.is_event], list[Notice]()
@@ -90,6 +109,8 @@ def with_own_cover(company: Company, gross: Insurer) -> tuple[Insurer, list[Noti
             business = replace(business, premium=premium)
         covers.append(found := _priced(company, cover, lines[i], business.premium or share * company.premium))
         notices += _doubts(company, business, found, share)
+    if any(event.strikes for event in company.catastrophes):
+        return _on_joint_years(company, gross, lines, covers), notices
     price = sum(each.upfront for each in covers if each) if company.totals.premium_before_cover else 0
     kept = alm.retained_lines(lines, [None] * len(lines), covers=covers)
     events = [each for each in gross.lines if each.is_event]

@@ -92,7 +92,8 @@ def _with_extra_inflation(company: Company, line: Business, claims: Line) -> Lin
     if not company.extra_inflation:
         return claims
     times, shares = line.past.pattern if line.past else (np.ones(1), np.ones(1))
-    return claims.scaled(float(shares @ (1 + company.extra_inflation) ** times))
+    dearer = claims.scaled(float(shares @ (1 + company.extra_inflation) ** times))
+    return replace(dearer, inflation=(1 + claims.inflation) * (1 + company.extra_inflation) - 1)
 
 
 def next_year(company: Company, ratios: Mapping[str, LossRatios]) -> list[Line]:
@@ -100,6 +101,8 @@ def next_year(company: Company, ratios: Mapping[str, LossRatios]) -> list[Line]:
     found = []
     for name, line in company.lines.items():
         if claims := line.claims:
+            if line.past and claims.frequency.mean:
+                claims = replace(claims, pattern=line.past.pattern)
             if name in ratios:
                 claims = with_loss_ratios(company, line, ratios[name], line.premium or company.premium)
             found.append(_with_extra_inflation(company, line, claims))

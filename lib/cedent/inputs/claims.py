@@ -105,6 +105,8 @@ def _checked(
     if when:
         listed = replace(listed, when=when.start if when.days is None else when.days)
     rules = [of_rows.reserve_rows, *(of_rows.RULES if when else of_rows.OF_LISTS)]
+    if of_rows.transaction_types(columns.table):
+        rules.remove(of_rows.running_totals)  # reserves that are set again can look like those
     meaning.judge(source, spec, columns.table.request.key, np.nansum(np.abs(amounts)), rules, listed)
     if when is None or claims is None:
         return claims, None

@@ -117,6 +117,7 @@ def build_line(
             mend = "" if model.splice_at else " Choose another `family` or `method`."
             raise source.error(f"{prefix}severity", f"{error}{mend}") from None
     built = Line(name, frequency, **size, **data, count_is_estimated=block.frequency.mean is None)
+    built = replace(built, inflation=(done.rate if done else 0.0) if block.inflation is None else block.inflation)
     if bulk:
         built = replace(built, small=bulk)
     elif past and len(past.small):

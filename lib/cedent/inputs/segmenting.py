@@ -15,7 +15,6 @@ from cedent.inputs.files import IN_FILE, NOT_SELECTED, USED, open_table, reconci
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import DataFile, Reserving
 from cedent.inputs.source import FileNote, base_name
-from cedent.loss.programmes.terms import has_annual_terms
 from cedent.reading.rows import matching, near_misses
 from cedent.reading.totals import says_total
 from cedent.studies.reserving.triangle import Triangle
@@ -246,7 +245,7 @@ def segments(p: Reserving, elsewhere: Sequence[str] = ()) -> dict[str, Segment]:
     _pass_on(p, found)
     sharing = [name for name, own in keys.items() if own.get("treaties") == p.source.values.get("treaties")]
     shared = [treaty for name in sharing[1:] for each in found[name].treaties for treaty in each.programme.treaties]
-    if any(map(has_annual_terms, shared)):
+    if any(treaty.has_annual_terms for treaty in shared):
         p.source.warn(
             f"The treaties' annual terms are applied to each of {listing(sharing, 3)} alone. If they hold for those "
             "together, the net reserve is wrong: reserve them as one segment.",

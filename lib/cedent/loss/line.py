@@ -20,6 +20,7 @@ from cedent.loss.terms import Terms
 from cedent.showing import Shown
 
 _ONCE = Frequency(1, -1)
+EVENT = "event"  # the family of a catastrophe
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ class Line(Shown):
     small: Severity | None = None
     past_small: Array | None = None
     restatement: Restatement | None = None
+    inflation: float = 0.0  # of its claims, while they are being paid
+    pattern: tuple[Array, Array] | None = None  # the times from the year's start at which shares of them are paid
+    strikes: str | None = None  # of a catastrophe that is given gross: the line whose cover meets it
+
+    @property
+    def is_event(self) -> bool:
+        return self.family == EVENT
 
     @property
     def threshold(self) -> float:

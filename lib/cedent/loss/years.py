@@ -24,6 +24,8 @@ class Years:
     members: tuple[Array, Array, Array] | None = None
     retained: float = 1.0  # what quota shares have left of each risk
     bulk: Numbers = 0.0  # each year's attritional claims
+    events: Numbers = False  # whether each large claim is a catastrophe
+    event_sizes: Numbers = False  # and each class
 
     @classmethod
     def of_totals(cls, weights: Array, totals: Numbers) -> "Years":

@@ -9,7 +9,7 @@ _BY_KIND = {
     },
     "text": {
         "line": "", "layer": "", "origin": "", "year": "", "scenario": "", "severity": "", "company": "", "asset": "",
-        "item": "", "segment": "", "renewal": "", "quote": "", "appetite": "",
+        "item": "", "catastrophe": "", "segment": "", "renewal": "", "quote": "", "appetite": "",
         "programme": "", "choice": "", "reason": "",
         "source": "", "stress": "", "allocation": "", "development": "From age", "to": "To age",
     },
@@ -23,6 +23,7 @@ _BY_KIND = {
         "investment_return": "", "pure_premium": "", "aggregate_deductible": "", "extra_premium": "",
         "capital_freed": "", "advantage": "", "risk": "", "mean_claim": "", "run_off": "Reserve run-off",
         "run_off_result": "Run-off result",
+        "gross": "", "net": "",
         "mack_se": "Mack's standard error", "one_year_se": "One-year standard error",
         "mean_se": "Standard error of mean", "in_todays_money": "In today's money",
         "reserve_effect": "Reserve that rests on it", "solvency_i_margin": "Solvency I margin",
@@ -87,6 +88,7 @@ _BY_KIND = {
         "aic": "AIC", "neg_log_likelihood": "Negative log-likelihood", "statistic": "",
     },
     "number": {
+        "return_period": "Once in so many years",
         "duration": "Duration in years", "skewness": "", "slope": "", "size": "",
         "cv": "Coefficient of variation", "count_sd": "Standard deviation",
         "expected_claims": "Expected claims a year", "adjustment_coefficient": "",

@@ -4,9 +4,10 @@ from typing import Any
 
 from cedent import company as model
 from cedent.company import Company
-from cedent.inputs import lines_of_business
+from cedent.inputs import cover, lines_of_business
 from cedent.inputs.describing import company_file, older, views
 from cedent.inputs.schema import Alm, CompanyFile, Reinsurance, Reserving
+from cedent.loss import Layer
 from cedent.studies.alm import Insurer
 
 
@@ -51,7 +52,12 @@ def insurer(p: Any) -> Insurer:
 
 def lines(p: Any) -> list:
     """The lines of business under `lines`; of a company, those whose single claims are modelled."""
-    return views.with_single_claims(p, company(p)) if isinstance(p, CompanyFile) else lines_of_business.lines(p)
+    is_company = isinstance(p, CompanyFile)
+    found = views.with_single_claims(p, company(p)) if is_company else lines_of_business.lines(p)
+    inflates, has_pattern = any(line.inflation for line in found), all(line.pattern for line in found)
+    for keys in getattr(p.xl_aggregate if is_company else p, "layers", []):
+        cover.check_index_clauses(p.source, keys.name, [Layer.of(vars(keys))], inflates, has_pattern)
+    return found
 
 
 def line(p: Any) -> Any:

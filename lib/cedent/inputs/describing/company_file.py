@@ -9,7 +9,8 @@ from cedent.figures import percent
 from cedent.inputs import series, solvency_rules
 from cedent.inputs.assets import portfolio
 from cedent.inputs.describing import past, renewals
-from cedent.inputs.describing.dependence import catastrophes, dependence
+from cedent.inputs.describing.dependence import dependence
+from cedent.inputs.describing.events import catastrophes
 from cedent.inputs.describing.large_claims import claims_model
 from cedent.inputs.schema import CompanyFile
 from cedent.inputs.schema.company import LineKeys
@@ -92,8 +93,9 @@ def company(p: CompanyFile) -> Company:
     writing = [name for name, keys in listed.items() if keys.premium != 0]
     quoted = renewals.renewals(p, writing)
     lines = {name: _business(p, name, keys, segments, quoted, has_next_year) for name, keys in listed.items()}
+    events = catastrophes(p, writing) if has_next_year else []
     for renewal in quoted if has_next_year else []:
-        renewals.check_against_claims(p, renewal, lines)
+        renewals.check_against_claims(p, renewal, lines, events)
     held = portfolio(p, rates) if p.assets and has_next_year else None
     appetite = p.appetite.model_dump(exclude_none=True)
     return Company(
@@ -109,7 +111,7 @@ def company(p: CompanyFile) -> Company:
         spot_rates=rates,
         rate_sd=(held and held.rate_sd) or p.alm.rates.sd,
         extra_inflation=p.extra_inflation,
-        catastrophes=catastrophes(p),
+        catastrophes=events,
         dependence=dependence(p, writing, True, p.correlation) if has_next_year else None,
         renewals=quoted,
         appetite=Appetite(**appetite, is_ours="capital_cover" not in appetite),

@@ -1,4 +1,4 @@
-"""The keys on dependence, and on catastrophes."""
+"""The keys on dependence."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,7 +9,6 @@ import numpy as np
 
 from cedent.errors import InputError
 from cedent.inputs.correlations import contradiction, correlation_matrix
-from cedent.loss import Empirical, Line, Poisson
 from cedent.studies.alm.sources import Dependence, equal_correlations
 
 _USUAL_DEGREES = 4
@@ -48,7 +47,3 @@ def in_full(p: Any, lines: Sequence[str]) -> Dependence | None:
     with suppress(InputError):
         return dependence(quiet, lines, True, p.correlation)
     return None
-
-
-def catastrophes(p: Any) -> list[Line]:
-    return [Line(each.name, Poisson(each.frequency), Empirical([each.loss]), "event") for each in p.catastrophes]

@@ -13,7 +13,8 @@ from cedent.company.segment import Segment
 from cedent.errors import suggest
 from cedent.inputs import cover, params
 from cedent.inputs.assets import portfolio
-from cedent.inputs.describing.dependence import catastrophes, dependence, in_full
+from cedent.inputs.describing.dependence import dependence, in_full
+from cedent.inputs.describing.events import catastrophes, check_cover
 from cedent.inputs.lines_of_business import build_line
 from cedent.inputs.meaning.of_triangles import last_day_of
 from cedent.inputs.schema import Alm, Reinsurance, Reserving
@@ -133,9 +134,9 @@ def _own_cover(p: Alm, block: RetainedLine, model: Any, line: Line) -> OwnCover 
         p.source.warn(f"The cover of single claims meets none in {block.name}. Give the line its large claims too.")
     if block.programme:
         key, has_bulk = f"lines.{block.name}.programme", bool(line.small or block.triangle)
-        return OwnCover(
-            cover.programme(p.source, key, block.name, block.programme, model, has_bulk), block.reinsurer_loading
-        )
+        keys = model.model_copy(update={"inflation": line.inflation})
+        built = cover.programme(p.source, key, block.name, block.programme, keys, has_bulk, bool(block.triangle))
+        return OwnCover(built, block.reinsurer_loading)
     return (
         OwnCover(Programme.capping(retention), block.reinsurer_loading)
         if retention and model.has_single_claims
@@ -190,6 +191,10 @@ def _valuation(p: Alm, lines: dict[str, Business], files: _NamedFiles) -> date |
 def of_alm(p: Alm) -> Company:
     files = _NamedFiles(p)
     lines = {block.name: _business(p, block, files) for block in p.lines}
+    events = catastrophes(p, list(lines))
+    for name, line in lines.items():
+        if line.own_cover and line.own_cover.programme:
+            check_cover(p.source, f"lines.{name}.programme", line.own_cover.programme, [name], events)
     held, reserves = portfolio(p), files.reserves()
     mean, sd, correlation = (p.run_off.mean, p.run_off.sd or 0, p.run_off.correlation) if p.run_off else (0, 0, 0)
     written = p.written_premium or p.premium
@@ -200,7 +205,7 @@ def of_alm(p: Alm) -> Company:
         capital=p.capital,
         portfolio=held,
         rate_sd=held.rate_sd or p.rates.sd,
-        catastrophes=catastrophes(p),
+        catastrophes=events,
         dependence=dependence(p, list(lines), bool(p.run_off), 0),
         usual_dependence=in_full(p, list(lines)),
         seed=p.seed,

@@ -6,8 +6,10 @@ from math import inf
 from cedent.company.description import Business, Renewal
 from cedent.figures import given, listing
 from cedent.inputs import cover
+from cedent.inputs.describing.events import check_cover
 from cedent.inputs.describing.past import lines_of
 from cedent.inputs.schema import CompanyFile
+from cedent.loss import Line
 
 
 def renewals(p: CompanyFile, names: Sequence[str]) -> list[Renewal]:
@@ -31,11 +33,17 @@ def renewals(p: CompanyFile, names: Sequence[str]) -> list[Renewal]:
     return found
 
 
-def check_against_claims(p: CompanyFile, renewal: Renewal, lines: Mapping[str, Business]) -> None:
+def check_against_claims(
+    p: CompanyFile, renewal: Renewal, lines: Mapping[str, Business], events: Sequence[Line]
+) -> None:
     """Treaties on single claims need those to be modelled, from low enough."""
     models = [model for name in renewal.covers if (model := lines[name].claims)]
     for quote in renewal.quotes:
         key = f"renewals.{renewal.name}.quotes.{quote.name}"
+        check_cover(p.source, key, quote, renewal.covers, events)
+        inflates = bool(p.extra_inflation or any(model.inflation for model in models))
+        has_pattern = all(lines[name].past for name in renewal.covers)
+        cover.check_index_clauses(p.source, quote.name, quote.treaties, inflates, has_pattern)
         if any(each.kind == "surplus" for each in quote.quotes):
             if len(models) > 1 or models[0].sums_insured is None:
                 raise p.source.error(key, "a surplus covers one line, whose claims all have a `sum_insured`.")

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
 from cedent.inputs.schema.assets import Assets
+from cedent.inputs.schema.catastrophes import Catastrophe
 from cedent.inputs.schema.common import (
     Block,
     DataFile,
@@ -118,17 +119,6 @@ class StressKeys(Block):
     """Every claim grows by this before its retention."""
     large_loss: NonNegative = 0
     """One more loss, net of reinsurance."""
-
-
-class Catastrophe(Block):
-    """An event that strikes at random, independently of the lines."""
-
-    name: Name
-    """Its name."""
-    frequency: Annotated[Positive, Field(le=100)]
-    """Expected events a year; 0.01 is once in a hundred years."""
-    loss: Positive
-    """The loss from one event, net of reinsurance."""
 
 
 class RunOff(Block):

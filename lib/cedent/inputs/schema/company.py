@@ -6,8 +6,9 @@ from pydantic import BeforeValidator, Field, create_model, model_serializer, mod
 
 from cedent import limits
 from cedent.errors import suggest
-from cedent.inputs.schema.alm import AlmOptions, Catastrophe, DependenceKeys
+from cedent.inputs.schema.alm import AlmOptions, DependenceKeys
 from cedent.inputs.schema.assets import Assets
+from cedent.inputs.schema.catastrophes import Catastrophe
 from cedent.inputs.schema.common import (
     Block,
     Count,

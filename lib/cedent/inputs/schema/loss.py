@@ -250,7 +250,9 @@ class Loss(Forecast):
 
     def idle(self) -> dict[str, Any]:
         is_given = self.severity.params and self.frequency.mean
-        is_in_money = self.severity.params or not self.has_single_claims
+        treaties = [each for own in getattr(self, "programmes", []) for each in own.treaties]
+        is_indexed = any(each.index_clause for each in getattr(self, "programme", None) or treaties)
+        is_in_money = (self.severity.params or not self.has_single_claims) and not is_indexed
         return {
             "uncertainty": self.uncertainty and is_given and "nothing is fitted",
             "inflation": self.inflation and is_in_money and "the claims are given in that year's money",

@@ -19,6 +19,7 @@ from cedent.inputs.schema.common import (
     Some,
 )
 from cedent.inputs.schema.loss import Family, Forecast, NamedLoss
+from cedent.inputs.schema.programmes import Placed, Rates, YearsToPay, check_rates
 
 
 class LayerTerms(Block):
@@ -36,13 +37,22 @@ class LayerTerms(Block):
     """The most paid in a year."""
     reinstatements: Count | None = None
     """How often the limit is restored; unlimited and free if left out."""
-    reinstatement_rate: Loading = 1
-    """The price of a full reinstatement, as a share of the premium."""
+    reinstatement_rate: Rates = 1  # type: ignore[assignment]
+    """The price of a full reinstatement as a share of the premium, or of each in turn."""
+    placed: Placed = 1
+    """The share that is placed."""
+    index_clause: bool = False
+    """Whether the layer and its annual terms move with claims' prices."""
+    years_to_pay: YearsToPay | None = None
+    """For that clause: the years from inception until its claims are paid."""
 
     @model_validator(mode="after")
     def _limited(self) -> Self:
         if self.reinstatements is not None and self.limit is None:
             raise ValueError("`reinstatements` needs a `limit`.")
+        if self.years_to_pay and not self.index_clause:
+            raise ValueError("`years_to_pay` needs `index_clause`.")
+        check_rates(self.reinstatement_rate, self.reinstatements)
         return self
 
 
@@ -86,6 +96,7 @@ class XlAggregate(XlOptions, Parameters, Forecast):
 
     def idle(self) -> dict[str, Any]:
         takes_it = any(line.claims and not line.severity.params and line.inflation is None for line in self.lines)
+        takes_it = takes_it or any(layer.index_clause for layer in self.layers)
         return {"inflation": self.inflation and not takes_it and "no line takes it to restate its past claims"}
 
     @property

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from math import prod
 
 import numpy as np
 
 from cedent.loss.line import Line
 from cedent.loss.numerics import Array
-from cedent.loss.programmes.outcome import Outcome, sampled_use
-from cedent.loss.programmes.terms import Prices, Programme, Use, bands_of, has_annual_terms
+from cedent.loss.programmes.outcome import Outcome, in_amounts, sampled_use
+from cedent.loss.programmes.prices import Prices
+from cedent.loss.programmes.terms import Programme, Use, bands_of
 from cedent.loss.programmes.years import Ceded, cede
 from cedent.loss.severity import Severity
-from cedent.loss.treaties import left_by
+from cedent.loss.treaties import Layer, StopLoss, Treaty, left_by
 from cedent.loss.years import Years
 
 _KEPT = 32  # placements whose effect is remembered
@@ -39,7 +41,7 @@ class Standing:
     totals: Array
     mean: float
     size: Severity | None
-    count: float
+    line: Line
     premium: float
     spent: float = 0.0
     charges: Array | float = 0.0
@@ -89,7 +91,14 @@ def _merged(parts: Sequence[Years]) -> tuple[Years, Array | slice]:
     order = np.argsort(np.concatenate(times), kind="stable")
     year, claims = (np.concatenate([getattr(part, name) for part in parts])[order] for name in ("year", "claims"))
     counts, sizes = np.hstack([part.counts for part in parts]), np.concatenate([part.sizes for part in parts])
-    return Years(parts[0].weights, year, claims, counts, sizes, bulk=sum(part.bulk for part in parts)), order
+    events = np.concatenate([np.full(len(part.claims), part.events) for part in parts])[order]
+    event_sizes = np.concatenate([np.full(len(part.sizes), part.event_sizes) for part in parts])
+    first, insured = parts[0], None
+    if first.insured is not None:  # a surplus covers one line, which comes before its catastrophes
+        insured = np.r_[first.insured, np.ones(len(order) - len(first.insured))][order]
+    bulk = sum(part.bulk for part in parts)
+    whole = Years(first.weights, year, claims, counts, sizes, insured, first.members, first.retained, bulk)
+    return replace(whole, events=events, event_sizes=event_sizes), order
 
 
 def _split(parts: Sequence[Years], left: Years, order: Array | slice, kept: float) -> list[Years]:
@@ -116,7 +125,7 @@ def _ceded(lines: Sequence[Standing], programme: Programme) -> tuple[Years, Cede
     else:
         whole, order = _merged(parts)
         ceded = cede(whole, programme)
-        left = _split(parts, ceded.left, order, ceded.left.retained / whole.retained)
+        left = _split(parts, ceded.left, order, prod(treaty.share_left for treaty in programme.treaties))
         totals = np.array([part.gross for part in left])
     # The lines share what was taken of the year's total, as by a stop loss, in proportion to their claims.
     before = totals.sum(axis=0)
@@ -145,30 +154,52 @@ def _uses(lines: Sequence[Standing], programme: Programme, ceded: Ceded) -> tupl
     for stage in programme.stages:
         for treaty in stage:
             paid, exposed = ceded.recoveries[len(uses)], ceded.exposed[len(uses)]
-            use = sampled_use(treaty, ceded.left.weights, paid, exposed)
-            if treaty.share_left < 1 and not has_annual_terms(treaty):
-                use = replace(use, recovery=(1 - treaty.share_left) * left, error=0.0)
-            elif treaty.in_tower and all(sizes):
-                known = sum(line.count * treaty.ceded(size).mean for line, size in zip(lines, sizes, strict=True))
-                error = use.error if has_annual_terms(treaty) else 0.0
+            use = sampled_use(treaty, ceded.left.weights, paid, exposed, left)
+            met = [
+                (each.line, size) for each, size in zip(lines, sizes, strict=True) if treaty.meets(each.line.is_event)
+            ]
+            if treaty.in_tower and all(size for _, size in met):
+                known = sum(line.frequency.mean * treaty.ceded(size).mean for line, size in met)
+                error = use.error if treaty.has_annual_terms else 0.0
                 use = replace(use, recovery=_controlled(paid, exposed, known), error=error)
             uses.append(use)
             left -= use.recovery
-        can_follow = not any(has_annual_terms(treaty) or treaty.passed is None for treaty in stage)
-        sizes = [size.banded(left_by(bands_of(stage))) if size and can_follow else None for size in sizes]
+        sizes = [_size_after(stage, size, each.line.is_event) for each, size in zip(lines, sizes, strict=True)]
     return uses, sizes
 
 
+def _size_after(stage: Sequence[Treaty], size: Severity | None, is_event: bool) -> Severity | None:
+    """None where a claim's amount alone does not say what is left of it."""
+    own = [treaty for treaty in stage if treaty.meets(is_event)]
+    if not size or any(treaty.annual != StopLoss(0) or treaty.passed is None for treaty in own):
+        return None
+    return size.banded(left_by(bands_of(own, is_event))) if own else size
+
+
+def _indexed(lines: Sequence[Standing], layer: Layer) -> Layer:
+    """A layer over several lines moves with each one's payments, by that line's part in its claims."""
+    if not layer.index_clause:
+        return layer
+    models = [each.line for each in lines if layer.meets(each.line.is_event)]
+    parts = [line.frequency.mean * layer.ceded(line.severity).mean + 1e-300 for line in models]
+    own = [layer.indexed(line.inflation, line.pattern).indexation for line in models]
+    return replace(layer, indexation=float(np.average(own, weights=parts)))
+
+
 def _placed(lines: Sequence[Standing], placement: Placement) -> tuple[list[Standing], Outcome]:
-    programme = placement.programme
+    prices = Prices(sum(line.premium for line in lines), placement.loading, spent=sum(line.spent for line in lines))
+    indexed = placement.programme.with_layers(partial(_indexed, lines))
+    return _after(lines, prices, in_amounts(indexed, prices, lambda part: _after(lines, prices, part)[1]))
+
+
+def _after(lines: Sequence[Standing], prices: Prices, programme: Programme) -> tuple[list[Standing], Outcome]:
     whole, ceded, left, totals = _ceded(lines, programme)
     uses, sizes = _uses(lines, programme, ceded)
-    premium = sum(line.premium for line in lines)
-    prices = Prices(premium, placement.loading, spent=sum(line.spent for line in lines))
+    premium = prices.gross_premium
     found = Outcome(programme, prices, sum(line.mean for line in lines), uses, None, lambda: (whole, ceded))
     recovered = np.array([line.totals.mean() for line in lines]) - totals.mean(axis=1)
     shares = recovered / recovered.sum() if recovered.sum() > 0 else np.full(len(lines), 1 / len(lines))
-    charges = found.reinstatement_premiums(ceded)
+    charges = found.adjustments(ceded)
     after = [
         replace(
             line,
@@ -193,13 +224,11 @@ class Account:
 
     @classmethod
     def of(cls, lines: Sequence[Line], years: Sequence[Years], premiums: Sequence[float]) -> "Account":
-        own = zip(lines, years, premiums, strict=True)
-        return cls(
-            [
-                Standing(each, each.gross, line.mean, line.severity, line.frequency.mean, paid)
-                for line, each, paid in own
-            ]
-        )
+        standings = []
+        for line, own, premium in zip(lines, years, premiums, strict=True):
+            marked = replace(own, events=line.is_event, event_sizes=line.is_event)
+            standings.append(Standing(marked, own.gross, line.mean, line.severity, line, premium))
+        return cls(standings)
 
     def under(self, placements: Sequence[Placement]) -> Netted:
         """Each applies to what the earlier ones leave."""

@@ -1,7 +1,7 @@
-"""A programme's treaties, and the one place where they are priced."""
+"""A programme: its treaties in order, and the towers that they form."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise
 from math import inf, nan
@@ -9,8 +9,10 @@ from typing import Any
 
 from cedent.errors import InputError
 from cedent.figures import given
+from cedent.loss.numerics import Array, Numbers
+from cedent.loss.programmes.prices import Quote
 from cedent.loss.severity import Band
-from cedent.loss.treaties import Layer, StopLoss, Treaty
+from cedent.loss.treaties import Layer, Surplus, Treaty
 from cedent.showing import Shown
 
 
@@ -26,50 +28,6 @@ class Use:
 
 
 @dataclass(frozen=True)
-class Prices:
-    """The gross premium, and the reinsurer's margins on a treaty that has no price of its own."""
-
-    gross_premium: float
-    loading: float = 0.0
-    stop_loss_loading: float | None = None
-    spent: float = 0.0  # what earlier programmes on the same lines have taken of the premium
-
-    def loaded(self, kind: str, recovery: float) -> float:
-        """The price of an expected recovery (Komelj 2004, eq. 4.19)."""
-        own = self.stop_loss_loading if kind == "stop_loss" else None
-        return (1 + (self.loading if own is None else own)) * recovery
-
-
-@dataclass(frozen=True)
-class Quote:
-    """A treaty with its price: an amount, a `rate` of the gross premium, a `rate_on_line`, or none."""
-
-    treaty: Treaty
-    premium: float | None = None
-    rate: float | None = None
-    rate_on_line: float | None = None
-    commission: float | None = None
-
-    @property
-    def kind(self) -> str:
-        return self.treaty.kind
-
-    def ceded_premium(self, gross: float, left: float, share_of_claims: float) -> float | None:
-        """Before commission and reinstatements, where earlier treaties have `left` some of the `gross` premium.
-
-        None if the loadings must price it.
-        """
-        if self.premium is not None:
-            return self.premium
-        if self.rate is not None:
-            return self.rate * gross
-        if self.rate_on_line is not None:
-            return self.rate_on_line * self.treaty.terms["limit"]
-        share = self.treaty.premium_share(share_of_claims, self.commission is not None)
-        return None if share is None else share * max(left, 0)
-
-
-@dataclass(frozen=True)
 class Programme(Shown):
     name: str
     quotes: Sequence[Quote] = ()
@@ -78,12 +36,14 @@ class Programme(Shown):
         kinds = [quote.kind for quote in self.quotes]
         if "stop_loss" in kinds and not all(each.on_total for each in self.treaties[kinds.index("stop_loss") :]):
             raise InputError("a stop loss leaves only a yearly total, so list it after any xl or surplus.")
-        for (bottom, top, _), (above, _, _) in self._neighbours():
-            if top > above * (1 + 1e-12):
-                raise InputError(
-                    f"the layer above {given(bottom)} overlaps the one above {given(above)}. Layers "
-                    f"next to each other see the same claim, so end the first at {given(above)}."
-                )
+        for bands in self._towers():
+            for above, _, _ in bands:
+                over = [band for band in bands if band[0] <= above and band[1] > above * (1 + 1e-12)]
+                if sum(share for _, _, share in over) > 1 + 1e-9:
+                    raise InputError(
+                        f"the layer above {given(over[0][0])} overlaps the one above {given(above)}. Layers "
+                        f"next to each other see the same claim, so end the first at {given(above)}."
+                    )
 
     @classmethod
     def capping(cls, retention: float) -> "Programme":
@@ -103,27 +63,54 @@ class Programme(Shown):
             stages += [run] if in_tower else [[treaty] for treaty in run]
         return stages
 
-    def _neighbours(self) -> list[tuple[Band, Band]]:
-        return [pair for stage in self.stages for pair in pairwise(bands_of(stage))]
+    def _towers(self) -> list[list[Band]]:
+        return [bands_of(stage, is_event) for stage in self.stages if stage[0].in_tower for is_event in (False, True)]
 
     @property
     def gaps(self) -> list[tuple[float, float]]:
         """The stretches of a claim between two layers of a tower that neither covers."""
-        ends = [(lower[1], upper[0]) for lower, upper in self._neighbours()]
+        ends = [
+            (max(band[1] for band in bands[: i + 1]), upper[0])
+            for bands in self._towers()
+            for i, (_, upper) in enumerate(pairwise(bands))
+        ]
         return [(low, high) for low, high in ends if low < high * (1 - 1e-12)]
 
     @property
     def lowest_retention(self) -> float:
         """No claim below this reaches a layer."""
-        return min((treaty.terms["retention"] for treaty in self.treaties if treaty.in_tower), default=inf)
+        return min((treaty.terms["retention"] for treaty in self.treaties if treaty.kind == "xl"), default=inf)
 
     @property
     def only_caps(self) -> bool:
         """Whether it is no more than a cap on each claim."""
         return not self.quotes or (self.lowest_retention < inf and self.treaties == [Layer(self.lowest_retention)])
 
+    def with_layers(self, change: Callable[[Layer], Layer]) -> "Programme":
+        own = [replace(q, treaty=change(q.treaty)) if isinstance(q.treaty, Layer) else q for q in self.quotes]
+        return replace(self, quotes=own)
+
+    def takes(self, amounts: Array, is_event: bool = False, indexation: Numbers = 1.0) -> list[Array]:
+        """What each treaty takes of some claims, before any annual terms. To a surplus, each is a total loss."""
+        taken = []
+        for stage in self.stages:
+            seen = amounts
+            for treaty in stage:
+                growth = indexation if treaty.index_clause else 1
+                if treaty.in_tower:
+                    own = growth * treaty.ceded(seen / growth)
+                else:
+                    own = treaty.ceded(seen, seen) if isinstance(treaty, Surplus) else (1 - treaty.share_left) * seen
+                taken.append(own * treaty.meets(is_event))
+                amounts = amounts - taken[-1]
+        return taken
+
     def in_words(self, unit: str = "") -> str:
         return ", then ".join(treaty.in_words(unit) for treaty in self.treaties) or "no cover"
+
+    def in_full(self, unit: str = "") -> str:
+        """With all the terms and prices."""
+        return "; then ".join(quote.in_words(unit) for quote in self.quotes) or "no cover"
 
     _shown = "in_words name quotes treaties"
 
@@ -131,10 +118,5 @@ class Programme(Shown):
         return {"name": self.name, "cover": self.in_words()}
 
 
-def bands_of(stage: Sequence[Treaty]) -> list[Band]:
-    return sorted(band for treaty in stage for band in treaty.passed or [])
-
-
-def has_annual_terms(treaty: Treaty) -> bool:
-    """Whether its recovery on a claim depends on the year's other claims."""
-    return treaty.annual != StopLoss(0)
+def bands_of(stage: Sequence[Treaty], is_event: bool = False) -> list[Band]:
+    return sorted(band for treaty in stage if treaty.meets(is_event) for band in treaty.passed or [])

@@ -18,10 +18,12 @@ from cedent.prose.alm.on_result import (
     stresses,
 )
 from cedent.prose.alm.on_risks import claims, counts, loss_ratios, returns
+from cedent.prose.events import catastrophes
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.restating import bridges
 
 __all__ = [
+    "catastrophes",
     "assumed", "assumptions", "backtest", "bridges", "capital", "capital_held", "checks", "claims", "counts", "drivers",
     "findings", "frontier", "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one",
     "past_years", "percentiles", "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",

@@ -39,6 +39,7 @@ def _cover(report: Report, company: Company, choice: Choice) -> str:
     own = {
         each.line.name: each.cover.programme.in_words(report.unit) for each in choice.insurer.lines if each.is_reinsured
     }
+    own |= {each.renewal: each.programme.in_words(report.unit) for each in choice.insurer.placements}
     if len(set(own.values())) == 1 and len(own) == len(company.lines):
         return f"The figures assume {own.popitem()[1]}."
     return f"The figures assume {listing((f'{terms} on {name}' for name, terms in own.items()), 3)}."

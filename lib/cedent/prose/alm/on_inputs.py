@@ -85,6 +85,8 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
     events = [
         f"{each.line.name} ({report.amount(each.line.severity.mean, True)}, "
         f"{figures.given(each.line.frequency.mean)} a year)"
+        if not each.line.strikes
+        else f"{each.line.name} on {each.line.strikes} ({report.amount(each.line.mean)} a year on average, gross)"
         for each in insurer.lines
         if each.is_event
     ]

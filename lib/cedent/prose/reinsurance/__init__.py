@@ -3,6 +3,7 @@
 from cedent import lineage
 from cedent.prose import freshness
 from cedent.prose.company import standing
+from cedent.prose.events import catastrophes
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.reinsurance.on_checks import checks
 from cedent.prose.reinsurance.on_choice import choice_headlines, choice_page_one
@@ -15,6 +16,7 @@ from cedent.prose.reinsurance.on_optimum import intervals, lundberg, optimal, se
 from cedent.prose.restating import bridge, bridges
 
 __all__ = [
+    "catastrophes",
     "backtest", "books", "bridge", "bridges", "checks", "choice_headlines", "choice_page_one", "company_inputs",
     "company_quotes", "findings", "fits", "gross", "headlines", "individual", "inputs", "intervals", "largest_claims",
     "lundberg", "market", "optimal", "options", "page_one", "past_years", "result", "several_lines", "shortcuts",

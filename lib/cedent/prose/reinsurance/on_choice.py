@@ -53,7 +53,9 @@ def _lead(company: Company, choice: Choice) -> tuple[str, str]:
     already = f"Already signed: {quotes_in_words(signed)}." if signed else ""
     if not to_sign:
         return f"The cover that is signed {'misses' if choice.figures.shortfall else 'meets'} the appetite.", already
-    what = "none of the quotes" if set(to_sign.values()) == {NO_COVER} else quotes_in_words(to_sign)
+    declined = [name for name, quote in to_sign.items() if quote == NO_COVER]
+    what = quotes_in_words({name: quote for name, quote in to_sign.items() if name not in declined})
+    what = (what + f", and nothing for {listing(declined)}" * bool(declined)) if what else "none of the quotes"
     if choice.figures.shortfall:
         return (
             f"Sign {what}, though that misses the appetite.",
@@ -101,15 +103,22 @@ def _decision(report: Report, company: Company, choice: Choice, further: Choice 
         report.finding(lead, text)
         report.answer("cover", lead, text)
         report.answer("decide", lead)
-    report.finding(*appetite_in_words(report, company))
+
+
+def _terms(report: Report, company: Company, choice: Choice) -> None:
+    """In full, of what is still to be signed."""
+    to_sign = {renewal.name for renewal in company.renewals if not renewal.signed}
+    for own in [each for each in choice.insurer.placements if each.renewal in to_sign][:_MOST_RENEWALS]:
+        report.finding(f"{own.renewal}, '{own.programme.name}':", f"{own.programme.in_full(report.unit)}.")
 
 
 def _alternatives(report: Report, company: Company, table: pd.DataFrame) -> None:
     """For each renewal, the best that was not taken."""
     sentences, is_close = [], False
+    signed = {renewal.name for renewal in company.renewals if renewal.signed}
     for name, rows in list(table.groupby("renewal", sort=False))[:_MOST_RENEWALS] if len(table) else []:
         chosen, others = rows[rows.chosen].iloc[0], rows[~rows.chosen & rows.acceptable]
-        if others.empty:
+        if others.empty or name in signed:
             continue
         rival = others.loc[others.value.idxmax()]
         gap, words = chosen.value - rival.value, quotes_in_words({str(name): rival.quote})
@@ -161,6 +170,8 @@ def choice_page_one(
     if not insurer.covers:
         shown = {f"{label}, with no cover": text for label, text in list(shown.items())[1:]}
     report.key_figures(shown)
+    _terms(report, company, choice)
+    report.finding(*appetite_in_words(report, company))
     _alternatives(report, company, choice.quotes)
     evidence = _evidence(report, choice if len(choice.quotes) or not further else further)
     lead = "The recoveries rest on our model of next year's claims."

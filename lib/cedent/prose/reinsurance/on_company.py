@@ -25,7 +25,7 @@ def company_inputs(report: Report, company: Company, choice: Choice) -> None:
         f"Capital costs {level(company.cost_of_capital)} a year.",
     )
     rows = [
-        (renewal.name, listing(renewal.covers), quote.name, quote.in_words(report.unit))
+        (renewal.name, listing(renewal.covers), quote.name, quote.in_full(report.unit))
         for renewal in company.renewals
         for quote in renewal.quotes
     ]
@@ -59,7 +59,7 @@ def company_quotes(report: Report, choice: Choice) -> None:
     report.text(
         f"All are on the same {len(choice.insurer.gains):,} simulated years. The capital needed has a standard error "
         f"of at most {report.amount(table.capital_needed_se.max())}, and the differences between quotes have less.",
-        "The price is after commission, and includes the expected reinstatement premiums.",
+        "The price is after the expected commission, and includes the expected reinstatement premiums.",
     )
     assert choice.chooser
     quotes = [quote for renewal in choice.chooser.renewals for quote in renewal.quotes]

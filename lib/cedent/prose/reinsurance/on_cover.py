@@ -32,7 +32,7 @@ def options(report: Report, advice: Advice) -> None:
     report.table("programmes" if advice.is_quoted else "options", table, caption, shown)
     report.data("advice", advice.table)
     for name, each in zip(names[1:], comparison.outcomes[1:], strict=True):
-        report.text(f"{name}: {each.programme.in_words(report.unit)}.")
+        report.text(f"{name}: {each.programme.in_full(report.unit)}.")
     errors = table[table.method == "simulation"]
     report.text(
         f"To be acceptable, an option must leave {the_rule(report, buyer)}, the loss limit, and make a loss of "

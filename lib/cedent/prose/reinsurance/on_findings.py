@@ -141,7 +141,7 @@ def _to_sign(report: Report, advice: Advice, wins: pd.DataFrame) -> None:
         report.finding(
             f"Sign the quote '{names[best]}'.",
             f"{rule} it is the {'best value' if len(ranking) > 1 else 'only one'}.",
-            f"It is {advice.outcome.programme.in_words(report.unit)}.",
+            f"It is {advice.outcome.programme.in_full(report.unit)}.",
         )
     if best:
         _effect(report, advice)

@@ -15,11 +15,7 @@ from cedent.studies.reserving.treaties import PastCover
 
 
 def cover_in_words(report: Report, treaties: Sequence[PastCover]) -> list[str]:
-    return [
-        f"The origins {each.programme.name} have "
-        f"{each.programme.in_words(report.unit)}{', indexed' * bool(each.indexed)}."
-        for each in treaties
-    ]
+    return [f"The origins {each.programme.name} have {each.programme.in_full(report.unit)}." for each in treaties]
 
 
 def _still_open(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cedent.loss import Line
 from cedent.loss.numerics import Array, stream
-from cedent.loss.programmes import Years, simulate_years
+from cedent.loss.programmes import Programme, Years, simulate_years
 from cedent.loss.programmes.account import Account, Placement
 from cedent.studies.alm.sources import POINTS
 
@@ -26,13 +26,20 @@ class GrossYears:
     def years(self) -> list[Years]:
         """Each line's, on their own."""
         return [
-            simulate_years(line, lowest, stream(self.seed, "years", line.name), POINTS, equally_likely=True)
+            simulate_years(line, 0 if line.strikes else lowest, stream(self.seed, "years", line.name), POINTS, True)
             for line, lowest in zip(self.lines, self.lowest, strict=True)
         ]
 
     @cached_property
     def totals(self) -> list[Array]:
         return [years.gross for years in self.years]
+
+    def placing(self, renewal: str, covers: Sequence[str], programme: Programme, loading: float) -> Placement:
+        """On the lines of these names, and on their catastrophes if it meets any."""
+        places = {line.name: i for i, line in enumerate(self.lines)}
+        struck = [i for i, line in enumerate(self.lines) if line.strikes in covers]
+        meets_events = any(treaty.meets(True) for treaty in programme.treaties)
+        return Placement(renewal, (*(places[name] for name in covers), *struck * meets_events), programme, loading)
 
     def account(self, ranks: Sequence[Array]) -> Account:
         """With each line's years in the order that gives its total these ranks."""

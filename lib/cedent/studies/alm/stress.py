@@ -25,7 +25,7 @@ def _rare_claim(insurer: Insurer, place: int) -> float:
     insured = None if each.line.sums_insured is None else np.array([each.line.sums_insured.max()])
     year = Years(np.ones(1), np.zeros(1, int), np.array([claim]), np.zeros((1, 0)), np.zeros(0), insured)
     ceded = cede(year, each.cover.programme)
-    return float(ceded.net[0] + each.cover.reinstatement_premiums(ceded)[0])
+    return float(ceded.net[0] + each.cover.adjustments(ceded)[0])
 
 
 def _usual_stresses(insurer: Insurer) -> list[Stress]:

@@ -43,7 +43,7 @@ class Advice(Shown):
         kept = 1.0
         for treaty in self.outcome.programme.treaties:
             if isinstance(treaty, Layer) and kept:
-                return Layer(treaty.retention / kept, treaty.limit / kept)
+                return treaty.per_claim.scaled(1 / kept)
             kept *= treaty.share_left
         return None
 

@@ -53,7 +53,7 @@ def _layers(buyer: Buyer, kept: float) -> list[Layer]:
 def _need_and_result(buyer: Buyer, layer: Layer, kept: float = 1) -> tuple[float, float]:
     """Roughly, the capital needed and the expected result with a layer on the share that is kept."""
     book = buyer.book
-    size = Layer(layer.retention / kept, layer.limit / kept).net(book.line.severity)
+    size = layer.scaled(1 / kept).net(book.line.severity)
     net = book.line.year_with(size, _ROUGH)
     income = book.net_premium("xl", net.mean)
     return kept * (float(net.quantile(1 - buyer.chance)) - income), kept * (income - net.mean)

@@ -87,7 +87,7 @@ class Comparison(Shown):
             return pd.DataFrame(columns=["programme", "year", "claims", "recovery", "reinsurance_premium"])
         for each in self.outcomes[1:]:
             ceded = cede(past_years(line), each.programme)
-            premium = each.upfront + each.reinstatement_premiums(ceded)
+            premium = each.upfront + each.adjustments(ceded)
             columns = {"claims": ceded.gross, "recovery": ceded.gross - ceded.net, "reinsurance_premium": premium}
             frames.append(pd.DataFrame({"programme": each.programme.name, "year": line.span, **columns}))
         return pd.concat(frames, ignore_index=True)

@@ -17,7 +17,7 @@ TRACK_RECORD = {
     (False, False): (0.85, 0.006),
     (False, True): (0.91, 0.003),
     (True, False): (0.92, 0.019),
-    (True, True): (0.91, 0.012),
+    (True, True): (0.92, 0.012),
 }
 _ONE_YEAR_LEVELS = (np.arange(2**16) + 0.5) / 2**16
 

@@ -1,7 +1,7 @@
 """The reserve net of the treaties that were bought."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from cedent.loss.numerics import Array
 from cedent.loss.programmes import Programme, Quote
-from cedent.loss.treaties import Treaty
+from cedent.loss.treaties import QuotaShare
 from cedent.studies.reserving.in_layers import Claims, Large, developed, never_negative, of_ledger
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.summaries import outcomes
@@ -21,11 +21,10 @@ _SLICES = 400
 
 @dataclass(frozen=True)
 class PastCover:
-    """A programme, and which origins it `covers`. The treaties that are `indexed` move with the `index`."""
+    """A programme, and which origins it `covers`. Layers with an index clause move with the `index`."""
 
     covers: Array
     programme: Programme
-    indexed: Sequence[Treaty] = ()
     index: pd.Series | None = None
     is_restated: bool = False  # as `layers_by: restating` has it
 
@@ -47,18 +46,6 @@ class _InLayer(NamedTuple):
     indexation: Array | float = 1.0
 
 
-def _taken(bought: PastCover, amounts: Array, indexation: Array | float = 1.0) -> list[Array]:
-    """What each treaty takes of some claims, before any annual terms."""
-    taken = []
-    for stage in bought.programme.stages:
-        seen = amounts
-        for treaty in stage:
-            growth = indexation if treaty in bought.indexed else 1
-            taken.append(growth * treaty.ceded(seen / growth) if treaty.in_tower else (1 - treaty.share_left) * seen)
-            amounts = amounts - taken[-1]
-    return taken
-
-
 def _by_slices(triangle: Triangle, bought: PastCover, best: Array) -> dict[int, _InLayer]:
     lowest, found = bought.programme.lowest_retention, {}
     indexed = Large(triangle, best, lowest, bought.index)
@@ -66,17 +53,15 @@ def _by_slices(triangle: Triangle, bought: PastCover, best: Array) -> dict[int, 
     curves = {large: large.curve(bought.covers) for large in {plain, indexed}}
 
     def by_origin(claims: Claims, treaty: int, over: Array | float = 1.0) -> Array:
-        taken = _taken(bought, claims.amounts, claims.indexation)[treaty]
+        taken = bought.programme.takes(claims.amounts, indexation=claims.indexation)[treaty]
         return claims.in_cells(taken / over, len(best))[:, 0]
 
     for i, treaty in enumerate(bought.programme.treaties):
         if treaty.in_tower:
-            caps, above = curves[indexed if treaty in bought.indexed else plain]
-            to_pay = -np.diff(above) @ (np.diff(_taken(bought, caps)[i]) / np.diff(caps))
+            caps, above = curves[indexed if treaty.index_clause else plain]
+            to_pay = -np.diff(above) @ (np.diff(bought.programme.takes(caps)[i]) / np.diff(caps))
             known = indexed.incurred
-            growth = (
-                ratio(by_origin(known, i), by_origin(known, i, known.indexation)) if treaty in bought.indexed else 1.0
-            )
+            growth = ratio(by_origin(known, i), by_origin(known, i, known.indexation)) if treaty.index_clause else 1.0
             found[i] = _InLayer(by_origin(indexed.paid, i), to_pay, growth)
     return found
 
@@ -85,7 +70,9 @@ def _by_restating(triangle: Triangle, bought: PastCover, best: Array) -> dict[in
     """The paid ledger is developed net of each layer in turn, and its reserve over the gross one applied."""
     claims, found = of_ledger(triangle, bought.programme.lowest_retention), {}
     gross, cells, reserves = developed(triangle, triangle.amounts), triangle.amounts, best
-    for i, (treaty, taken) in enumerate(zip(bought.programme.treaties, _taken(bought, claims.amounts), strict=True)):
+    for i, (treaty, taken) in enumerate(
+        zip(bought.programme.treaties, bought.programme.takes(claims.amounts), strict=True)
+    ):
         if not treaty.in_tower:
             cells, reserves = treaty.share_left * cells, treaty.share_left * reserves
             continue
@@ -105,6 +92,19 @@ class _Kept(NamedTuple):
     reinstatements: Array
 
 
+def _on_past_premiums(programme: Programme, triangle: Triangle) -> list[Quote]:
+    """With terms in loss ratios on each origin's premium, less what the earlier treaties are known to have taken."""
+    if triangle.premium is None:
+        return list(programme.quotes)
+    quotes, left = [], triangle.premium
+    for quote in programme.quotes:
+        quote = replace(quote, treaty=quote.treaty.on_premium(np.maximum(left, 0), 0.0))
+        own = quote.ceded_premium(triangle.premium, left, 0)
+        quotes.append(replace(quote, treaty=quote.treaty.on_premium(np.maximum(left, 0), own)))
+        left = left - (0 if own is None else own)
+    return quotes
+
+
 def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) -> _Kept:
     """What is left when the gross reserve turns out `growth` times the best."""
     layers: dict[int, _InLayer] = {}
@@ -112,10 +112,12 @@ def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) ->
         layers = (_by_restating if bought.is_restated else _by_slices)(triangle, bought, best)
     paid, reserves = triangle.latest, np.outer(growth, best)
     reinstatements = np.zeros_like(reserves)
-    for i, quote in enumerate(bought.programme.quotes):
+    for i, quote in enumerate(_on_past_premiums(bought.programme, triangle)):
         treaty, layer = quote.treaty, layers.get(i)
-        if treaty.share_left < 1:
-            paid, reserves = treaty.share_left * paid, treaty.share_left * reserves
+        if isinstance(treaty, QuotaShare):
+            ceded = treaty.ceded(paid), treaty.ceded(paid + reserves)
+            kept = [own - treaty.paid_of(own) for own in ceded]  # in a corridor
+            paid, reserves = treaty.share_left * paid + kept[0], treaty.share_left * reserves + kept[1] - kept[0]
             continue
         so_far, to_come = (layer.paid, np.outer(growth, layer.to_pay)) if layer else (paid, reserves)
         pays, moved = (treaty.annual.ceded, layer.indexation) if layer else (treaty.ceded, 1.0)

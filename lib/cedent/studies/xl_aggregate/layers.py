@@ -24,7 +24,8 @@ def _paid_up_to(total: Aggregate, layer: Layer, limit: float) -> float:
 def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
     """Each layer on each line. The pure premium and its reinstatement premiums sum to the mean recovery."""
     rows = []
-    for line, (name, layer) in product(lines, terms.items()):
+    for line, (name, quoted) in product(lines, terms.items()):
+        layer = quoted.indexed(line.inflation, line.pattern)
         total = Aggregate([(line.predictive_frequency, layer.ceded(line.severity))], accuracy=2e-6)
         start, cover = layer.annual.priority, layer.annual.limit
         below = [float(total.limited(start, k)) for k in (1, 2)]
@@ -38,6 +39,6 @@ def layers(lines: Sequence[Line], terms: Mapping[str, Layer]) -> pd.DataFrame:
         premium = mean / (1 + layer.reinstated(partial(_paid_up_to, total, layer)))
         chances = Aggregate(total.lines, accuracy=1e-4)
         exhausted = float(chances.at_least(start + cover)) if cover < inf else 0.0
-        rate = premium / layer.limit if layer.limit < inf else np.nan
+        rate = premium / (layer.placed * layer.limit) if layer.limit < inf else np.nan
         rows.append((line.name, name, mean, sd, premium, rate, 1 - float(chances.cdf(start)), exhausted))
     return pd.DataFrame(rows, columns=_COLUMNS)
