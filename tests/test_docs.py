@@ -74,7 +74,9 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     with chdir(here / "notebooks"):
         exec(blocks("../README.md", "python")[0], space)
     assert space["results"].headlines["best_estimate"] == pytest.approx(own, rel=0.05)
-    assert space["reserve"] == pytest.approx(own) and own > 0
+    assert (
+        space["reserve"] == results(here / "reports/2024/company_reserving")["tables"]["segments"][0]["best_estimate"]
+    )
     (here / "data/synthetic/readme.yml").write_text(blocks("../README.md", "yaml")[0])
     cedent("check", here / "data/synthetic/readme.yml")
     (here / "params/company.yml").write_text(blocks("company.md", "yaml")[0])

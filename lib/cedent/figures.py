@@ -101,3 +101,8 @@ def count(n: float, noun: str) -> str:
 def times(multiple: float) -> str:
     """Rounded down, so that too little never reads as enough."""
     return f"{fixed(100 * multiple // 1 / 100, 2)} times"
+
+
+def ratio(value: float) -> str:
+    """A solvency ratio in whole per cent, rounded down for the same reason."""
+    return f"{fixed(round(100 * value, 9) // 1, 0)}%"

@@ -59,10 +59,14 @@ WORDS = {
     "recent_cape_cod": "Cape Cod on recent factors",
     "recent_bornhuetter_ferguson": "Bornhuetter-Ferguson on recent factors",
     "incurred_bornhuetter_ferguson": "Bornhuetter-Ferguson on incurred claims",
+    "scr": "SCR", "bscr": "Basic SCR", "mcr": "MCR", "mcr_linear": "Linear MCR", "non_life": "Non-life",
+    "premium_reserve": "Premium and reserve", "default_1": "Banks and reinsurers", "default_2": "Receivables",
+    "interest": "Interest rates", "np_casualty": "Non-proportional casualty", "np_marine": "Non-proportional marine",
+    "np_property": "Non-proportional property", "np_health": "Non-proportional health",
 }  # fmt: skip
 _PROPER = (
     "Pareto", "Burr", "Weibull", "Poisson", "Heckman", "Cramér", "Esscher", "Panjer", "Wilkinson", "VaR", "TVaR",
-    "Bornhuetter", "Benktander", "Cape",
+    "Bornhuetter", "Benktander", "Cape", "SCR", "MCR",
 )  # fmt: skip
 
 
@@ -99,6 +103,7 @@ REPORTS = {
     "reserving": "the reserves",
     "reinsurance": "reinsurance",
     "alm": "the capital",
+    "solvency": "Solvency II",
     "xl_aggregate": "aggregate deductibles",
     "retention_maxima": "retention maxima",
 }

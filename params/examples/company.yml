@@ -27,16 +27,19 @@ lines:
   motor:
     premium: 1 900 000           # next year's, gross; left out, the latest written
     booked: 1 500 000
-    class: motor_liability
+    class: motor_liability       # with a class on every line, there is a report on Solvency II
+    vehicles: 6 000
+    unearned_premium: 400 000
     average: {latest: 5, reason: Recent years show best how claims are settled today}
   property:
     premium: 2 200 000
     booked: 800 000
     class: fire
-
+    largest_exposure: 4 000 000
+    unearned_premium: 450 000
 bought:                          # past years' cover
-  - {covers: [motor], years: [2015, 2024], programme: [{type: xl, retention: 100 000}]}
-  - {covers: [property], years: [2015, 2024], programme: [{type: xl, retention: 250 000, limit: 4 750 000}]}
+  - {covers: [motor], years: [2015, 2024], programme: [{type: xl, retention: 100 000, rate: 2%, reinsurer: Alpha Re, rating: AA-}]}
+  - {covers: [property], years: [2015, 2024], programme: [{type: xl, retention: 250 000, limit: 4 750 000, rate: 6%, rating: A+}]}
 
 renewals:                        # next year's decisions
   - name: Motor
@@ -71,7 +74,7 @@ renewals:                        # next year's decisions
 catastrophes:                    # gross, from a vendor's model
   - {name: Storm, line: property, return_periods: {5: 100 000, 20: 600 000, 100: 2 000 000, 200: 3 000 000, 1000: 5 500 000}}
 
-appetite: {capital_cover: 1.5}
+appetite: {capital_cover: 1.5, scr_ratio: 160%}
 assets:
   list:
     file: ../../data/synthetic/holdings.csv
@@ -85,6 +88,12 @@ assets:
     maturity: Maturity
     nominal: Nominal
 
-alm:                             # one report's own options
+solvency:                        # one report's own options
+  claims_expenses: 4%
+  symmetric_adjustment: 2.9%
+  tax_rate: 20%
+  receivables: 150 000
+  natural: {Storm: 3 200 000}    # the formula's gross loss, from the broker
+alm:
   solvency_floor: 40%
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

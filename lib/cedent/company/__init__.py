@@ -9,6 +9,7 @@ from cedent.company.events import catastrophe_losses
 from cedent.company.market import ask_the_market
 from cedent.company.optimum import books
 from cedent.company.segment import Segment
+from cedent.company.standard_formula import balance
 from cedent.company.steps import (
     booked,
     capital_held,
@@ -19,11 +20,12 @@ from cedent.company.steps import (
     reserve_risk,
     reserves,
 )
+from cedent.company.yardstick import both_models, reserve_sigmas
 
 __all__ = [
-    "ask_the_market", "booked", "books", "ByLine", "catastrophe_losses", "capital_held", "choose_cover", "Company",
-    "doubts", "each", "gross_insurer", "loss_ratios", "named", "next_year", "of_each_line", "reserve_risk", "reserves",
-    "Segment",
+    "ask_the_market", "balance", "booked", "books", "both_models", "ByLine", "capital_held", "catastrophe_losses",
+    "choose_cover", "Company", "doubts", "each", "gross_insurer", "loss_ratios", "named", "next_year", "of_each_line",
+    "reserve_risk", "reserve_sigmas", "reserves", "Segment",
 ]  # fmt: skip
 
 lineage.export(globals())

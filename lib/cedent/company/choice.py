@@ -12,11 +12,13 @@ import pandas as pd
 
 from cedent.company.description import NO_COVER, Company, Renewal
 from cedent.company.own_cover import with_own_cover
+from cedent.company.standard_formula import StandardFormula
 from cedent.loss.numerics import Array
-from cedent.loss.programmes.account import Netted, Placement
+from cedent.loss.programmes.account import Placement
 from cedent.notices import Notice
 from cedent.showing import Shown
 from cedent.studies.alm.insurer import TAIL, Insurer
+from cedent.studies.solvency.position import Position
 
 BAD_YEAR = 0.05
 _CLOSE_CALLS = 12  # combinations whose rough figures are worked out in full
@@ -36,6 +38,7 @@ class Figures:
     worth: float  # the expected result, less the cost of the capital needed
     error: float = nan
     capital_gap: float = 0.0  # the part of the shortfall that more capital would meet
+    scr_ratio: float = nan
 
     def rank(self, dearest: float | None) -> tuple[float, float]:
         """The lowest is the best: acceptable cover by its worth, and then the nearest to it.
@@ -72,17 +75,27 @@ class Chooser:
     def placed(self, picks: Picks) -> list[Placement]:
         return [quotes[pick - 1] for quotes, pick in zip(self._placements, picks, strict=True) if pick]
 
-    def _judged(self, netted: Netted, result: float, needed: float, bad_year: float, error: float = nan) -> Figures:
-        appetite = self.company.appetite
-        # The search needs the largest claim only if the appetite limits it.
-        largest = _beyond(netted.largest, TAIL) if appetite.largest_loss or error >= 0 else nan
+    @cached_property
+    def _formula(self) -> StandardFormula:
+        return StandardFormula(self.company, self.gross)
+
+    def _judged(self, picks: Picks, result: float, needed: float, bad_year: float, error: float = nan) -> Figures:
+        appetite, placed, is_final = self.company.appetite, self.placed(picks), error >= 0
+        # The search needs the largest claim and the solvency ratio only if the appetite limits them.
+        largest = _beyond(self.gross.account.under(placed).largest, TAIL) if appetite.largest_loss or is_final else nan
+        capital_gap, scr_ratio = max(appetite.capital_cover * needed - self.gross.capital, 0), nan
+        if self.company.solvency and (appetite.scr_ratio or is_final):
+            found = Position(self._formula.balance(placed))
+            scr_ratio = found.ratio
+            if appetite.scr_ratio:
+                capital_gap = max(capital_gap, appetite.scr_ratio * found.scr - found.own_funds)
         gaps = [
-            appetite.capital_cover * needed - self.gross.capital,
+            capital_gap,
             largest - appetite.largest_loss * (1 + 1e-9) if appetite.largest_loss else 0,
             bad_year - appetite.bad_year_loss if appetite.bad_year_loss is not None else 0,
         ]
         shortfall, worth = sum(max(gap, 0) for gap in gaps), result - self.company.cost_of_capital * needed
-        return Figures(result, needed, bad_year, largest, shortfall, worth, error, max(gaps[0], 0))
+        return Figures(result, needed, bad_year, largest, shortfall, worth, error, capital_gap, scr_ratio)
 
     @cached_property
     def _other_losses(self) -> Array:
@@ -96,14 +109,14 @@ class Chooser:
         losses = sum((line.losses for line in netted.lines), self._other_losses + netted.upfront)
         result = self.gross.mean - sum(each.cost - each.recovery for each in netted.outcomes)
         bad_year = nan if self.company.appetite.bad_year_loss is None else _beyond(losses, BAD_YEAR)
-        return self._judged(netted, result, _beyond(losses, TAIL), bad_year)
+        return self._judged(picks, result, _beyond(losses, TAIL), bad_year)
 
     def figures(self, picks: Picks) -> Figures:
         """As the report on capital gives them."""
         if picks not in self._known:
             insurer = self.gross.under(self.placed(picks))
             (worst, error), bad = (insurer.quantile(insurer.gains, level) for level in (TAIL, BAD_YEAR))
-            self._known[picks] = self._judged(insurer.netted, insurer.mean, -worst, -bad[0], error)
+            self._known[picks] = self._judged(picks, insurer.mean, -worst, -bad[0], error)
         return self._known[picks]
 
     def _rank(self, picks: Picks) -> tuple[float, float]:
@@ -161,7 +174,7 @@ class Chooser:
                 "shortfall": found.shortfall,
                 "expected_recovery_se": sum(use.error for use in own.uses) if own else 0.0,
                 "capital_needed_se": found.error,
-            }
+            } | ({"scr_ratio": found.scr_ratio} if self.company.solvency else {})
 
     def table(self, first: int = 0) -> pd.DataFrame:
         """A row for each quote and for none, with the other renewals as chosen; from the `first` renewal on."""

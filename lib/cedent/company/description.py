@@ -15,6 +15,7 @@ from cedent.loss.programmes import Programme
 from cedent.showing import Shown
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import Dependence
+from cedent.studies.solvency.balance import Options
 from cedent.vocabulary import name_key
 
 NO_COVER = "none"
@@ -28,6 +29,18 @@ class OwnCover:
     loading: float = 0.0
     advised_by: Any = None  # that file's parameters
     quotes: Sequence[Programme] = ()
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What only Solvency II asks of a line."""
+
+    unearned_premium: float | None = None
+    written_premium: float | None = None
+    vehicles: float | None = None
+    limited_vehicles: float | None = None
+    largest_exposure: Sequence[float] = ()
+    liability: str = "other"
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,7 @@ class Business(Shown):
     booked_is_net: bool = False
     solvency_class: str | None = None
     standard_sigma: float | None = None  # of that class's reserve risk, in the standard formula
+    exposure: Exposure = Exposure()
     own_cover: OwnCover | None = None
     from_accounts: Sequence[str] = ()  # next year's keys that are the latest year's figures
     _shown = "booked claims expense_ratio name past premium solvency_class"
@@ -90,6 +104,7 @@ class Appetite:
     largest_loss: float | None = None
     bad_year_loss: float | None = None
     is_ours: bool = True
+    scr_ratio: float | None = None
 
 
 @dataclass(frozen=True)
@@ -132,6 +147,7 @@ class Company(Shown):
     seed: int = 0
     rarest: float = 0.005
     totals: Totals | None = None
+    solvency: Options | None = None  # if every line has a class
     is_whole: bool = False  # described by a company file
     lacks: Mapping[str, str] = field(default_factory=dict)  # the reports that its data do not allow, and why
 

@@ -26,10 +26,9 @@ from cedent.studies.reserving.total import Estimate, TotalReserve
 MOST_IN_LARGE_CLAIMS = 0.95  # of a line's expected claims
 
 
-def _risk_free_rate(company: Company) -> float:
-    if company.spot_rates:
-        return company.spot_rates[0]
-    return company.portfolio.risk_free_rate if company.portfolio else 0.0
+def risk_free_rates(company: Company) -> Sequence[float]:
+    """For 1, 2, … years."""
+    return company.spot_rates or [company.portfolio.risk_free_rate if company.portfolio else 0.0]
 
 
 def of_each_line(company: Company, part: str = "") -> Any:
@@ -46,7 +45,7 @@ def reserves(company: Company) -> list[Reserve]:
         run, loss = estimate.lead, estimate.one_year(is_net=True)
         if not np.isfinite(loss.own).all() and estimate.best:
             raise InputError(f"the reserve of {name} has no range. Lead with a calibrated scenario for it.")
-        rates = discount_rates(run, estimate.discount or [_risk_free_rate(company)])
+        rates = discount_rates(run, estimate.discount or risk_free_rates(company)[:1])
         payments = estimate.net.payments if estimate.net else run.expected_payments
         label = f"{name} reserve" if company.is_whole else name
         reserve = Reserve(label, np.nan_to_num(loss.own), payment_times(run), payments, rates, segment.family)
@@ -178,7 +177,7 @@ def gross_insurer(
         expenses=company.expenses,
         capital=float(capital_held(company).amount.iloc[-1]),
         written_premium=company.premium,
-        risk_free_rate=_risk_free_rate(company),
+        risk_free_rate=risk_free_rates(company)[0],
         seed=company.seed,
         rarest=company.rarest,
         reserves=owed,

@@ -13,7 +13,7 @@ _HOMES = {
     "programmes": "cover", "treaties": "cover", "segments": "segmenting",
     "policies": "series", "moments": "series", "published": "series",
     "Parameters": "schema", "DataFile": "schema", "Number": "schema", "Reinsurance": "schema", "Reserving": "schema",
-    "XlAggregate": "schema", "RetentionMaxima": "schema", "Alm": "schema",
+    "XlAggregate": "schema", "RetentionMaxima": "schema", "Alm": "schema", "Solvency": "schema",
 }  # fmt: skip
 __all__ = list(_HOMES)
 

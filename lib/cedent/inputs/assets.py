@@ -10,6 +10,7 @@ import pandas as pd
 
 from cedent import figures, limits
 from cedent.errors import InputError, refuse, suggest
+from cedent.holdings import BONDS, Holding
 from cedent.inputs import custodian, prices
 from cedent.inputs.correlations import correlation_matrix
 from cedent.inputs.files import IN_FILE, USED, finish, open_table, reconcile, typed
@@ -21,7 +22,6 @@ from cedent.inputs.source import FileNote
 from cedent.loss.numerics import Array
 from cedent.reading.columns import FILL, Columns
 from cedent.studies.alm import classes, markets
-from cedent.studies.alm.holdings import BONDS, Holding
 from cedent.studies.alm.markets import PriceHistory
 from cedent.studies.alm.returns import Portfolio, estimate
 from cedent.vocabulary import plain, word_key

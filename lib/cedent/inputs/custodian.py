@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from cedent import holdings as classes
 from cedent.errors import suggest
 from cedent.figures import count, listing, number, percent
+from cedent.holdings import BONDS, Holding, spot_at
 from cedent.inputs.files import bridge, finish, open_table, typed
 from cedent.inputs.schema.assets import HoldingsFile
 from cedent.inputs.source import Source, base_name
 from cedent.loss.numerics import Array
 from cedent.ratings import credit_step
 from cedent.reading.columns import FILL, Columns
-from cedent.studies.alm import holdings as classes
-from cedent.studies.alm.holdings import BONDS, Holding, spot_at
 from cedent.vocabulary import plain, word_key
 
 _WORDS = {

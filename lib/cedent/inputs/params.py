@@ -15,12 +15,12 @@ from cedent import limits
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.inputs import defaults, given, yaml_file
 from cedent.inputs.overrides import overridden
-from cedent.inputs.schema import STUDIES, Alm, CompanyFile, Parameters
+from cedent.inputs.schema import STUDIES, Alm, CompanyFile, Parameters, Solvency
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
 from cedent.notices import Notice
 from cedent.reading.encoding import decode
-from cedent.vocabulary import COMPANY
+from cedent.vocabulary import COMPANY, REPORTS
 
 MANIFEST = "record.json"
 RECORD_PARAMETERS = "parameters.yml"
@@ -40,7 +40,7 @@ class Unchecked:
     @property
     def is_company(self) -> bool:
         """A study of the user's own may have a key `company` too."""
-        return COMPANY in self.values and self.values["study"] in (*STUDIES, COMPANY)
+        return COMPANY in self.values and self.values["study"] in (*REPORTS, COMPANY)
 
     @property
     def is_ours(self) -> bool:
@@ -171,7 +171,7 @@ def read_manifest(record: Path) -> dict[str, Any]:
 
 def _schema_for(raw: Unchecked, schema: type[Parameters] | None) -> type[Parameters]:
     study = raw.values["study"]
-    own = STUDIES.get(study)
+    own = STUDIES.get(study) or (Solvency if study == "solvency" and schema is None else None)
     if schema is None and own is None:
         raise raw.source.error("study", f"'{study}' is not a study. {suggest(study, STUDIES)}")
     if schema and own and not (issubclass(schema, own) or issubclass(own, schema)):
@@ -182,7 +182,7 @@ def _schema_for(raw: Unchecked, schema: type[Parameters] | None) -> type[Paramet
 def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameters:
     """A company file serves any study's notebook, so the `schema` only says which study is meant."""
     if raw.is_company:
-        meant = [name for name, own in STUDIES.items() if schema and issubclass(schema, own)]
+        meant = [name for name, own in (STUDIES | {"solvency": Solvency}).items() if schema and issubclass(schema, own)]
         raw, schema = replace(raw, values=raw.values | {"study": [*meant, raw.values["study"]][0]}), CompanyFile
     else:
         schema = _schema_for(raw, schema)

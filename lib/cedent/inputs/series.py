@@ -10,7 +10,6 @@ from cedent.errors import InputError
 from cedent.inputs.files import finish, open_table, typed
 from cedent.inputs.schema import DataFile, Parameters, Reinsurance, RetentionMaxima
 from cedent.inputs.schema.common import IndexFile
-from cedent.inputs.schema.company_data import CurveFile
 from cedent.inputs.schema.loss import CountsFile
 from cedent.inputs.source import Source
 from cedent.loss.numerics import Array
@@ -67,24 +66,6 @@ def price_index(
             grave=True,
         )
     return index
-
-
-def spot_rates(source: Source, spec: CurveFile) -> list[float]:
-    """For 1, 2, … years. A year that is left out lies on the line between its neighbours."""
-    is_header = (lambda row: sum(not is_blank(cell) for cell in row) > 1) if spec.column else names_columns
-    table = open_table(source, "risk_free_rate", spec, [spec.column] if spec.column else [], is_header)
-    if not spec.column and len(table.headers) != 2:
-        choices = ", ".join(map(str, table.headers[1:]))
-        raise source.error("risk_free_rate", f"{table.label} has the columns {choices}. Name one with `column`.")
-    column = table.place(spec.column or 1)
-    columns = typed(table, [column], [0], summed=False)
-    years, rates = columns.positive(0), columns.numbers(column, FILL)
-    columns.fault(years > 200, 0, "is not a number of years to maturity. Put those in the first column.")
-    columns.fault(np.abs(rates) > 0.5, column, "is not a rate. Write 2.5% or 0.025.")
-    columns.once(0, years)
-    finish(source, spec, columns)
-    order = np.argsort(years)
-    return np.interp(np.arange(1, int(np.ceil(years.max())) + 1), years[order], rates[order]).tolist()
 
 
 def yearly_counts(source: Source, key: str, spec: CountsFile) -> pd.DataFrame:

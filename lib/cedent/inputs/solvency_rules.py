@@ -26,3 +26,8 @@ def in_force(on: date) -> dict[str, Any]:
         if start <= on or not found:
             found = _merged(found, changes) | {"from": start}
     return found
+
+
+def next_after(on: date) -> dict[str, Any] | None:
+    """The rules that will take the place of those."""
+    return next((in_force(start) for start in sorted(_editions())[1:] if start > on), None)

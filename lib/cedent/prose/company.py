@@ -36,6 +36,8 @@ def from_accounts(report: Report, company: Company) -> str:
 def appetite_in_words(report: Report, company: Company) -> tuple[str, str]:
     own = company.appetite
     rules = [f"capital of {figures.given(own.capital_cover)} times the need"]
+    if own.scr_ratio:
+        rules.append(f"a solvency ratio of {figures.level(own.scr_ratio)}")
     if own.largest_loss:
         rules.append(f"no net claim above {report.amount(own.largest_loss, True)}")
     if own.bad_year_loss is not None:

@@ -18,8 +18,8 @@ def _runs_out(report: Report, row: pd.Series) -> str:
     )
 
 
-def catastrophes(report: Report, table: pd.DataFrame) -> None:
-    """The table `catastrophes`, and a finding on each."""
+def catastrophes(report: Report, table: pd.DataFrame, lead: bool = False) -> None:
+    """The table `catastrophes`. With `lead`, page 1 speaks of the one that costs most."""
     if table.empty:
         return
     caption = "The year's largest event. Net is after the cover, with reinstatement premiums."
@@ -28,9 +28,14 @@ def catastrophes(report: Report, table: pd.DataFrame) -> None:
         "Catastrophes come on top of the line's own claims. Any such events in its past claims would count twice: "
         "leave them out of the data, or lower the line's loss ratio."
     )
-    for _, row in table[table.return_period == 200].nlargest(2, "net").iterrows():
-        lead = (
+    for place, (_, row) in enumerate(table[table.return_period == 200].sort_values("net", ascending=False).iterrows()):
+        cost = (
             f"Once in 200 years, {row.catastrophe} costs {report.amount(row.gross)} gross and "
             f"{report.amount(row.net)} net."
         )
-        report.certainty(lead, _runs_out(report, row), f"Events in the past claims of {row.line} would count twice.")
+        if lead and not place:
+            report.certainty(
+                cost, _runs_out(report, row), f"Events in the past claims of {row.line} would count twice."
+            )
+        else:
+            report.text(cost, _runs_out(report, row))

@@ -4,7 +4,7 @@
 _BY_KIND = {
     "code": {
         "treaty": "", "method": "", "status": "", "family": "", "basis": "", "simpler": "", "richer": "",
-        "clause": "", "quantity": "", "model": "", "kind": "",
+        "class": "", "peril": "", "clause": "", "quantity": "", "model": "", "kind": "",
         "fluctuating_status": "Status when the rate fluctuates",
     },
     "text": {
@@ -23,7 +23,9 @@ _BY_KIND = {
         "investment_return": "", "pure_premium": "", "aggregate_deductible": "", "extra_premium": "",
         "capital_freed": "", "advantage": "", "risk": "", "mean_claim": "", "run_off": "Reserve run-off",
         "run_off_result": "Run-off result",
-        "gross": "", "net": "",
+        "gross": "", "net": "", "own_funds": "", "scr": "", "total": "", "risk_margin": "", "standard_formula": "",
+        "own_model": "Our own model", "claims_gross": "Claims, gross", "claims_net": "Claims, net",
+        "premium_gross": "Premium, gross", "premium_net": "Premium, net",
         "mack_se": "Mack's standard error", "one_year_se": "One-year standard error",
         "mean_se": "Standard error of mean", "in_todays_money": "In today's money",
         "reserve_effect": "Reserve that rests on it", "solvency_i_margin": "Solvency I margin",
@@ -69,7 +71,8 @@ _BY_KIND = {
         "overstatement": "", "earned": "Share of the period gone", "loss_ratio": "",
         "expense_ratio": "", "combined_ratio": "",
         "price_over_recovery": "Price over recovery", "near_ruin_probability": "Chance of coming near it",
-        "win_share": "Best in",
+        "win_share": "Best in", "sigma": "", "measured": "Merz and Wüthrich's", "credibility": "Its weight",
+        "own_sigma": "The company's own", "standard_sigma": "Standard formula's", "model_sigma": "Our model's",
     },
     "p": {
         "p_value": "p-value", "ks_p": "KS p-value", "chi_square_p": "χ² p-value", "normal_p": "Normal p-value",
@@ -80,6 +83,9 @@ _BY_KIND = {
     },
     "fine": {
         "factor": "", "to_ultimate": "Factor to ultimate", "ks": "KS distance", "rms": "RMS",
+    },
+    "ratio": {
+        "scr_ratio": "Solvency ratio",
     },
     "times": {
         "capital_cover": "",

@@ -82,6 +82,8 @@ def _cells(values: Sequence[Any], kind: str | None, divisor: float = 1.0) -> lis
         if kind == "percent":
             places = 1 if top >= 0.05 else 2
             return figures.fixed(100 * value, 0 if usual >= 0.5 or abs(value) >= 10 else places) + "%"
+        if kind == "ratio":
+            return figures.ratio(value)
         if kind == "times":
             return figures.times(value).removesuffix(" times")
         if kind == "p":

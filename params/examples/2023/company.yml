@@ -28,38 +28,53 @@ lines:
     premium: 1 900 000
     booked: 1 400 000
     class: motor_liability
+    vehicles: 5 800
+    unearned_premium: 380 000
     average: {latest: 5, reason: Recent years show best how claims are settled today}
   property:
     premium: 2 200 000
     booked: 700 000
     class: fire
-
+    largest_exposure: 4 000 000
+    unearned_premium: 430 000
 bought:
-  - {covers: [motor], years: [2015, 2023], programme: [{type: xl, retention: 100 000}]}
-  - {covers: [property], years: [2015, 2023], programme: [{type: xl, retention: 250 000, limit: 4 750 000}]}
+  - {covers: [motor], years: [2015, 2023], programme: [{type: xl, retention: 100 000, rate: 2%, reinsurer: Alpha Re, rating: AA-}]}
+  - {covers: [property], years: [2015, 2023], programme: [{type: xl, retention: 250 000, limit: 4 750 000, rate: 6%, rating: A+}]}
 
 renewals:
   - name: Motor
     covers: [motor]
     quotes:
-      - {name: Expiring, treaties: [{type: xl, retention: 100 000, rate: 2%}]}
+      - {name: Expiring, treaties: [{type: xl, retention: 100 000, rate: 2%, minimum_premium: 35 000, reinsurer: Alpha Re, rating: AA-}]}
     signed: Expiring
   - name: Property
     covers: [property]
     quotes:
       - name: Expiring
         treaties:
-          - {type: xl, retention: 250 000, limit: 750 000, reinstatements: 2, premium: 100 000}
-          - {type: xl, retention: 1 000 000, limit: 4 000 000, reinstatements: 1, rate_on_line: 1.25%}
+          - {type: xl, retention: 250 000, limit: 750 000, reinstatements: 2, reinstatement_rate: [0, 100%], premium: 100 000, rating: A+}
+          - {type: xl, retention: 1 000 000, limit: 4 000 000, reinstatements: 1, rate_on_line: 1.25%, rating: A+}
       - name: Higher retention
         treaties:
-          - {type: xl, retention: 500 000, limit: 4 500 000, reinstatements: 1, rate: 4%}
+          - {type: xl, retention: 500 000, limit: 4 500 000, reinstatements: 1, rate: 4%, rating: A+}
       - name: Share and layer
         treaties:
-          - {type: quota_share, ceded: 30%, commission: 28%}
-          - {type: xl, retention: 500 000, limit: 3 000 000, reinstatements: 1, premium: 45 000}
+          - {type: quota_share, ceded: 30%, sliding_commission: [[50%, 33%], [70%, 22%]], rating: A}
+          - {type: xl, retention: 500 000, limit: 3 000 000, reinstatements: 1, premium: 45 000, rating: A}
+  - name: Storm
+    covers: [property]
+    quotes:
+      - name: Full
+        treaties:
+          - {type: cat_xl, retention: 400 000, limit: 3 600 000, reinstatements: 1, rate_on_line: 3.2%, rating: AA}
+      - name: Part placed
+        treaties:
+          - {type: cat_xl, retention: 750 000, limit: 3 250 000, reinstatements: 1, rate_on_line: 2.2%, placed: 80%, rating: AA}
 
-appetite: {capital_cover: 1.5}
+catastrophes:
+  - {name: Storm, line: property, return_periods: {5: 100 000, 20: 600 000, 100: 2 000 000, 200: 3 000 000, 1000: 5 500 000}}
+
+appetite: {capital_cover: 1.5, scr_ratio: 160%}
 assets:
   list:
     file: ../../../data/synthetic/holdings_2023.csv
@@ -73,6 +88,12 @@ assets:
     maturity: Maturity
     nominal: Nominal
 
+solvency:
+  claims_expenses: 4%
+  symmetric_adjustment: 1.5%
+  tax_rate: 20%
+  receivables: 140 000
+  natural: {Storm: 3 100 000}
 alm:
   solvency_floor: 40%
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -6,9 +6,9 @@ from cedent.company.description import Appetite, Business, Company, Renewal, low
 from cedent.company.segment import Segment
 from cedent.errors import suggest
 from cedent.figures import percent
-from cedent.inputs import series, solvency_rules
+from cedent.inputs import curves, solvency_rules
 from cedent.inputs.assets import portfolio
-from cedent.inputs.describing import past, renewals
+from cedent.inputs.describing import past, renewals, solvency
 from cedent.inputs.describing.dependence import dependence
 from cedent.inputs.describing.events import catastrophes
 from cedent.inputs.describing.large_claims import claims_model
@@ -69,6 +69,7 @@ def _business(
         booked=keys.booked,
         booked_is_net=keys.booked_is_net or p.booked_is_net,
         solvency_class=keys.solvency_class,
+        exposure=solvency.exposure(keys),
         standard_sigma=solvency_rules.in_force(p.valuation)["classes"].get(keys.solvency_class, {}).get("reserve"),
     )
 
@@ -85,7 +86,7 @@ def _lacks(p: CompanyFile, lines: dict[str, Business]) -> dict[str, str]:
 
 def company(p: CompanyFile) -> Company:
     """The reserving report needs no model of next year, and does not wait for one."""
-    rates = series.spot_rates(p.source, p.curve) if p.curve else p.risk_free_rate
+    rates = curves.spot_rates(p.source, p.curve, p.valuation) if p.curve else p.risk_free_rate
     segments, has_next_year = past.segments(p, rates), p.study != "reserving" and not p.lacks_for_next_year
     listed = p.lines or dict.fromkeys(segments, LineKeys())
     if has_next_year:
@@ -119,6 +120,7 @@ def company(p: CompanyFile) -> Company:
         reinsurer_loading=p.reinsurance.reinsurer_loading,
         seed=p.seed,
         rarest=min(p.alm.levels),
+        solvency=solvency.options(p, events) if has_next_year else None,
         is_whole=True,
         lacks=_lacks(p, lines),
     )

@@ -6,6 +6,7 @@ from cedent.inputs.schema.company import CompanyFile
 from cedent.inputs.schema.reinsurance import Reinsurance
 from cedent.inputs.schema.reserving import Reserving
 from cedent.inputs.schema.retention_maxima import RetentionMaxima
+from cedent.inputs.schema.solvency import Solvency
 from cedent.inputs.schema.xl_aggregate import XlAggregate
 
 STUDIES: dict[str, type[Parameters]] = {
@@ -17,5 +18,5 @@ STUDIES: dict[str, type[Parameters]] = {
 }
 __all__ = [
     "STUDIES", "Alm", "CompanyFile", "DataFile",
-    "Number", "Parameters", "Reinsurance", "Reserving", "RetentionMaxima", "XlAggregate",
+    "Number", "Parameters", "Reinsurance", "Reserving", "RetentionMaxima", "Solvency", "XlAggregate",
 ]  # fmt: skip

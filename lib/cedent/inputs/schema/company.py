@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, create_model, model_serializer, mod
 
 from cedent import limits
 from cedent.errors import suggest
+from cedent.figures import listing
 from cedent.inputs.schema.alm import AlmOptions, DependenceKeys
 from cedent.inputs.schema.assets import Assets
 from cedent.inputs.schema.catastrophes import Catastrophe
@@ -35,6 +36,7 @@ from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import BoughtKeys, ProgrammeKeys
 from cedent.inputs.schema.reserving import ReservingKeys, TriangleFile
 from cedent.inputs.schema.retention_maxima import RetentionOptions
+from cedent.inputs.schema.solvency import ExposureKeys, SolvencyOptions
 from cedent.inputs.schema.xl_aggregate import XlOptions
 from cedent.vocabulary import CLASSES, COMPANY, name_key
 
@@ -42,6 +44,7 @@ from cedent.vocabulary import CLASSES, COMPANY, name_key
 OF_NEXT_YEAR = frozenset({
     "capital", "renewals", "appetite", "cost_of_capital", "assets", "catastrophes", "dependence", "correlation", "alm",
     "inflation", "premium", "expense_ratio", "loss_ratio", "severity", "frequency", "large_claims", "class", "booked",
+    "solvency", *ExposureKeys.model_fields,
 })  # fmt: skip
 _CLASS = "Its Solvency II line of business."
 # `class` is a word of Python's own, so no class body can name it.
@@ -67,7 +70,7 @@ class DataKeys(Block):
         return self
 
 
-class LineKeys(ReservingKeys, Loss, DataKeys, _Classed):
+class LineKeys(ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
     """One line of business. It may name its own data files, in place of the company's."""
 
     premium: NonNegative | None = None
@@ -105,7 +108,13 @@ class LineKeys(ReservingKeys, Loss, DataKeys, _Classed):
         return {key: value for key, value in written(self).items() if key not in inherited}
 
     def idle(self) -> dict[str, Any]:
-        return {
+        kind = self.solvency_class
+        return dict.fromkeys(ExposureKeys.model_fields, not kind and "the line has no `class`") | {
+            **dict.fromkeys(
+                ("vehicles", "limited_vehicles"), kind != "motor_liability" and "its `class` has no vehicles"
+            ),
+            "largest_exposure": kind not in ("fire", "credit") and "its `class` is neither fire nor credit",
+            "liability": kind != "general_liability" and "its `class` is not general_liability",
             "booked_is_net": self.booked is None and "nothing is `booked`",
             "loss_ratio": self.attritional and "`attritional` gives its claims",
         }
@@ -158,6 +167,8 @@ class AppetiteKeys(Block):
     """The most to bear of one claim or event, net, in all but 1 year in 200."""
     bad_year_loss: Number | None = None
     """The most to lose in 1 year in 20."""
+    scr_ratio: Annotated[Positive, Field(le=20)] | None = None
+    """The least own funds over Solvency II's SCR, such as 150%."""
 
 
 class ReservingOptions(ReservingKeys):
@@ -247,6 +258,8 @@ class CompanyFile(DataKeys, Parameters):
     """The options of the report on retention maxima."""
     alm: AlmOptions = AlmOptions.model_construct()
     """The options of the report on the result and the capital."""
+    solvency: SolvencyOptions = SolvencyOptions.model_construct()
+    """The options of the report on Solvency II, which is made when every line has a `class`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -305,6 +318,17 @@ class CompanyFile(DataKeys, Parameters):
             "retention_maxima": capital
             if any(file and file.sum_insured for file in files)
             else "claims with their `sum_insured`",
+        } | self._lacks_for_solvency(capital)
+
+    def _lacks_for_solvency(self, for_capital: str) -> dict[str, str]:
+        """An insurer that gives no class is outside Solvency II, and hears nothing of it."""
+        unclassed = [name for name, line in self.lines.items() if not line.solvency_class]
+        if len(unclassed) == len(self.lines) and self.study != "solvency":
+            return {}
+        return {
+            "solvency": f"a `class` for {listing(unclassed) or 'each line'}"
+            if unclassed or not self.lines
+            else for_capital
         }
 
     @property
@@ -322,6 +346,7 @@ class CompanyFile(DataKeys, Parameters):
         )
         is_own = self.lines and all(line.has_own_past for line in self.lines.values())
         return {
+            "solvency": "solvency" not in self.lacks and "no line has a `class`",
             "inflation": self.inflation and has_no_claims,
             "booked_is_net": not is_booked and "nothing is `booked`",
             "large_claims": self.ledger and self.ledger.id and "the `ledger` gives the large claims",
@@ -341,6 +366,8 @@ class CompanyFile(DataKeys, Parameters):
             raise ValueError("give a `ledger` or `triangles`, and the `lines`.")
         if self.study == COMPANY and (self.notebook or self.published):
             raise ValueError("`notebook` and `published` are for one report. Name it as `study`.")
+        if self.appetite.scr_ratio and (lacking := self.lacks.get("solvency", "a `class` for each line")):
+            raise ValueError(f"`appetite.scr_ratio` needs {lacking}.")
         if self.risk_free_rate and self.curve:
             raise ValueError("give `risk_free_rate` or `curve`, not both.")
         self.organisation = self.organisation or self.company

@@ -92,7 +92,7 @@ class PremiumsFile(ByLineFile):
 
 
 class CurveFile(DataFile):
-    """Spot rates, with a row a year to maturity."""
+    """Spot rates, with a row a year to maturity, or EIOPA's monthly workbook."""
 
     column: Text | None = None
-    """The column of rates; needed when there are several."""
+    """The column of rates, such as `Euro`; needed when there are several."""

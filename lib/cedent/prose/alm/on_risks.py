@@ -5,10 +5,9 @@ from math import isfinite
 import numpy as np
 import pandas as pd
 
-from cedent import figures
+from cedent import figures, holdings
 from cedent.figures import listing, percent
 from cedent.report.writer import Report
-from cedent.studies.alm import holdings
 from cedent.studies.alm.classes import SD_OVER_SCALE
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.returns import Portfolio

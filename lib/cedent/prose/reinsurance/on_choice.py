@@ -99,8 +99,8 @@ def _decision(report: Report, company: Company, choice: Choice, further: Choice 
     elif not said:
         why = "The company meets its appetite without it, and at the prices that we expect no layer is worth its cost."
         said.append(("Buy no reinsurance.", why))
-    for lead, text in said:
-        report.finding(lead, text)
+    for place, (lead, text) in enumerate(said):
+        report.finding(lead, text, *(() if place else appetite_in_words(report, company)))
         report.answer("cover", lead, text)
         report.answer("decide", lead)
 
@@ -108,8 +108,9 @@ def _decision(report: Report, company: Company, choice: Choice, further: Choice 
 def _terms(report: Report, company: Company, choice: Choice) -> None:
     """In full, of what is still to be signed."""
     to_sign = {renewal.name for renewal in company.renewals if not renewal.signed}
-    for own in [each for each in choice.insurer.placements if each.renewal in to_sign][:_MOST_RENEWALS]:
-        report.finding(f"{own.renewal}, '{own.programme.name}':", f"{own.programme.in_full(report.unit)}.")
+    own = [each for each in choice.insurer.placements if each.renewal in to_sign][:_MOST_RENEWALS]
+    if terms := [f"For {each.renewal}: {each.programme.in_full(report.unit)}." for each in own]:
+        report.finding("The terms to sign.", *terms)
 
 
 def _alternatives(report: Report, company: Company, table: pd.DataFrame) -> None:
@@ -171,7 +172,6 @@ def choice_page_one(
         shown = {f"{label}, with no cover": text for label, text in list(shown.items())[1:]}
     report.key_figures(shown)
     _terms(report, company, choice)
-    report.finding(*appetite_in_words(report, company))
     _alternatives(report, company, choice.quotes)
     evidence = _evidence(report, choice if len(choice.quotes) or not further else further)
     lead = "The recoveries rest on our model of next year's claims."

@@ -37,7 +37,11 @@ def company_inputs(report: Report, company: Company, choice: Choice) -> None:
 def _view(table: pd.DataFrame, names: pd.Series, chosen: str) -> pd.DataFrame:
     verdict = np.where(table.acceptable, "Met", "Missed")
     first = ~table.renewal.duplicated()
-    shown = table[_FIGURES].assign(appetite=verdict).rename(columns={"reinsurance_premium": "price"})
+    shown = (
+        table.filter([*_FIGURES[:-1], "scr_ratio", "value"])
+        .assign(appetite=verdict)
+        .rename(columns={"reinsurance_premium": "price"})
+    )
     shown.insert(
         0, "quote", names.where(table.quote != "none", "No cover") + np.where(table.chosen, f" ({chosen})", "")
     )
@@ -62,6 +66,8 @@ def company_quotes(report: Report, choice: Choice) -> None:
         "The price is after the expected commission, and includes the expected reinstatement premiums.",
     )
     assert choice.chooser
+    if (options := choice.chooser.company.solvency) and options.given:
+        report.text(f"In the solvency ratio, what is given stays the same for every quote: {listing(options.given)}.")
     quotes = [quote for renewal in choice.chooser.renewals for quote in renewal.quotes]
     if unpriced := [
         quote.name for quote in quotes if any(each.ceded_premium(1, 1, 1) is None for each in quote.quotes)

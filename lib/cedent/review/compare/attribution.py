@@ -10,7 +10,6 @@ import yaml
 from cedent.errors import InputError, RunError
 from cedent.inputs import params
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
-from cedent.inputs.schema import STUDIES
 from cedent.report.results import read_json
 from cedent.review.board import front_page
 from cedent.review.board.headlines import COMPARED, digest
@@ -43,9 +42,9 @@ def _stored_files(folder: Path, results: dict[str, Any]) -> dict[str, Path]:
 
 def _parameters(folder: Path, results: dict[str, Any], defaults_of: Path) -> dict[str, Any]:
     """A report's parameters in today's schema, with the defaults that a report was made with."""
-    if results["study"] not in STUDIES:
-        return results["params"]
     raw = params.read(folder / RECORD / RECORD_PARAMETERS)
+    if not raw.is_ours:
+        return results["params"]
     raw.source.defaults = params.read(defaults_of / RECORD / RECORD_PARAMETERS).source.defaults
     return params.checked(raw).model_dump(mode="json", exclude_none=True)
 

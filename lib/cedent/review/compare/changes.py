@@ -5,8 +5,8 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cedent.inputs.schema import STUDIES
 from cedent.inputs.schema.company import OF_NEXT_YEAR
+from cedent.vocabulary import REPORTS
 
 # Beside `file`, these say how to read it, so they change with the data.
 _READING = {
@@ -109,7 +109,8 @@ def with_new_defaults(then: Any, now: Any, new: Any) -> Any:
 def of_a_company(change: Change, study: str) -> Change:
     """A company file has keys for every report. One that cannot move this report's figures needs no rerun."""
     key = change.path[2] if change.path[0] == "lines" and len(change.path) > 2 else change.path[0]
-    is_others = key in STUDIES and key not in (study, "reserving") and (key, study) != ("reinsurance", "alm")
+    moves_the_choice = key in ("reinsurance", "solvency") and study in ("reinsurance", "alm", "solvency")
+    is_others = key in REPORTS and key not in (study, "reserving") and not moves_the_choice
     if is_others or (study == "reserving" and key in OF_NEXT_YEAR):
         return replace(change, kind="presentation")
     return replace(change, kind="assumption") if key.startswith("booked") and study != "reserving" else change

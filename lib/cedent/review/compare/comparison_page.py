@@ -12,7 +12,7 @@ from cedent.prose.company import quotes_in_words
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
 from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
-from cedent.review.compare import movement
+from cedent.review.compare import movement, solvency_movement
 from cedent.review.compare.changes import Change
 from cedent.review.record.values import as_text
 
@@ -120,6 +120,7 @@ def comparison(
     report.blocks.append(heading("Analysis"))
     if rolled is not None:
         movement.tables(report, rolled)
+    solvency_movement.explain(report, old, new)
     _moves(report, heads, moved, parts, [name for name, _ in steps if name != "Not attributed"])
     if corrected:
         report.finding("The step 'Method and software' includes corrections.", *corrected)

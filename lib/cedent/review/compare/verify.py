@@ -95,6 +95,15 @@ def _comparable(name: str, stored: list[dict], again: list[dict] | None) -> tupl
     return [{key: value for key, value in row.items() if key != _WORDING.get(name)} for row in stored], again
 
 
+def _with_keys_of(then: Any, now: Any) -> Any:
+    """Today's parameters, without the keys that an earlier release did not have."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return {key: _with_keys_of(then[key], value) for key, value in now.items() if key in then}
+    if isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        return list(map(_with_keys_of, then, now))
+    return now
+
+
 def verify(folder: Path, trust: bool = False) -> Verdict:
     stored = read_json(folder)
     sources = trusted_sources(folder, trust)
@@ -131,7 +140,8 @@ def verify(folder: Path, trust: bool = False) -> Verdict:
     corrected = corrections.since(folder, stored) if differences else []
     if differences and (not corrected or any(text.startswith(("files", "reconciliation")) for text in differences)):
         corrected += corrections.of_the_reader(stored)
-    now = formats.as_written(manifest["format"], again["study"], flattened(again["params"]))
+    known = _with_keys_of(stored["params"], again["params"]) if versions else again["params"]
+    now = formats.as_written(manifest["format"], again["study"], flattened(known))
     differences += [
         f"parameter {key}: stored {value}, in the record {now.get(key)}"
         for key, value in flattened(stored["params"]).items()

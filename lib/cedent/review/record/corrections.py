@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from cedent.inputs import params
-from cedent.inputs.schema import STUDIES
 from cedent.review.record.sources import RECORD
 
 
@@ -123,9 +122,9 @@ def of_the_reader(results: dict[str, Any]) -> list[str]:
 
 def since(folder: Path, results: dict[str, Any], until: str = "999") -> list[str]:
     """The corrections after a stored report's release that concern it, or a parameter file that it names."""
-    if results["study"] not in STUDIES:
-        return []
     raw = params.read(folder / RECORD / params.RECORD_PARAMETERS)
+    if not raw.is_ours:
+        return []
     own = params.checked(raw)
     named = [params.checked(params.read_named(raw.source, *each)) for each in params.named_parameter_files(own)]
     made_by = _number(str(results["versions"].get("cedent")))

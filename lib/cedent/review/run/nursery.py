@@ -13,6 +13,8 @@ import subprocess
 import sys
 import threading
 
+from cedent.vocabulary import REPORTS
+
 # macOS's own libraries are not safe to fork, and Windows cannot.
 AVAILABLE = sys.platform == "linux"
 # One thread keeps figures the same whatever --jobs is, and keeps jobs from fighting over cores.
@@ -24,12 +26,11 @@ PRELUDE = (
     "import gc, sys; sys.flags.safe_path or sys.path.pop(0); gc.set_threshold(100_000); "
     "sys.modules.update(debugpy=None, jedi=None)"
 )
-_STUDIES = ("reinsurance", "reserving", "xl_aggregate", "retention_maxima", "alm")
 _PRELOADED = (
     "ipykernel.kernelapp",
     "cedent.report.writer",
     "cedent.inputs.check",
-    *(f"cedent.{floor}.{study}" for floor in ("charts", "prose") for study in _STUDIES),
+    *(f"cedent.{floor}.{study}" for floor in ("charts", "prose") for study in REPORTS),
     "matplotlib.backends.backend_svg",
     "scipy.optimize",
 )

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from cedent.holdings import BONDS, CLASSES, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding, spot_at
 from cedent.loss.numerics import Array
 from cedent.loss.surprises import DEGREES
-from cedent.studies.alm.holdings import BONDS, CLASSES, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding, spot_at
 from cedent.studies.alm.markets import Beliefs, reward, term_premium
 from cedent.studies.alm.returns import Portfolio
 

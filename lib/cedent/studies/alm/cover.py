@@ -1,6 +1,6 @@
 """Cover that is placed on the company's joint years, claim by claim."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import numpy as np
 from cedent.loss import Line
 from cedent.loss.numerics import Array, stream
 from cedent.loss.programmes import Programme, Years, simulate_years
-from cedent.loss.programmes.account import Account, Placement
+from cedent.loss.programmes.account import Account, Netted, Placement
+from cedent.loss.programmes.years import SCRAMBLES
 from cedent.studies.alm.sources import POINTS
 
 
@@ -47,14 +48,17 @@ class GrossYears:
         joined = [years.taken(np.argsort(totals, kind="stable")[rank]) for years, totals, rank in own]
         return Account.of(self.lines, joined, self.premiums)
 
+    def after(self, losses: Mapping[int, float], placements: Sequence[Placement], as_claims: bool = True) -> Netted:
+        """A year with no other losses than these, by the place of their line: each one claim, or else in bulk."""
+        years = []
+        for i, line in enumerate(self.lines):
+            loss, own = losses.get(i, 0.0), np.arange(SCRAMBLES if as_claims and i in losses else 0)
+            insured = None if line.sums_insured is None else np.full(len(own), max(line.sums_insured.max(), loss))
+            year = Years.of_totals(np.full(SCRAMBLES, 1 / SCRAMBLES), 0.0 if as_claims else loss)
+            years.append(replace(year, year=own, claims=np.full(len(own), loss), insured=insured))
+        plain = Account.of(self.lines, years, self.premiums).lines
+        return Account([replace(each, mean=each.totals[0], size=None) for each in plain]).under(placements)
+
     def cost_of_one_claim(self, line: int, claim: float, placements: Sequence[Placement]) -> float:
         """Net, if it is the year's only one."""
-        count, years = 8, []
-        for i, each in enumerate(self.lines):
-            own = np.arange(count if i == line else 0)
-            insured = None if each.sums_insured is None else np.full(len(own), each.sums_insured.max())
-            nothing = np.zeros((count, 0)), np.zeros(0)
-            years.append(Years(np.full(count, 1 / count), own, np.full(len(own), claim), *nothing, insured))
-        plain = Account.of(self.lines, years, self.premiums).lines
-        exact = [replace(each, mean=each.totals[0], size=None) for each in plain]
-        return float(Account(exact).under(placements).claims[:, 0].sum())
+        return float(self.after({line: claim}, placements).claims[:, 0].sum())

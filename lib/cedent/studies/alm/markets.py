@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cedent.holdings import spot_at
 from cedent.loss.numerics import Array, Numbers
-from cedent.studies.alm.holdings import spot_at
 from cedent.studies.alm.returns import Portfolio, estimate
 
 _REWARDED_UP_TO = 0.2  # a share index's volatility; more than that can be diversified away, and earns nothing

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import special
 
 from cedent.errors import InputError, suggest
+from cedent.holdings import Holding
 from cedent.loss import surprises
 from cedent.loss.numerics import Array, Numbers
 from cedent.showing import Shown
-from cedent.studies.alm.holdings import Holding
 from cedent.vocabulary import plain, word_key
 
 VOLATILE = 0.1

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Net:
     table: pd.DataFrame
     reserves: Array
     payments: Array
+    by_treaty: Sequence[tuple[Quote | None, float]] = ()  # the ceded reserve; None where the treaties are not known
 
 
 class _InLayer(NamedTuple):
@@ -105,15 +107,16 @@ def _on_past_premiums(programme: Programme, triangle: Triangle) -> list[Quote]:
     return quotes
 
 
-def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) -> _Kept:
-    """What is left when the gross reserve turns out `growth` times the best."""
+def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) -> tuple[_Kept, list[float]]:
+    """What is left when the gross reserve turns out `growth` times the best, and each treaty's mean part of it."""
     layers: dict[int, _InLayer] = {}
     if bought.programme.lowest_retention < np.inf:
         layers = (_by_restating if bought.is_restated else _by_slices)(triangle, bought, best)
     paid, reserves = triangle.latest, np.outer(growth, best)
-    reinstatements = np.zeros_like(reserves)
+    reinstatements, before = np.zeros_like(reserves), []
     for i, quote in enumerate(_on_past_premiums(bought.programme, triangle)):
         treaty, layer = quote.treaty, layers.get(i)
+        before.append(reserves)
         if isinstance(treaty, QuotaShare):
             ceded = treaty.ceded(paid), treaty.ceded(paid + reserves)
             kept = [own - treaty.paid_of(own) for own in ceded]  # in a corridor
@@ -126,7 +129,33 @@ def _after(triangle: Triangle, bought: PastCover, best: Array, growth: Array) ->
         if (price := price_of(quote, triangle)) is not None:
             due = [treaty.reinstated(partial(np.minimum, own)) for own in (then, finally_)]
             reinstatements += price * (due[1] - due[0])
-    return _Kept(paid, reserves, reinstatements)
+    means = [own[:_SLICES, bought.covers].sum() / _SLICES for own in (*before, reserves)]
+    return _Kept(paid, reserves, reinstatements), list(-np.diff(means))
+
+
+def premium_kept(triangle: Triangle, treaties: Sequence[PastCover]) -> float:
+    """The share of the latest origin's premium that its cover left, as far as the prices are known."""
+    latest = next((bought for bought in treaties if bought.covers[-1]), None)
+    if not latest or triangle.premium is None or not triangle.premium[-1] > 0:
+        return 1.0
+    left = gross = triangle.premium[-1] * max(12 // triangle.grain.origin_months, 1)
+    for quote in latest.programme.quotes:
+        left -= quote.ceded_premium(gross, left, 0) or 0
+    return max(float(left / gross), 0)
+
+
+def net_paid(triangle: Triangle, treaties: Sequence[PastCover]) -> Triangle:
+    """The paid claims after the shares and, from a ledger, the layers; before any annual terms."""
+    amounts = (triangle.net or triangle).amounts.copy()
+    for bought in treaties:
+        programme = bought.programme
+        kept = triangle.amounts * (share := prod(treaty.share_left for treaty in programme.treaties))
+        if triangle.ledger and programme.lowest_retention < np.inf:
+            large = of_ledger(triangle, programme.lowest_retention, bought.index)
+            left = large.amounts - sum(programme.takes(large.amounts, indexation=large.indexation))
+            kept += large.in_cells(left - share * large.amounts, len(kept))
+        amounts[bought.covers] = kept[bought.covers]
+    return replace(triangle, amounts=amounts, incurred=None)
 
 
 def price_of(quote: Quote, triangle: Triangle) -> Array | float | None:
@@ -163,10 +192,13 @@ def net(run: Simulated, treaties: Sequence[PastCover]) -> Net | None:
     floored = np.maximum(slices, 1e-12)
     cases = np.r_[floored / floored.mean(), knots]
     left = _Kept(triangle.latest, np.outer(cases, best), np.zeros((len(cases), len(best))))
+    by_treaty: list[tuple[Quote | None, float]] = []
     if triangle.net:
         left = _of_net_triangles(triangle, best, cases)
+        by_treaty.append((None, best.sum() - left.reserves[:_SLICES].sum() / _SLICES))
     for bought in treaties:
-        own = _after(triangle, bought, best, cases)
+        own, ceded = _after(triangle, bought, best, cases)
+        by_treaty += zip(bought.programme.quotes, ceded, strict=True)
         left = _Kept(*(np.where(bought.covers, new, old) for new, old in zip(own, left, strict=True)))
     reserves = left.reserves + left.reinstatements
     kept = reserves[:_SLICES].mean(axis=0)
@@ -181,4 +213,4 @@ def net(run: Simulated, treaties: Sequence[PastCover]) -> Net | None:
     }
     table = pd.DataFrame({"origin": [*triangle.origins, "total"]} | {k: np.r_[v, v.sum()] for k, v in columns.items()})
     payments = run.scenario.triangle.by_period(run.cells * ratio(kept, best)[:, None])
-    return Net(table, np.interp(growth, knots, reserves[_SLICES:].sum(axis=1)), payments)
+    return Net(table, np.interp(growth, knots, reserves[_SLICES:].sum(axis=1)), payments, by_treaty)

@@ -1,0 +1,64 @@
+"""The risk-free curve: a plain file of spot rates, or EIOPA's workbook as it is published."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from cedent.errors import FileError
+from cedent.figures import listing
+from cedent.inputs.files import finish, open_table, typed
+from cedent.inputs.schema.company_data import CurveFile
+from cedent.inputs.series import names_columns
+from cedent.inputs.source import Source
+from cedent.reading.cells import Table
+from cedent.reading.columns import FILL
+from cedent.reading.numbers import is_blank, number
+
+_KEY, _EIOPAS_SHEET, _EIOPAS_YEARS = "risk_free_rate", "RFR_spot_no_VA", "Main menu"
+_SAME_DATE = 20  # days; EIOPA publishes a curve for each month's end
+
+
+def _has_cells(row: Sequence[Any]) -> bool:
+    return sum(not is_blank(cell) for cell in row) > 1
+
+
+def _table(source: Source, spec: CurveFile) -> Table:
+    wanted, is_header = ([spec.column], _has_cells) if spec.column else ([], names_columns)
+    if not spec.sheet and str(spec.file).lower().endswith((".xlsx", ".zip")):
+        with suppress(FileError):
+            return open_table(source, _KEY, spec.model_copy(update={"sheet": _EIOPAS_SHEET}), [_EIOPAS_YEARS])
+    return open_table(source, _KEY, spec, wanted, is_header)
+
+
+def _check_date(source: Source, code: str, valuation: date) -> None:
+    """EIOPA's code for a curve has its date, as in EUR_31_12_2025_SWP."""
+    if found := re.search(r"_(\d\d?)_(\d\d?)_(\d{4})_", code):
+        with suppress(ValueError):
+            if abs(((own := date(*map(int, found.groups()[::-1]))) - valuation).days) > _SAME_DATE:
+                fact = f"The risk-free curve is that of {own}, and the valuation date is {valuation}."
+                source.warn(fact, grave=True, mend="Take EIOPA's workbook of that month.")
+
+
+def spot_rates(source: Source, spec: CurveFile, valuation: date) -> list[float]:
+    """For 1, 2, … years. A year that is left out lies on the line between its neighbours."""
+    table = _table(source, spec)
+    first = table.place(_EIOPAS_YEARS) if (is_eiopas := table.has(_EIOPAS_YEARS)) else 0
+    if not table.has(spec.column) if spec.column else len(table.headers) != 2:
+        choices = listing(filter(None, table.headers[first + 1 :]), 60)
+        raise source.error(_KEY, f"{table.label} has the columns {choices}. Name one with `column`.")
+    column = table.place(spec.column or 1)
+    if is_eiopas:
+        _check_date(source, str(table.column(column)[0]), valuation)
+        table = table.keeping(table.column(first).map(lambda cell: np.isfinite(number(cell, ".")), bool), "parameters")
+    columns = typed(table, [column], [first], summed=False)
+    years, rates = columns.positive(first), columns.numbers(column, FILL)
+    columns.fault(years > 200, first, "is not a number of years to maturity. Put those in the first column.")
+    columns.fault(np.abs(rates) > 0.5, column, "is not a rate. Write 2.5% or 0.025.")
+    columns.once(first, years)
+    finish(source, spec, columns)
+    order = np.argsort(years)
+    return np.interp(np.arange(1, int(np.ceil(years.max())) + 1), years[order], rates[order]).tolist()

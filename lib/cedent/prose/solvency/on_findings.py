@@ -1,0 +1,102 @@
+"""Page 1 of the report on Solvency II."""
+
+import pandas as pd
+
+from cedent.company import Company
+from cedent.company.choice import Choice
+from cedent.figures import level, listing, ratio
+from cedent.prose.company import standing, terms_in_words
+from cedent.prose.solvency.on_analysis import large_gaps
+from cedent.prose.solvency.on_inputs import left_out
+from cedent.report.writer import Report
+from cedent.studies.solvency.position import Position
+from cedent.vocabulary import word
+
+
+def _headlines(report: Report, found: Position) -> None:
+    report.headline("scr_ratio", found.ratio, "Solvency ratio", "percent")
+    report.headline("own_funds", found.own_funds, "Own funds")
+    report.headline("scr", found.scr, "SCR")
+    report.headline("mcr", found.mcr, "MCR")
+    report.headline("technical_provisions", found.provisions.total.iloc[-1], "Technical provisions, net")
+
+
+def _decision(report: Report, company: Company, found: Position) -> None:
+    least, funds, missing = company.appetite.scr_ratio, found.own_funds, left_out(found)
+    lead, required = f"The solvency ratio is {ratio(found.ratio)}", max(found.scr, found.mcr)
+    if funds < required:
+        lead += f", and the own funds are {report.amount(required - funds)} short of what the law requires"
+        report.answer(
+            "decide",
+            f"Restore the own funds, which are {report.amount(required - funds)} short of the "
+            f"{'MCR' if found.mcr > found.scr else 'SCR'}.",
+            "The supervisor must be told of such a shortfall.",
+        )
+    elif least:
+        lead += f", which {'meets' if found.ratio >= least else 'misses'} the appetite of {level(least)}"
+    estimate = "This is an estimate for the board, and not a filing."
+    too_high = f"It leaves out {listing(missing, 9)}, so the ratio is too high." if missing else ""
+    amounts = f"The own funds are {report.amount(funds)}, and the SCR is {report.amount(found.scr)}."
+    report.finding(f"{lead}.", amounts, too_high, estimate)
+    report.answer("solvency", f"{lead}.", too_high.replace("It leaves", "The SCR leaves"), estimate)
+
+
+def _minimum(report: Report, found: Position) -> None:
+    if found.mcr > found.scr:
+        lead = f"The MCR of {report.amount(found.mcr)} is above the SCR, and is the figure to meet."
+        text = f"The own funds are {ratio(found.own_funds / found.mcr)} of it."
+        report.finding(lead, "It is the least that the law asks of such an insurer, however small.", text)
+        report.answer("solvency", "", lead, text)
+
+
+def _against_our_model(report: Report, found: Position, models: pd.DataFrame) -> None:
+    ours, gaps = models.own_model.iloc[-1], large_gaps(models)
+    gaps = gaps.head(2)
+    lead = f"Our own model needs {report.amount(max(ours, 0))}, where the SCR is {report.amount(found.scr)}."
+    why = [
+        f"For {word(row.risk, False)} it counts {report.amount(abs(row.gap))} {'less' if row.gap > 0 else 'more'}. "
+        f"{row.reason}"
+        for row in gaps.itertuples()
+    ]
+    report.finding(lead, *why)
+    if len(gaps):
+        names = listing(word(risk, False) for risk in gaps.risk)
+        report.answer("gap", "", f"The two differ most in {names}.")
+
+
+def page_one(
+    report: Report,
+    company: Company,
+    choice: Choice,
+    found: Position,
+    models: pd.DataFrame,
+    stresses: pd.DataFrame,
+    later: Position | None,
+) -> None:
+    """The headlines; the ratio and what it leaves out; and the ratio by our model, under stress and by later rules."""
+    _headlines(report, found)
+    _decision(report, company, found)
+    amounts = {"Own funds": found.own_funds, "SCR": found.scr, "MCR": found.mcr}
+    report.key_figures(
+        {"Solvency ratio": ratio(found.ratio)} | {key: report.amount(own) for key, own in amounts.items()}
+    )
+    _minimum(report, found)
+    _against_our_model(report, found, models)
+    worst = stresses.loc[stresses.scr_ratio.idxmin()]
+    report.finding(
+        f"The worst of the usual stresses leaves {ratio(worst.scr_ratio)}.", f"That is if {worst.stress.lower()}."
+    )
+    if later:
+        when = f"{later.balance.rules['from']:%B %Y}"
+        report.finding(f"The rules from {when} would give {ratio(later.ratio)}.", "Some of them are provisional.")
+    if provisional := found.balance.rules["provisional"]:
+        report.warning(f"Some of these rules are provisional: {'; '.join(provisional)}.", at_stake=found.scr)
+    report.certainty(
+        "The figures rest on assumptions that the data cannot confirm.",
+        "They are listed under Inputs: that governments are in the EEA, for one."
+        if any(own.kind.startswith("Government") for own in found.balance.holdings)
+        else "They are listed under Inputs.",
+    )
+    for terms in terms_in_words(report, choice) or ["no cover"]:
+        report.answer("assumed", terms)
+    standing(report, company)

@@ -1,0 +1,44 @@
+"""The default of banks, reinsurers and debtors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cedent.studies.solvency.balance import Rules
+from cedent.studies.solvency.whole import correlated_sum
+
+
+def probability(step: int | None, rules: Rules, is_bank: bool = False) -> float:
+    """Art 199."""
+    own = rules["default"]
+    return own["by_step"][step] if step is not None else own["unrated_bank" if is_bank else "unrated"]
+
+
+def reinsurers_loss(recoverable: float, charge_saved: float, rules: Rules) -> float:
+    """Art 192."""
+    own = rules["default"]
+    return own["reinsurer_loses"] * max(recoverable + own["of_charge_saved"] * charge_saved, 0)
+
+
+def type_1(exposures: Sequence[tuple[float, float]], rules: Rules) -> float:
+    """Art 200 and 201, from each counterparty's probability of default and loss."""
+    if not exposures:
+        return 0.0
+    chances, losses = np.transpose(exposures)
+    spreads = chances * (1 - chances)
+    between = np.outer(spreads, spreads) / (1.25 * np.add.outer(chances, chances) - np.outer(chances, chances))
+    deviation = (losses @ between @ losses + 1.5 * spreads / (2.5 - chances) @ losses**2) ** 0.5
+    for most, deviations in rules["default"]["deviations"]:
+        if deviation <= most * losses.sum():
+            return float(deviations * deviation)
+    return float(losses.sum())
+
+
+def type_2(receivables: float, overdue: float, rules: Rules) -> float:
+    """Art 202."""
+    return rules["default"]["receivables"] * receivables + rules["default"]["overdue"] * overdue
+
+
+def default(first: float, second: float, rules: Rules) -> float:
+    """Art 189."""
+    return correlated_sum({"1": first, "2": second}, lambda *_: rules["default"]["correlation"])

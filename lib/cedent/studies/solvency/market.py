@@ -1,0 +1,119 @@
+"""Market risk."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from math import ceil, hypot
+
+import numpy as np
+
+from cedent.holdings import BONDS, CASH, COVERED, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding, spot_at
+from cedent.loss.numerics import Array
+from cedent.studies.solvency.balance import Rules
+from cedent.studies.solvency.whole import correlated_sum, correlations
+from cedent.vocabulary import plain
+
+RISKS = ("interest", "equity", "property", "spread", "currency", "concentration")
+_EEA_CURRENCIES = {"EUR", "BGN", "CHF", "CZK", "DKK", "HUF", "ISK", "NOK", "PLN", "RON", "SEK"}
+Shock = Callable[[Array, Array, Rules], Array]
+
+
+def _at(times: Array, name: str, rules: Rules) -> Array | float:
+    own = rules["interest"]
+    return np.interp(times, own["years"], own[name]) if own[name] else 0.0
+
+
+def rates_up(rates: Array, times: Array, rules: Rules) -> Array:
+    """Art 166."""
+    risen = rates * (1 + _at(times, "up", rules)) + _at(times, "up_shift", rules)
+    least = rules["interest"]["least_rise"]
+    return risen if least is None else np.maximum(risen, rates + least)
+
+
+def rates_down(rates: Array, times: Array, rules: Rules) -> Array:
+    """Art 167."""
+    fallen, floor = (
+        rates * (1 - _at(times, "down", rules)) - _at(times, "down_shift", rules),
+        rules["interest"]["floor"],
+    )
+    if floor:
+        fallen = np.maximum(fallen, np.interp(times, floor["years"], floor["rates"]))
+    return np.minimum(fallen, rates)
+
+
+def loss_on_bonds(holdings: Sequence[Holding], curve: Sequence[float], shock: Shock, rules: Rules) -> float:
+    def move(times: Array) -> Array:
+        rates = spot_at(curve, times)
+        return shock(rates, times, rules) - rates
+
+    return -sum(own.change(move) for own in holdings if own.kind in BONDS)
+
+
+def value_of(holdings: Sequence[Holding], kind: str) -> float:
+    return sum(own.value for own in holdings if own.kind == kind)
+
+
+def equity(holdings: Sequence[Holding], adjustment: float, rules: Rules) -> float:
+    """Art 168 and 169."""
+    own = rules["equity"]
+    falls = {LISTED: own["listed"] + adjustment, OTHER_EQUITY: own["other"] + adjustment}
+    charges = {kind: fall * value_of(holdings, kind) for kind, fall in falls.items()}
+    return correlated_sum(charges, lambda *_: own["correlation"])
+
+
+def currency(holdings: Sequence[Holding], rules: Rules) -> float:
+    """Art 188, with all the liabilities in the company's own currency."""
+    return rules["currency"] * sum(own.value for own in holdings if own.foreign)
+
+
+def is_exempt(own: Holding) -> bool:
+    """Art 180. A government is taken to be in the EEA unless its currency says otherwise; then it needs AA."""
+    is_elsewhere = own.foreign and own.foreign not in _EEA_CURRENCIES
+    return own.kind == GOVERNMENT and (not is_elsewhere or own.step in (0, 1))
+
+
+def _is_well_covered(own: Holding) -> bool:
+    return own.kind == COVERED and own.step in (0, 1)
+
+
+def spread_factor(own: Holding, rules: Rules) -> float:
+    """Art 176 and 180."""
+    if own.kind not in BONDS or is_exempt(own):
+        return 0.0
+    table, duration = rules["spread"], max(own.duration, 1)
+    bands = table["unrated"] if own.step is None else table["covered" if _is_well_covered(own) else "by_step"][own.step]
+    band = min(int(np.searchsorted(table["bands"], duration)), len(bands)) - 1
+    start, slope = bands[band]
+    return min(start + slope * (duration - table["bands"][band]), 1)
+
+
+def spread(holdings: Sequence[Holding], rules: Rules) -> float:
+    return sum(own.value * spread_factor(own, rules) for own in holdings)
+
+
+def _mean_step(held: Sequence[Holding], rules: Rules) -> int:
+    """Art 182: by value, and rounded up. An issuer's shares take the rating of its bonds."""
+    rated = [own for own in held if own.step is not None or own.kind in BONDS] or held
+    steps = [rules["concentration"]["unrated_step"] if own.step is None else own.step for own in rated]
+    return ceil(np.average(steps, weights=[own.value for own in rated]) - 1e-9)
+
+
+def concentration(holdings: Sequence[Holding], rules: Rules) -> float:
+    """Art 183 to 187."""
+    table, assets = rules["concentration"], sum(own.value for own in holdings if own.kind != CASH)
+    exposures: dict[tuple, list[Holding]] = defaultdict(list)
+    for own in holdings:
+        if own.value and own.kind != CASH and not is_exempt(own):
+            is_property = own.kind == PROPERTY
+            exposures[plain(own.name if is_property else own.issuer), is_property, _is_well_covered(own)].append(own)
+    charges = []
+    for (_, is_property, is_covered), held in exposures.items():
+        threshold, factor = table["property"] if is_property else table["by_step"][_mean_step(held, rules)]
+        threshold = table["covered_threshold"] if is_covered else threshold
+        charges.append(factor * max(sum(own.value for own in held) - threshold * assets, 0))
+    return hypot(*charges)
+
+
+def market(charges: Mapping[str, float], rates_fall: bool, rules: Rules) -> float:
+    """Art 164. `rates_fall` if a fall in rates is the worse."""
+    own = rules["market"]
+    return correlated_sum(charges, correlations(own, own["if_rates_fall"] if rates_fall else ()))
