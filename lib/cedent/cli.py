@@ -35,7 +35,7 @@ def _top(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Five reproducible reports for a non-life insurer's annual review."""
+    """Reproducible reports for a non-life insurer's annual review."""
 
 
 def _parameter_files(named: list[Path] | None) -> list[Path]:
@@ -167,14 +167,39 @@ def check(files: Files = None, settings: Settings = None) -> None:
     _finish(failures, len(paths))
 
 
+def _draft(files: list[Path], folder: Path) -> None:
+    from cedent.inputs.drafting import draft
+
+    if (target := folder / "company.yml").exists():
+        raise InputError(f"{target}: is there already, and is kept. Move it, or name another folder.")
+    text = draft(files, folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    target.write_text(text, encoding="utf-8")
+    print(f"Wrote {target}. Confirm the lines marked GUESS, fill in those marked TO GIVE, and run: cedent run {target}")
+
+
 @app.command()
 def init(
-    folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="With --update, by default here.")] = None,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="DIR", help="With --update or --from, by default here.")
+    ] = None,
     update: Annotated[bool, typer.Option("--update", help="Also renew the notebooks that were never edited.")] = False,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option("--from", metavar="FILES...", help="Only draft DIR/company.yml, from these data files' headers."),
+    ] = None,
 ) -> None:
     """Start a workspace with notebooks, parameters and data. Files already there are kept."""
     from cedent.review.record import workspace
 
+    # An option takes one value, so the further files arrive among the arguments.
+    more = [path for path in paths or [] if files and not path.is_dir() and (path.suffix or path.exists())]
+    folders = [path for path in paths or [] if path not in more]
+    folder = folders[0] if folders else None
+    if len(folders) > 1 or (files and update):
+        raise InputError("init: name one folder, and at most one of --from and --update.")
+    if files:
+        return _draft([*files, *more], folder or Path())
     if folder is None and not (update and Path("notebooks").is_dir()):
         raise InputError("init: name the workspace's folder, as in `cedent init review`.")
     folder = folder or Path()

@@ -106,3 +106,7 @@ def times(multiple: float) -> str:
 def ratio(value: float) -> str:
     """A solvency ratio in whole per cent, rounded down for the same reason."""
     return f"{fixed(round(100 * value, 9) // 1, 0)}%"
+
+
+def ratio_of_premium(value: float) -> str:
+    return f"{fixed(100 * value, 0)}%"

@@ -74,7 +74,7 @@ renewals:                        # next year's decisions
 catastrophes:                    # gross, from a vendor's model
   - {name: Storm, line: property, return_periods: {5: 100 000, 20: 600 000, 100: 2 000 000, 200: 3 000 000, 1000: 5 500 000}}
 
-appetite: {capital_cover: 1.5, scr_ratio: 160%}
+appetite: {capital_cover: 1.5, scr_ratio: 160%, largest_loss: 1 500 000}
 assets:
   list:
     file: ../../data/synthetic/holdings.csv

@@ -37,7 +37,7 @@ def contributions(parts: pd.DataFrame, unit: str = "") -> Figure:
         "tvar", key=np.abs, ascending=False
     )
     top, rest = parts.head(12), parts.iloc[12:]
-    names = [f"{row.source} ({row.kind})" if row.kind != "run-off" else word(row.source) for row in top.itertuples()]
+    names = [f"{row.source} ({row.kind})" if row.kind != "run-off" else row.source for row in top.itertuples()]
     colours = [{"claims": ORANGE, "investments": BLUE}.get(kind, GREEN) for kind in top.kind] + [GREY]
     others = ([f"{len(rest)} others"], [rest.tvar.sum()]) if len(rest) else ([], [])
     return bars(

@@ -20,12 +20,13 @@ from cedent.company.steps import (
     reserve_risk,
     reserves,
 )
+from cedent.company.summary import line_summary
 from cedent.company.yardstick import both_models, reserve_sigmas
 
 __all__ = [
     "ask_the_market", "balance", "booked", "books", "both_models", "ByLine", "capital_held", "catastrophe_losses",
-    "choose_cover", "Company", "doubts", "each", "gross_insurer", "loss_ratios", "named", "next_year", "of_each_line",
-    "reserve_risk", "reserve_sigmas", "reserves", "Segment",
+    "choose_cover", "Company", "doubts", "each", "gross_insurer", "line_summary", "loss_ratios", "named", "next_year",
+    "of_each_line", "reserve_risk", "reserve_sigmas", "reserves", "Segment",
 ]  # fmt: skip
 
 lineage.export(globals())

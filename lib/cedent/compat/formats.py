@@ -55,3 +55,8 @@ def fact_of(warning: str) -> str:
     """A warning that was stored as text alone, without its sentences on which key to set."""
     first, *rest = re.split(r"(?<=[.?]) (?=[A-Z])", re.sub(r"^From \S+\.ya?ml: ", "", warning))
     return " ".join([first, *(sentence for sentence in rest if not _KEY.search(sentence))])
+
+
+def terms_as_today(words: str) -> str:
+    """Reports are matched by their treaties' words, which formats up to 3 wrote otherwise."""
+    return words.replace("excess of loss cover", "an excess of loss")

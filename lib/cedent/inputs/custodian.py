@@ -39,15 +39,15 @@ _WORDS = {
 _SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "EURO": "EUR"}
 _ASSUMED_DURATION = 5.0
 _HIGHEST_COUPON = 0.15  # as a fraction; a column with more is in per cent
-_KNOWN = {word_key(word): kind for kind, words in _WORDS.items() for word in words.split(", ")}
+KNOWN_CLASSES = {word_key(word): kind for kind, words in _WORDS.items() for word in words.split(", ")}
 
 
 def class_words(source: Source, own: dict[str, str]) -> dict[str, str]:
     """Each word's class, by its `word_key`: ours, and the user's `own`."""
     for word, kind in own.items():
-        if word_key(kind) not in _KNOWN:
+        if word_key(kind) not in KNOWN_CLASSES:
             raise source.error(f"assets.list.classes.{word}", f"'{kind}' is no class. {suggest(kind, classes.CLASSES)}")
-    return _KNOWN | {word_key(word): _KNOWN[word_key(kind)] for word, kind in own.items()}
+    return KNOWN_CLASSES | {word_key(word): KNOWN_CLASSES[word_key(kind)] for word, kind in own.items()}
 
 
 def _kinds(columns: Columns, column: str, words: dict[str, str]) -> list[str]:

@@ -1,6 +1,7 @@
 """What any report says of the company as a whole: its date, its appetite, its cover, and what its data lack."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 
 from cedent import figures
 from cedent.company.choice import Choice
@@ -14,6 +15,8 @@ def standing(report: Report, company: Company) -> None:
     """For the board's paper: the valuation date, and the reports that the data do not allow."""
     if company.valuation:
         report.answer("valued", str(company.valuation))
+    if company.is_whole and company.capital is not None:
+        report.data("appetite", [asdict(company.appetite)])
     for study, lacking in company.lacks.items():
         report.answer(
             "lacking",
@@ -62,7 +65,7 @@ def _quoted(name: str) -> str:
 
 def quotes_in_words(signed: dict[str, str]) -> str:
     return listing(
-        f"{'no cover' if quote == NO_COVER else _quoted(quote)} for {name}" for name, quote in signed.items()
+        f"{'no reinsurance' if quote == NO_COVER else _quoted(quote)} for {name}" for name, quote in signed.items()
     )
 
 

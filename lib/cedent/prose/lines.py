@@ -76,6 +76,8 @@ def assumptions(report: Report, lines: Sequence[Line]) -> None:
         shown = shown.assign(claims_in_bulk=list(map(figures.number, stored.attritional)))
     if not stored.expected_claims.any():
         shown = shown.drop(columns=["expected_claims", "number_of_claims"])
+    else:
+        shown = shown.assign(expected_claims=shown.expected_claims.where(shown.expected_claims > 0))
     caption = "The claims model." + (f" Claim sizes are in {report.unit}." if report.unit else "")
     report.table("lines", stored, caption, shown if lines[0].name else shown.drop(columns="line"))
 

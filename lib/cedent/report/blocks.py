@@ -67,8 +67,13 @@ def _figure(block: Block) -> str:
     return f"<figure>{image}<figcaption>{_caption(block, 'Figure')}</figcaption></figure>"
 
 
+def _small_chart(block: Block) -> str:
+    image = f'<img class=chart src="{escape(image_uri(block))}" alt="{escape(block["alt"])}">'
+    return f"<figure><figcaption>{escape(block['caption'])}</figcaption>{image}</figure>"
+
+
 def _caption(block: Block, kind: str, note: str = "") -> str:
-    number = f"<b>{kind} {block['number']}.</b> " if "number" in block else ""
+    number = f"<b>{kind} {block['number']}.</b> " if block.get("number") else ""
     return number + escape(f"{block['caption']} {note}".strip())
 
 
@@ -94,9 +99,7 @@ def _table(block: Block) -> str:
 def to_html(block: Block) -> str:
     """A block as it shows in JupyterLab and in the HTML report. All text is escaped."""
     match block["kind"]:
-        case "heading":
-            return f"<h3>{escape(block['text'])}</h3>"
-        case "question":
+        case "heading" | "question":
             return f"<h3>{escape(block['text'])}</h3>"
         case "text":
             return f"<p>{escape(block['text'])}</p>"
@@ -117,6 +120,8 @@ def to_html(block: Block) -> str:
             return f"<p class=subtitle>{escape(block['text'])}</p>"
         case "figure":
             return _figure(block)
+        case "charts":
+            return f"<div class=charts>{''.join(map(_small_chart, block['charts']))}</div>"
         case "table" if block["view"]:
             return _table(block)
     return ""

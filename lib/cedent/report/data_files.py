@@ -14,11 +14,19 @@ def _left_out(note: FileNote) -> str:
     return "; ".join(f"{count:,} {why}" for why, count in note.left_out.items()) or "none"
 
 
+def _each_once(readings: pd.Series) -> str:
+    """Of a file that is read for several purposes."""
+    return " | ".join(f"{own:,}" if isinstance(own, int) else own for own in dict.fromkeys(readings.tolist()))
+
+
 def show(report: Any, notes: Sequence[FileNote]) -> None:
     """The tables `files` and `reconciliation`."""
     rows = [(note.file, note.read_as, note.rows_used, _left_out(note)) for note in notes]
     frame = pd.DataFrame(rows, columns=["file", "read_as", "rows_used", "left_out"]).drop_duplicates(ignore_index=True)
-    report.table("files", frame, "The data files.", formats={"rows_used": "count"})
+    shown = (
+        frame.groupby("file", sort=False, as_index=False).agg(_each_once) if frame.file.duplicated().any() else frame
+    )
+    report.table("files", frame, "The data files.", shown, {"rows_used": "count"})
     _reconciliation(report, [note for note in notes if note.bridge])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
-from cedent.report import board_paper, terms
+from cedent.report import page_one, terms
 from cedent.report.blocks import Block
 from cedent.report.markup import tree
 
@@ -29,6 +29,7 @@ class Document:
     notices: list[str] = field(default_factory=list)
     date: str = ""
     answers: list[dict[str, str]] = field(default_factory=list)
+    exhibits: list[Block] = field(default_factory=list)  # charts for the board's paper
     index: str = ""  # the address of the review that it is part of
 
     @property
@@ -147,22 +148,23 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     document = Document(meta, tables=_stored_tables(blocks), date=date)
     notices = {f"In {b['where']}, {b['text']}": b["in_report"] for b in blocks if b["kind"] == "notice"}
     document.notices = list(notices)
-    document.findings = [f"{block['lead']} {block['text']}".strip() for block in board_paper.findings(blocks)]
-    raised = board_paper.warnings(blocks)
+    document.findings = [f"{block['lead']} {block['text']}".strip() for block in page_one.findings(blocks)]
+    raised = page_one.warnings(blocks)
     document.doubts = [
         {key: block.get(key) for key in _DOUBT_KEYS} | {"fact": block.get("fact") or block["text"]} for block in raised
     ]
     document.warnings = [block["text"] for block in raised] + [text for text, in_report in notices.items() if in_report]
 
     sections = _sections(blocks)
-    in_brief = board_paper.gravest(blocks)
+    in_brief = page_one.gravest(blocks)
     answers = [block for block in blocks if block.get("topic")]
-    answers += [{"topic": "warning", "lead": "", "text": text} for text in in_brief[:1]]
+    for_the_board = [block for block in blocks if block["kind"] == "figure" and block.get("board")]
+    document.exhibits = [{key: block[key] for key in ("svg", "narrow", "caption", "alt")} for block in for_the_board]
     found = dict.fromkeys((block["topic"], block["lead"], block["text"]) for block in answers)
     document.answers = [dict(zip(("topic", "lead", "text"), answer, strict=True)) for answer in found]
     further = [{"kind": "warning", "text": text} for text in document.warnings if text not in in_brief]
     more = len(document.warnings) - len(in_brief)
-    sections["Findings"] = board_paper.page(blocks, sections["Findings"], in_brief, more)
+    sections["Findings"] = page_one.page(blocks, sections["Findings"], in_brief, more)
     if further:
         sections["Checks"] += [heading("Warnings in full", 3), *further]
     sections = {name: content for name, content in sections.items() if content or name not in _OPENING + _CLOSING}

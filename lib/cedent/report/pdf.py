@@ -69,14 +69,20 @@ class _Content:
 
     def block(self, block: Block) -> Block:
         if block["kind"] == "figure":
-            kept = {key: block[key] for key in ("kind", "caption", "alt", "number")}
+            kept = {key: block.get(key) for key in ("kind", "caption", "alt", "number")}
             return kept | {"file": self.picture(image_uri(block)), "is_chart": "svg" in block}
+        if block["kind"] == "charts":
+            return block | {"charts": list(map(self.block, block["charts"]))}
         if block["kind"] == "table":
             view = block["view"]
             texts = [view["header"], *view["rows"]]
             parts = _parts([list(map(_breakable, row)) for row in texts], texts, 1, view["numeric"])
             kept = {key: block[key] for key in ("kind", "caption", "number")}
-            return kept | {"note": view["note"], "total": view["total"], "fine": "fine" in block, "parts": parts}
+            return (
+                kept
+                | {"note": view["note"], "total": view["total"], "parts": parts}
+                | {look: look in block for look in ("fine", "large")}
+            )
         if block["kind"] == "key_figures":
             return block | {"figures": [[label, *number_and_unit(text)] for label, text in block["figures"]]}
         if "nodes" in block:

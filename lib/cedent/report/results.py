@@ -33,6 +33,7 @@ def as_results(document: Document, inputs: dict[str, str], versions: dict[str, s
         "decision": decision,
         "key_figures": dict(key_figures),
         "answers": document.answers,
+        "exhibits": document.exhibits,
         "findings": document.findings,
         "warnings": document.warnings,
         "doubts": document.doubts,

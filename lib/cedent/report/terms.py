@@ -1,7 +1,7 @@
 """The one list of terms. A report ends with those that it uses."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from cedent.report.blocks import Block
 from cedent.report.markup import tree
@@ -54,21 +54,25 @@ TERMS = {
     "Technical result": "Premium less claims and expenses, before investment return.",
     "TVaR": "The mean loss in the worst years.",
     "VaR": "The loss that only the worst years exceed.",
-}
+}  # The paper explains only what a board member is unlikely to know.
+FOR_THE_BOARD = (
+    "Best estimate", "Capital cover", "Combined ratio", "Excess of loss", "IBNR", "MCR", "Own funds", "Quota share",
+    "Reinstatement", "Run-off", "SCR", "Solvency ratio", "Stop loss", "Loss limit",
+)  # fmt: skip
 
 
 def _texts(block: Block) -> Iterator[str]:
     yield from (block[key] for key in ("lead", "text", "caption") if isinstance(block.get(key), str))
     yield tree.plain_text(block.get("nodes", []))
     yield from (label for label, _ in block.get("figures", []))
-    if (view := block.get("view")) and "name" in block:
+    if (view := block.get("view")) and ("name" in block or "large" in block):
         yield from (*view["header"], *(row[0] for row in view["rows"]))
 
 
-def used_in(blocks: Iterable[Block]) -> Block | None:
+def used_in(blocks: Iterable[Block], among: Collection[str] = ()) -> Block | None:
     text, used = " ".join(text for block in blocks for text in _texts(block)), []
     for key, meaning in TERMS.items():
         term, _, pattern = key.partition("|")
-        if re.search(rf"\b({pattern or term})(s|ions?|ed?)?\b", text, re.IGNORECASE):
+        if (term in among or not among) and re.search(rf"\b({pattern or term})(s|ions?|ed?)?\b", text, re.IGNORECASE):
             used.append([term, meaning])
     return {"kind": "terms", "terms": used} if used else None

@@ -46,7 +46,8 @@ class Report:
         self._publisher = self._shell.display_pub if self._shell else None
         is_one_of_several = p.title and title and self._source and "study" in self._source.overrides
         title = f"{p.title}: {title}" if is_one_of_several else p.title or title or p.study
-        self._add(kind="meta", study=p.study, title=title, unit=p.unit, params=params, logo=images.logo(p))
+        given = p.model_dump(mode="json", exclude_none=True, exclude_defaults=True)
+        self._add(kind="meta", study=p.study, title=title, unit=p.unit, params=params, given=given, logo=images.logo(p))
 
     @property
     def source(self) -> Source:
@@ -177,17 +178,22 @@ class Report:
         if len(frame) and not self._is_quiet:
             self._add(kind="table", caption=caption, view=views.view(views.tidy(frame), self.unit, formats), lead=False)
 
-    def figure(self, figure: Figure, caption: str, alt: str | None = None, lead: bool = False) -> None:
-        """Show a matplotlib figure. Its alt text is the caption and the axes' labels unless given."""
+    def figure(
+        self, figure: Figure, caption: str, alt: str | None = None, lead: bool = False, board: bool = False
+    ) -> None:
+        """Show a matplotlib `figure` above its `caption`. `lead` puts it on page 1, and `board` in the board's paper.
+
+        Its `alt` text is the caption and the axes' labels unless given.
+        """
         figure = getattr(figure, "figure", figure)
         labels = dict.fromkeys(
             " ".join(label.split()) for axes in figure.axes for label in (axes.get_ylabel(), axes.get_xlabel()) if label
         )
         alt = alt or f"{caption} Axes: {'; '.join(labels)}."
-        if formats := self._formats(lead):
+        if formats := {"html", "pdf"} if board else self._formats(lead):
             svg = to_svg(figure)
             narrow = to_narrow_svg(figure) if "html" in formats else None
-            self._add(kind="figure", svg=svg, narrow=narrow, caption=caption, alt=alt, lead=lead)
+            self._add(kind="figure", svg=svg, narrow=narrow, caption=caption, alt=alt, lead=lead, board=board)
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)
 

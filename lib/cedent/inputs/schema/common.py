@@ -266,6 +266,8 @@ class Parameters(Block):
     """Shown on page 1."""
     author: Text | None = None
     """Shown on page 1."""
+    opinion: Annotated[str, Field(max_length=5000)] | None = None
+    """The actuary's opinion, for the board's paper. It is plain text, with a blank line between paragraphs."""
     as_of: Text | None = None
     """The date that the report speaks of, shown on page 1 as you write it. It changes no figure."""
     logo: Text | None = None

@@ -35,6 +35,7 @@ class Layer(Treaty):
     years_to_pay: float | None = None
     indexation: float = 1.0
     kind, in_tower = "xl", True
+    _called: ClassVar[str] = "an excess of loss"
     _on_each: ClassVar[str] = "a claim"
 
     def __post_init__(self) -> None:
@@ -47,7 +48,7 @@ class Layer(Treaty):
 
     def in_words(self, unit: str = "") -> str:
         limit = "" if self.limit == inf else f" of {figures.amount(self.limit, unit, True)}"
-        return f"excess of loss cover{limit} above {figures.amount(self.retention, unit, True)} {self._on_each}"
+        return f"{self._called}{limit} above {figures.amount(self.retention, unit, True)} {self._on_each}"
 
     def clauses(self, unit: str = "") -> list[str]:
         words = super().clauses(unit)
@@ -125,10 +126,7 @@ class Layer(Treaty):
 class CatLayer(Layer):
     """A layer on each catastrophe, which meets no other claim."""
 
-    kind, _on_each = "cat_xl", "an event"
-
-    def in_words(self, unit: str = "") -> str:
-        return super().in_words(unit).replace("excess of loss", "catastrophe", 1)
+    kind, _called, _on_each = "cat_xl", "a catastrophe layer", "an event"
 
     def meets(self, is_event: Any) -> Any:
         return is_event

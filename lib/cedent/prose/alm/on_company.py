@@ -68,5 +68,5 @@ def assumed(report: Report, company: Company, choice: Choice) -> None:
         report.answer("assumed", terms)
     if choice.lacks_capital:
         gap = report.amount(choice.figures.capital_gap)
-        report.answer("decide", f"Close the gap of {gap} to the appetite, with capital or with less risk.")
+        report.answer("remedy", f"Close the gap of {gap} to the appetite, with capital or with less risk.")
     standing(report, company)

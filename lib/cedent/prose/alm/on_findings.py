@@ -41,15 +41,19 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> 
         return ""
     either = ways[0] if len(ways) == 1 else f"{', '.join(ways[:-1])} or {ways[-1]}"
     even = f" It would outlast the loss of all our {shares}." * bool(share.get("shares", 0) >= 1)
-    return f"The margin of {report.amount(reverse.margin[0])} would be used up by {either}.{even}"
+    return f"The {report.amount(reverse.margin[0])} held above the need would be used up by {either}.{even}"
 
 
 def _to_decide(report: Report, held: float, effect: pd.Series) -> None:
+    why = (
+        f"By our own model 1 year in 200 needs {report.amount(max(effect.needed, 0))}, and we hold "
+        f"{report.amount(held)}."
+    )
     if effect.needed > held:
-        report.answer("decide", f"Add {report.amount(effect.needed - held)} of capital, or take less risk.")
+        report.answer("decide", f"Add {report.amount(effect.needed - held)} of capital, or take less risk.", why)
     else:
         rests = "It is enough only if next year's profit is earned." * bool(effect.needed_without_profit > held)
-        report.answer("decide", "Accept that the capital is enough.", rests)
+        report.answer("accept", "Accept that the capital is enough.", why, rests)
 
 
 def _decision(
@@ -82,14 +86,8 @@ def _decision(
     report.finding(lead, close, *rests_on, profit, margin)
     if close:
         report.answer("doubt", "", "The capital held and the capital needed are too close for a model to tell apart.")
-    report.answer(
-        "capital",
-        lead,
-        f"The capital cover is {figures.times(effect.cover)}." * bool(need > 0),
-        *rests_on,
-        profit,
-        margin,
-    )
+    counted = profit.replace("That counts", "The capital needed counts")
+    report.answer("capital", lead if misses_appetite else counted, *rests_on[1:2], margin)
     cover = {"Capital cover": figures.times(effect.cover)} if need > 0 else {}
     report.key_figures(
         {
@@ -217,7 +215,7 @@ def _certainty(report: Report, insurer: Insurer, moved: pd.DataFrame, backtest: 
         returns,
         track_record(backtest),
     )
-    report.answer("doubt", "", _dependence(insurer), returns)
+    report.answer("assumptions", "", _dependence(insurer), returns)
     if reserves:
         report.answer("left_out", reserves.replace("It leaves", "The capital needed leaves"))
     if not any(each.is_event for each in insurer.lines):
@@ -270,7 +268,7 @@ def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame) -> No
     report.headline("capital_cover", insurer.capital / need if need > 0 else np.nan, "Capital cover", "number")
     report.headline("expected_result", insurer.mean, "Expected result")
     if insurer.gross:
-        report.headline("reinsurance_premium", sum(each.cost for each in insurer.covers), "Price of the cover")
+        report.headline("reinsurance_premium", sum(each.cost for each in insurer.covers), "Price of reinsurance")
     for at, name in ((TAIL, "200"), (0.05, "20")):
         report.headline(f"result_1_in_{name}", result[at], f"Result, 1 year in {name}")
         report.headline(f"solvency_1_in_{name}", ratio[at], f"Capital to premium, 1 year in {name}", "percent")

@@ -24,6 +24,8 @@ def claims(report: Report, table: pd.DataFrame) -> None:
     shown = table if len(table) <= 30 else pd.concat([table.iloc[:-1].nlargest(20, "mean"), table.tail(1)])
     if not shown.expected_claims.any():
         shown = shown.drop(columns="expected_claims")
+    else:
+        shown = shown.assign(expected_claims=shown.expected_claims.where(shown.expected_claims > 0))
     report.table(
         "claims",
         table,

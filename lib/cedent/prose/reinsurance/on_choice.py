@@ -40,7 +40,7 @@ def _effect(report: Report, choice: Choice) -> str:
     closed = bare.capital_gap - found.capital_gap
     is_dear = found.capital_gap and cost > DEAREST * closed
     return (
-        f"After recoveries, all the cover {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a "
+        f"After recoveries, all the reinsurance {'costs' if cost >= 0 else 'gains'} {report.amount(abs(cost))} a "
         "year, and it "
         f"{'frees' if freed >= 0 else 'ties up'} {report.amount(abs(freed))} of capital."
     ) + " That is dear: if capital can be raised, it is the cheaper remedy." * bool(is_dear)
@@ -52,7 +52,10 @@ def _lead(company: Company, choice: Choice) -> tuple[str, str]:
     signed = {each.name: choice.signed[each.name] for each in company.renewals if each.signed}
     already = f"Already signed: {quotes_in_words(signed)}." if signed else ""
     if not to_sign:
-        return f"The cover that is signed {'misses' if choice.figures.shortfall else 'meets'} the appetite.", already
+        return (
+            f"The reinsurance that is signed {'misses' if choice.figures.shortfall else 'meets'} the appetite.",
+            already,
+        )
     declined = [name for name, quote in to_sign.items() if quote == NO_COVER]
     what = quotes_in_words({name: quote for name, quote in to_sign.items() if name not in declined})
     what = (what + f", and nothing for {listing(declined)}" * bool(declined)) if what else "none of the quotes"
@@ -70,12 +73,15 @@ def _remedy(report: Report, company: Company, choice: Choice, further: Choice | 
     found, ask = choice.figures, _to_ask_for(report, company, further)
     missed = list(misses(report, company, choice))
     capital = f"add {report.amount(found.capital_gap)} of capital" if found.capital_gap and len(missed) == 1 else ""
-    why = f"{'With only the cover above' if choice.insurer.placements else 'With no cover'}, {listing(missed)}."
+    why = (
+        f"{'With only the reinsurance above' if choice.insurer.placements else 'With no reinsurance'}, "
+        f"{listing(missed)}."
+    )
     if not (ask and further and further.figures.shortfall < found.shortfall):
         lead = f"{capital}, or take less risk" if capital else "take less risk, or set another appetite"
-        return f"{lead[0].upper()}{lead[1:]}.", f"{why} No usual further cover would help at a fair price."
+        return f"{lead[0].upper()}{lead[1:]}.", f"{why} No usual further reinsurance would help at a fair price."
     cost = report.amount(found.expected_result - further.figures.expected_result)
-    why += f" We expect the further cover to cost {cost} a year, after recoveries."
+    why += f" We expect the further reinsurance to cost {cost} a year, after recoveries."
     if not further.figures.shortfall:
         return f"Ask the market for {ask}{f', or {capital}' if capital else ''}.", why
     if further.figures.shortfall == (left := further.figures.capital_gap):
@@ -101,8 +107,7 @@ def _decision(report: Report, company: Company, choice: Choice, further: Choice 
         said.append(("Buy no reinsurance.", why))
     for place, (lead, text) in enumerate(said):
         report.finding(lead, text, *(() if place else appetite_in_words(report, company)))
-        report.answer("cover", lead, text)
-        report.answer("decide", lead)
+        report.answer("decide", lead, text)
 
 
 def _terms(report: Report, company: Company, choice: Choice) -> None:
@@ -110,7 +115,7 @@ def _terms(report: Report, company: Company, choice: Choice) -> None:
     to_sign = {renewal.name for renewal in company.renewals if not renewal.signed}
     own = [each for each in choice.insurer.placements if each.renewal in to_sign][:_MOST_RENEWALS]
     if terms := [f"For {each.renewal}: {each.programme.in_full(report.unit)}." for each in own]:
-        report.finding("The terms to sign.", *terms)
+        report.finding("The terms to sign.", *terms, topic="cover")
 
 
 def _alternatives(report: Report, company: Company, table: pd.DataFrame) -> None:
@@ -152,7 +157,7 @@ def choice_headlines(report: Report, choice: Choice) -> None:
     cover = held / found.capital_needed if found.capital_needed > 0 else np.nan
     report.headline("capital_cover", cover, "Capital cover", "number")
     report.headline("expected_result", found.expected_result, "Expected result")
-    report.headline("reinsurance_premium", sum(each.cost for each in choice.insurer.covers), "Price of the cover")
+    report.headline("reinsurance_premium", sum(each.cost for each in choice.insurer.covers), "Price of reinsurance")
 
 
 def choice_page_one(
@@ -162,14 +167,14 @@ def choice_page_one(
     _decision(report, company, choice, further)
     found, insurer = choice.figures, choice.insurer
     shown = {
-        "Price of the cover, a year": report.amount(sum(each.cost for each in insurer.covers)),
+        "Price of reinsurance, a year": report.amount(sum(each.cost for each in insurer.covers)),
         "Expected result": report.amount(found.expected_result),
         "Capital needed": report.amount(max(found.capital_needed, 0)),
     }
     if found.capital_needed > 0:
         shown["Capital cover"] = figures.times(insurer.capital / found.capital_needed)
     if not insurer.covers:
-        shown = {f"{label}, with no cover": text for label, text in list(shown.items())[1:]}
+        shown = {f"{label}, with no reinsurance": text for label, text in list(shown.items())[1:]}
     report.key_figures(shown)
     _terms(report, company, choice)
     _alternatives(report, company, choice.quotes)
@@ -177,7 +182,7 @@ def choice_page_one(
     lead = "The recoveries rest on our model of next year's claims."
     sure = f"The capital needed has a simulation error of about {report.amount(found.error)}."
     report.certainty(lead, evidence, track_record(backtest) or sure)
-    report.answer("doubt", "", evidence)
+    report.answer("cover", "", evidence and f"{lead} {evidence}")
     for terms in terms_in_words(report, choice) or ["no cover"]:
         report.answer("terms", terms)
     lines = [each.line for each in insurer.lines if not each.is_event]

@@ -157,15 +157,15 @@ def _how_sure(report: Report, advice: Advice, ranges: pd.DataFrame, wins: pd.Dat
         if not advice.is_possible:
             return (
                 "The data leave some doubt.",
-                f"No quote is safe enough on {none_does:.0%} of the models that they allow.",
+                f"Had the past claims fallen otherwise, no quote would be safe enough in {none_does:.0%} of cases.",
             )
-        sentences = [f"It is the best on {share:.0%} of the models that the data leave possible."]
+        sentences = [f"Had the past claims fallen otherwise, it would still be the best in {share:.0%} of cases."]
         rival = wins.win_share.drop(advice.row).idxmax()
         if wins.win_share[rival] > 0.2:
-            name = f"'{advice.options.programmes.programme[rival]}'" if rival else "buying no cover"
-            sentences.append(f"On {wins.win_share[rival]:.0%} {name} is best.")
+            name = f"'{advice.options.programmes.programme[rival]}'" if rival else "buying no reinsurance"
+            sentences.append(f"In {wins.win_share[rival]:.0%} {name} would be.")
         if none_does > 0.05:
-            sentences.append(f"On {none_does:.0%} no quote is safe enough.")
+            sentences.append(f"In {none_does:.0%} no quote would be safe enough.")
         return "The choice is firm." if share >= 0.8 else "The choice is not firm.", " ".join(sentences)
     if ranges.empty or line.claims is None or not advice.is_possible:
         why = "The figures are as sound as the claims model that they rest on."
@@ -208,7 +208,7 @@ def _for_the_index(report: Report, advice: Advice, wins: pd.DataFrame, how_sure:
     uncovered, advised, found = advice.table.iloc[0], advice.table.iloc[1], advice.outcome
     terms, buyer = found.programme.in_words(report.unit), advice.options.buyer
     report.answer("terms", terms)
-    lead = f"The quote '{found.programme.name}': {terms}." if advice.is_quoted else f"Cover to ask for: {terms}."
+    lead = f"The quote '{found.programme.name}': {terms}." if advice.is_quoted else f"To ask for: {terms}."
 
     def result(loss: float) -> str:
         return f"{'loses' if loss >= 0 else 'still gains'} {report.amount(abs(loss))}"

@@ -68,13 +68,13 @@ def _decision(report: Report, company: TotalReserve, booked: pd.DataFrame) -> No
             for draws in (company.reserves, company.net_reserves)
             for end in np.quantile(draws, [0.05, 0.95])
         )
-        range_ = f"In 9 cases of 10 the payments come to between {low} and {high}"
-        range_ += f" gross, and between {net_low} and {net_high} net." if company.is_reinsured else "."
+        range_ = f"There is 1 chance in 20 that the payments stay below {low}, and 1 in 20 that they pass {high}"
+        range_ += f"; net, those are {net_low} and {net_high}." if company.is_reinsured else "."
     elif leads[0].scenario.factors != "fixed" and (mean := report.amount(company.reserves.mean())) != best:
         range_ = f"It uses the factors as they stand; the simulations average {mean}."
     shown = {"Best estimate": best}
     sentences = [estimate, _what_it_is(report, company), _made_of(report, company), range_]
-    report.answer("reserve", *sentences)
+    report.answer("reserve", *sentences[:3])
     _to_decide(report, company, booked, is_calibrated)
     if company.is_reinsured:
         shown = {"Best estimate, gross": best, "Best estimate, net": net}
@@ -86,7 +86,6 @@ def _decision(report: Report, company: TotalReserve, booked: pd.DataFrame) -> No
             f"The booked{basis} reserve of {report.amount(row.booked)} is {report.amount(abs(row.margin))} "
             f"{'above' if row.margin >= 0 else 'below'} the best estimate{enough}.",
         )
-        report.answer("booked", sentences[0])
         shown[f"Booked{basis and ','}{basis}"] = report.amount(row.booked)
     label = "Enough in {} of cases" if is_calibrated else "At {} of a narrow range"
     for row in margins.tail(4 - len(shown)).itertuples() if _has_range(margins) else []:
@@ -101,16 +100,21 @@ def _to_decide(report: Report, company: TotalReserve, booked: pd.DataFrame, is_c
     margin = f"Enough in {level(top.level)} of cases would be {report.amount(top.value)}" * is_calibrated
     gross = " gross" * company.is_reinsured
     if booked.empty:
-        report.answer("booked", "", "No booked reserve was given.")
-        report.answer("decide", f"{ask}{gross}, and choose the margin above it.", margin and f"{margin}{gross}.")
+        report.answer(
+            "decide",
+            f"{ask}{gross}, and choose the margin above it.",
+            margin and f"{margin}{gross}.",
+            "No booked reserve was given.",
+        )
         return
     row = booked.iloc[0]
     if row.margin < 0:
         lead = f"Strengthen the booked reserve by at least {report.amount(-row.margin)}."
     else:
         lead = f"Approve the booked reserve of {report.amount(row.booked)}, or choose another margin."
-    falls_short = f"As booked, it falls short in {_share_of_cases(1 - row.level)} of cases." * is_calibrated
-    report.answer("decide", lead, falls_short)
+    where = f"{report.amount(abs(row.margin))} {'above' if row.margin >= 0 else 'below'} the best estimate"
+    enough = f", and enough in {_share_of_cases(row.level)} of cases" if is_calibrated else ""
+    report.answer("decide", lead, f"As booked it is {where}{enough}.")
 
 
 def _share_of_cases(share: float) -> str:

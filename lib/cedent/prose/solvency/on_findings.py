@@ -61,7 +61,7 @@ def _against_our_model(report: Report, found: Position, models: pd.DataFrame) ->
     report.finding(lead, *why)
     if len(gaps):
         names = listing(word(risk, False) for risk in gaps.risk)
-        report.answer("gap", "", f"The two differ most in {names}.")
+        report.answer("solvency", "", f"The SCR and our own model differ most in the risks of {names}.")
 
 
 def page_one(

@@ -17,10 +17,10 @@
 #show outline.entry.where(level: 1): strong
 #show math.equation.where(block: true): set block(above: 0.8em, below: 0.8em)
 
-#let caption(kind, item, note: "") = sans(7.5pt, fill: luma(70))[*#kind #item.number.* #item.caption #note]
+#let caption(kind, item, note: "") = sans(7.5pt, fill: luma(70))[#if item.number != none [*#kind #item.number.*] #item.caption #note]
 
 // A table's parts, each under its caption. A small one is never split.
-#let tables(parts, title, total, shown, fine: false) = for (n, part) in parts.enumerate() {
+#let tables(parts, title, total, shown, fine: false, large: false) = for (n, part) in parts.enumerate() {
   let columns = part.numeric.len()
   let last = part.rows.len() - 1
   let row(y) = part.rows.at(y).map(cell => table.cell(
@@ -29,12 +29,12 @@
     if y < part.head or (total and y == last) { strong(shown(cell)) } else { shown(cell) },
   ))
   block(breakable: not part.small, above: 1em, below: 1em, {
-    block(below: 0.5em, sticky: true, title(n))
-    set text(font: "DejaVu Sans", size: if fine { 6.2pt } else if columns > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
+    if title(n) != none { block(below: 0.5em, sticky: true, title(n)) }
+    set text(font: "DejaVu Sans", size: if fine { 6.2pt } else if large { if columns > 5 { 7.6pt } else { 8.6pt } } else if columns > 7 { 6.8pt } else { 7.4pt }, hyphenate: false)
     set par(leading: 0.4em)
     table(
-      columns: columns,
-      inset: (x: 4pt, y: if fine { 2pt } else { 2.6pt }),
+      columns: if large { (auto,) + (1fr,) * (columns - 1) } else { columns },
+      inset: (x: 4pt, y: if fine { 2pt } else if large { 4pt } else { 2.6pt }),
       align: (x, y) => (if part.numeric.at(x) { right } else { left }) + (if y < part.head { bottom } else { top }),
       stroke: (x, y) => if y == part.head - 1 or y == last { (bottom: 0.5pt + luma(90)) },
       fill: (x, y) => if y >= part.head and calc.odd(y - part.head) { pale },
@@ -144,11 +144,11 @@
     set par(leading: 0.4em)
     let entries(terms) = terms.map(((term, meaning)) => block(spacing: 0.55em)[*#term.* #meaning]).join()
     let half = calc.ceil(item.terms.len() / 2)
-    block(breakable: false, grid(
+    block(breakable: false, above: 1.5em, grid(
       columns: (1fr, 1fr), gutter: 0.8cm, entries(item.terms.slice(0, half)), entries(item.terms.slice(half)),
     ))
   } else if item.kind == "signature" {
-    block(above: 1.5cm, breakable: false, grid(
+    block(above: 1.2cm, breakable: false, grid(
       columns: (1fr,) * item.labels.len(), column-gutter: 0.8cm, inset: (top: 4pt), stroke: (top: 0.5pt + luma(90)),
       ..item.labels.map(name => sans(7.5pt, fill: luma(70), name)),
     ))
@@ -156,9 +156,16 @@
     block(above: 0.7em, sticky: "sticky" in item, sans(7.5pt, fill: luma(70), item.text))
   } else if item.kind == "figure" {
     chart(item, chart-width)
+  } else if item.kind == "charts" {
+    let padded(cells) = cells + (none,) * (2 - cells.len())
+    block(breakable: false, above: 1.5em, grid(
+      columns: (1fr, 1fr), column-gutter: 0.6cm, row-gutter: 0.4em,
+      ..padded(item.charts.map(own => sans(7.8pt, fill: ink, weight: "bold", own.caption))),
+      ..padded(item.charts.map(own => image(own.file, width: 100%, alt: own.alt))),
+    ))
   } else if item.kind == "table" {
-    let title(n) = if item.number != none { caption("Table", item, note: if n == 0 { item.note } else { "Continued." }) }
-    tables(item.parts, title, item.total, cell => cell, fine: item.fine)
+    let title(n) = if item.caption != "" { caption("Table", item, note: if n == 0 { item.note } else { "Continued." }) }
+    tables(item.parts, title, item.total, cell => cell, fine: item.fine, large: item.large)
   }
 }
 

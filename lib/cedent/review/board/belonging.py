@@ -5,6 +5,7 @@ from datetime import date
 from itertools import combinations
 from typing import Any
 
+from cedent.compat import formats
 from cedent.figures import listing
 from cedent.inputs.meaning.of_triangles import last_day_of
 from cedent.inputs.source import base_name
@@ -16,7 +17,8 @@ _OF_ONE_REPORT = ("study", "title", "notebook", "published")
 
 
 def _leads(results: Results, topic: str) -> list[str]:
-    return [answer["lead"] for answer in results.get("answers") or [] if answer["topic"] == topic]
+    own = [answer["lead"] for answer in results.get("answers") or [] if answer["topic"] == topic]
+    return [formats.terms_as_today(lead) for lead in own]
 
 
 def _title(results: Results) -> str:

@@ -9,13 +9,12 @@ from typing import Any
 from urllib.parse import quote
 
 from cedent.errors import InputError
-from cedent.figures import count
 from cedent.inputs.source import readable
 from cedent.report.blocks import Block, to_html
 from cedent.report.document import Document
 from cedent.report.render import html_page
 from cedent.report.results import read_json
-from cedent.review.board import questions
+from cedent.review.board import answers
 from cedent.review.board.headlines import COMPARED, Results, digest
 from cedent.review.run import scratch
 from cedent.review.run.folders import FILES
@@ -41,14 +40,18 @@ def _movements(out: Path, reports: Sequence[Results]) -> list[Results]:
     """The newest comparison of each report as it stands now, from here or from the folder's own comparison."""
     beside = out.resolve().with_name(f"{out.resolve().name}-comparison") if out.resolve().name else out
     found = sorted([*reports_in(out), *reports_in(beside)], key=lambda each: (each[0] / FILES["json"]).stat().st_mtime)
-    newest = {results["inputs"].get(COMPARED): results for _, results in found if results.get("answers")}
+    newest = {
+        results["inputs"].get(COMPARED): results
+        for _, results in found
+        if results["tables"].get("key_figures") or results.get("answers")
+    }
     return [newest[own] for own in dict.fromkeys(map(digest, reports)) if own in newest]
 
 
 def _listed(folder: Path, results: Results) -> dict[str, Any]:
     address = quote(os.fsencode(folder.name))
     links = [(_LABELS[name], f"{address}/{file}") for name, file in FILES.items() if (folder / file).is_file()]
-    title, decision = str(results.get("title", "")), questions.decision(results)[0]
+    title, decision = str(results.get("title", "")), answers.decision(results)[0]
     return {
         "title": title,
         "name": readable(folder.name),
@@ -74,16 +77,20 @@ def _put(drafts: Path, out: Path, name: str) -> list[str]:
     return []
 
 
+def _paper(out: Path, reports: Sequence[Results]) -> list[Block]:
+    from cedent.review.board.paper import paper
+
+    return paper(reports, _movements(out, reports)) if reports else []
+
+
 def write(out: Path, failures: Sequence[str] = ()) -> tuple[Path, list[str]]:
     """The page, and a message for each file that could not be renewed."""
-    entries = dict(sorted(reports_in(out), key=lambda entry: questions.place(entry[1])))
+    entries = dict(sorted(reports_in(out), key=lambda entry: answers.place(entry[1])))
     failures = [readable(failure) for failure in failures]
     reports = [results for results in entries.values() if results["study"] not in _OF_OTHER_REPORTS]
     as_of = [f"As of {text}" for text in _shared(reports, "as_of")]
-    subtitle = " · ".join(
-        [*_shared(reports, "organisation"), *as_of, f"Made on {date.today()}", count(len(entries), "report")]
-    )
-    paper = questions.paper(reports, _movements(out, reports)) if reports else []
+    subtitle = " · ".join([*_shared(reports, "organisation"), *as_of, f"Made on {date.today()}"])
+    paper = _paper(out, reports)
     has_pdf, stale = any((folder / FILES["pdf"]).is_file() for folder in entries), []
     with scratch.held(out, private=False) as drafts:
         if has_pdf:

@@ -23,6 +23,7 @@ _PRESENTATION = {
     "notebook",
     "organisation",
     "author",
+    "opinion",
     "as_of",
     "logo",
     "booked",

@@ -11,6 +11,7 @@ from cedent.inputs.source import base_name
 from cedent.prose.company import quotes_in_words
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
+from cedent.review.board import key_figures
 from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
 from cedent.review.compare import movement, solvency_movement
 from cedent.review.compare.changes import Change
@@ -34,7 +35,11 @@ def _advised(report: Report, results: Results) -> str:
     if "company_quotes" in results["tables"]:
         chosen = {row["renewal"]: row["quote"] for row in results["tables"]["company_quotes"] if row["chosen"]}
         price = report.amount(value_of(results, "reinsurance_premium"))
-        return f"{quotes_in_words(chosen)}, at {price} a year" if set(chosen.values()) - {"none"} else "to buy no cover"
+        return (
+            f"{quotes_in_words(chosen)}, at {price} a year"
+            if set(chosen.values()) - {"none"}
+            else "to buy no reinsurance"
+        )
     row, terms = (
         results["tables"]["advice"][1],
         [each for each in results.get("answers", []) if each["topic"] == "terms"],
@@ -42,8 +47,8 @@ def _advised(report: Report, results: Results) -> str:
     if not row["acceptable"]:
         return "that nothing on offer is safe enough"
     if row["treaty"] == "none":
-        return "to buy no cover"
-    name = f"the quote '{row['treaty']}'" if "programmes" in results["tables"] else "cover to ask for"
+        return "to buy no reinsurance"
+    name = f"the quote '{row['treaty']}'" if "programmes" in results["tables"] else "reinsurance to ask for"
     words = f" ({terms[0]['lead']})" if terms else ""
     return f"{name}{words}, at {report.amount(row['reinsurance_premium'])} a year"
 
@@ -52,7 +57,11 @@ def _cover(report: Report, old: Results, new: Results, is_later: bool) -> None:
     then, now = (_advised(report, results) for results in (old, new))
     if then != now:
         is_same = then.rpartition(", at ")[0] == now.rpartition(", at ")[0] != ""
-        lead = "The advised cover is the same, at another price." if is_same else "The advised cover has changed."
+        lead = (
+            "The advised reinsurance is the same, at another price."
+            if is_same
+            else "The advised reinsurance has changed."
+        )
         report.finding(lead, f"The advice was {then}.", f"It is now {now}.")
     if is_later:
         report.answer("cover", "", f"At {old['params']['as_of']}, the advice was {then}.")
@@ -78,13 +87,9 @@ def comparison(
     is_later = bool(then) and then != new["params"].get("as_of")
     if all({"advice", "company_quotes"} & set(results["tables"]) for results in (old, new)):
         _cover(report, old, new, is_later)
-    if (
-        is_later
-        and new["study"] == "alm"
-        and all(isfinite(value_of(results, "capital_cover")) for results in (old, new))
-    ):
-        need, cover = report.amount(value_of(old, "capital_needed")), figures.times(value_of(old, "capital_cover"))
-        report.answer("capital", "", f"At {then}, the need was {need} and the capital cover {cover}.")
+    if is_later:
+        before = key_figures.of_a_report(old)
+        report.data("key_figures", pd.DataFrame({"figure": list(before), "before": list(before.values())}))
     heads = pd.DataFrame(
         [
             (name, row["label"], row["format"], value_of(old, name), value_of(new, name))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cedent.figures import listing
 from cedent.report.document import Document, assemble
-from cedent.review.board import questions
+from cedent.review.board import answers
 from cedent.review.board.headlines import Results, start_page, written
 
 _LEADING_FIGURES = 2
@@ -18,11 +18,11 @@ def page(
     compared: Mapping[str, tuple[Results, Results, Results]], gone: Sequence[Results], added: Sequence[Results]
 ) -> Document:
     """`compared` has each folder's old report, its new one, and their comparison."""
-    names = sorted(compared, key=lambda name: questions.place(compared[name][1]))
+    names = sorted(compared, key=lambda name: answers.place(compared[name][1]))
     report, rows, shown = start_page("comparison", "What moved in the review", compared[names[0]][1]), [], []
     for name in names:
         _, new, moved = compared[name]
-        lead, text = questions.decision(moved)
+        lead, text = answers.decision(moved)
         report.finding(lead, text, f"See '{new.get('title')}'.")
         for i, row in enumerate(moved["tables"]["headlines"]):
             rows.append({"report": name} | row)

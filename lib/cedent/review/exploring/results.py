@@ -21,7 +21,7 @@ from cedent.inputs.params import Given
 from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, NOTEBOOK_STYLE, Block, for_jupyter
 from cedent.report.document import Document, assemble
 from cedent.report.writer import Report
-from cedent.review.board import front_page, questions
+from cedent.review.board import answers, front_page
 from cedent.review.record.sources import Sources
 from cedent.review.record.workspace import notebook_for
 from cedent.review.run import batch, folders, kernel, publishing
@@ -133,7 +133,7 @@ class Review(Results):
         return f"<Review. {self.decision} Reports: {', '.join(self.reports)}>"
 
     def _repr_html_(self) -> str:
-        return "".join(each._repr_html_() for study, each in self.reports.items() if study in questions.MAIN_TOPIC)
+        return "".join(each._repr_html_() for study, each in self.reports.items() if study in answers.MAIN_TOPIC)
 
 
 def run(params: Given, changes: Changes = None) -> Results:

@@ -1,5 +1,6 @@
 """A report's last section: what it was made from."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -9,19 +10,28 @@ from cedent.report.document import heading, text_table
 from cedent.review.record.sources import versions
 from cedent.review.record.values import as_text
 
+_MOST_KEYS = 100
+_SHOWN_ELSEWHERE = ("title", "study", "organisation", "author", "as_of", "opinion")
+
+
+def _rows(value: Any, key: str, hashes: dict[str, str]) -> Iterator[list[str]]:
+    """A row for each key, as --set takes it. An entry of a list with no name, such as a treaty, has one row."""
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        for number, item in enumerate(value, 1):
+            if "name" in item:
+                yield from _rows({own: item[own] for own in item if own != "name"}, f"{key}.{item['name']}", hashes)
+            else:
+                yield [f"{key} {number}" if len(value) > 1 else key, as_text(item)]
+    elif isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _rows(inner, f"{key}.{name}".lstrip("."), hashes)
+    elif key not in _SHOWN_ELSEWHERE and value not in ([], ""):
+        yield [key, base_name(value) if isinstance(value, str) and value in hashes else as_text(value)[:300]]
+
 
 def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], notebook: str) -> list[Block]:
-    def shown(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: shown(inner) for key, inner in value.items() if inner not in ([], {}, "")}
-        if isinstance(value, list):
-            return [item["name"] if isinstance(item, dict) and "name" in item else shown(item) for item in value]
-        return base_name(value) if value in hashes else value
-
-    values = {key: as_text(value) for key, value in shown(meta["params"]).items() if key not in ("title", "study")}
-    single = {key: text for key, text in values.items() if len(text) < 30 and not {";", " "} & set(text)}
-    rows = [[key, text if len(text) < 600 else f"{text[:600]}…"] for key, text in values.items() if key not in single]
-    rows.append(["others", "; ".join(f"{key} {text}" for key, text in single.items())])
+    rows = list(_rows(meta.get("given", meta["params"]), "", hashes))
+    first = f"The first {_MOST_KEYS} of the" if len(rows) > _MOST_KEYS else "The"
     files = [[base_name(written), digest] for written, digest in hashes.items()]
     software = ", ".join(f"{name.replace('_', ' ')} {number}" for name, number in versions().items())
     text = (
@@ -33,9 +43,9 @@ def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], no
         heading("Provenance"),
         {"kind": "text", "text": text, "fine": True},
         text_table(
-            "The parameters, defaults included. Lists of named entries are in full in results.json.",
+            f"{first} parameters that differ from their defaults. All are in results.json.",
             ["Key", "Value"],
-            rows,
+            rows[:_MOST_KEYS],
         )
         | {"fine": True},
         text_table(

@@ -59,14 +59,14 @@ def _a_year_before(triangle: Triangle) -> Triangle | None:
     return earlier if has_data else None
 
 
-def run_off_results(triangle: Triangle) -> pd.DataFrame:
+def run_off_results(triangle: Triangle, years: int = YEARS) -> pd.DataFrame:
     """For each of the last years, oldest first: the opening reserve, the year's loss on it, and that as a share.
 
     The loss is the year's payments and the closing reserve, less the opening one, on the origins that were whole.
     """
     rows, later = list[tuple](), in_years(as_measured(triangle))[0]
     closing = later.latest + blend(later).reserves
-    while len(rows) < YEARS and not later.selection.is_by_loss_ratio and (earlier := _a_year_before(later)):
+    while len(rows) < years and not later.selection.is_by_loss_ratio and (earlier := _a_year_before(later)):
         reserves = blend(earlier).reserves
         opening, whole = earlier.latest + reserves, earlier.earned >= 1
         loss = float((closing[: len(opening)] - opening)[whole].sum())

@@ -1,0 +1,118 @@
+"""What a recognised file's cells suggest for its other keys."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from cedent.errors import FileError
+from cedent.inputs import custodian
+from cedent.inputs.drafting.columns import in_words
+from cedent.reading import rows, totals
+from cedent.reading.cells import Table
+from cedent.reading.columns import Columns
+from cedent.vocabulary import name_key, word_key
+
+_MOST_LABELS = 30
+# A transaction's type by its words, the most telling first: a "reserve for recoveries" is neither paid nor recovered.
+_TYPES = {
+    "ignored": r"recover\w* (reserve|estimate)|reinsur\w*|ri",
+    "case_change": r"reserves?|estimate|outstanding|case|provision|res",
+    "recovered": r"recover\w*|salvage|subro\w*|refund|rec",
+    "paid": r"pay\w*|paid|indemnity|expenses?|fees?|settle\w*",
+}
+
+
+@dataclass(frozen=True)
+class File:
+    """`keys` are those of its block in the company file."""
+
+    kind: str
+    path: str
+    table: Table
+    keys: dict[str, Any]
+
+    def labels(self, key: str) -> list[str]:
+        """The different values in the column that a key names."""
+        if key not in self.keys:
+            return []
+        texts = Columns(self.table).texts(self.keys[key])
+        return list(
+            {name_key(text): text for text in dict.fromkeys(texts) if text and not totals.says_total(text)}.values()
+        )
+
+    def last_day(self, key: str) -> date:
+        """The end of the latest period in a column. Where a date can be read two ways, the day is taken first."""
+        table = replace(self.table, request=replace(self.table.request, date_order=self.keys.get("date_order")))
+        periods = Columns(table).periods(self.keys[key])
+        month = int((periods.start + periods.months)[periods.known].max())
+        return date(month // 12, month % 12 + 1, 1) - timedelta(1)
+
+
+def _types(file: File) -> dict[str, Any] | None:
+    """None if the column does not hold types of transaction."""
+    found: dict[str, list[str]] = {}
+    if len(labels := file.labels("kind")) > _MOST_LABELS:
+        return None
+    for label in labels:
+        kind = next((kind for kind, words in _TYPES.items() if re.search(rf"\b({words})\b", in_words(label))), "")
+        found.setdefault(kind, []).append(label)
+    # A type that says nothing is left unlisted, so that the run asks about it by name.
+    return {"column": file.keys["kind"], **{kind: found[kind] for kind in found if kind}} if "paid" in found else None
+
+
+def _of_a_ledger(file: File) -> dict[str, Any]:
+    keys = dict(file.keys)
+    if not (kind := "kind" in keys and _types(file)):
+        keys.pop("kind", None)
+    else:
+        keys["kind"] = kind
+    if "id" in keys and not kind and re.search(r"\b(to date|cum\w*|ytd|itd|total paid)\b", in_words(keys["amount"])):
+        keys["paid_to_date"] = keys.pop("amount")
+    # One source of case reserves will do, and a balance can only be followed claim by claim.
+    has_one = bool(kind and "case_change" in kind)
+    for key in ("case_change", "case_reserve", "incurred"):
+        if key in keys and (has_one or (key != "case_change" and "id" not in keys)):
+            del keys[key]
+        has_one |= key in keys
+    return keys
+
+
+def _is_cumulative(file: File) -> bool:
+    """Increments fall with age, and running totals do not."""
+    table = rows.with_decimal_mark(file.table, [file.keys["paid"]])
+    paid, ages = (rows.amounts_in(table, file.keys[key]) for key in ("paid", "development"))
+    is_late = ages > np.nanmedian(ages)
+    return bool(np.nanmean(paid[is_late]) > 0.7 * np.nanmean(paid[~is_late])) if is_late.any() else True
+
+
+def completed(file: File) -> File:
+    """With the keys that the cells suggest."""
+    for key in ("origin", "date"):
+        try:
+            file.last_day(key) if key in file.keys else None
+        except FileError:
+            file = replace(file, keys=file.keys | {"date_order": "day_first"})
+    if file.table.sheet.name:
+        file = replace(file, keys={"sheet": file.table.sheet.name} | file.keys)
+    if file.kind == "ledger":
+        return replace(file, keys=_of_a_ledger(file))
+    if file.kind == "triangles":
+        return replace(file, keys=file.keys | {"cumulative": _is_cumulative(file)})
+    if file.kind == "large_claims" and re.search(r"\b(year|ay|uy)\b", in_words(file.keys["date"])):
+        return replace(file, keys={"year" if key == "date" else key: value for key, value in file.keys.items()})
+    return file
+
+
+def unknown_classes(file: File) -> list[str]:
+    return [label for label in file.labels("class") if word_key(label) not in custodian.KNOWN_CLASSES]
+
+
+def valuation(claims: File) -> tuple[date, str]:
+    """The latest year's end in the claims, or else the latest month's, and why."""
+    last = claims.last_day("date" if claims.kind == "ledger" else "origin")
+    if claims.kind == "ledger" and last.month < 3:
+        return date(last.year - 1, 12, 31), f"the last year's end; the ledger runs into {last:%B %Y}"
+    return last, "where the claims end"
