@@ -5,8 +5,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: reports test quick lab bench docs
 
 reports: .venv/.reports
-	$(BIN)/cedent run
-
+	$(BIN)/cedent run params/examples/company.yml --out reports/company & company=$$!; \
+	$(BIN)/cedent run; theses=$$?; wait $$company && exit $$theses
 test: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -25,7 +25,7 @@ bench: .venv/.reports
 	$(BIN)/python benchmarks/run.py
 
 docs: .venv/.reports
-	$(BIN)/python scripts/parameter_reference.py > docs/parameters.md
+	$(BIN)/python scripts/parameter_reference.py
 	$(BIN)/python scripts/list_notebooks.py
 
 $(BIN)/python:

@@ -1,5 +1,8 @@
-"""Print docs/parameters.md from the schema: `make docs`."""
+"""Write the reference pages on keys from the schema: `make docs`."""
 
+import re
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from cedent.inputs.schema import STUDIES, CompanyFile, Parameters
@@ -8,12 +11,11 @@ from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.reserving import ReservingKeys
 from cedent.vocabulary import FAMILIES
 
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 INTRO = """\
-# Parameters
-
 Generated from the schema by `make docs`. Paths are relative to the parameter file, and an unknown key is an error.
-A number may be written `1500000`, `1.5e6`, `1_500_000`, `1 500 000` or `0.5%`, and one value will do for a list.
-"""
+A number may be written `1500000`, `1.5e6`, `1_500_000`, `1 500 000` or `0.5%`, and one value will do for a list."""
+COMPANY_PAGE, STUDIES_PAGE = "company-keys.md", "parameters.md"
 _TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false"}
 
 
@@ -60,27 +62,52 @@ def section(title: str, schema: dict[str, Any], shared: dict[str, Any], blocks: 
     return "\n\n".join(filter(None, [title, " ".join(notes).strip(), "\n".join([head, *rows])]))
 
 
-def page() -> str:
+def pages() -> dict[str, str]:
+    """A company's page has all that it needs. The other links to it for what the two share."""
     shared: dict[str, Any] = {
         "Common keys": Parameters,
         "Loss keys": Loss,
         "Reading keys": Reading,
         "Reserving keys": ReservingKeys,
     }
-    schemas = {name: model.model_json_schema() for name, model in (shared | {"company": CompanyFile} | STUDIES).items()}
+    schemas = {name: model.model_json_schema() for name, model in ({"company": CompanyFile} | shared | STUDIES).items()}
     blocks = {name: block for schema in schemas.values() for name, block in schema.get("$defs", {}).items()}
+    of_a_company = [name for own in ("company", *shared) for name in schemas[own].get("$defs", {})]
+
+    def sections(level: str, of: dict[str, Any], names: Iterable[str]) -> list[str]:
+        return [section(f"{level} {name}", of[name], shared, blocks) for name in names]
+
     families = "\n".join(f"| `{name}` | {', '.join(keys)} |" for name, keys in FAMILIES.items())
-    return "\n\n".join(
-        [
-            INTRO.strip(),
-            *(section(f"## {name}", schema, shared, blocks) for name, schema in schemas.items()),
-            "## Families\n\n[The loss engine](methods/engine.md) defines them.\n\n| family | params |\n| --- | --- |\n"
-            + families,
-            "## Blocks",
-            *(section(f"### {name}", block, shared, blocks) for name, block in sorted(blocks.items())),
-        ]
-    )
+    company = [
+        "# A company's keys",
+        f"Every key of a [company file](company.md). {INTRO}",
+        *sections("##", schemas, ["company"]),
+        "## The company's blocks",
+        *sections("###", blocks, first := _named_by(schemas["company"], blocks, shared)),
+        *sections("##", schemas, shared),
+        "## Families\n\n[The loss engine](methods/engine.md) defines them.\n\n| family | params |\n| --- | --- |\n"
+        + families,
+        "## Further blocks",
+        *sections("###", blocks, sorted(set(of_a_company) - set(first))),
+    ]
+    studies = [
+        "# The keys of a file for one report",
+        f"A whole company has [its own]({COMPANY_PAGE}). {INTRO}",
+        *sections("##", schemas, STUDIES),
+        "## Blocks",
+        *sections("###", blocks, sorted(set(blocks) - set(of_a_company))),
+    ]
+    elsewhere = "|".join(name.lower().replace(" ", "-") for name in (*shared, *of_a_company))
+    linked = re.sub(rf"\]\(#({elsewhere})\)", rf"]({COMPANY_PAGE}#\1)", "\n\n".join(studies))
+    return {COMPANY_PAGE: "\n\n".join(company) + "\n", STUDIES_PAGE: linked + "\n"}
+
+
+def _named_by(schema: dict[str, Any], blocks: dict[str, Any], shared: dict[str, Any]) -> list[str]:
+    """The blocks that a schema's own keys take, in their order."""
+    text = section("", schema, shared, blocks)
+    return [name for name in dict.fromkeys(re.findall(r"\[(\w+)\]\(#", text)) if name in blocks]
 
 
 if __name__ == "__main__":
-    print(page())
+    for name, text in pages().items():
+        (DOCS / name).write_text(text, encoding="utf-8")

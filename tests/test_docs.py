@@ -2,7 +2,9 @@
 
 import os
 import re
+import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -62,11 +64,14 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
         "has run off at a",
         "The lowest retention was passed",
         "the advice was 'Expiring' for Motor",
-        "Yes, as far as they were checked",
+        "agree with the accounts",
+        "Now Last year The appetite",
     ):
         assert expected in first_pages
-    assert paper.pages[2].extract_text().startswith("Claims reserves") and "Claims reserves 3" in first_pages
-    assert f"Review page {len(paper.pages)} of" in paper.pages[-1].extract_text() and len(paper.outline) == 9
+    assert not re.search(r"(?<!apital )\bcover\b", first_pages), "on the paper, cover is only the ratio"
+    assert paper.pages[2].extract_text().startswith("Claims reserves") and len(paper.outline) == 11
+    moved = results(here / "reports/2024-comparison/company_solvency")["tables"]
+    assert sum(row["change"] for row in moved["ratio_movement"]) == pytest.approx(moved["headlines"][0]["change"])
     moves = results(here / "reports/2024-comparison/company_reserving")["tables"]["attribution"]
     assert moves[0]["step"] == "New data" and "../index.html" in (
         here / "reports/2024/company_alm/report.html"
@@ -91,7 +96,7 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
 
 
 def test_the_notebook_edits_reach_the_pdf_and_the_workbook(tmp_path):
-    severity, layers, schema, growth = blocks("notebooks.md", "python")
+    severity, layers, wording, schema, growth = blocks("notebooks.md", "python")
     cedent("init", tmp_path)
     notebook = nbformat.read(tmp_path / "notebooks/reinsurance.ipynb", 4)
     for cell in notebook.cells:
@@ -99,7 +104,7 @@ def test_the_notebook_edits_reach_the_pdf_and_the_workbook(tmp_path):
             "inputs.line(p)" in cell.source
         )
     plain = "import matplotlib.pyplot as plt\nplt.plot([1, 2]);"
-    notebook.cells += [nbformat.v4.new_code_cell(source) for source in (layers, growth, plain)]
+    notebook.cells += [nbformat.v4.new_code_cell(source) for source in (layers, wording, growth, plain)]
     nbformat.write(notebook, tmp_path / "notebooks/growth.ipynb")
     params = (
         (tmp_path / "params/reinsurance.yml")
@@ -115,6 +120,7 @@ def test_the_notebook_edits_reach_the_pdf_and_the_workbook(tmp_path):
         "Limited layers above",
         "capital needed under each limit",
         "would be 1,060 million SIT",
+        "Have our broker place",
     ):
         assert expected in pdf
     assert {"layers", "growth"} <= set(CalamineWorkbook.from_path(folder / "results.xlsx").sheet_names)
@@ -150,15 +156,29 @@ def test_the_engine_example():
 
 
 def test_the_parameter_reference_is_current():
-    made = subprocess.run(
-        [sys.executable, ROOT / "scripts/parameter_reference.py"], capture_output=True, check=True, encoding="utf-8"
-    )
-    assert made.stdout == text("parameters.md"), "run `make docs`"
+    for page, made in runpy.run_path(str(ROOT / "scripts/parameter_reference.py"))["pages"]().items():
+        assert made == text(page), "run `make docs`"
+        anchors = {heading.lower().replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.*)", made)}
+        assert set(re.findall(r"\]\(#([^)]+)", made)) <= anchors
+
+
+def test_a_first_review_as_written(tmp_path):
+    for name in ("transactions", "accounts", "holdings"):
+        shutil.copy(ROOT / f"data/synthetic/{name}.csv", tmp_path)
+    drafting, *others = map(shlex.split, "".join(blocks("first-review.md", "sh")).splitlines())
+    cedent(*drafting[1:], cwd=tmp_path)
+    keys = yaml.safe_load((tmp_path / "company.yml").read_text(encoding="utf-8"))
+    for more in blocks("first-review.md", "yaml"):
+        keys |= yaml.safe_load(more)
+    (tmp_path / "company.yml").write_text(yaml.safe_dump(keys), encoding="utf-8")
+    for command in others:
+        cedent(*command[1:], *["--format", "json"] * (command[1] == "run"), cwd=tmp_path)
+    assert "Solvency ratio" in (tmp_path / "reports/index.html").read_text(encoding="utf-8")
 
 
 def test_the_listed_names_are_the_exported_ones():
     listed = re.findall(r"(?m)^\| `(cedent[\w.]*)` \| (.*) \|$", text("api.md"))
-    assert len(listed) == 21
+    assert len(listed) == 24
     for module, names in listed:
         assert set(re.findall(r"\w+", names)) == set(import_module(module).__all__)
         assert all(hasattr(import_module(module), name) for name in re.findall(r"\w+", names))

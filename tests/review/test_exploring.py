@@ -185,16 +185,21 @@ def test_a_rerun_cell_shows_its_warnings_again(small, monkeypatch):
     assert runs[0] == runs[2] and [len(run) for run in runs] == [2, 1, 2]
 
 
-def test_public_functions_are_documented_and_their_examples_run():
-    packages = ["", ".inputs", ".loss", ".charts"]
-    packages += [f".{layer}.{study}" for layer in ("studies", "prose", "charts") for study in STUDIES]
-    modules, tried = set(), 0
+def test_public_functions_are_documented():
+    packages = ["", ".inputs", ".company", ".loss", ".charts"]
+    packages += [f".{layer}.{study}" for layer in ("studies", "prose", "charts") for study in (*STUDIES, "solvency")]
     for package in (import_module(f"cedent{name}") for name in packages):
         for function in filter(isfunction, (getattr(package, name) for name in package.__all__)):
             assert function.__doc__, function
-            modules.add(getattr(function, "__wrapped__", function).__module__)
-    for name in sorted(modules):
-        failed, attempted = doctest.testmod(import_module(name))
-        assert not failed
-        tried += attempted
-    assert tried >= 15 and pickle.loads(pickle.dumps(loss.aggregate)) is loss.aggregate
+    assert pickle.loads(pickle.dumps(loss.aggregate)) is loss.aggregate
+
+
+WITH_EXAMPLES = sorted(path for path in (ROOT / "lib").rglob("*.py") if ">>> " in path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("path", WITH_EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_the_examples_in_docstrings_run(path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    name = ".".join(path.relative_to(ROOT / "lib").with_suffix("").parts).removesuffix(".__init__")
+    failed, tried = doctest.testmod(import_module(name))
+    assert tried and not failed

@@ -22,7 +22,15 @@ def lines(
     labels: tuple[str, str] | None = None,
     log: str = "",
 ) -> Figure:
-    """`y` against `x`, a line for each value of `by`. `log` names the logarithmic axes: "x", "y" or "xy"."""
+    """The column `y` of a `frame` against its column `x`, with a line for each value of the column `by`.
+
+    `kinds` and `labels` are the two axes', and amounts are in the `unit`. `log` names the logarithmic axes: "x", "y"
+    or "xy".
+
+    >>> frame = pd.DataFrame({"year": [2023, 2024], "premium": [900, 1000]})
+    >>> lines(frame, "year", "premium", unit="EUR", kinds=("year", "amount")).axes[0].get_ylabel()
+    'Premium (EUR)'
+    """
     figure, axes = canvas()
     for i, (name, part) in enumerate(frame.groupby(by, sort=False) if by else [("", frame)]):
         marker = "o" if len(part) < 15 else ""
@@ -44,7 +52,11 @@ def write_values(values: Numbers, kind: str, unit: str) -> list[str]:
 def bars(
     names: Sequence[object], values: Numbers, label: str, kind: str = "amount", unit: str = "", colours: Numbers = BLUE
 ) -> Figure:
-    """One bar a name, with its value."""
+    """A bar for each of the `names`, with its value, on an axis with this `label`, `kind` and `unit`.
+
+    >>> bars(["motor", "home"], [0.72, 0.64], "Loss ratio", "percent").axes[0].get_xlabel()
+    'Loss ratio'
+    """
     figure, axes = canvas(height=0.7 + 0.22 * len(names))
     values = np.asarray(values, float)
     axes.barh(range(len(names)), np.nan_to_num(values), 0.65, color=colours)
@@ -60,7 +72,12 @@ def bars(
 def waterfall(
     names: Sequence[str], values: Numbers, end: str, label: str, kind: str = "amount", unit: str = ""
 ) -> Figure:
-    """The first value, then each change on top of it, then where they end."""
+    """The first of the `values`, then each change on top of it, under their `names`. `end` names where they end.
+
+    >>> figure = waterfall(["Opening", "Paid"], [100, -30], "Closing", "Reserve")
+    >>> [text.get_text() for text in figure.axes[0].texts][-1]
+    '70.0'
+    """
     values = np.asarray(values, float)
     totals = np.cumsum(values)
     figure, axes = canvas(height=0.8 + 0.27 * (len(values) + 1))

@@ -44,7 +44,10 @@ class Chart(Figure):
 
 
 def canvas(columns: int = 1, height: float = 2.6, rows: int = 1, **options: Any) -> tuple[Figure, Any]:
-    """A figure of the report's width, and its axes."""
+    """A figure of the report's width and a `height` in inches, and its axes: so many `rows` of so many `columns`.
+
+    >>> figure, (left, right) = canvas(columns=2)
+    """
     figure = Chart(figsize=(WIDTH, height), layout="constrained", gid=OURS, facecolor="white")
     return figure, figure.subplots(rows, columns, **options)
 

@@ -30,6 +30,10 @@ def each(step: Callable[..., Any], *arguments: Any) -> Any:
 
     >>> each(round, ByLine(motor=1.26, home=2.51), 1)["home"], each(round, 1.26, 1)
     (2.5, 1.3)
+
+    >>> from cedent.company import ByLine, each
+    >>> dict(each(round, ByLine(motor=1.26, home=3.14), 1))
+    {'motor': 1.3, 'home': 3.1}
     """
     if (names := names_in(arguments)) is None:
         return step(*arguments)

@@ -223,9 +223,17 @@ class Choice(Shown):
 
 
 def choose_cover(company: Company, gross: Insurer) -> Choice:
-    """Sign what is signed, and choose the rest: the combination of the highest value that meets the appetite.
+    """Sign what the `company` has signed, and choose the rest: that of the highest value within its appetite.
 
-    Value is the change in expected result, plus the cost of capital on the fall in the capital needed.
+    `gross` is its `gross_insurer`. Value is the change in expected result, plus the cost of capital on the fall in the
+    capital needed. The result has the `insurer` under that cover, what is `signed`, and the table `quotes`.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> mutual = inputs.company(p)
+    >>> gross = model.gross_insurer(mutual, model.next_year(mutual, model.loss_ratios(mutual)), model.reserves(mutual))
+    >>> model.choose_cover(mutual.with_cover({"Storm": "Full"}), gross).signed["Storm"]
+    'Full'
     """
     if company.totals:
         insurer, notices = with_own_cover(company, gross)

@@ -38,6 +38,12 @@ def catastrophe_losses(insurer: Insurer) -> pd.DataFrame:
     """The year's largest event by return period, for each catastrophe that is given gross.
 
     `net` includes reinstatement premiums. The cover runs out at the gross loss `cover_ends`, once in `runs_out` years.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> table = model.catastrophe_losses(inputs.insurer(p))
+    >>> round(table.set_index("return_period").gross[200])
+    3000000
     """
     rows = []
     for place, each in enumerate(insurer.lines):

@@ -38,7 +38,14 @@ def of_each_line(company: Company, part: str = "") -> Any:
 
 
 def reserves(company: Company) -> list[Reserve]:
-    """Each reserve's cash flows and its loss over one year, net of the cover that was bought."""
+    """Each reserve of a `company`: its payments, and its loss over one year, net of the cover that was bought.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> mutual = inputs.company(p)
+    >>> [own.name for own in model.reserves(mutual)]
+    ['motor reserve', 'property reserve']
+    """
     found = []
     for name, segment in company.segments.items():
         estimate = segment.estimate()
@@ -70,7 +77,14 @@ def _loss_ratios(line: Business) -> LossRatios:
 
 
 def loss_ratios(company: Company) -> dict[str, LossRatios]:
-    """The past loss ratios of each line whose next year follows them."""
+    """The past loss ratios of each line of a `company` whose next year follows them. Their `mean` is next year's.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> mutual = inputs.company(p)
+    >>> round(float(model.loss_ratios(mutual)["motor"].mean), 1)
+    0.6
+    """
     return {name: _loss_ratios(line) for name, line in company.lines.items() if line.follows_loss_ratios}
 
 
@@ -96,7 +110,18 @@ def _with_extra_inflation(company: Company, line: Business, claims: Line) -> Lin
 
 
 def next_year(company: Company, ratios: Mapping[str, LossRatios]) -> list[Line]:
-    """Each line's gross claims: its large ones, and as much in bulk as makes up its loss ratio on its premium."""
+    """Each line's gross claims: its large ones, and as much in bulk as makes up its loss ratio on its premium.
+
+    `ratios` are the `company`'s `loss_ratios`.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> mutual = inputs.company(p)
+    >>> ratios = model.loss_ratios(mutual)
+    >>> motor = model.next_year(mutual, ratios)[0]
+    >>> round(motor.mean / ratios["motor"].mean)  # its premium
+    1900000
+    """
     found = []
     for name, line in company.lines.items():
         if claims := line.claims:
@@ -142,7 +167,14 @@ def reserve_risk(company: Company, total: TotalReserve) -> pd.DataFrame:
 
 
 def capital_held(company: Company) -> pd.DataFrame:
-    """From the capital in the accounts, by the margin of each booked reserve over its best estimate, to the `total`."""
+    """From a `company`'s capital in the accounts, by the margin in each booked reserve, to the `total`.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> mutual = inputs.company(p)
+    >>> model.capital_held(mutual).step.tolist()
+    ['capital', 'reserve_margin', 'reserve_margin', 'total']
+    """
     assert company.capital is not None
     estimates = {name: segment.estimate() for name, segment in company.segments.items()}
     margins = _margins(company, estimates) if company.is_whole else {}
@@ -167,7 +199,17 @@ def _gross_years(company: Company, lines: Sequence[Line]) -> GrossYears:
 def gross_insurer(
     company: Company, lines: Sequence[Line], owed: Sequence[Reserve], ratios: Mapping[str, LossRatios] | None = None
 ) -> Insurer:
-    """The company's next year before any new cover, from its lines' claims and the reserves that it `owed`."""
+    """The `company`'s next year before any new cover.
+
+    `lines` are its `next_year`, `owed` its `reserves`, and `ratios` its `loss_ratios`, which only the report shows.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> mutual = inputs.company(p)
+    >>> gross = model.gross_insurer(mutual, model.next_year(mutual, model.loss_ratios(mutual)), model.reserves(mutual))
+    >>> gross.premium
+    4100000.0
+    """
     kept = [RetainedLine.capping(line) for line in lines]
     kept += [RetainedLine.capping(event, is_event=True) for event in company.catastrophes]
     insurer = Insurer(

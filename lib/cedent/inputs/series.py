@@ -139,7 +139,13 @@ def published(p: Parameters) -> pd.DataFrame | None:
 
 
 def table(p: Parameters, file: DataFile | str, numbers: Sequence[str], texts: Sequence[str] = ()) -> pd.DataFrame:
-    """Columns of any other file that the parameters name, read and recorded like the rest."""
+    """The columns `numbers` and `texts` of a `file` that the parameters `p` name, read and recorded like the rest.
+
+    >>> from cedent import inputs
+    >>> p = inputs.load("params/reserving.yml")
+    >>> list(inputs.table(p, "../data/synthetic/accounts.csv", numbers=["earned"], texts=["line"]))
+    ['line', 'earned']
+    """
     spec = DataFile(file=file) if isinstance(file, str) else file
     if not numbers:
         raise InputError("Name at least one column of numbers.")

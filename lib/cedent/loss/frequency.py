@@ -93,12 +93,20 @@ class Frequency:
 
 
 def Poisson(mean: float) -> Frequency:
-    """Counts with a variance equal to their mean."""
+    """Counts with a variance equal to their `mean`.
+
+    >>> Poisson(4).variance
+    4.0
+    """
     return Frequency(mean)
 
 
 def NegativeBinomial(mean: float, size: float) -> Frequency:
-    """Counts with variance mean + mean²/size."""
+    """Counts with the variance `mean` + mean² / `size`.
+
+    >>> NegativeBinomial(4, size=2).variance
+    12.0
+    """
     if not size > 0:
         raise InputError("A negative binomial's size must be above 0.")
     return Frequency(mean, 1 / size)

@@ -9,6 +9,7 @@ from typing import Any
 
 Block = dict[str, Any]
 MIME = "application/vnd.cedent+json"
+REWORDED = ("finding", "answer")  # the kinds of block that `reword` reaches
 FORMATS_VARIABLE = "CEDENT_FORMATS"  # tells a kernel what will be written, so that it draws no chart in vain
 
 # Without colours of its own, so that it suits a light and a dark theme.
@@ -105,6 +106,8 @@ def to_html(block: Block) -> str:
             return f"<p>{escape(block['text'])}</p>"
         case "finding":
             return f"<p class=finding><b>{escape(block['lead'])}</b> {escape(block['text'])}</p>"
+        case "reword":
+            return f"<p class=finding><s>{escape(block['old'])}</s> {escape(block['new'])}</p>"
         case "warning":
             return f"<p class=warning><b>Warning.</b> {escape(block['text'])}</p>"
         case "decision":

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from cedent.report import page_one, terms
-from cedent.report.blocks import Block
+from cedent.report.blocks import REWORDED, Block
 from cedent.report.markup import tree
 
 _OPENING = ["Findings", "The company", "Inputs", "Analysis"]
@@ -140,9 +140,19 @@ def _stored_tables(blocks: list[Block]) -> dict[str, Block]:
     return tables
 
 
+def _reworded(blocks: Iterable[Block]) -> list[Block]:
+    found: list[Block] = []
+    for block in blocks:
+        for i, own in enumerate(found if block["kind"] == "reword" else []):
+            if own["kind"] in REWORDED:
+                found[i] = own | {key: own[key].replace(block["old"], block["new"]) for key in ("lead", "text")}
+        found.append(block)
+    return found
+
+
 def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     """Findings, key figures, lead charts and the gravest warnings go first, wherever they were made."""
-    blocks = list(blocks)
+    blocks = _reworded(blocks)
     untitled = {"study": "", "title": "Report", "unit": "", "params": {}}
     meta = next((block for block in reversed(blocks) if block["kind"] == "meta"), untitled)
     document = Document(meta, tables=_stored_tables(blocks), date=date)

@@ -67,7 +67,7 @@ def _when_hidden(block: Block) -> Block | None:
     """A hidden cell still stores its figures and raises its warnings."""
     if block["kind"] == "table" and "name" in block:
         return block | {"view": None}
-    return block if block["kind"] in ("meta", "headline", "warning", "shortfall") else None
+    return block if block["kind"] in ("meta", "headline", "warning", "shortfall", "reword") else None
 
 
 def _cell_blocks(cell: Any, pictures: Pictures) -> Iterator[Block]:

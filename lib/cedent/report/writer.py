@@ -18,13 +18,23 @@ from cedent.inputs.schema import Parameters
 from cedent.inputs.source import Source
 from cedent.notices import Notice, Reader
 from cedent.report import data_files, published, views
-from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, Block, for_jupyter
+from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, REWORDED, Block, for_jupyter
 
 MOST_LINES = 10  # that are shown in full; the others' tables are only stored
 
 
 class Report:
-    """A report in the making. Text given to it is plain text, never markup."""
+    """A report in the making, on the parameters `p`. Its `title` stands unless they have one. All text is plain text.
+
+    >>> from cedent import inputs
+    >>> report = Report(inputs.Parameters(study="mine", unit="EUR"), "My study")
+    >>> report.finding(f"Growth costs {report.amount(1_234_567)}.", "That is before tax.")
+    >>> report.reword("Growth costs", "Next year's growth takes")
+    >>> report.table("growth", [{"year": 2025, "growth": 0.1}], "The plan.", formats={"growth": "percent"})
+    >>> report.warning("The plan is a draft.", at_stake=50_000)
+    >>> [block["kind"] for block in report.blocks]
+    ['meta', 'finding', 'reword', 'table', 'warning']
+    """
 
     def __init__(self, p: Parameters, title: str = "") -> None:
         self.unit = p.unit
@@ -118,8 +128,19 @@ class Report:
         self._add(kind="finding", lead=lead, text=" ".join(filter(None, sentences)), topic=topic)
 
     def answer(self, topic: str, lead: str, *sentences: str) -> None:
-        """For the review's index only. `topic` is one of its questions, such as reserve, capital, decide or doubt."""
+        """For the board's paper only: a `lead` in bold and its `sentences`, under a `topic` such as decide."""
         self._add(kind="answer", lead=lead, text=" ".join(filter(None, sentences)), topic=topic)
+
+    def reword(self, old: str, new: str) -> None:
+        """Put `new` for the words `old` in the findings so far, on page 1 and in the board's paper.
+
+        Leave the figures out of `old`, so that it still holds next year. If it is not found, that is a warning.
+        """
+        said = (block for block in self.blocks if block["kind"] in REWORDED)
+        if old and any(old in block["lead"] or old in block["text"] for block in said):
+            self._add(kind="reword", old=old, new=new)
+        else:
+            self.warning(f"No finding has the words '{old}', so nothing was reworded.", reader="actuary")
 
     def key_figures(self, figures: Mapping[str, str]) -> None:
         """Three or four figures to stand large on page 1, as text under their labels."""

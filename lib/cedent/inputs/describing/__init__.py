@@ -39,7 +39,14 @@ def options(p: Any) -> Any:
 
 
 def insurer(p: Any) -> Insurer:
-    """The company's next year under its cover: the steps of `cedent.company`, one after another."""
+    """The next year of the company that the parameters `p` describe, under its cover.
+
+    It takes the steps of `cedent.company`, one after another.
+
+    >>> from cedent import inputs
+    >>> [own.renewal for own in inputs.insurer(inputs.load("params/examples/company.yml")).placements][0]
+    'Motor'
+    """
     own = company(p)
     ratios = model.loss_ratios(own)
     choice = model.choose_cover(
@@ -61,7 +68,14 @@ def lines(p: Any) -> list:
 
 
 def line(p: Any) -> Any:
-    """The line of business that the top-level loss block describes; of a company, its one for retention maxima."""
+    """The line that the loss keys of the parameters `p` describe; of a company, its one for retention maxima.
+
+    >>> from cedent import inputs
+    >>> size = {"family": "exponential", "params": {"scale": 50}}
+    >>> keys = {"study": "reinsurance", "frequency": {"mean": 10}, "severity": size, "premium": 600, "risk_capital": 300}
+    >>> round(inputs.line(inputs.load(keys | {"reinsurer_loading": 0.3})).mean)
+    500
+    """
     if isinstance(p, CompanyFile):
         return views.with_sums_insured(p, company(p))
     return company(p).lines[""].claims if isinstance(p, Reinsurance) else lines_of_business.line(p)

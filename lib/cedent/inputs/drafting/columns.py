@@ -8,7 +8,7 @@ import numpy as np
 
 from cedent.reading import dates
 from cedent.reading.cells import Table
-from cedent.reading.numbers import is_blank, number
+from cedent.reading.numbers import number
 from cedent.reading.periods import labelled_periods
 
 Test = Callable[[list[Any]], bool]
@@ -123,11 +123,11 @@ KINDS: Mapping[str, tuple[dict[str, Role], dict[str, Role]]] = {
 
 def in_words(header: object) -> str:
     """ClaimNo. and claim_no are both "claim no"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header)))).casefold()
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(header)))).casefold()
 
 
 def _sample(table: Table, place: int) -> list[Any]:
-    return [cell for cell in table.columns[place].distinct[:_SAMPLE] if not is_blank(cell)]
+    return [cell for cell in table.columns[place].distinct[:_SAMPLE] if str(cell).strip()]
 
 
 def _column_for(table: Table, role: Role, free: list[int]) -> int | None:

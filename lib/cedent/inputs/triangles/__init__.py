@@ -28,7 +28,14 @@ _TOTALS = "running totals by claim"
 
 
 def triangle(p: Reserving) -> Triangle:
-    """The cumulative paid triangle, with any incurred claims and premiums, and the actuary's choices."""
+    """The cumulative paid triangle of the parameters `p`, with any incurred claims, premiums and judgement.
+
+    >>> import pandas as pd
+    >>> from cedent import inputs
+    >>> paid = pd.DataFrame({1: [100, 110, 120], 2: [150, 165, None], 3: [150, None, None]}, [2022, 2023, 2024])
+    >>> inputs.triangle(inputs.load({"study": "reserving", "triangle": {"file": paid}})).factors.tolist()
+    [1.5, 1.0]
+    """
     if p.by:
         raise p.source.error(
             "by", "needs today's reserving notebook or, in Python, `inputs.segments`. Run `cedent init --update`."

@@ -134,6 +134,9 @@ class StopLoss(Treaty):
     """The reinsurer pays the year's claims above `priority`, up to `limit`. It splits totals, not single claims.
 
     Those of the two that are `in_ratios` are shares of the `subject_premium`.
+
+    >>> StopLoss(priority=1000, limit=500).net([800, 1200, 2000]).tolist()
+    [800.0, 1000.0, 1500.0]
     """
 
     priority: float

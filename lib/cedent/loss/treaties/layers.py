@@ -22,6 +22,9 @@ class Layer(Treaty):
 
     Without `reinstatements` they are unlimited and free. `net` and `ceded` split a claim before the annual terms.
     An `index_clause` multiplies all the amounts by the `indexation`.
+
+    >>> Layer(100, limit=200, placed=0.5).ceded([50, 150, 900]).tolist()
+    [0.0, 25.0, 100.0]
     """
 
     retention: float

@@ -55,7 +55,11 @@ class Proportional(Treaty):
 
 @dataclass(frozen=True)
 class QuotaShare(Proportional):
-    """The cedent keeps the share `retained` of every claim."""
+    """The cedent keeps the share `retained` of every claim, and what is not `placed` of the rest.
+
+    >>> QuotaShare(retained=0.75).ceded([100, 400]).tolist()
+    [25.0, 100.0]
+    """
 
     retained: float
     placed: float = 1.0

@@ -138,10 +138,15 @@ def sweep(
     renewal: str = "",
     **terms: Any,
 ) -> Alternatives:
-    """One layer at each retention, priced by `reinsurer_loading`: for a reinsurance file, or a company's `renewal`.
+    """One layer of this `limit` at each of the `retentions`, priced by `reinsurer_loading`.
 
+    `params` is a reinsurance file, or a company file with the name of a `renewal`, and `changes` are as for `run`.
     `terms` are a treaty's other keys, such as `reinstatements`. Returns a frame with a row a retention, and the
     columns of the table `programmes`, or of `company_quotes`.
+
+    >>> layers = sweep("params/examples/company.yml", [3e5, 6e5], limit=2e6, renewal="Property")
+    >>> bool(layers.expected_recovery.is_monotonic_decreasing)
+    True
     """
     at = [float(retention) for retention in retentions]
     layer = {"type": "xl", **terms} | ({"limit": limit} if limit < inf else {})

@@ -142,5 +142,11 @@ def position(balance: Balance) -> Position:
     """Work the standard formula on a `balance`, which `cedent.company.balance` gives.
 
     The result has `own_funds`, `scr`, `mcr` and `ratio`, and the tables `provisions`, `bridge`, `volumes` and `items`.
+
+    >>> from cedent import company as model, inputs
+    >>> p = inputs.load("params/examples/company.yml")
+    >>> found = position(model.balance(inputs.company(p), inputs.insurer(p)))
+    >>> found.mcr
+    4000000.0
     """
     return Position(balance)
