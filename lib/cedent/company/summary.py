@@ -43,4 +43,4 @@ def line_summary(company: Company, total: TotalReserve) -> pd.DataFrame:
     if company.booked is not None:
         ceded = total.total("best") - total.total("net_best")
         table.loc["total", "booked"] = company.booked + ceded * company.booked_is_net
-    return table.drop(index="", errors="ignore").rename_axis("line").reset_index()
+    return table.rename_axis("line").reset_index()

@@ -28,15 +28,15 @@ lines:
     premium: 1 900 000
     booked: 1 400 000
     class: motor_liability
-    vehicles: 5 800
-    unearned_premium: 380 000
+    vehicles: 6 000
+    unearned_premium: 400 000
     average: {latest: 5, reason: Recent years show best how claims are settled today}
   property:
     premium: 2 200 000
     booked: 700 000
     class: fire
     largest_exposure: 4 000 000
-    unearned_premium: 430 000
+    unearned_premium: 450 000
 bought:
   - {covers: [motor], years: [2015, 2023], programme: [{type: xl, retention: 100 000, rate: 2%, reinsurer: Alpha Re, rating: AA-}]}
   - {covers: [property], years: [2015, 2023], programme: [{type: xl, retention: 250 000, limit: 4 750 000, rate: 6%, rating: A+}]}
@@ -66,7 +66,7 @@ renewals:
     quotes:
       - name: Full
         treaties:
-          - {type: cat_xl, retention: 400 000, limit: 3 600 000, reinstatements: 1, rate_on_line: 3.2%, rating: AA}
+          - {type: cat_xl, retention: 400 000, limit: 3 600 000, reinstatements: 1, rate_on_line: 3.5%, rating: AA}
       - name: Part placed
         treaties:
           - {type: cat_xl, retention: 750 000, limit: 3 250 000, reinstatements: 1, rate_on_line: 2.2%, placed: 80%, rating: AA}
@@ -92,8 +92,8 @@ solvency:
   claims_expenses: 4%
   symmetric_adjustment: 1.5%
   tax_rate: 20%
-  receivables: 140 000
-  natural: {Storm: 3 100 000}
+  receivables: 150 000
+  natural: {Storm: 3 200 000}
 alm:
   solvency_floor: 40%
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -68,7 +68,7 @@ def lines(p: Any) -> list:
 
 
 def line(p: Any) -> Any:
-    """The line that the loss keys of the parameters `p` describe; of a company, its one for retention maxima.
+    """The line that the loss keys of `p` describe; of a company, its one for retention maxima.
 
     >>> from cedent import inputs
     >>> size = {"family": "exponential", "params": {"scale": 50}}

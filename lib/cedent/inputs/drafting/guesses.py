@@ -16,6 +16,7 @@ from cedent.reading.columns import Columns
 from cedent.vocabulary import name_key, word_key
 
 _MOST_LABELS = 30
+_WHOLE_MONTH = 20  # days
 # A transaction's type by its words, the most telling first: a "reserve for recoveries" is neither paid nor recovered.
 _TYPES = {
     "ignored": r"recover\w* (reserve|estimate)|reinsur\w*|ri",
@@ -44,10 +45,12 @@ class File:
         )
 
     def last_day(self, key: str) -> date:
-        """The end of the latest period in a column. Where a date can be read two ways, the day is taken first."""
+        """The end of a column's latest whole period. Where a date can be read two ways, the day is taken first."""
         table = replace(self.table, request=replace(self.table.request, date_order=self.keys.get("date_order")))
         periods = Columns(table).periods(self.keys[key])
-        month = int((periods.start + periods.months)[periods.known].max())
+        month = int((periods.start + np.maximum(periods.months, 1))[periods.known].max())
+        if periods.days is not None and periods.days[periods.known].max().item().day < _WHOLE_MONTH:
+            month -= 1
         return date(month // 12, month % 12 + 1, 1) - timedelta(1)
 
 
@@ -114,5 +117,5 @@ def valuation(claims: File) -> tuple[date, str]:
     """The latest year's end in the claims, or else the latest month's, and why."""
     last = claims.last_day("date" if claims.kind == "ledger" else "origin")
     if claims.kind == "ledger" and last.month < 3:
-        return date(last.year - 1, 12, 31), f"the last year's end; the ledger runs into {last:%B %Y}"
+        return date(last.year - 1, 12, 31), "the last year's end, though the ledger runs on"
     return last, "where the claims end"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cedent.inputs.schema.company import OF_NEXT_YEAR
+from cedent.inputs.schema.solvency import ExposureKeys
 from cedent.vocabulary import REPORTS
 
 # Beside `file`, these say how to read it, so they change with the data.
@@ -112,6 +113,7 @@ def of_a_company(change: Change, study: str) -> Change:
     key = change.path[2] if change.path[0] == "lines" and len(change.path) > 2 else change.path[0]
     moves_the_choice = key in ("reinsurance", "solvency") and study in ("reinsurance", "alm", "solvency")
     is_others = key in REPORTS and key not in (study, "reserving") and not moves_the_choice
-    if is_others or (study == "reserving" and key in OF_NEXT_YEAR):
+    is_of_capital = key in ("capital", "booked", "appetite", "assets", *ExposureKeys.model_fields)
+    if is_others or (study == "reserving" and key in OF_NEXT_YEAR) or (study == "xl_aggregate" and is_of_capital):
         return replace(change, kind="presentation")
     return replace(change, kind="assumption") if key.startswith("booked") and study != "reserving" else change

@@ -163,7 +163,8 @@ def run(params: Given, changes: Changes = None) -> Results:
 
 def with_headlines(studies: Collection[str]) -> list[str]:
     """The reports that give a company's headlines. That on capital has those of reinsurance too."""
-    return [study for study in ("reserving", "alm" if "alm" in studies else "reinsurance") if study in studies]
+    wanted = "reserving", "alm" if "alm" in studies else "reinsurance", "solvency"
+    return [study for study in wanted if study in studies]
 
 
 def _one(raw: parameters.Unchecked) -> Results:
