@@ -72,8 +72,8 @@ def line(p: Any) -> Any:
 
     >>> from cedent import inputs
     >>> size = {"family": "exponential", "params": {"scale": 50}}
-    >>> keys = {"study": "reinsurance", "frequency": {"mean": 10}, "severity": size, "premium": 600, "risk_capital": 300}
-    >>> round(inputs.line(inputs.load(keys | {"reinsurer_loading": 0.3})).mean)
+    >>> keys = {"study": "reinsurance", "frequency": {"mean": 10}, "severity": size, "premium": 600}
+    >>> round(inputs.line(inputs.load(keys, {"risk_capital": 300, "reinsurer_loading": 0.3})).mean)
     500
     """
     if isinstance(p, CompanyFile):
