@@ -46,7 +46,10 @@ def lines(
 def write_values(values: Numbers, kind: str, unit: str) -> list[str]:
     """Labels in the same scale as an axis that holds these values."""
     divisor = figures.scale_for(np.nanmax(np.abs(values), initial=0) / 2, unit)[0] if kind == "amount" else 1
-    return [figures.percent(value, 3) if kind == "percent" else figures.number(value / divisor) for value in values]
+    return [
+        figures.percent(value, 3 + (value >= 1)) if kind == "percent" else figures.number(value / divisor)
+        for value in values
+    ]
 
 
 def bars(

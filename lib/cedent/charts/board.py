@@ -50,12 +50,13 @@ def capital(held: Mapping[str, Mapping[str, float]], unit: str) -> Figure:
 
 
 def quotes(table: pd.DataFrame, need: str, unit: str) -> Figure:
-    """From a table of name, expected_result, need and chosen. The one that is chosen comes first."""
+    """From a table of name, expected_result, need, chosen and acceptable. The chosen one comes first."""
     figure, axes = canvas()
     for i, row in enumerate(
         table.sort_values("chosen", ascending=False, kind="stable").head(_MOST_QUOTES).itertuples()
     ):
         style = {"color": COLOURS[i], "marker": "osD^vP"[i], "ms": 9 if row.chosen else 5.5}
+        style |= {} if row.acceptable else {"mfc": "white"}
         axes.plot(row.need, row.expected_result, ls="", label=short(row.name, 28), **style)
     axes.margins(0.15, 0.2)
     label_axis(axes.xaxis, need, "amount", unit)

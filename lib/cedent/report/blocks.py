@@ -88,7 +88,8 @@ def _table(block: Block) -> str:
             written.append(f"<{tag}{' class=n' if numeric else look}>{escape(cell)}</{tag}>")
         return f"<tr>{''.join(written)}</tr>"
 
-    look = " class=total" if view["total"] else ""
+    looks = ["total"] * view["total"] + ["brief"] * ("large" in block)
+    look = f' class="{" ".join(looks)}"' if looks else ""
     body = "\n".join(row(cells, "td") for cells in view["rows"])
     return (
         f"<figure><figcaption>{_caption(block, 'Table', view['note'])}</figcaption><div class=scroll tabindex=0>"

@@ -30,11 +30,11 @@ _REASONS = {
     "catastrophe": (
         "The formula has fixed man-made scenarios. Ours has only the catastrophes given, and counts large claims "
         "under premium risk.",
-        "Ours takes the company's own model of catastrophes. The formula's natural perils are lower, or left out.",
+        "Ours takes the company's own model of catastrophes. The formula's natural perils are lower, or not all in it.",
     ),
     "market": (
         "The formula adds a charge for large single holdings, and takes its shocks as happening largely together.",
-        "Ours gives shares and rates heavier tails than the formula's fixed shocks, or those shocks are left out.",
+        "Ours gives shares and rates heavier tails than the formula's fixed shocks.",
     ),
     "default": ("Our model has no default of banks, reinsurers or debtors.", ""),
     "operational": ("Our model has no operational risk, and no lapses.", ""),
@@ -79,19 +79,26 @@ def capital_requirements(report: Report, found: Position, templates: Mapping[str
         report.data(name, own)
 
 
+def _is_left_out(table: pd.DataFrame) -> pd.Series:
+    return table.risk.isin(["market", "catastrophe"]) & (table.standard_formula == 0)
+
+
 def large_gaps(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of `both_models` that differ most, the largest first, each with its `gap` and `reason`."""
     own = table.assign(gap=table.standard_formula - table.own_model)
     large = own[own.risk.isin(_REASONS) & (own.gap.abs() > _LARGE_GAP * own.standard_formula.iloc[-1])]
     reasons = [_REASONS[row.risk][int(row.gap < 0)] for row in large.itertuples()]
-    return large.assign(reason=reasons).sort_values("gap", key=abs, ascending=False)
+    large = large.assign(reason=reasons)
+    large.loc[_is_left_out(large), "reason"] = "It is left out of the SCR."
+    return large.sort_values("gap", key=abs, ascending=False)
 
 
 def both_models(report: Report, table: pd.DataFrame, sigmas: pd.DataFrame) -> None:
     """The tables `both_models` and `reserve_sigmas`."""
     gaps = large_gaps(table)
     caption = "Each risk's loss in 1 year in 200, above its mean."
-    report.table("both_models", table.join(gaps.reason), caption, table, {"risk": "code"})
+    shown = table.assign(standard_formula=table.standard_formula.mask(_is_left_out(table)))
+    report.table("both_models", table.join(gaps.reason), caption, shown, {"risk": "code"})
     for row in gaps.itertuples():
         report.text(f"{word(row.risk)}: {row.reason}")
     caption = "One-year reserve risk, as a share of the net reserve. The company's own needs the supervisor's approval."
@@ -110,7 +117,8 @@ def later_rules(report: Report, found: Position, later: Position | None) -> None
         return
 
     def figures(own: Position) -> dict[str, float]:
-        charges = {item: own.charges.values[item] for item in ("premium_reserve", "interest", "market", "scr")}
+        items = [item for item in ("premium_reserve", "interest", "market", "scr") if found.charges.values[item]]
+        charges = {item: own.charges.values[item] for item in items}
         return {"risk_margin": own.risk_margin, "own_funds": own.own_funds, **charges, "mcr": own.mcr}
 
     table = pd.DataFrame({"today": figures(found), "then": figures(later)}).rename_axis("item").reset_index()

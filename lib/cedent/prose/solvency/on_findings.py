@@ -59,6 +59,11 @@ def _against_our_model(report: Report, found: Position, models: pd.DataFrame) ->
         for row in gaps.itertuples()
     ]
     report.finding(lead, *why)
+    if found.charges.sources["market"] == "left_out":
+        market = models.set_index("risk").own_model["market"]
+        size = f" Our own model puts it at {report.amount(market)}." * bool(market > 1e-6 * found.scr)
+        fact = f"The SCR has no market risk, so the solvency ratio may be far too high.{size}"
+        report.warning(fact, at_stake=max(market, found.scr), mend="Give the custodian's list as assets.list.")
     if len(gaps):
         names = listing(word(risk, False) for risk in gaps.risk)
         report.answer("solvency", "", f"The SCR and our own model differ most in the risks of {names}.")

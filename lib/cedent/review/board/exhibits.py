@@ -64,10 +64,9 @@ def _quotes(results: Results | None) -> Iterator[Exhibit]:
     else:
         return
     if len(table := table.dropna(subset=["need", "expected_result"])) > 1:
-        yield (
-            chart.quotes(table, need, _unit(results)),
-            "The quotes: higher earns more, and further left needs less capital.",
-        )
+        point = "The quotes: higher earns more, and further left is safer."
+        point += " Hollow marks are not safe enough." * (not table.acceptable.all())
+        yield chart.quotes(table, need, _unit(results)), point
 
 
 def _capital(ours: Results | None, formula: Results | None) -> Iterator[Exhibit]:
@@ -78,7 +77,7 @@ def _capital(ours: Results | None, formula: Results | None) -> Iterator[Exhibit]
     if formula and value_of(formula, "scr") > 0:
         funds, scr, mcr = (value_of(formula, name) for name in ("own_funds", "scr", "mcr"))
         groups["formula"] = {"Own funds": funds, "SCR": scr, "MCR": mcr}
-        multiples.append(f"{figures.times(funds / max(scr, mcr))} what the law requires")
+        multiples.append(f"{figures.times(funds / max(scr, mcr))} what we estimate that the law requires")
     if groups and (results := ours or formula):
         yield chart.capital(groups, _unit(results)), f"We hold {figures.listing(multiples)}."
 

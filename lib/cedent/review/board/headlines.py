@@ -43,7 +43,7 @@ def written(value: float, kind: str, unit: str, move: bool = False) -> str:
         return figures.MISSING
     sign = "+" if move and value > 0 else ""
     if kind == "percent":
-        return sign + (f"{figures.number(100 * value)} points" if move else figures.percent(value, 3))
+        return sign + (f"{figures.number(100 * value)} points" if move else figures.percent(value, 3 + (value >= 1)))
     divisor, name = figures.scale_for(value, unit) if kind == "amount" and value else (1, "")
     return f"{sign}{figures.number(value / divisor, 3 if move else 4)} {name}".strip()
 

@@ -70,7 +70,15 @@ def key_figures(reports: Sequence[Results], movements: Sequence[Results]) -> Ite
             unit, appetite = results["params"].get("unit", ""), _appetite(results)
             for name, value in of_a_report(results).items():
                 now, then = (_written(name, own, unit) for own in (value, before.get(name)))
-                rows[name] = [_LABELS[name], now, then, appetite.get(name, "")]
+                is_partial = name == "scr_ratio" and any(
+                    own["source"] == "left_out" for own in results["tables"]["scr"]
+                )
+                rows[name] = [
+                    _LABELS[name] + ", with some risks left out" * is_partial,
+                    now,
+                    then,
+                    appetite.get(name, ""),
+                ]
     if not rows:
         return
     table = pd.DataFrame(rows.values(), columns=["", "Now", "Last year", "The appetite"])
