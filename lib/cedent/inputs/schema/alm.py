@@ -245,6 +245,7 @@ class Alm(AlmOptions, Parameters, Forecast):
     def idle(self) -> dict[str, Any]:
         covered = [bool(line.retention or line.programme or line.reinsurance) for line in self.lines]
         own = [line for line in self.lines if line.claims and not line.severity.params]
+        own += [line for line in self.lines if any(each.index_clause for each in line.programme or [])]
         bare = [line for line, is_covered in zip(self.lines, covered, strict=True) if not is_covered]
         has_rates = self.assets.durations or (self.run_off and self.run_off.reserving)
         return {

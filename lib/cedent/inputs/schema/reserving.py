@@ -453,7 +453,7 @@ class Reserving(ReservingKeys, Parameters):
             any(each.index_clause or any(own.index_clause for own in each.programme) for each in self.treaties)
             and not self.index
         ):
-            raise ValueError("`index_clause` needs an `index`.")
+            raise ValueError("`index_clause` needs an `index` of past prices, by which to value each payment.")
         if self.net_paid and self.treaties:
             raise ValueError("`net_paid` is net already, so no treaties can come off it. Give one or the other.")
         if self.net_incurred and not (self.net_paid and self.has_incurred):

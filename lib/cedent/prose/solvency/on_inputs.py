@@ -16,7 +16,7 @@ from cedent.studies.solvency.position import Position
 
 _PERILS = {
     "natural": "natural catastrophes", "accepted_reinsurance": "catastrophes on accepted reinsurance",
-    OF_HEALTH: "health catastrophes and lapses",
+    OF_HEALTH: "health catastrophes",
 }  # fmt: skip
 
 

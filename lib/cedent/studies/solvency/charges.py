@@ -125,8 +125,7 @@ class Charges:
     def _of_underwriting(self) -> None:
         rules = self.balance.rules
         both = self.put("premium_reserve", underwriting.premium_reserve(self.volumes, rules))
-        has_non_life = any(kind not in rules["premium_reserve"]["health"] for kind in self.volumes)
-        lapse = self.put("lapse", None if has_non_life else 0.0)
+        lapse = self.put("lapse", None)
         self.put("non_life", underwriting.non_life(both, self.put("catastrophe", self.catastrophe()), lapse, rules))
         of_health = underwriting.premium_reserve(self.volumes, rules, of_health=True)
         self.put("health", underwriting.health(of_health, self.balance.options.given.get(OF_HEALTH, 0), rules))
