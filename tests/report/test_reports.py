@@ -6,7 +6,7 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
-from cedent import figures
+from cedent import charts, figures
 from conftest import ROOT, cedent, results
 
 FILES = sorted([*(ROOT / "params").glob("*.yml"), *(ROOT / "params/examples").glob("*.yml")])
@@ -36,6 +36,13 @@ def test_a_report_is_short_clean_and_explains_its_published_figures(shipped, nam
     assert all(row["explained"] for row in stored["tables"].get("published", []))
     assert ("published" in stored["tables"]) == (ROOT / "params" / f"{name}.yml").exists()
     assert '"stream"' not in (shipped / name / "report.ipynb").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("top", [1.9e6, 1.97e6, 2.1e6])
+def test_a_bars_label_is_in_the_scale_of_its_axis(top):
+    for figure in (charts.bars("a", [top], "Size", unit="EUR"), charts.waterfall("a", [top], "b", "Size", unit="EUR")):
+        axes = figure.axes[0]
+        assert float(axes.texts[0].get_text().replace(",", "")) * (1e6 if "million" in axes.get_xlabel() else 1) == top
 
 
 def test_optional_sections_come_with_their_data(shipped):

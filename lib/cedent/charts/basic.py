@@ -1,6 +1,7 @@
 """Charts that any study can use. `kind` is amount, percent, year or number."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,9 +44,9 @@ def lines(
     return figure
 
 
-def write_values(values: Numbers, kind: str, unit: str) -> list[str]:
-    """Labels in the same scale as an axis that holds these values."""
-    divisor = figures.scale_for(np.nanmax(np.abs(values), initial=0) / 2, unit)[0] if kind == "amount" else 1
+def write_values(values: Numbers, kind: str, unit: str, axes: Any) -> list[str]:
+    """Labels in the scale of the x axis, whose limits must be settled."""
+    divisor = figures.scale_for(max(map(abs, axes.get_xlim())) / 2, unit)[0] if kind == "amount" else 1
     return [
         figures.percent(value, 3 + (value >= 1)) if kind == "percent" else figures.number(value / divisor)
         for value in values
@@ -63,10 +64,10 @@ def bars(
     figure, axes = canvas(height=0.7 + 0.22 * len(names))
     values = np.asarray(values, float)
     axes.barh(range(len(names)), np.nan_to_num(values), 0.65, color=colours)
-    # On the right of a bar below 0 too, where the names cannot be run into.
-    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, kind, unit), strict=True)):
-        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
     axes.margins(x=0.12)
+    # On the right of a bar below 0 too, where the names cannot be run into.
+    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, kind, unit, axes), strict=True)):
+        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
     name_rows(axes, names)
     label_axis(axes.xaxis, label, kind, unit)
     return figure
@@ -89,13 +90,13 @@ def waterfall(
     starts = np.r_[totals - values, 0]
     axes.barh(range(len(shown)), shown, 0.6, left=starts, color=colours)
     axes.vlines(totals, np.arange(len(totals)) - 0.3, np.arange(len(totals)) + 1.3, color=GREY, lw=0.5)
-    for i, text in enumerate(write_values(np.r_[shown, totals], kind, unit)[: len(shown)]):
+    low, high = min(totals.min(), 0), max(totals.max(), 0)
+    axes.set_xlim(low, high + 0.14 * (high - low or 1))
+    for i, text in enumerate(write_values(shown, kind, unit, axes)):
         sign = "+" if 0 < i < len(values) and shown[i] > 0 else ""
         axes.annotate(
             sign + text, (max(starts[i], starts[i] + shown[i]), i), (4, 0), textcoords="offset points", va="center"
         )
-    low, high = min(totals.min(), 0), max(totals.max(), 0)
-    axes.set_xlim(low, high + 0.14 * (high - low or 1))
     name_rows(axes, [*names, end])
     label_axis(axes.xaxis, label, kind, unit)
     return figure

@@ -24,9 +24,9 @@ def _bars(amounts: Mapping[str, float], colours: list[str], label: str, unit: st
     figure, axes = canvas()
     values = np.array(list(amounts.values()))
     axes.barh(range(len(values)), values, 0.62, color=colours)
-    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, "amount", unit), strict=True)):
-        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
     axes.margins(x=0.22)
+    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, "amount", unit, axes), strict=True)):
+        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
     name_rows(axes, amounts)
     label_axis(axes.xaxis, label, "amount", unit)
     return _finished(figure, axes), axes

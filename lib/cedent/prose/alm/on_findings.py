@@ -83,7 +83,7 @@ def _decision(
     margin = "" if misses_appetite else lacking if need > held else _reverse_stress(report, insurer, reverse)
     rests_on = footing(report, choice)
     close = "The two are too close for a model to tell apart." * bool(abs(held - need) < _TOO_CLOSE * need)
-    report.finding(lead, close, *rests_on, profit, margin)
+    report.finding(lead, close, profit, margin, *rests_on)
     if close:
         report.answer("doubt", "", "The capital held and the capital needed are too close for a model to tell apart.")
     counted = profit.replace("That counts", "The capital needed counts")
