@@ -19,15 +19,14 @@ def both_sides(lead: pd.DataFrame, unit: str = "") -> Figure:
     for axes, side, title in zip(panels, ("cedent", "reinsurer"), ("Our side", "The reinsurer's side"), strict=True):
         measure = "quantile" if np.isinf(lead[f"{side}_sd_xl"]).any() else "sd"
         values = lead[[f"{side}_{measure}_xl", f"{side}_{measure}_aggregate"]].to_numpy().T
-        texts = np.reshape(write_values(values.ravel(), "amount", unit), values.shape)
         contracts = ("Higher retention", "Lower retention with aggregate deductible")
-        for row, text, shift, colour, name in zip(values, texts, (-0.19, 0.19), (BLUE, ORANGE), contracts, strict=True):
-            axes.bar_label(
-                axes.barh(np.arange(len(lead)) + shift, np.nan_to_num(row), 0.36, color=colour, label=name),
-                text,
-                padding=3,
-            )
+        bars = [
+            axes.barh(np.arange(len(lead)) + shift, np.nan_to_num(row), 0.36, color=colour, label=name)
+            for row, shift, colour, name in zip(values, (-0.19, 0.19), (BLUE, ORANGE), contracts, strict=True)
+        ]
         axes.margins(x=0.2)
+        for row, own in zip(values, bars, strict=True):
+            axes.bar_label(own, write_values(row, "amount", unit, axes), padding=3)
         axes.set_title(title)
         name_rows(axes, [short(name, 22) for name in lead.line])
         label_axis(axes.xaxis, "Standard deviation" if measure == "sd" else "Claims in a bad year", "amount", unit)
