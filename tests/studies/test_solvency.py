@@ -228,6 +228,19 @@ def test_with_no_list_of_holdings_page_one_names_market_risk(tmp_path):
     assert both.drop("total").sum().tolist() == approx(both.loc["total"].tolist())
 
 
+@pytest.mark.slow
+def test_a_board_short_of_capital_is_told_of_the_mcr_and_not_to_add_its_gaps_up(tmp_path):
+    keys = insurer(tmp_path, {}, {"booked": 1}, capital=1e6)
+
+    def asked(study):
+        answers = run_cells(write_params(tmp_path, **keys | {"study": study})).document.answers
+        return " ".join(own["text"] for own in answers if own["topic"] == "decide")
+
+    of_the_law = asked("solvency")
+    assert "Below the MCR of 4.00 million" in of_the_law and "counts towards this too" in of_the_law
+    assert "already counts the shortfall in the booked reserve" in asked("reinsurance")
+
+
 @needs_shared
 def test_eiopas_workbook_as_it_is_published(tmp_path):
     file = str(FILINGS / "EIOPA_RFR_20251231_Term_Structures.xlsx")

@@ -77,6 +77,8 @@ def _remedy(report: Report, company: Company, choice: Choice, further: Choice | 
         f"{'With only the reinsurance above' if choice.insurer.placements else 'With no reinsurance'}, "
         f"{listing(missed)}."
     )
+    if found.capital_gap and company.capital is not None and choice.insurer.capital < company.capital:
+        why += " That already counts the shortfall in the booked reserve."
     if not (ask and further and further.figures.shortfall < found.shortfall):
         lead = f"{capital}, or take less risk" if capital else "take less risk, or set another appetite"
         return f"{lead[0].upper()}{lead[1:]}.", f"{why} No usual further reinsurance would help at a fair price."

@@ -21,17 +21,22 @@ def _headlines(report: Report, found: Position) -> None:
     report.headline("technical_provisions", found.provisions.total.iloc[-1], "Technical provisions, net")
 
 
-def _decision(report: Report, company: Company, found: Position) -> None:
+def _breach(report: Report, choice: Choice, found: Position) -> None:
+    name, gap = "MCR" if found.mcr > found.scr else "SCR", max(found.scr, found.mcr) - found.own_funds
+    why = ["The supervisor must be told of such a shortfall."]
+    if found.own_funds < found.mcr:
+        why.append(f"Below the MCR of {report.amount(found.mcr)}, the licence is at stake.")
+    if choice.figures.capital_gap:
+        why.append("Capital that is added to meet the appetite counts towards this too.")
+    report.answer("decide", f"Restore the own funds, which are {report.amount(gap)} short of the {name}.", *why)
+
+
+def _decision(report: Report, company: Company, choice: Choice, found: Position) -> None:
     least, funds, missing = company.appetite.scr_ratio, found.own_funds, left_out(found)
     lead, required = f"The solvency ratio is {ratio(found.ratio)}", max(found.scr, found.mcr)
     if funds < required:
         lead += f", and the own funds are {report.amount(required - funds)} short of what the law requires"
-        report.answer(
-            "decide",
-            f"Restore the own funds, which are {report.amount(required - funds)} short of the "
-            f"{'MCR' if found.mcr > found.scr else 'SCR'}.",
-            "The supervisor must be told of such a shortfall.",
-        )
+        _breach(report, choice, found)
     elif least:
         lead += f", which {'meets' if found.ratio >= least else 'misses'} the appetite of {level(least)}"
     estimate = "This is an estimate for the board, and not a filing."
@@ -47,6 +52,9 @@ def _minimum(report: Report, found: Position) -> None:
         text = f"The own funds are {ratio(found.own_funds / found.mcr)} of it."
         report.finding(lead, "It is the least that the law asks of such an insurer, however small.", text)
         report.answer("solvency", "", lead, text)
+    elif found.own_funds < found.mcr:
+        lead = f"The own funds are also below the MCR of {report.amount(found.mcr)}."
+        report.finding(lead, "That puts the licence at stake.")
 
 
 def _against_our_model(report: Report, found: Position, models: pd.DataFrame) -> None:
@@ -80,7 +88,7 @@ def page_one(
 ) -> None:
     """The headlines; the ratio and what it leaves out; and the ratio by our model, under stress and by later rules."""
     _headlines(report, found)
-    _decision(report, company, found)
+    _decision(report, company, choice, found)
     amounts = {"Own funds": found.own_funds, "SCR": found.scr, "MCR": found.mcr}
     report.key_figures(
         {"Solvency ratio": ratio(found.ratio)} | {key: report.amount(own) for key, own in amounts.items()}

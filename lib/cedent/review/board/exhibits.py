@@ -47,8 +47,9 @@ def _choices(results: Results) -> pd.DataFrame:
     table = pd.DataFrame(results["tables"]["company_quotes"])
     signed = [own["name"] for own in results["params"].get("renewals", []) if own.get("signed")]
     others = table[~table.chosen & ~table.renewal.isin(signed)]
-    names = others.quote.replace("none", "no reinsurance")
-    names = others.renewal + ": " + names if others.renewal.nunique() > 1 else names
+    names = others.quote.replace("none", "No reinsurance")
+    if others.renewal.nunique() > 1:
+        names = others.renewal + ": " + others.quote.replace("none", "no reinsurance")
     rows = [table[table.chosen].head(1).assign(name="Advised"), others.assign(name=names)]
     return pd.concat(rows).rename(columns={"capital_needed": "need"})
 
