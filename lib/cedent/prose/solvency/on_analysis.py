@@ -21,7 +21,8 @@ _REASONS = {
     "premium": (
         "The formula takes the market's spread of loss ratios, on last year's premium if that is larger, and gives "
         "layers a flat credit. Ours takes this company's own past and its real cover.",
-        "This company's own loss ratios and large claims stray further than the market's, which the formula takes.",
+        "Ours takes this company's own loss ratios and large claims, and allows for worse years than a short past "
+        "can show. The formula takes the market's spread, whatever the book.",
     ),
     "reserves": (
         "This company's reserves have run off more steadily than the market's, which the formula takes.",

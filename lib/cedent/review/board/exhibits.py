@@ -78,7 +78,8 @@ def _capital(ours: Results | None, formula: Results | None) -> Iterator[Exhibit]
     if formula and value_of(formula, "scr") > 0:
         funds, scr, mcr = (value_of(formula, name) for name in ("own_funds", "scr", "mcr"))
         groups["formula"] = {"Own funds": funds, "SCR": scr, "MCR": mcr}
-        multiples.append(f"{figures.times(funds / max(scr, mcr))} what we estimate that the law requires")
+        required = "the law's minimum, the MCR" if mcr > scr else "what we estimate that the law requires"
+        multiples.append(f"{figures.times(funds / max(scr, mcr))} {required}")
     if groups and (results := ours or formula):
         yield chart.capital(groups, _unit(results)), f"We hold {figures.listing(multiples)}."
 

@@ -36,7 +36,7 @@ def _advised(report: Report, results: Results) -> str:
         chosen = {row["renewal"]: row["quote"] for row in results["tables"]["company_quotes"] if row["chosen"]}
         price = report.amount(value_of(results, "reinsurance_premium"))
         return (
-            f"{quotes_in_words(chosen)}, at {price} a year"
+            f"{quotes_in_words(chosen)}, for a premium of {price} a year"
             if set(chosen.values()) - {"none"}
             else "to buy no reinsurance"
         )
