@@ -24,13 +24,14 @@ origin, paid = (pd.to_datetime(rows[name]).dt.year for name in ("accident", "pai
 rows.assign(origin=origin, age=paid - origin).pivot_table("paid", "origin", "age", "sum")
 """
 # A process of its own, so that the peak is this work's alone. A forked kernel would not count as its child.
+# The peak is read from /proc, since getrusage would count what its parent held too.
 _PEAK = """
-import resource, sys
+import re, sys
 import cedent
 from cedent import inputs
 from cedent.inputs.check import read_everything
 cedent.run(sys.argv[2]) if sys.argv[1] == "run" else read_everything(inputs.load(sys.argv[2]))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)
+print(int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1e3)
 """
 
 
@@ -185,13 +186,15 @@ def _alternatives(folder: Path) -> Iterator[dict[str, Any]]:
         yield _pair(f"a what-if on {key}, against cedent.run", (time.perf_counter() - started) / 5, whole)
 
 
-def _one_file(folder: Path) -> dict[str, Any]:
+def _one_file(folder: Path) -> Iterator[dict[str, Any]]:
     """The three reports that three older files give. The company's fourth would be extra."""
-    keys = yaml.safe_load((PARAMS / "examples" / "company.yml").read_text().replace("../..", str(PARAMS.parent)))
+    keys = yaml.safe_load(Path(__file__).with_name("one_file.yml").read_text().replace("../", f"{PARAMS.parent}/"))
     own = [_write(folder, f"company_{study}", **keys, study=study) for study in ("reserving", "reinsurance", "alm")]
     older = sorted((PARAMS.parent / "tests" / "three_files").glob("*.yml"))
-    times = _in_turn(folder, ("cedent", "run", *own), ("cedent", "run", *older))
-    return _pair("three reports from a company file, against three files", *times)
+    for jobs in "12":
+        run = ("cedent", "run", "--jobs", jobs)
+        times = _in_turn(folder, (*run, *own), (*run, *older))
+        yield _pair(f"three reports from a company file, against three files, {jobs} at a time", *times)
 
 
 def _renewals(folder: Path) -> dict[str, Any]:
@@ -228,5 +231,5 @@ def rows() -> Iterator[dict[str, Any]]:
         yield from _dependence(folder)
         yield from _with_histories(folder)
         yield from _alternatives(folder)
-        yield _one_file(folder)
+        yield from _one_file(folder)
         yield _renewals(folder)
