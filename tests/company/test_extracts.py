@@ -8,7 +8,7 @@ from pytest import approx
 from cedent import InputError, inputs
 from cedent.studies import reserving
 from cedent.studies.reserving.cases import case_level
-from conftest import run_cells
+from conftest import run_cells, write_params
 from samples import FULL, LEDGER, book, keys_to, mutual
 
 COLUMNS = {"file": "x.csv", "id": "claim", "origin": "accident", "date": "day"}
@@ -175,7 +175,20 @@ def test_a_negative_ibnr_is_named_and_its_mend_works(tmp_path):
         return run_cells(tmp_path / "p.yml").warnings
 
     assert "The IBNR of 2023 is negative" in str(warnings())
-    assert "IBNR" not in str(warnings(select_methods=[{"origin": 2023, "method": "incurred_chain_ladder"}]))
+    mends = [{"origin": year, "method": "incurred_chain_ladder"} for year in (2023, 2024)]
+    assert "The IBNR of 2024 is negative" in str(warnings(select_methods=mends[:1]))
+    assert "IBNR" not in str(warnings(select_methods=mends))
+
+
+def test_a_slightly_negative_ibnr_is_named_with_no_mend_that_would_lower_it(tmp_path):
+    """Every year is paid as 50, 30 and 20, and its case reserves are 1% too high."""
+    for name, row in (("paid", [50, 80, 100, 100]), ("incurred", [100.5, 100.2, 100, 100])):
+        lines = [",".join(map(str, [2020 + i, *row[: 5 - i]])) for i in range(5)]
+        (tmp_path / f"{name}.csv").write_text("\n".join(["origin,1,2,3,4", *lines]))
+    files = {"triangle": {"file": "paid.csv"}, "incurred": {"file": "incurred.csv"}}
+    found = run_cells(write_params(tmp_path, study="reserving", tail=1, simulations=1000, **files))
+    assert "The IBNR of 2023 and 2024 is negative: the best estimate is 0.7" in found.warnings
+    assert "settled for less" in found.warnings and "select_methods" not in found.warnings
 
 
 @pytest.mark.parametrize(("change", "level"), [(1, 1), (1.6, 1.6), (0.6, 0.6)])

@@ -19,7 +19,7 @@ def renewals(p: CompanyFile, names: Sequence[str]) -> list[Renewal]:
         key = f"renewals.{keys.name}"
         covers = lines_of(p, keys.covers, list(p.lines) if keys.covers else names, f"{key}.covers")
         if closed := [name for name in covers if name not in names]:
-            raise p.source.error(f"{key}.covers", f"{listing(closed)} has no premium next year. Leave it out.")
+            raise p.source.error(f"{key}.covers", f"take out {listing(closed)}, with no premium next year.")
         quotes = [
             cover.checked(p.source, f"{key}.quotes.{each.name}", each.name, each.treaties) for each in keys.quotes
         ]

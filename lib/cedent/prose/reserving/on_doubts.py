@@ -7,6 +7,7 @@ from cedent import figures
 from cedent.figures import listing, percent
 from cedent.report.writer import Report
 from cedent.studies.reserving.cases import case_level
+from cedent.studies.reserving.methods import reserves_by
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import word
@@ -71,14 +72,18 @@ def _disagreement(report: Report, lead: Simulated) -> None:
 def _negative_ibnr(report: Report, lead: Simulated) -> None:
     given, best = lead.scenario.given, lead.cells.sum(axis=1)
     ibnr, whole = best - given.case_reserves, abs(best.sum())
-    if not (ibnr.sum() < -0.05 * whole or ibnr.min() < -0.1 * whole) or ibnr.min() > -1e-9 * given.scale:
+    rounding, in_one_origin = 1e-9 * given.scale, ibnr.min() < -0.1 * whole
+    if not (ibnr.sum() < -rounding or in_one_origin) or ibnr.min() > -rounding:
         return
     worst = [i for i in np.argsort(ibnr)[:3] if ibnr[i] < 0.2 * ibnr.min()]
     origins, short = listing(str(given.origins[i]) for i in sorted(worst)), -ibnr[worst].sum()
-    mend = "If they will, choose incurred_chain_ladder for those origins with select_methods."
+    if reserves_by("incurred_chain_ladder", given)[worst].sum() > best[worst].sum():
+        mend = "If they will, choose incurred_chain_ladder for those origins with select_methods."
+    else:
+        mend = "In earlier years, claims were settled for less than their case reserves."
     report.warning(
         f"The IBNR of {origins} is negative: the best estimate is {report.amount(short)} below the case reserves.",
-        at_stake=short,
+        at_stake=short if in_one_origin else -ibnr.sum(),
         mend=f"Ask whether the open claims will cost that much. {mend}",
     )
 
