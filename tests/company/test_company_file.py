@@ -94,6 +94,7 @@ def test_the_paper_names_what_is_lacking_and_what_does_not_belong(tmp_path):
     paper = (out / "index.html").read_text(encoding="utf-8")
     assert "no report on retention maxima, which needs claims with their sum insured" in paper
     assert "do not belong" not in paper and (out / "c_xl_aggregate").is_dir()
+    assert "What to sign is chosen" in " ".join(results(out / "c_xl_aggregate")["findings"])
     reinsurance = results(out / "c_reinsurance")
     changes = ["study=alm", "renewals.Motor.signed=layer", "valuation=2023-12-31"]
     cedent("run", path, "--out", out, "--format", "json", *(word for each in changes for word in ("--set", each)))

@@ -8,7 +8,7 @@ from cedent.company.choice import Choice
 from cedent.company.description import NO_COVER, Company
 from cedent.figures import listing
 from cedent.report.writer import Report
-from cedent.vocabulary import REPORTS
+from cedent.vocabulary import COMPANY, REPORTS
 
 
 def standing(report: Report, company: Company) -> None:
@@ -21,6 +21,15 @@ def standing(report: Report, company: Company) -> None:
         report.answer(
             "lacking",
             f"There is no report on {REPORTS[study]}, which needs {lacking.replace('`', '').replace('_', ' ')}.",
+        )
+
+
+def only_informs(report: Report) -> None:
+    """In a company's review, a study of retentions must not read as a second decision on cover."""
+    if COMPANY in report.parameters:
+        report.finding(
+            "This study shows what to ask the market for.",
+            "What to sign is chosen in the report on reinsurance, from the quotes and for the whole company.",
         )
 
 

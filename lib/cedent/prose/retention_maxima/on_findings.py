@@ -6,6 +6,7 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import given, level, percent
+from cedent.prose.company import only_informs
 from cedent.prose.retention_maxima.on_capital import answer_of
 from cedent.report.writer import Report
 from cedent.studies.retention_maxima.capital import Retained
@@ -106,6 +107,7 @@ def findings(
     _share(report, retained, shares, chance)
     _key_figures(report, companies, shares, smallest)
     _rule(report, rule, retained.benchmark)
+    only_informs(report)
     if (shares.k > 1).any() or (rule.ratio[rule.method == retained.benchmark] > 1).any():
         report.warning(
             "A share above 100% means that one total loss could exceed the capital. "

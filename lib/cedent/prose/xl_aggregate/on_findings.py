@@ -10,6 +10,7 @@ from cedent.figures import level, listing, one_in
 from cedent.inputs.schema import XlAggregate
 from cedent.loss import Line
 from cedent.prose import restating
+from cedent.prose.company import only_informs
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
 from cedent.studies import xl_aggregate as study
@@ -180,6 +181,7 @@ def limits(report: Report, lines: Sequence[Line], covered: Sequence[Line]) -> No
 
 def basis(report: Report, lines: Sequence[Line], covered: Sequence[Line], lead: pd.DataFrame, p: XlAggregate) -> None:
     """Page 1 on what the cover and the claims leave out, and whether the choice survives inflation."""
+    only_informs(report)
     if tops := _tops(report, lines, covered):
         report.warning(f"{tops} Real quotes may have another limit.")
     inflated, verdict = restating.at_trial_inflation(lines), ""
