@@ -7,6 +7,8 @@ import pytest
 from pypdf import PdfReader
 
 from cedent.review.board import answers
+from cedent.review.board.headlines import start_page
+from cedent.review.compare.comparison_page import _cover
 from conftest import ROOT, cedent, results, write_params
 from samples import mutual
 
@@ -55,3 +57,16 @@ def test_the_decisions_come_first_with_an_opinion_a_finding_and_a_chart(tmp_path
     assert total["combined_ratio"] == pytest.approx(0.25 + latest["ultimate"] / 2e6)
     losses = [row["loss"] for row in tables["segment_run_off_results"] if row["year"] == 2024]
     assert total["run_off_result"] == pytest.approx(-sum(losses))
+
+
+@pytest.mark.parametrize(("quote", "said"), [("Low", "is the same, at another price."), ("High", "has changed.")])
+def test_a_companys_new_price_is_told_from_new_cover(quote, said):
+    def advice(quote, price):
+        quotes = [{"renewal": "Motor", "quote": quote, "chosen": True}]
+        headlines = [{"headline": "reinsurance_premium", "value": price}]
+        return {"params": {}, "tables": {"company_quotes": quotes, "headlines": headlines}}
+
+    old, new = advice("Low", 100), advice(quote, 120)
+    report = start_page("comparison", "Moved", new)
+    _cover(report, old, new, is_later=False)
+    assert report.blocks[-1]["lead"] == f"The advised reinsurance {said}"

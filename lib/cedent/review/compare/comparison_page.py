@@ -30,36 +30,34 @@ def attribution(old: Results, steps: Sequence[tuple[str, Results | None]], name:
     return parts if isfinite(value_of(old, name)) and not waiting else []
 
 
-def _advised(report: Report, results: Results) -> str:
-    """The cover that a reinsurance report advises, with its price."""
+def _advised(report: Report, results: Results) -> tuple[str, str]:
+    """The cover that a reinsurance report advises, and the clause on its price if it has one."""
     if "company_quotes" in results["tables"]:
         chosen = {row["renewal"]: row["quote"] for row in results["tables"]["company_quotes"] if row["chosen"]}
         price = report.amount(value_of(results, "reinsurance_premium"))
-        return (
-            f"{quotes_in_words(chosen)}, for a premium of {price} a year"
-            if set(chosen.values()) - {"none"}
-            else "to buy no reinsurance"
-        )
+        if set(chosen.values()) - {"none"}:
+            return quotes_in_words(chosen), f", for a premium of {price} a year"
+        return "to buy no reinsurance", ""
     row, terms = (
         results["tables"]["advice"][1],
         [each for each in results.get("answers", []) if each["topic"] == "terms"],
     )
     if not row["acceptable"]:
-        return "that nothing on offer is safe enough"
+        return "that nothing on offer is safe enough", ""
     if row["treaty"] == "none":
-        return "to buy no reinsurance"
+        return "to buy no reinsurance", ""
     name = f"the quote '{row['treaty']}'" if "programmes" in results["tables"] else "reinsurance to ask for"
     words = f" ({terms[0]['lead']})" if terms else ""
-    return f"{name}{words}, at {report.amount(row['reinsurance_premium'])} a year"
+    return f"{name}{words}", f", at {report.amount(row['reinsurance_premium'])} a year"
 
 
 def _cover(report: Report, old: Results, new: Results, is_later: bool) -> None:
-    then, now = (_advised(report, results) for results in (old, new))
+    (old_cover, old_price), (cover, price) = _advised(report, old), _advised(report, new)
+    then, now = old_cover + old_price, cover + price
     if then != now:
-        is_same = then.rpartition(", at ")[0] == now.rpartition(", at ")[0] != ""
         lead = (
             "The advised reinsurance is the same, at another price."
-            if is_same
+            if cover == old_cover
             else "The advised reinsurance has changed."
         )
         report.finding(lead, f"The advice was {then}.", f"It is now {now}.")
