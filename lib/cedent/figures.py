@@ -108,5 +108,9 @@ def ratio(value: float) -> str:
     return f"{fixed(round(100 * value, 9) // 1, 0)}%"
 
 
+def share_of_cases(share: float) -> str:
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 def ratio_of_premium(value: float) -> str:
     return f"{fixed(100 * value, 0)}%"

@@ -80,7 +80,7 @@ def _decision(report: Report, company: TotalReserve, booked: pd.DataFrame) -> No
         shown = {"Best estimate, gross": best, "Best estimate, net": net}
     for row in booked.itertuples():
         basis = (" net" if row.is_net else " gross") * company.is_reinsured
-        enough = f", and enough in {_share_of_cases(row.level)} of cases" if is_calibrated else ""
+        enough = f", and enough in {figures.share_of_cases(row.level)} of cases" if is_calibrated else ""
         sentences.insert(
             0,
             f"The booked{basis} reserve of {report.amount(row.booked)} is {report.amount(abs(row.margin))} "
@@ -113,12 +113,8 @@ def _to_decide(report: Report, company: TotalReserve, booked: pd.DataFrame, is_c
     else:
         lead = f"Approve the booked reserve of {report.amount(row.booked)}, or choose another margin."
     where = f"{report.amount(abs(row.margin))} {'above' if row.margin >= 0 else 'below'} the best estimate"
-    enough = f", and enough in {_share_of_cases(row.level)} of cases" if is_calibrated else ""
+    enough = f", and enough in {figures.share_of_cases(row.level)} of cases" if is_calibrated else ""
     report.answer("decide", lead, f"As booked it is {where}{enough}.")
-
-
-def _share_of_cases(share: float) -> str:
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def _leads(company: TotalReserve) -> list[Simulated]:

@@ -35,9 +35,7 @@ def _reserve(results: Results | None) -> Iterator[Exhibit]:
     )
     if booked:
         point = f"The booked reserve is {'above' if booked['margin'] >= 0 else 'below'} the best estimate"
-        point += (
-            f", and enough in {min(max(booked['level'], 0.01), 0.99):.0%} of cases." if booked.get("level") else "."
-        )
+        point += f", and enough in {figures.share_of_cases(booked['level'])} of cases." if booked.get("level") else "."
     label = "Net reserve" if is_net else "Gross reserve"
     yield chart.reserve({"Best estimate": best, **enough}, booked.get("booked"), label, _unit(results)), point
 
