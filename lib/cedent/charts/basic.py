@@ -53,6 +53,18 @@ def write_values(values: Numbers, kind: str, unit: str, axes: Any) -> list[str]:
     ]
 
 
+def draw_bars(
+    axes: Any, values: Numbers, kind: str, unit: str, colours: Numbers, thickness: float = 0.65, margin: float = 0.12
+) -> None:
+    """A bar a row, with its value. `margin` leaves room for the labels."""
+    values = np.asarray(values, float)
+    axes.barh(range(len(values)), np.nan_to_num(values), thickness, color=colours)
+    axes.margins(x=margin)
+    # On the right of a bar below 0 too, where the names cannot be run into.
+    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, kind, unit, axes), strict=True)):
+        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
+
+
 def bars(
     names: Sequence[object], values: Numbers, label: str, kind: str = "amount", unit: str = "", colours: Numbers = BLUE
 ) -> Figure:
@@ -62,12 +74,7 @@ def bars(
     'Loss ratio'
     """
     figure, axes = canvas(height=0.7 + 0.22 * len(names))
-    values = np.asarray(values, float)
-    axes.barh(range(len(names)), np.nan_to_num(values), 0.65, color=colours)
-    axes.margins(x=0.12)
-    # On the right of a bar below 0 too, where the names cannot be run into.
-    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, kind, unit, axes), strict=True)):
-        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
+    draw_bars(axes, values, kind, unit, colours)
     name_rows(axes, names)
     label_axis(axes.xaxis, label, kind, unit)
     return figure

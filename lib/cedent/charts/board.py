@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cedent.charts.basic import waterfall, write_values
+from cedent.charts.basic import draw_bars, waterfall
 from cedent.charts.style import BLUE, COLOURS, GREY, RED, SKY, canvas, label_axis, name_rows, short
 
 _SIZE = 3.45, 2.05
@@ -22,11 +22,7 @@ def _finished(figure: Figure, axes: Any) -> Figure:
 
 def _bars(amounts: Mapping[str, float], colours: list[str], label: str, unit: str) -> tuple[Figure, Any]:
     figure, axes = canvas()
-    values = np.array(list(amounts.values()))
-    axes.barh(range(len(values)), values, 0.62, color=colours)
-    axes.margins(x=0.22)
-    for row, (end, text) in enumerate(zip(np.fmax(values, 0), write_values(values, "amount", unit, axes), strict=True)):
-        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center")
+    draw_bars(axes, list(amounts.values()), "amount", unit, colours, thickness=0.62, margin=0.22)
     name_rows(axes, amounts)
     label_axis(axes.xaxis, label, "amount", unit)
     return _finished(figure, axes), axes

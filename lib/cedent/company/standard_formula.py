@@ -12,7 +12,7 @@ from cedent.company.description import Business, Company
 from cedent.company.steps import risk_free_rates
 from cedent.errors import InputError
 from cedent.holdings import Holding
-from cedent.loss.programmes import Quote
+from cedent.loss.programmes import Outcome, Quote
 from cedent.loss.programmes.account import Netted, Placement
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.reserving.summaries import payment_times
@@ -107,14 +107,14 @@ class StandardFormula:
         claims, kept = (sum(each.lines[i].mean for i in own) for each in (self.gross.account, netted))
         covers = [found for placed, found in zip(placements, netted.outcomes, strict=True) if place in placed.lines]
         commission = sum((each.premium_taken - each.upfront) / each.prices.gross_premium for each in covers)
-        treaties = [pair for each in covers for pair in zip(each.programme.quotes, each.uses, strict=True)]
+        treaties = _recoveries(covers)
         return replace(
             line,
             net_premium=max(line.premium - netted.lines[place].spent, 0),
             cost_ratio=claims / line.premium + self.company.lines[line.name].expense_ratio,
             ceded_ratio=(claims - kept) / line.premium + commission,
             has_layers=any(quote.kind not in ("quota_share", "surplus") for quote, _ in treaties),
-            new_reinsurers=_shares((quote, use.recovery) for quote, use in treaties),
+            new_reinsurers=_shares(treaties),
         )
 
     def _losses(self) -> Iterator[tuple[str, dict[str, float], bool, str]]:
@@ -156,7 +156,7 @@ class StandardFormula:
                 continue
             netted, gross = max(after, key=lambda each: each[0].claims[:, 0].sum())
             found.append(Scenario(name, gross, float(netted.claims[:, 0].sum())))
-            recovered += _recoveries(netted)
+            recovered += _recoveries(netted.outcomes)
         options = self._bare.options
         events = [
             self.gross.gross.after({self._places[name]: loss}, placements) for name, loss in options.natural.items()
@@ -164,7 +164,7 @@ class StandardFormula:
         if events:
             nets = [netted.claims[:, 0].sum() for netted in events]
             found.append(Scenario("natural", hypot(*options.natural.values()), hypot(*nets)))
-            recovered += [own for netted in events for own in _recoveries(netted)]
+            recovered += [own for netted in events for own in _recoveries(netted.outcomes)]
         kinds = {line.solvency_class for line in self.company.lines.values() if line.premium}
         due = [name for name, exposed in _NOT_CARRIED.items() if kinds & exposed or name in options.given]
         found += [Scenario(name) for name in due if not (events and name == "natural")]
@@ -180,12 +180,12 @@ class StandardFormula:
             self._bare,
             lines=[self._covered(line, placements, netted) for line in self._bare.lines],
             scenarios=scenarios,
-            new_reinsurers=_shares([*recovered, *_recoveries(netted)]),
+            new_reinsurers=_shares([*recovered, *_recoveries(netted.outcomes)]),
         )
 
 
-def _recoveries(netted: Netted) -> list[tuple[Quote, float]]:
-    treaties = (zip(each.programme.quotes, each.uses, strict=True) for each in netted.outcomes)
+def _recoveries(covers: Sequence[Outcome]) -> list[tuple[Quote, float]]:
+    treaties = (zip(each.programme.quotes, each.uses, strict=True) for each in covers)
     return [(quote, use.recovery) for own in treaties for quote, use in own]
 
 

@@ -54,7 +54,8 @@ TERMS = {
     "Technical result": "Premium less claims and expenses, before investment return.",
     "TVaR": "The mean loss in the worst years.",
     "VaR": "The loss that only the worst years exceed.",
-}  # The paper explains only what a board member is unlikely to know.
+}
+# The paper explains only what a board member is unlikely to know.
 FOR_THE_BOARD = (
     "Best estimate", "Capital cover", "Combined ratio", "Excess of loss", "IBNR", "MCR", "Own funds", "Quota share",
     "Reinstatement", "Run-off", "SCR", "Solvency ratio", "Stop loss", "Loss limit",

@@ -5,6 +5,7 @@ import pandas as pd
 from cedent.company import Company
 from cedent.company.choice import Choice
 from cedent.figures import level, listing, ratio
+from cedent.holdings import GOVERNMENT
 from cedent.prose.company import standing, terms_in_words
 from cedent.prose.solvency.on_analysis import large_gaps
 from cedent.prose.solvency.on_inputs import left_out
@@ -107,7 +108,7 @@ def page_one(
     report.certainty(
         "The figures rest on assumptions that the data cannot confirm.",
         "They are listed under Inputs: that governments are in the EEA, for one."
-        if any(own.kind.startswith("Government") for own in found.balance.holdings)
+        if any(own.kind == GOVERNMENT for own in found.balance.holdings)
         else "They are listed under Inputs.",
     )
     for terms in terms_in_words(report, choice) or ["no cover"]:
