@@ -1,4 +1,4 @@
-"""All benchmarks, or those named: peers, studies, commands, scaling.
+"""All benchmarks, or those named: peers, studies, commands, scaling, review.
 
 The peers' rows go to latest.json, and the others to latest_own.json.
 """
@@ -12,7 +12,13 @@ from pathlib import Path
 # One thread on both sides. It must be set before numpy loads.
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
-PARTS = {"peers": "against_peers", "studies": "studies", "commands": "commands", "scaling": "scaling"}
+PARTS = {
+    "peers": "against_peers",
+    "studies": "studies",
+    "commands": "commands",
+    "scaling": "scaling",
+    "review": "review",
+}
 
 if __name__ == "__main__":
     found: dict[str, list] = {}

@@ -1,6 +1,7 @@
 """Five reproducible reports for a non-life insurer's annual review.
 
-`run` gives a study's results, and `vary` sets alternatives side by side. Both take data frames wherever a file goes.
+A `Review` is the model behind them, to look at and to change. `run` gives a study's results, and `vary` sets
+alternatives side by side. All take data frames wherever a file goes.
 """
 
 from importlib import import_module
@@ -8,8 +9,9 @@ from typing import Any
 
 from cedent.errors import InputError
 
-__version__ = "0.4.0"
-__all__ = ["InputError", "Results", "__version__", "run", "save", "sweep", "vary"]
+__version__ = "0.5.0"
+__all__ = ["InputError", "Results", "Review", "__version__", "chapters", "run", "save", "sweep", "vary"]
+_HOMES = {"Review": "steering.review", "chapters": "run.chapters"}
 _PACKAGES = ["charts", "company", "inputs", "loss", "studies"]
 
 
@@ -19,7 +21,7 @@ def __getattr__(name: str) -> Any:
         return import_module(f"cedent.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'cedent' has no attribute '{name}'")
-    return getattr(import_module("cedent.review.exploring"), name)
+    return getattr(import_module(f"cedent.review.{_HOMES.get(name, 'exploring')}"), name)
 
 
 def __dir__() -> list[str]:

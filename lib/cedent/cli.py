@@ -117,7 +117,12 @@ def run(
     work = [job for group in groups for job in group]
     with ExitStack() as stack:
         build, workers = stack.enter_context(cluster.connect(scheduler)) if scheduler else (folders.build, None)
-        batch.run(work, formats, jobs or workers, skip_unchanged, build)
+        try:
+            batch.run(work, formats, jobs or workers, skip_unchanged, build)
+        except KeyboardInterrupt:
+            if any(job.outcome == "done" for job in work):
+                front_page.write(out)
+            raise
     for job, group in zip(reports.values(), groups, strict=True) if varied else []:
         varying.write_page(job, group, varied, formats)
     if old := sorted({job.old_notebook.name for job in work if job.old_notebook}):
@@ -136,14 +141,16 @@ def check(files: Files = None, settings: Settings = None) -> None:
     """Read the parameters and the data as a run would, and make no report."""
     from cedent.inputs import params
     from cedent.inputs.check import read_everything
-    from cedent.review.record.workspace import notebook_for
+    from cedent.review.record.workspace import notebooks_for
 
     paths, overrides = _parameter_files(files), _assignments(settings, "--set")
     failures: list[Exception] = []
     for path in paths:
         try:
             raw = params.read(path, overrides)
-            notebooks = [notebook_for(params.read(path, own)) for own in params.reports_of(raw).values() or [overrides]]
+            notebooks = [
+                notebooks_for(params.read(path, own))[0] for own in params.reports_of(raw).values() or [overrides]
+            ]
             if not raw.is_ours:
                 print(f"{path}: is valid YAML; {notebooks[0].name} checks its keys when it runs")
                 continue

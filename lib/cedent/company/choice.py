@@ -1,26 +1,26 @@
 """Choosing cover for the whole company: each quote on the same simulated years, against the board's appetite."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from math import inf, nan, prod
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cedent.company.description import NO_COVER, Company, Renewal
 from cedent.company.own_cover import with_own_cover
-from cedent.company.standard_formula import StandardFormula
-from cedent.loss.numerics import Array
+from cedent.company.standard_formula import funded
+from cedent.company.trials import Cover, Losses, Trials
 from cedent.loss.programmes.account import Placement
 from cedent.notices import Notice
 from cedent.showing import Shown
-from cedent.studies.alm.insurer import TAIL, Insurer
+from cedent.stages import remembered
+from cedent.studies.alm.cover import placing
+from cedent.studies.alm.insurer import Insurer
 from cedent.studies.solvency.position import Position
 
-BAD_YEAR = 0.05
 _CLOSE_CALLS = 12  # combinations whose rough figures are worked out in full
 
 Picks = tuple[int, ...]  # for each renewal, 0 for no cover or a quote's number
@@ -50,11 +50,6 @@ class Figures:
         return round(self.shortfall - self.capital_gap, 6), dearest * self.capital_gap - self.worth
 
 
-def _beyond(losses: Array, chance: float) -> float:
-    place = int((1 - chance) * len(losses))
-    return float(np.partition(losses, place)[place])
-
-
 @dataclass(frozen=True)
 class Chooser:
     """The `renewals` on a company's gross years. Past so many combinations, one renewal is improved at a time."""
@@ -64,60 +59,62 @@ class Chooser:
     renewals: Sequence[Renewal]
     most_combinations: int = 3000
     dearest: float | None = None
-    _known: dict[Picks, Figures] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def _placements(self) -> list[list[Placement]]:
-        years, loading = self.gross.gross, self.company.reinsurer_loading
-        assert years
-        return [[years.placing(own.name, own.covers, quote, loading) for quote in own.quotes] for own in self.renewals]
+        lines, loading = (
+            [(each.line.name, each.line.strikes) for each in self.gross.lines],
+            self.company.reinsurer_loading,
+        )
+        return [
+            [
+                self.company.stages(
+                    ("quote", own.name, quote.name), placing, lines, own.name, own.covers, quote, loading
+                )
+                for quote in own.quotes
+            ]
+            for own in self.renewals
+        ]
 
-    def placed(self, picks: Picks) -> list[Placement]:
-        return [quotes[pick - 1] for quotes, pick in zip(self._placements, picks, strict=True) if pick]
+    def placed(self, picks: Picks) -> Cover:
+        return tuple(quotes[pick - 1] for quotes, pick in zip(self._placements, picks, strict=True) if pick)
 
     @cached_property
-    def _formula(self) -> StandardFormula:
-        return StandardFormula(self.company, self.gross)
+    def _trials(self) -> Trials:
+        return self.company.stages(
+            "trials", Trials, self.company.without_funds, self.gross.on_the_same_years(capital=0)
+        )
 
-    def _judged(self, picks: Picks, result: float, needed: float, bad_year: float, error: float = nan) -> Figures:
-        appetite, placed, is_final = self.company.appetite, self.placed(picks), error >= 0
+    def position(self, picks: Picks) -> Position:
+        return Position(funded(self._trials.balance(self.placed(picks)), self.company, self.gross.capital))
+
+    def _judged(self, picks: Picks, losses: Losses) -> Figures:
+        appetite, is_final = self.company.appetite, losses.error >= 0
         # The search needs the largest claim and the solvency ratio only if the appetite limits them.
-        largest = _beyond(self.gross.account.under(placed).largest, TAIL) if appetite.largest_loss or is_final else nan
-        capital_gap, scr_ratio = max(appetite.capital_cover * needed - self.gross.capital, 0), nan
+        largest = self._trials.largest_loss(self.placed(picks)) if appetite.largest_loss or is_final else nan
+        capital_gap, scr_ratio = max(appetite.capital_cover * losses.capital_needed - self.gross.capital, 0), nan
         if self.company.solvency and (appetite.scr_ratio or is_final):
-            found = Position(self._formula.balance(placed))
-            scr_ratio = found.ratio
+            position = self.position(picks)
+            scr_ratio = position.ratio
             if appetite.scr_ratio:
-                capital_gap = max(capital_gap, appetite.scr_ratio * found.scr - found.own_funds)
+                capital_gap = max(capital_gap, appetite.scr_ratio * position.scr - position.own_funds)
         gaps = [
             capital_gap,
             largest - appetite.largest_loss * (1 + 1e-9) if appetite.largest_loss else 0,
-            bad_year - appetite.bad_year_loss if appetite.bad_year_loss is not None else 0,
+            losses.bad_year_loss - appetite.bad_year_loss if appetite.bad_year_loss is not None else 0,
         ]
-        shortfall, worth = sum(max(gap, 0) for gap in gaps), result - self.company.cost_of_capital * needed
-        return Figures(result, needed, bad_year, largest, shortfall, worth, error, capital_gap, scr_ratio)
+        return Figures(
+            **losses._asdict(),
+            largest_loss=largest,
+            shortfall=sum(max(gap, 0) for gap in gaps),
+            worth=losses.expected_result - self.company.cost_of_capital * losses.capital_needed,
+            capital_gap=capital_gap,
+            scr_ratio=scr_ratio,
+        )
 
-    @cached_property
-    def _other_losses(self) -> Array:
-        """Each year's loss, but for its claims and the price of its cover."""
-        bare = self.gross
-        return bare.expected_claims - bare.income - bare.gains - bare.points.claims.sum(axis=0)
-
-    def _roughly(self, picks: Picks) -> Figures:
-        """Straight from the years, which is quick and within a part in a thousand or so."""
-        netted = self.gross.account.under(self.placed(picks))
-        losses = sum((line.losses for line in netted.lines), self._other_losses + netted.upfront)
-        result = self.gross.mean - sum(each.cost - each.recovery for each in netted.outcomes)
-        bad_year = nan if self.company.appetite.bad_year_loss is None else _beyond(losses, BAD_YEAR)
-        return self._judged(picks, result, _beyond(losses, TAIL), bad_year)
-
+    @remembered
     def figures(self, picks: Picks) -> Figures:
-        """As the report on capital gives them."""
-        if picks not in self._known:
-            insurer = self.gross.under(self.placed(picks))
-            (worst, error), bad = (insurer.quantile(insurer.gains, level) for level in (TAIL, BAD_YEAR))
-            self._known[picks] = self._judged(picks, insurer.mean, -worst, -bad[0], error)
-        return self._known[picks]
+        return self._judged(picks, self._trials.in_full(self.placed(picks)))
 
     def _rank(self, picks: Picks) -> tuple[float, float]:
         return self.figures(picks).rank(self.dearest)
@@ -140,7 +137,9 @@ class Chooser:
         covered = [name for renewal in self.renewals for name in renewal.covers]
         # A renewal on what another leaves must be worked out again for each of that one's quotes.
         if count <= self.most_combinations / (1 if len(set(covered)) == len(covered) else 4):
-            rough = {picks: self._roughly(picks) for picks in product(*options)}
+            rough = {
+                picks: self._judged(picks, self._trials.roughly(self.placed(picks))) for picks in product(*options)
+            }
             slack = 0.003 * abs(self.gross.capital)
             leaders = sorted(rough, key=lambda picks: (max(rough[picks].shortfall - slack, 0), -rough[picks].worth))
             sure = min(rough, key=lambda picks: rough[picks].rank(self.dearest))

@@ -13,6 +13,7 @@ from cedent.errors import InputError, suggest
 from cedent.loss import Line
 from cedent.loss.programmes import Programme
 from cedent.showing import Shown
+from cedent.stages import Stages
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import Dependence
 from cedent.studies.solvency.balance import Options
@@ -150,6 +151,17 @@ class Company(Shown):
     solvency: Options | None = None  # if every line has a class
     is_whole: bool = False  # described by a company file
     lacks: Mapping[str, str] = field(default_factory=dict)  # the reports that its data do not allow, and why
+    has_next_year: bool = True  # or else it is described only as far as its reserves need
+    stages: Stages = field(default_factory=Stages, compare=False)
+
+    @property
+    def without_funds(self) -> "Company":
+        """With nothing said of its capital, what is booked, its appetite or its renewals.
+
+        No year's loss rests on those.
+        """
+        lines = {name: replace(line, booked=None) for name, line in self.lines.items()}
+        return replace(self, lines=lines, capital=0.0, booked=None, appetite=Appetite(), renewals=(), stages=Stages())
 
     def with_cover(self, signed: Mapping[str, str | None]) -> "Company":
         """With these renewals signed, each by a quote's name or `none`. None opens one again."""

@@ -15,7 +15,7 @@ from cedent.loss.programmes import Outcome, Prices, outcome, simulate_years
 from cedent.notices import Notice
 from cedent.studies import alm, reinsurance
 from cedent.studies.alm.claims import RetainedLine
-from cedent.studies.alm.cover import GrossYears
+from cedent.studies.alm.cover import GrossYears, placing
 from cedent.studies.alm.insurer import Insurer
 
 
@@ -64,11 +64,12 @@ def _doubts(company: Company, business: Business, found: Outcome, share: float) 
 
 def _on_its_gross_premium(company: Company, business: Business, gross: Insurer) -> tuple[Line, float]:
     """A triangle's loss ratios are of the gross premium: the one that leaves the company's once the cover is paid."""
-    assert business.own_cover
+    claims = business.claims
+    assert business.own_cover and claims
     cover, past, net = business.own_cover, gross.loss_ratios[business.name], company.premium
 
     def left(premium: float) -> float:
-        return premium - _priced(company, cover, with_loss_ratios(company, business, past, premium), premium).upfront
+        return premium - _priced(company, cover, with_loss_ratios(claims, past, premium), premium).upfront
 
     low, high = (net, left(net)), (2 * net, left(2 * net))
     for _ in range(8):
@@ -78,7 +79,7 @@ def _on_its_gross_premium(company: Company, business: Business, gross: Insurer) 
         low, high = high, (premium, left(max(premium, net)))
     if not (high[0] >= net and abs(high[1] - net) < 1e-3 * net):
         raise InputError(f"lines.{business.name}: its cover leaves no premium to go by. Give its gross `premium`.")
-    return with_loss_ratios(company, business, past, high[0]), high[0]
+    return with_loss_ratios(claims, past, high[0]), high[0]
 
 
 def _on_joint_years(company: Company, gross: Insurer, lines: list[Line], covers: list[Outcome | None]) -> Insurer:
@@ -86,10 +87,18 @@ def _on_joint_years(company: Company, gross: Insurer, lines: list[Line], covers:
     every, on_events = [*lines, *company.catastrophes], [None] * len(company.catastrophes)
     premiums = [each.prices.gross_premium if each else 0.0 for each in (*covers, *on_events)]
     lowest = [each.programme.lowest_retention if each else inf for each in (*covers, *on_events)]
-    years, placements = GrossYears(every, premiums, lowest, company.seed), []
+    years, placements = GrossYears(every, premiums, lowest, company.seed).simulated(company.stages), []
     for (name, business), found in zip(company.lines.items(), covers, strict=True):
         if found and (own := business.own_cover):
-            placements.append(years.placing(name, [name], own.programme or found.as_quoted, own.loading))
+            placements.append(
+                placing(
+                    [(line.name, line.strikes) for line in every],
+                    name,
+                    [name],
+                    own.programme or found.as_quoted,
+                    own.loading,
+                )
+            )
     kept = [RetainedLine.capping(line, is_event=line.is_event) for line in every]
     insurer = replace(gross, lines=kept, gross=years).under(placements)
     return insurer if company.premium_is_gross else replace(insurer, premium=gross.premium)

@@ -10,12 +10,13 @@ import pandas as pd
 
 from cedent.loss.numerics import Array
 from cedent.showing import Shown
+from cedent.stages import remembered
 from cedent.studies.alm.liabilities import Family
 from cedent.studies.reserving.accounts import in_whole_years
 from cedent.studies.reserving.regroup import in_years
 from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
-from cedent.studies.reserving.total import Estimate, estimate
-from cedent.studies.reserving.treaties import PastCover
+from cedent.studies.reserving.total import Estimate
+from cedent.studies.reserving.treaties import PastCover, net
 from cedent.studies.reserving.triangle import Triangle
 
 _AT_FULL_DRAWS = 12  # lines; with more, the scenarios that are only for comparison take fewer
@@ -31,14 +32,11 @@ class Segment(Shown):
     treaties: list[PastCover]
     family: Family | None = None
 
+    @remembered
     def estimate(self) -> Estimate:
         """Its leading scenario, simulated, and net of its treaties."""
-        return self._estimate
-
-    @cached_property
-    def _estimate(self) -> Estimate:
-        p = self.p
-        return estimate(self.scenarios, p.decision, p.simulations, p.seed, p.discount, self.treaties)
+        lead = self.leading(self.scenarios)
+        return Estimate(lead, self.p.discount, net(lead, self.treaties))
 
     def leading(self, scenarios: Sequence[Scenario]) -> Simulated:
         """The leading one of these scenarios, simulated with its own draws and seed."""

@@ -15,7 +15,7 @@ from cedent.holdings import Holding
 from cedent.loss.programmes import Outcome, Quote
 from cedent.loss.programmes.account import Netted, Placement
 from cedent.studies.alm.insurer import Insurer
-from cedent.studies.reserving.summaries import payment_times
+from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.reserving.treaties import premium_kept
 from cedent.studies.solvency import balance as sheet
 from cedent.studies.solvency import underwriting
@@ -41,31 +41,30 @@ def _shares(amounts: Iterable[tuple[Quote | None, float]]) -> Shares:
     return {reinsurer: amount / sum(found.values()) for reinsurer, amount in found.items()}
 
 
-def _past(line: Business) -> sheet.Business:
+def _past(line: Business, reserve: Reserve | None) -> sheet.Business:
     """All that no renewal moves."""
     keys, nothing, at_once = line.exposure, np.zeros(0), (np.ones(1), np.ones(1))
     assert line.solvency_class
     own = sheet.Business(line.name, line.solvency_class, nothing, nothing, nothing, at_once, line.premium or 0)
     own = replace(own, written=keys.written_premium or 0, unearned=keys.unearned_premium, cost_ratio=1.0)
-    if not (past := line.past):
+    if not (reserve and (past := line.past)):
         return own
-    estimate, years = past.estimate(), past.accounts
+    years = past.accounts
     # The accounts leave out years with no premium, as in a run-off.
     is_open = past.triangle.premium is not None and past.triangle.premium[-1] > 0
     before, earned = np.r_[0, 0, years.premium if is_open else []][-2:]
     written = years.written.iloc[-1] if earned and years.written.iloc[-1] >= 0 else earned
-    gross = estimate.lead.expected_payments
     return replace(
         own,
-        times=payment_times(estimate.lead),
-        gross=gross,
-        net=estimate.net.payments if estimate.net else gross,
+        times=reserve.times,
+        gross=reserve.gross,
+        net=reserve.payments,
         pattern=past.pattern,
         earned=earned,
         earned_before=before,
         written=written if keys.written_premium is None else keys.written_premium,
         kept_last_year=premium_kept(past.triangle, past.treaties),
-        past_reinsurers=_shares(estimate.net.by_treaty if estimate.net else []),
+        past_reinsurers=_shares(reserve.by_treaty),
     )
 
 
@@ -82,7 +81,7 @@ def _holdings(company: Company) -> Sequence[Holding]:
 
 @dataclass(frozen=True)
 class StandardFormula:
-    """Gives the `balance` of a company under any cover on its `gross` years."""
+    """Gives the `balance` of a company under any cover on its `gross` years, but for its funds."""
 
     company: Company
     gross: Insurer
@@ -90,10 +89,10 @@ class StandardFormula:
     @cached_property
     def _bare(self) -> Balance:
         company = self.company
-        assert company.solvency and company.capital is not None
-        lines = [_past(line) for line in company.lines.values()]
-        booked = sum(line.net.sum() for line in lines) + self.gross.capital - company.capital
-        return Balance(company.solvency, company.capital, booked, lines, risk_free_rates(company), _holdings(company))
+        assert company.solvency
+        owed = {own.line: own for own in self.gross.reserves}
+        lines = [_past(line, owed.get(name)) for name, line in company.lines.items()]
+        return Balance(company.solvency, 0.0, 0.0, lines, risk_free_rates(company), _holdings(company))
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -189,8 +188,18 @@ def _recoveries(covers: Sequence[Outcome]) -> list[tuple[Quote, float]]:
     return [(quote, use.recovery) for own in treaties for quote, use in own]
 
 
+def funded(balance: Balance, company: Company, held: float) -> Balance:
+    """With the company's capital, and the net reserve that it has booked.
+
+    What is `held` includes the margin in that.
+    """
+    assert company.capital is not None
+    booked = sum(line.net.sum() for line in balance.lines) + held - company.capital
+    return replace(balance, capital=company.capital, booked=booked)
+
+
 def balance(company: Company, insurer: Insurer) -> Balance:
     """What the standard formula needs of a `company`, under the cover of its `insurer`: see `solvency.position`."""
     if not company.solvency:
         raise InputError("The standard formula needs a company file in which every line has a `class`.")
-    return StandardFormula(company, insurer).balance(insurer.placements)
+    return funded(StandardFormula(company, insurer).balance(insurer.placements), company, insurer.capital)

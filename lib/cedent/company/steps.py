@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf, nan
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cedent.company.by_line import ByLine
-from cedent.company.description import Business, Company, lowest_retention
+from cedent.company.description import Company, lowest_retention
+from cedent.company.segment import Segment
 from cedent.errors import InputError
 from cedent.loss import Line
 from cedent.loss.frequency import Frequency
@@ -21,7 +20,7 @@ from cedent.studies.alm.loss_ratios import FEWEST_YEARS, LossRatios, with_all_cl
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.reserving.spread import Calibration
 from cedent.studies.reserving.summaries import discount_rates, payment_times
-from cedent.studies.reserving.total import Estimate, TotalReserve
+from cedent.studies.reserving.total import TotalReserve
 
 MOST_IN_LARGE_CLAIMS = 0.95  # of a line's expected claims
 
@@ -31,10 +30,27 @@ def risk_free_rates(company: Company) -> Sequence[float]:
     return company.spot_rates or [company.portfolio.risk_free_rate if company.portfolio else 0.0]
 
 
-def of_each_line(company: Company, part: str = "") -> Any:
-    """Each line's `Segment`, or a part of it such as `triangle`: `ByLine`, or as it is if there is one with no name."""
-    found = ByLine({name: getattr(each, part) if part else each for name, each in company.segments.items()})
-    return found.get("", found)
+def _reserve(line: str, name: str, segment: Segment, risk_free: Sequence[float]) -> Reserve:
+    estimate = segment.estimate()
+    run, net, loss = estimate.lead, estimate.net, estimate.one_year(is_net=True)
+    if not np.isfinite(loss.own).all() and estimate.best:
+        raise InputError(f"the reserve of {line} has no range. Lead with a calibrated scenario for it.")
+    payments = net.payments if net else run.expected_payments
+    is_earned = isinstance(run.scenario.calibration, Calibration)
+    return Reserve(
+        name,
+        np.nan_to_num(loss.own),
+        payment_times(run),
+        payments,
+        discount_rates(run, estimate.discount or risk_free),
+        segment.family,
+        loss.of_inflation,
+        tail=estimate.tail * estimate.net_best / estimate.best if is_earned and estimate.best else 0.0,
+        is_net=bool(net),
+        line=line,
+        ceded=run.expected_payments - payments,
+        by_treaty=net.by_treaty if net else (),
+    )
 
 
 def reserves(company: Company) -> list[Reserve]:
@@ -46,34 +62,24 @@ def reserves(company: Company) -> list[Reserve]:
     >>> [own.name for own in model.reserves(mutual)]
     ['motor reserve', 'property reserve']
     """
-    found = []
-    for name, segment in company.segments.items():
-        estimate = segment.estimate()
-        run, loss = estimate.lead, estimate.one_year(is_net=True)
-        if not np.isfinite(loss.own).all() and estimate.best:
-            raise InputError(f"the reserve of {name} has no range. Lead with a calibrated scenario for it.")
-        rates = discount_rates(run, estimate.discount or risk_free_rates(company)[:1])
-        payments = estimate.net.payments if estimate.net else run.expected_payments
-        label = f"{name} reserve" if company.is_whole else name
-        reserve = Reserve(label, np.nan_to_num(loss.own), payment_times(run), payments, rates, segment.family)
-        is_earned = isinstance(run.scenario.calibration, Calibration)
-        tail = estimate.tail * estimate.net_best / estimate.best if is_earned and estimate.best else 0.0
-        found.append(replace(reserve, of_inflation=loss.of_inflation, tail=tail, is_net=bool(estimate.net)))
-    return found
+    rates, suffix = risk_free_rates(company)[:1], " reserve" if company.is_whole else ""
+    return [
+        company.stages(("reserve", name), _reserve, name, name + suffix, segment, rates)
+        for name, segment in company.segments.items()
+    ]
 
 
-def _loss_ratios(line: Business) -> LossRatios:
-    years = line.past.whole_years if line.past else pd.DataFrame(columns=["origin", "premium", "ultimate"])
-    planned = line.loss_ratio
-    if len(years) < FEWEST_YEARS and not planned and line.past and line.past.triangle.expected_ratios is not None:
-        planned = float(np.nanmean(line.past.triangle.expected_ratios))
+def _loss_ratios(name: str, past: Segment | None, planned: float | None, can_be_planned: bool) -> LossRatios:
+    years = past.whole_years if past else pd.DataFrame(columns=["origin", "premium", "ultimate"])
+    if len(years) < FEWEST_YEARS and not planned and past and past.triangle.expected_ratios is not None:
+        planned = float(np.nanmean(past.triangle.expected_ratios))
     if len(years) < FEWEST_YEARS and not planned:
-        mend = "give its `loss_ratio`" if line.expense_ratio else "give `attritional: {mean, sd}` instead"
+        mend = "give its `loss_ratio`" if can_be_planned else "give `attritional: {mean, sd}` instead"
         raise InputError(
-            f"lines.{line.name}: it has {len(years)} whole years with a premium. With under {FEWEST_YEARS}, {mend}."
+            f"lines.{name}: it has {len(years)} whole years with a premium. With under {FEWEST_YEARS}, {mend}."
         )
-    past = years.premium.to_numpy(float), years.ultimate.to_numpy(float)
-    return LossRatios(list(map(str, years.origin)), *past, planned=planned)
+    amounts = years.premium.to_numpy(float), years.ultimate.to_numpy(float)
+    return LossRatios(list(map(str, years.origin)), *amounts, planned=planned)
 
 
 def loss_ratios(company: Company) -> dict[str, LossRatios]:
@@ -85,28 +91,52 @@ def loss_ratios(company: Company) -> dict[str, LossRatios]:
     >>> round(float(model.loss_ratios(mutual)["motor"].mean), 1)
     0.6
     """
-    return {name: _loss_ratios(line) for name, line in company.lines.items() if line.follows_loss_ratios}
+    if not company.has_next_year:
+        raise InputError(
+            "The company was read for its reserves alone. For next year, take `cedent.Review`, or another `study`."
+        )
+    return {
+        name: company.stages(("loss ratios", name), _loss_ratios, name, line.past, line.loss_ratio, company.is_whole)
+        for name, line in company.lines.items()
+        if line.follows_loss_ratios
+    }
 
 
-def with_loss_ratios(company: Company, line: Business, past: LossRatios, premium: float) -> Line:
-    assert line.claims
-    claims, room = line.claims, MOST_IN_LARGE_CLAIMS * past.mean * premium
+def with_loss_ratios(claims: Line, past: LossRatios, premium: float, must_fit: bool = False) -> Line:
+    """If the single claims `must_fit` into the loss ratio, their number is cut until they do."""
+    room = MOST_IN_LARGE_CLAIMS * past.mean * premium
     if claims.mean == inf:
         raise InputError(
-            f"lines.{line.name}: its large claims have no mean to take out of the triangle's. Set `severity.limit`."
+            f"lines.{claims.name}: its large claims have no mean to take out of the triangle's. Set `severity.limit`."
         )
-    if company.is_whole and claims.mean > room:
+    if must_fit and claims.mean > room:
         count = Frequency(claims.frequency.mean * room / claims.mean, max(claims.frequency.contagion, 0))
         claims = replace(claims, frequency=count)
     return with_all_claims(claims, past, premium)
 
 
-def _with_extra_inflation(company: Company, line: Business, claims: Line) -> Line:
-    if not company.extra_inflation:
+def _with_extra_inflation(claims: Line, past: Segment | None, rate: float) -> Line:
+    """Up to when they are paid, which is as the line's `past` claims were."""
+    if not rate:
         return claims
-    times, shares = line.past.pattern if line.past else (np.ones(1), np.ones(1))
-    dearer = claims.scaled(float(shares @ (1 + company.extra_inflation) ** times))
-    return replace(dearer, inflation=(1 + claims.inflation) * (1 + company.extra_inflation) - 1)
+    times, shares = past.pattern if past else (np.ones(1), np.ones(1))
+    dearer = claims.scaled(float(shares @ (1 + rate) ** times))
+    return replace(dearer, inflation=(1 + claims.inflation) * (1 + rate) - 1)
+
+
+def _next_year(
+    claims: Line,
+    past: Segment | None,
+    ratios: LossRatios | None,
+    premium: float,
+    must_fit: bool,
+    extra_inflation: float,
+) -> Line:
+    if past and claims.frequency.mean:
+        claims = replace(claims, pattern=past.pattern)
+    if ratios:
+        claims = with_loss_ratios(claims, ratios, premium, must_fit)
+    return _with_extra_inflation(claims, past, extra_inflation)
 
 
 def next_year(company: Company, ratios: Mapping[str, LossRatios]) -> list[Line]:
@@ -124,25 +154,27 @@ def next_year(company: Company, ratios: Mapping[str, LossRatios]) -> list[Line]:
     """
     found = []
     for name, line in company.lines.items():
-        if claims := line.claims:
-            if line.past and claims.frequency.mean:
-                claims = replace(claims, pattern=line.past.pattern)
-            if name in ratios:
-                claims = with_loss_ratios(company, line, ratios[name], line.premium or company.premium)
-            found.append(_with_extra_inflation(company, line, claims))
+        if line.claims:
+            given = line.claims, line.past, ratios.get(name), line.premium or company.premium, company.is_whole
+            found.append(company.stages(("next year", name), _next_year, *given, company.extra_inflation))
     return found
 
 
-def _booked_margin(amount: float | None, is_net: bool, parts: Sequence[Estimate]) -> float:
+def _events(company: Company) -> list[Line]:
+    """Extra inflation reaches a catastrophe as it does the claims of the line that it strikes."""
+    found = []
+    for event in company.catastrophes:
+        past = company.lines[event.strikes].past if event.strikes and company.extra_inflation else None
+        found.append(company.stages(("event", event.name), _with_extra_inflation, event, past, company.extra_inflation))
+    return found
+
+
+def _margins(company: Company, gross: Mapping[str, float], net: Mapping[str, float]) -> dict[str, float]:
     """Booked less the best estimate. The ceded reserve comes off both alike, so it is the same gross and net."""
-    return 0.0 if amount is None else amount - sum(part.net_best if is_net else part.best for part in parts)
-
-
-def _margins(company: Company, estimates: Mapping[str, Estimate]) -> dict[str, float]:
     if company.booked is not None:
-        return {"all lines": _booked_margin(company.booked, company.booked_is_net, list(estimates.values()))}
+        return {"all lines": company.booked - sum((net if company.booked_is_net else gross).values())}
     return {
-        name: _booked_margin(line.booked, line.booked_is_net, [estimates[name]] if name in estimates else [])
+        name: line.booked - (net if line.booked_is_net else gross).get(name, 0)
         for name, line in company.lines.items()
         if line.booked is not None
     }
@@ -150,7 +182,8 @@ def _margins(company: Company, estimates: Mapping[str, Estimate]) -> dict[str, f
 
 def booked(company: Company, total: TotalReserve) -> pd.DataFrame:
     """The booked reserve against the `total`: one row, or none. A line with nothing booked counts at its estimate."""
-    if company.booked is not None or not (margins := _margins(company, total.parts)):
+    gross, net = ({name: getattr(own, figure) for name, own in total.parts.items()} for figure in ("best", "net_best"))
+    if company.booked is not None or not (margins := _margins(company, gross, net)):
         return total.booked(company.booked, company.booked_is_net)
     is_net = all(company.lines[name].booked_is_net for name in margins)
     return total.booked(total.total("net_best" if is_net else "best") + sum(margins.values()), is_net)
@@ -166,8 +199,10 @@ def reserve_risk(company: Company, total: TotalReserve) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["segment", "best_estimate", "sigma", "loss_1_in_200", "standard_sigma"])
 
 
-def capital_held(company: Company) -> pd.DataFrame:
+def capital_held(company: Company, owed: Sequence[Reserve] | None = None) -> pd.DataFrame:
     """From a `company`'s capital in the accounts, by the margin in each booked reserve, to the `total`.
+
+    `owed` are by default its `reserves`.
 
     >>> from cedent import company as model, inputs
     >>> p = inputs.load("params/examples/company.yml")
@@ -176,24 +211,26 @@ def capital_held(company: Company) -> pd.DataFrame:
     ['capital', 'reserve_margin', 'reserve_margin', 'total']
     """
     assert company.capital is not None
-    estimates = {name: segment.estimate() for name, segment in company.segments.items()}
-    margins = _margins(company, estimates) if company.is_whole else {}
+    owed = reserves(company) if owed is None else owed
+    gross, net = {own.line: own.gross.sum() for own in owed}, {own.line: own.payments.sum() for own in owed}
+    margins = _margins(company, gross, net) if company.is_whole else {}
     rows = [("capital", "", company.capital), *(("reserve_margin", *margin) for margin in margins.items())]
     return pd.DataFrame([*rows, ("total", "", sum(row[2] for row in rows))], columns=["step", "line", "amount"])
 
 
-def _no_investments(company: Company) -> Portfolio:
+def _no_investments(premium: float) -> Portfolio:
     nothing = np.zeros(1)
-    return Portfolio(["None given"], np.array([1e-9 * company.premium]), nothing, nothing, np.ones((1, 1)), nothing, 1)
+    return Portfolio(["None given"], np.array([1e-9 * premium]), nothing, nothing, np.ones((1, 1)), nothing, 1)
 
 
-def _gross_years(company: Company, lines: Sequence[Line]) -> GrossYears:
+def _gross_years(company: Company, lines: Sequence[Line], events: Sequence[Line]) -> GrossYears:
     for line in lines:
         if line.mean == inf:
             raise InputError(f"lines.{line.name}: its claims have no finite mean. Set `severity.limit`.")
-    premiums = [company.lines[line.name].premium or 0 for line in lines] + [0] * len(company.catastrophes)
-    every = [*lines, *company.catastrophes]
-    return GrossYears(every, premiums, [lowest_retention(company.renewals, line.name) for line in every], company.seed)
+    premiums = [company.lines[line.name].premium or 0 for line in lines] + [0] * len(events)
+    every = [*lines, *events]
+    lowest = [lowest_retention(company.renewals, line.name) for line in every]
+    return GrossYears(every, premiums, lowest, company.seed).simulated(company.stages)
 
 
 def gross_insurer(
@@ -210,14 +247,19 @@ def gross_insurer(
     >>> gross.premium
     4100000.0
     """
-    kept = [RetainedLine.capping(line) for line in lines]
-    kept += [RetainedLine.capping(event, is_event=True) for event in company.catastrophes]
-    insurer = Insurer(
+    if not company.has_next_year:
+        loss_ratios(company)  # which says why there is none
+    events, totals = _events(company), company.totals
+    kept = [
+        company.stages(("gross", line.name), RetainedLine.capping, line, None, line.is_event)
+        for line in (*lines, *events)
+    ]
+    risks = Insurer(
         lines=kept,
-        portfolio=company.portfolio or _no_investments(company),
+        portfolio=company.portfolio or _no_investments(company.premium),
         premium=company.premium,
-        expenses=company.expenses,
-        capital=float(capital_held(company).amount.iloc[-1]),
+        expenses=0.0,
+        capital=0.0,
         written_premium=company.premium,
         risk_free_rate=risk_free_rates(company)[0],
         seed=company.seed,
@@ -227,13 +269,23 @@ def gross_insurer(
         rate_sd=company.rate_sd,
         loss_ratios=ratios or {},
     )
-    if not (totals := company.totals):
-        return replace(insurer, gross=_gross_years(company, lines), reserve_correlation=company.segment_correlation)
-    return replace(
-        insurer,
-        written_premium=totals.written_premium,
-        run_off_mean=totals.run_off_mean,
-        run_off_sd=totals.run_off_sd,
-        reserve_correlation=totals.reserve_correlation,
-        unreserved=totals.unreserved,
-    )
+    held = float(capital_held(company, owed).amount.iloc[-1])
+    if totals:
+        return replace(
+            risks,
+            expenses=company.expenses,
+            capital=held,
+            written_premium=totals.written_premium,
+            run_off_mean=totals.run_off_mean,
+            run_off_sd=totals.run_off_sd,
+            reserve_correlation=totals.reserve_correlation,
+            unreserved=totals.unreserved,
+        )
+    risks = replace(risks, gross=_gross_years(company, lines, events), reserve_correlation=company.segment_correlation)
+    return company.stages("joint years", replace, risks).on_the_same_years(expenses=company.expenses, capital=held)
+
+
+def gross_year(company: Company) -> Insurer:
+    """The `gross_insurer`, from each of the steps before it."""
+    ratios = loss_ratios(company)
+    return gross_insurer(company, next_year(company, ratios), reserves(company), ratios)

@@ -10,9 +10,11 @@ from cedent.prose import alm as say_alm
 from cedent.prose import experience
 from cedent.prose import reinsurance as say_reinsurance
 from cedent.prose import reserving as say_reserving
+from cedent.prose import solvency as say_solvency
 from cedent.report.writer import Report
 from cedent.studies import alm, reserving
 from cedent.studies.reinsurance import Buyer, advise
+from cedent.studies.reserving.total import Estimate, TotalReserve
 
 
 def tail(report: Report, lines: Sequence[loss.Line]) -> None:
@@ -49,7 +51,7 @@ def reserving_findings(
     """`headlines` and `page_one`."""
 
     given = lead.scenario.given
-    company = reserving.Company({"": reserving.Estimate(lead, report.parameters.get("discount"))})
+    company = TotalReserve({"": Estimate(lead, report.parameters.get("discount"))})
     say_reserving.headlines(report, company, net)
     say_reserving.doubts(report, lead, margins, factor_table, spread, reserving.unfinished(given))
     own_sizes = report.parameters.get("reinsurance", {}).get("severities")
@@ -75,3 +77,9 @@ def alm_findings(
     effects = alm.capital_effects(insurer) if effects is None else effects
     say_alm.headlines(report, insurer, table)
     say_alm.page_one(report, insurer, solvency, found, capital, effects, backtest)
+
+
+def capital_requirements(report: Report, found: Any, templates: Any) -> None:
+    """`underwriting` and `requirements`."""
+    say_solvency.underwriting(report, found, found.volumes, found.scenarios)
+    say_solvency.requirements(report, found, templates)

@@ -26,6 +26,10 @@ FORMAT_3: Defaults = {
     "ReservingKeys": {"shared_inflation": False, "large_case_reserves": "averaged", "layers_by": "restating"},
     "Assets": {"bond_returns": "past"},
 }
+# And those up to format 4.
+FORMAT_4: Defaults = {
+    "Size": {"fitted_to": "large_claims"},
+}
 # A parameter's key: two_words, one.two or `key: value`, but not a file's name.
 _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b(?![\w-]*\.\w)|`|^Set\b|[:;,] set\b")
 
@@ -33,7 +37,7 @@ _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b
 def defaults(record_format: int, pinned: Defaults) -> Defaults:
     """Those that a record pins, with those of its time that it could not."""
     own = dict(FORMAT_1 if record_format == 1 else pinned)
-    for until, then in ((2, FORMAT_2), (3, FORMAT_3)):
+    for until, then in ((2, FORMAT_2), (3, FORMAT_3), (4, FORMAT_4)):
         if record_format <= until:
             own = {block: own.get(block, {}) | then.get(block, {}) for block in own | then}
     if record_format <= 3:  # these pin a rate of 0, which meant that none was given

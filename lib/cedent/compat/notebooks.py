@@ -22,7 +22,7 @@ BY_SEGMENT = "reserving_segments"  # a workspace that has this notebook still ru
 
 def takes_a_company(path: Path) -> bool:
     text = path.read_bytes()
-    return b"inputs.company(" in text or b"inputs.options(" in text
+    return any(call in text for call in (b"Review(", b"inputs.company(", b"inputs.options("))
 
 
 def as_released(steps: dict[str, Any]) -> dict[str, Any]:

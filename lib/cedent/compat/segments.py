@@ -1,14 +1,16 @@
-"""What the notebook `reserving_segments` of earlier releases calls."""
+"""What earlier releases' notebooks call to reserve several lines at once."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
+from cedent.compat.by_line import ByLine
 from cedent.prose.reserving.on_company import cover_in_words
 from cedent.prose.reserving.on_doubts import doubts
 from cedent.prose.reserving.on_inputs import gaps, triangle_table
 from cedent.prose.reserving.on_methods import judgement_view
-from cedent.report.writer import Report
+from cedent.report.writer import MOST_LINES, Report
 from cedent.studies.reserving import chain_ladder, development, factors, judgement, margins, unfinished
 from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.total import TotalReserve
@@ -69,3 +71,12 @@ def each_segment(
         about = report.about(name, least)
         gaps(about, given, lead.scenario.is_calibrated)
         doubts(about, lead, own["margins"], own["factors"], None, dict(own["unfinished"].to_numpy()))
+
+
+def lines(report: Report, triangle: Any) -> None:
+    """With several lines: the files, and which lines the report shows in full."""
+    if isinstance(triangle, ByLine):
+        report.weigh({name: abs(own.future.sum()) for name, own in triangle.items()})
+        report.files()
+        if len(triangle) > MOST_LINES:
+            report.text(f"The {MOST_LINES} lines with the largest reserves are shown. The workbook has all.")

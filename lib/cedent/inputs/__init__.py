@@ -1,10 +1,7 @@
 """Parameter and data files in, checked objects out. The only place that reads users' data."""
 
 from importlib import import_module
-from types import FunctionType
 from typing import Any
-
-from cedent import lineage
 
 _HOMES = {
     "load": "params", "line": "describing", "lines": "describing", "table": "series",
@@ -22,9 +19,7 @@ def __getattr__(name: str) -> Any:
     # On demand, so that checking parameters does not load pandas and scipy.
     if name not in _HOMES:
         raise AttributeError(f"module 'cedent.inputs' has no attribute '{name}'")
-    found = getattr(import_module(f"cedent.inputs.{_HOMES[name]}"), name)
-    globals()[name] = lineage.followed(found, __name__) if isinstance(found, FunctionType) and name != "load" else found
-    return globals()[name]
+    return getattr(import_module(f"cedent.inputs.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

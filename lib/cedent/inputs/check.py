@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from cedent import company as model
+from cedent.company import steps
 from cedent.errors import FileError, InputError
 from cedent.inputs import assets, assumptions, cover, describing, lines_of_business, params, segmenting, series
 from cedent.inputs.describing import views
@@ -21,7 +21,8 @@ def _read_named(p: Alm, key: str, written: str, study: str) -> None:
 
 def _whole_company(p: CompanyFile) -> None:
     company = describing.company(p)
-    model.next_year(company, model.loss_ratios(company))
+    if company.has_next_year:
+        steps.next_year(company, steps.loss_ratios(company))
     for study in [study for study in p.lacks if study not in company.lacks] if p.study == COMPANY else [p.study]:
         views.options(p.model_copy(update={"study": study}), company)
     for segment in company.segments.values():

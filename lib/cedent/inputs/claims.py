@@ -218,7 +218,6 @@ def read_block(
         past = past or read_claims(
             source, prefix, block.claims, block.index, size.threshold, block, keeps_small, volumes
         )
-        source.has_small_claims[prefix] = len(past.small) > 0
         claims, span = past.claims, past.span
         if (
             size.params is None

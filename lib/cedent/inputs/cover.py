@@ -9,8 +9,7 @@ import numpy as np
 from cedent.errors import InputError
 from cedent.figures import given
 from cedent.inputs import series
-from cedent.inputs.claims import read_block
-from cedent.inputs.lines_of_business import keeps_small
+from cedent.inputs.lines_of_business import build_line
 from cedent.inputs.schema import Reinsurance, Reserving
 from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import BoughtTreaty, TreatyKeys
@@ -186,11 +185,9 @@ def programme(
 
 def programmes(p: Reinsurance) -> list[Programme]:
     """The quoted programmes."""
-    if p.programmes and p.claims and "" not in p.source.has_small_claims:
-        read_block(p.source, p, "", keeps_small(p, p))
     if any(each.type == "cat_xl" for keys in p.programmes for each in keys.treaties):
         raise p.source.error("programmes", "a `cat_xl` needs `catastrophes`, which only a company or ALM file has.")
-    has_bulk = bool(p.attritional or p.source.has_small_claims.get(""))
+    has_bulk = bool(p.programmes and build_line(p.source, p).small)
     return [
         programme(p.source, f"programmes.{keys.name}", keys.name, keys.treaties, p, has_bulk) for keys in p.programmes
     ]

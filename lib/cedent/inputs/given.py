@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from cedent.errors import InputError
+from cedent.inputs import distributions
 
 FRAME = " (data frame)"  # ends the name that stands for one
 
@@ -53,6 +54,8 @@ def written(value: Any, frames: dict[str, Any], key: str = "") -> Any:
         return _stored(value, key, frames)
     if isinstance(value, Mapping) or hasattr(value, "to_csv"):
         return {str(name): inner(part, name) for name, part in value.items()}
+    if hasattr(value, "dist") and hasattr(value, "kwds"):
+        return written(distributions.as_keys(value, key), frames, key)
     if hasattr(value, "model_dump"):
         return written(value.model_dump(exclude_defaults=True), frames, key)
     if hasattr(value, "tolist"):
@@ -65,4 +68,6 @@ def written(value: Any, frames: dict[str, Any], key: str = "") -> Any:
         return os.fspath(value)
     if value is None or isinstance(value, str | int | float):
         return value
-    raise InputError(f"{key}: a {type(value).__name__} is no parameter. Give text, a number or a pandas data frame.")
+    raise InputError(
+        f"{key}: a {type(value).__name__} is no parameter. Give text, a number, a frame or a scipy distribution."
+    )

@@ -16,6 +16,7 @@ from cedent.inputs.claims import Past, read_block, read_claims, terms_of
 from cedent.inputs.schema import Alm, Parameters, RetentionMaxima, XlAggregate
 from cedent.inputs.schema.loss import Counts, Forecast, Loss
 from cedent.inputs.source import Source
+from cedent.inputs.staging import stage
 from cedent.loss import Empirical, Line, Poisson, Severity, families, fit_frequency
 from cedent.loss.frequency import Frequency
 from cedent.loss.model import Model, as_seen
@@ -65,39 +66,45 @@ def _model(block: Loss) -> Model:
     )
 
 
-def with_forecast(block: Loss, study: Parameters | None) -> Loss:
-    """A line takes the `study`'s forecast year and inflation where it has none of its own."""
-    missing = [key for key in Forecast.model_fields if getattr(block, key) is None]
-    return block.model_copy(update={key: getattr(study, key, None) for key in missing})
-
-
-def keeps_small(block: Loss, study: Parameters | None) -> bool:
-    """Whether the file's claims below the threshold become the line's attritional claims."""
-    return block.severity.below_threshold == "attritional" and not (block.attritional or isinstance(study, XlAggregate))
-
-
 def all_in_bulk(name: str, bulk: Severity | None = None) -> Line:
     return Line(name, Poisson(0), Empirical([1.0]), "none", small=bulk)
 
 
-def build_line(
-    source: Source, block: Loss, name: str = "", study: Parameters | None = None, past: Past | None = None
-) -> Line:
-    block = with_forecast(block, study)
+def build_line(source: Source, block: Loss, name: str = "", study: Parameters | None = None) -> Line:
+    """The line takes the `study`'s forecast year and inflation where it has none of its own."""
+    if block.attritional and block.attritional.reserving and not isinstance(study, Alm):
+        raise source.error(
+            f"lines.{name}.attritional" if name else "attritional",
+            "`reserving` is for the ALM report. Give `mean` and `sd` here.",
+        )
+    keys = {key: getattr(block, key) for key in Loss.model_fields}
+    keys |= {key: getattr(study, key, None) for key in Forecast.model_fields if keys[key] is None}
+    is_whole = not (block.attritional or isinstance(study, XlAggregate))
+    keeps_small = is_whole and block.severity.below_threshold == "attritional"
+    return stage(source, ("claims", name), fitted_line, Loss.model_construct(**keys), name, keeps_small)
+
+
+def fitted_line(source: Source, block: Loss, name: str, keeps_small: bool, past: Past | None = None) -> Line:
+    """If it `keeps_small`, the file's claims below the threshold become its claims in bulk."""
     prefix, subject = (f"lines.{name}.", f"Line '{name}': the") if name else ("", "The")
     given = block.attritional
-    if given and given.reserving and not isinstance(study, Alm):
-        raise source.error(f"{prefix}attritional", "`reserving` is for the ALM report. Give `mean` and `sd` here.")
     bulk = small_claims.in_bulk(given.mean, given.sd or 0) if given and given.mean else None
     if not block.has_single_claims:
         return all_in_bulk(name, bulk)
-    past, counts, exposure = read_block(source, block, prefix, keeps_small(block, study), past)
+    past, counts, exposure = read_block(source, block, prefix, keeps_small, past)
     claims, span, done = (past.claims, past.span, past.restatement) if past else (None, None, None)
     model, terms = _model(block), terms_of(block.severity, claims)
     year = done.forecast_year if done and block.claims and block.claims.projected else block.forecast_year
     if year and counts is not None:
         model = replace(model, years_ahead=max(year - int(counts.year.iloc[-1]), 0 if block.forecast_year else 1))
     frequency = _frequency(source, prefix, subject, block.frequency, model, counts, exposure)
+    own_counts = None if block.frequency.mean is not None or block.frequency.counts else counts
+    if past and _is_fitted_to_all(block, past):
+        model = replace(model, share_of_claims=len(past.claims) / (len(past.claims) + len(past.small)))
+        if own_counts is not None and block.frequency.family == "auto":
+            small_counts = past.small.year.value_counts().reindex(own_counts.year, fill_value=0).to_numpy()
+            every = model.fit_count(own_counts.assign(count=own_counts["count"] + small_counts), exposure)
+            frequency, own_counts = Frequency(every.mean * model.share_of_claims, every.contagion), None
     data: dict[str, Any] = {"terms": terms, "counts": counts, "span": span, "model": model, "restatement": done}
     if claims is not None:
         data["claims"] = np.minimum(claims.amount.to_numpy(), terms.limit)
@@ -121,11 +128,16 @@ def build_line(
     if bulk:
         built = replace(built, small=bulk)
     elif past and len(past.small):
-        own_counts = counts if built.count_is_estimated and not block.frequency.counts else None
         built = replace(built, **small_claims.from_claims(built, past, own_counts, exposure))
     for doubt, mend in _size_doubts(built):
         source.warn(f"{subject} {doubt}", mend=mend)
     return built
+
+
+def _is_fitted_to_all(block: Loss, past: Past) -> bool:
+    """Where the file has all the small claims too, the threshold only says where the bulk ends."""
+    size, has_all_small = block.severity, not past.restatement or past.restatement.has_all_small
+    return size.fitted_to == "all_claims" and size.family == "spliced" and has_all_small and len(past.small) > 0
 
 
 def _size_doubts(line: Line) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from typing import Any, get_args, get_origin
 from cedent.errors import FileError, suggest
 from cedent.inputs.defaults import blocks_in
 from cedent.inputs.schema import STUDIES, CompanyFile, Reserving
-from cedent.vocabulary import name_key
+from cedent.vocabulary import FAMILIES, name_key
 
 _ALTERNATIVE_KEYS = {"amount", "loading", "quantile"}  # a premium is given in one of these ways
 
@@ -44,6 +44,18 @@ def overridden(values: dict[str, Any], overrides: dict[str, Any], label: str) ->
     return values
 
 
+def followed_by(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
+    """The overrides that do what these do, one after the other."""
+    both = dict(earlier)
+    for key, value in later.items():
+        if value and isinstance(value, dict) and isinstance(both.get(key, ""), dict | None):
+            both = followed_by(both, {f"{key}.{name}": inner for name, inner in value.items()})
+        else:
+            both.pop(key, None)
+            both[key] = value
+    return both
+
+
 def _set(holder: Any, path: str, value: Any, place: _Place) -> None:
     place = _Place(place.blocks, True) if isinstance(holder, list) else place
     slot, rest = _step(holder, path, place)
@@ -61,6 +73,8 @@ def _set(holder: Any, path: str, value: Any, place: _Place) -> None:
             _set(holder, f"{path}.{key}", inner, place)
     elif value is not None:
         holder[slot] = deepcopy(value)
+        if slot == "family" and str(value) in FAMILIES and isinstance(holder.get("params"), dict):
+            holder["params"] = {key: own for key, own in holder["params"].items() if key in FAMILIES[value]}
     elif isinstance(holder, list) or slot in holder:
         del holder[slot]
 

@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,13 @@ from pydantic import BaseModel, ValidationError
 from cedent import limits
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.inputs import defaults, given, yaml_file
-from cedent.inputs.overrides import overridden
+from cedent.inputs.overrides import followed_by, overridden
 from cedent.inputs.schema import STUDIES, Alm, CompanyFile, Parameters, Solvency
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
 from cedent.notices import Notice
 from cedent.reading.encoding import decode
+from cedent.stages import Stages
 from cedent.vocabulary import COMPANY, REPORTS
 
 MANIFEST = "record.json"
@@ -36,6 +37,7 @@ class Unchecked:
     lines: dict[Place, int]
     source: Source
     overrides: dict[str, Any]
+    judgement: dict[str, Any] = field(default_factory=dict)  # the changes in that file
 
     @property
     def is_company(self) -> bool:
@@ -71,7 +73,7 @@ def reports_of(raw: Unchecked) -> dict[str, dict[str, Any]]:
 
 def _source_of(params: Given) -> Source:
     if isinstance(params, Source):
-        return replace(params, notes=[], notices=[], has_small_claims={}, company=None, frames=dict(params.frames))
+        return replace(params, notes=[], notices=[], frames=dict(params.frames), stages=Stages(params.stages))
     if isinstance(params, Mapping):
         source = Source(Path.cwd() / _MAPPING, _MAPPING)
         values = given.written(params, source.frames)
@@ -95,7 +97,7 @@ def read(params: Given, changes: Mapping[str, Any] | None = None) -> Unchecked:
         source.label = manifest["label"]
         source.stored = {written: source.path.parent / copy for written, copy in manifest["files"].items()}
         source.record_format, source.defaults = manifest["format"], defaults.of_record(manifest)
-        overrides = manifest["overrides"] | overrides
+        overrides = followed_by(manifest["overrides"], overrides)
     source.overrides = overrides
     return _parsed(source, overrides)
 
@@ -105,6 +107,7 @@ def read_named(source: Source, key: str, written: str, study: str) -> Unchecked:
     if (path := source.locate(written)) is None:
         raise source.error(key, f"there is no file {source.name(written)}. Paths are relative to the parameter file.")
     own = Source(path, source.name(written), source.stored, source.record_format, source.defaults, (source, written))
+    own.stages = source.stages
     raw = _parsed(own, {})
     if raw.values["study"] == "alm":
         raise source.error(
@@ -134,12 +137,36 @@ def _parsed(source: Source, overrides: dict[str, Any]) -> Unchecked:
     values, lines = yaml_file.parse(text, source.label, strict=source.stored is None)
     if not isinstance(values, dict):
         raise source.error("", "holds no keys. Start it with a line such as `study: reserving`.")
-    values = overridden(_without_blanks(values), overrides, source.label)
+    judgement = _judgement(source, overrides.get("judgement", values.get("judgement")))
+    values = overridden(_without_blanks(values), judgement, source.name(str(values.get("judgement"))))
+    values = overridden(values, overrides, source.label)
     if COMPANY in values:
         values.setdefault("study", COMPANY)
     if not isinstance(values.get("study"), str):
         raise source.error("study", f"is missing. Add it. {suggest('', STUDIES)}")
-    return Unchecked(values, {} if source.label == _MAPPING else lines, source, overrides)
+    return Unchecked(values, {} if source.label == _MAPPING else lines, source, overrides, judgement)
+
+
+def kept_changes(text: bytes, label: str) -> tuple[dict[str, Any], dict[Place, int]]:
+    """The dotted keys in a file of judgement, and the line of each."""
+    try:
+        changes, lines = yaml_file.parse(decode(text)[0], label)
+    except UnicodeDecodeError:
+        raise FileError(f"{label}: cannot be read as a text file. Save it as UTF-8.") from None
+    if not isinstance(changes or {}, dict) or {"judgement", "study"} & set(changes or {}):
+        raise FileError(
+            f"{label}: should hold changes such as `lines.motor.tail: 1.05`, and no `study` or `judgement`."
+        )
+    return changes or {}, lines
+
+
+def _judgement(source: Source, written: Any) -> dict[str, Any]:
+    if not (written and isinstance(written, str)):
+        return {}
+    if not (path := source.locate(written)):
+        mend = "Paths are relative to the parameter file. `Review.keep` writes one."
+        raise source.error("judgement", f"there is no file {source.name(written)}. {mend}")
+    return kept_changes(path.read_bytes(), source.name(written))[0]
 
 
 def _without_blanks(values: dict[str, Any]) -> dict[str, Any]:
@@ -254,8 +281,9 @@ def _where(raw: Unchecked, place: Place) -> str:
         elif listed and isinstance(value, dict):
             words.append(str(value.get("name", step)))
     key = ".".join(words)
-    if any(key == changed or key.startswith(f"{changed}.") for changed in raw.overrides):
-        return f"{key} (as overridden): "
+    for changes, where in ((raw.overrides, "as overridden"), (raw.judgement, f"in {raw.values.get('judgement')}")):
+        if any(f"{key}.".startswith(f"{changed}.") or changed.startswith(f"{key}.") for changed in changes):
+            return f"{key} ({where}): "
     line = next((raw.lines[place[:depth]] for depth in range(len(place), 0, -1) if place[:depth] in raw.lines), None)
     return f"line {line}, {key}: " if line else f"{key}: "
 
@@ -265,15 +293,6 @@ def _keys_at(schema: type[BaseModel], place: Place) -> list[str]:
         if step in schema.model_fields:
             schema = next(defaults.blocks_in(schema.model_fields[str(step)].annotation), schema)
     return list(schema.model_fields)
-
-
-def _texts(value: Any) -> list[str]:
-    """Every value that could be a path."""
-    if isinstance(value, dict):
-        return _texts([inner for key, inner in value.items() if key not in ("notebook", "title", "name", "where")])
-    if isinstance(value, list):
-        return [text for inner in value for text in _texts(inner)]
-    return [os.fspath(value)] if isinstance(value, str | Path) and "\0" not in str(value) else []
 
 
 def named_parameter_files(p: Parameters) -> list[tuple[str, str, str]]:
@@ -291,9 +310,9 @@ def named_parameter_files(p: Parameters) -> list[tuple[str, str, str]]:
 
 def named_files(raw: Unchecked, p: Parameters | None = None) -> dict[str, Path]:
     """Every file that the parameters name, and that the parameter files among them name, by its path as written."""
-    written = _texts(raw.values)
+    files = raw.source.files_in(raw.values)
     for reference in named_parameter_files(p) if p else []:
         inner = read_named(raw.source, *reference)
-        written += [inner.source.seen_from_above(text) for text in _texts(inner.values | {"published": None})]
-    paths = [each for text in written for each in (raw.source.expand(text) if "." in text else [text])]
-    return {text: path for text in paths if (path := raw.source.locate(text))}
+        own = inner.source.files_in(inner.values | {"published": None})
+        files |= {inner.source.seen_from_above(written): path for written, path in own.items()}
+    return files

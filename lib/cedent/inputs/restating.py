@@ -11,7 +11,7 @@ from cedent.inputs.histories import Movements
 from cedent.inputs.schema.common import IndexFile
 from cedent.inputs.schema.loss import ClaimsFile, Forecast
 from cedent.inputs.source import Source, base_name
-from cedent.loss.development import Histories, develop
+from cedent.loss.development import Developed, Histories, develop
 from cedent.loss.experience import falling_floor
 from cedent.loss.numerics import Array
 from cedent.loss.restatement import Money, Restatement
@@ -70,8 +70,8 @@ def _histories(claims: pd.DataFrame, moves: Movements, span: range, uplift: Arra
 
 def _developed(
     source: Source, spec: ClaimsFile, claims: pd.DataFrame, histories: Histories, span: range, threshold: float
-) -> tuple[pd.DataFrame, Array, float]:
-    """The known claims at their final sizes and then the late ones, each year's weight, and this step's variance."""
+) -> tuple[pd.DataFrame, Developed]:
+    """The known claims at their final sizes and then the late ones, and what developing them showed."""
     # In a fixed order, so that the order of the file's rows cannot move a figure.
     order = np.lexsort((histories.amounts.sum(axis=1), histories.amounts[:, -1], histories.origin))
     found = develop(replace(histories, amounts=histories.amounts[order], origin=histories.origin[order]), threshold)
@@ -85,7 +85,7 @@ def _developed(
     like = claims.iloc[order[found.like]]
     largest = np.maximum(like.get("limit", like.get("sum_insured", np.inf)), like.amount.fillna(0))
     final = like.assign(amount=np.minimum(found.amounts, largest), year=found.origin + span[0])
-    return final.drop(columns="day", errors="ignore").reset_index(drop=True), found.weights, found.variance
+    return final.drop(columns="day", errors="ignore").reset_index(drop=True), found
 
 
 def restate(
@@ -94,22 +94,27 @@ def restate(
 ) -> tuple[pd.DataFrame, Restatement, Array | None]:  # fmt: skip
     """The claims as they will end, in the forecast year's money; what was done; and any weights of the years."""
     as_read, uplift, known = claims.amount.to_numpy(), at.uplift[claims.year].to_numpy(), len(claims)
+    has_all_small = True
     if (uplift != 1).any():
         claims = claims.assign(**{column: claims[column] * uplift for column in _MONEY if column in claims})
-        _check_floor(source, prefix, base_name(spec.file), claims, uplift, threshold)
+        has_all_small = not _has_falling_floor(source, prefix, base_name(spec.file), claims, uplift, threshold)
     weights, variance, seen = None, 0.0, 1.0
     if moves and (as_read > 0).any():
         before = claims.amount[claims.amount > threshold].sum()
         histories = _histories(claims, moves, span, uplift)
         if exposure is not None and len(exposure):
             histories = replace(histories, exposure=np.interp(span, exposure.index, exposure))
-        claims, weights, variance = _developed(source, spec, claims, histories, span, threshold)
+        claims, developed = _developed(source, spec, claims, histories, span, threshold)
+        weights, variance = developed.weights, developed.variance
+        has_all_small &= not developed.is_of_large_claims
         seen = min(before / max(claims.amount[claims.amount > threshold].sum(), 1e-300), 1)
         # Late claims may fall in a year that has none yet.
         uplift = np.exp(np.interp(claims.year, at.uplift.index, np.log(at.uplift)))
     nominal = claims.amount.to_numpy() / uplift
     stages = (amounts[amounts > threshold] for amounts in (as_read, nominal[:known], nominal))
-    done = Restatement(at.forecast_year, at.money, at.rate, next(stages), next(stages), next(stages))
+    done = Restatement(
+        at.forecast_year, at.money, at.rate, next(stages), next(stages), next(stages), has_all_small=has_all_small
+    )
     return (
         claims,
         replace(done, valuation=moves.valuation if moves else None, variance=variance, share_seen=seen),
@@ -117,7 +122,9 @@ def restate(
     )
 
 
-def _check_floor(source: Source, prefix: str, name: str, claims: pd.DataFrame, uplift: Array, threshold: float) -> None:
+def _has_falling_floor(
+    source: Source, prefix: str, name: str, claims: pd.DataFrame, uplift: Array, threshold: float
+) -> bool:
     paid = (claims.amount > 0).to_numpy()
     cure = paid.any() and falling_floor(claims.amount.to_numpy()[paid], claims.year.to_numpy()[paid], uplift[paid])
     if cure and cure > 1.02 * threshold:
@@ -128,3 +135,4 @@ def _check_floor(source: Source, prefix: str, name: str, claims: pd.DataFrame, u
             grave=True,
             mend=f"Set {prefix}severity.threshold to {round_up(cure):.10g}.",
         )
+    return bool(cure)

@@ -1,7 +1,7 @@
 """One reserving file to the parameters, triangle and estimate of each of its segments."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,8 @@ from cedent.inputs import assumptions, cover, params, triangles
 from cedent.inputs.files import IN_FILE, NOT_SELECTED, USED, open_table, reconcile, typed
 from cedent.inputs.overrides import overridden
 from cedent.inputs.schema import DataFile, Reserving
-from cedent.inputs.source import FileNote, base_name
+from cedent.inputs.source import FileNote, Source, base_name
+from cedent.inputs.staging import stage, stage_of
 from cedent.reading.rows import matching, near_misses
 from cedent.reading.totals import says_total
 from cedent.studies.reserving.triangle import Triangle
@@ -43,11 +44,15 @@ def _columns_in_use(spec: Any) -> list[str]:
 
 def names_in(p: Reserving, key: str) -> dict[str, str] | None:
     """The segments in one file, by their key for matching; None if it has no such column."""
-    spec, by = getattr(p, key), _column(p, key)
+    is_needed = key == "triangle" or not any(key in own for own in p.segments.values())
+    return stage(p.source, ("segments in", key), _names_in, key, getattr(p, key), _column(p, key), is_needed)
+
+
+def _names_in(source: Source, key: str, spec: Any, by: str, is_needed: bool) -> dict[str, str] | None:
     try:
-        table = open_table(replace(p.source, split_by=(by,), notes=[]), key, spec, [*_columns_in_use(spec), by])
+        table = open_table(replace(source, split_by=(by,), notes=[]), key, spec, [*_columns_in_use(spec), by])
     except InputError:
-        if key == "triangle" or not any(key in own for own in p.segments.values()):
+        if is_needed:
             raise
         return None  # each segment names its own column or file
     column, names = table.column(by), dict[str, str]()
@@ -57,9 +62,9 @@ def names_in(p: Reserving, key: str) -> dict[str, str] | None:
         if not (filled := rest.column(by).filled).all():
             row = rest.row_name(int(filled.argmin()))
             raise FileError(f"{table.label}: {row}: column '{by}' is blank, so it would be in no segment. Fill it in.")
-        p.source.warn(f"In {base_name(spec.file)}, rows of totals with no '{by}' were left out of the data.")
+        source.warn(f"In {base_name(spec.file)}, rows of totals with no '{by}' were left out of the data.")
     if totals := [str(cell) for cell in column.distinct if says_total(cell)]:
-        p.source.warn(f"In {base_name(spec.file)}, the rows whose '{by}' is '{totals[0]}' were left out as totals.")
+        source.warn(f"In {base_name(spec.file)}, the rows whose '{by}' is '{totals[0]}' were left out as totals.")
     for cell in column.distinct:
         if plain(cell) and not says_total(cell):
             written = " ".join(str(cell).split())
@@ -118,13 +123,16 @@ def _check_unsplit(p: Reserving, key: str, own: dict[str, dict[str, Any]]) -> No
         p.source.warn(f"{what} If it is the whole company's, that is wrong.", grave=True, mend=mend)
 
 
-def _read(p: Reserving, values: dict[str, Any], like: Triangle | None = None) -> Segment:
-    """A segment that has no claim yet takes its periods from a triangle that it is `like`."""
-    source = replace(
-        p.source, notes=[], notices=[], split_by=tuple(_column(p, key) for key in _FILES if getattr(p, key))
-    )
-    own: Any = params.checked(params.Unchecked(values, {}, source, {}), type(p))
-    return _segment(own, like and triangles.with_nothing_paid(own, like))
+def _of_values(source: Source, values: dict[str, Any], schema: type[Reserving], like: Segment | None) -> Segment:
+    own: Any = params.checked(params.Unchecked(values, {}, source, {}), schema)
+    return _segment(own, triangles.with_nothing_paid(own, like.triangle) if like else None)
+
+
+def _read(p: Reserving, name: Hashable, values: dict[str, Any], like: Segment | None = None) -> Segment:
+    """A segment that has no claim yet takes its periods from one that it is `like`."""
+    columns = tuple(_column(p, key) for key in _FILES if getattr(p, key))
+    source = replace(p.source, notes=[], notices=[], split_by=columns)
+    return stage(source, ("segment", name), _of_values, values, type(p), like)
 
 
 @contextmanager
@@ -189,7 +197,9 @@ def _at_one_date(p: Reserving, found: dict[str, Segment], keys: dict[str, dict],
             p.source.warn(what, grave=True, mend="Bring all to one `valuation`.")
             continue
         with _noting(faults, name):
-            found[name] = _read(p, overridden(keys[name], {"triangle.valuation": latest}, p.source.label))
+            found[name] = _read(
+                p, (name, latest), overridden(keys[name], {"triangle.valuation": latest}, p.source.label)
+            )
             if found[name].triangle.valuation != latest:
                 raise InputError(f"it ends on {dates[name]}, and another on {latest}. Bring both to one date.")
 
@@ -223,7 +233,8 @@ def segments(p: Reserving, elsewhere: Sequence[str] = ()) -> dict[str, Segment]:
     The segments named `elsewhere` have their data in other files, and are passed over.
     """
     if not p.by:
-        return {"": _segment(p)}
+        file = "segment", repr(p.triangle.file), repr(p.triangle.where)
+        return {"": stage_of(p.model_copy(update={"booked": None}), file, _segment)}
     given = {key: names_in(p, key) for key in _FILES if getattr(p, key)}
     files, faults = {key: names for key, names in given.items() if names is not None}, list[str]()
     files = {
@@ -236,11 +247,11 @@ def segments(p: Reserving, elsewhere: Sequence[str] = ()) -> dict[str, Segment]:
     found, keys = {}, {name: _own_keys(p, name, own[name], list(files)) for name in own}
     for name in names:
         with _noting(faults, name):
-            found[name] = _read(p, keys[name])
+            found[name] = _read(p, name, keys[name])
     _at_one_date(p, found, keys, faults)
     for name in new if found else []:
         with _noting(faults, name):
-            found[name] = _read(p, keys[name], next(iter(found.values())).triangle)
+            found[name] = _read(p, name, keys[name], next(iter(found.values())))
     refuse(p.source.label, faults)
     _pass_on(p, found)
     sharing = [name for name, own in keys.items() if own.get("treaties") == p.source.values.get("treaties")]

@@ -2,6 +2,7 @@
 
 import fnmatch
 import glob
+import hashlib
 import ntpath
 import os
 import posixpath
@@ -15,8 +16,9 @@ from cedent.errors import FileError, InputError
 from cedent.figures import listing
 from cedent.inputs.given import FRAME
 from cedent.notices import Notice, Reader
+from cedent.stages import Stages
 
-RECORD_FORMAT = 4
+RECORD_FORMAT = 5
 
 
 @dataclass
@@ -50,10 +52,8 @@ class Source:
     text: bytes | None = field(default=None, repr=False)  # of the parameters, once read
     frames: dict[str, Any] = field(default_factory=dict, repr=False)  # data frames, as files in memory
     overrides: dict[str, Any] = field(default_factory=dict)
-    has_small_claims: dict[str, bool] = field(default_factory=dict)  # by a loss block's prefix, once it is read
     split_by: tuple[str, ...] = ()  # for one segment's parameters: the columns that name the segments
-    company: Any = field(default=None, repr=False)  # what they describe, once it is read, and their digest then
-    past: dict = field(default_factory=dict, repr=False)  # a company's segments, shared with its what-ifs
+    stages: Stages = field(default_factory=lambda: Stages(Stages.of_the_run), repr=False)
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -83,6 +83,11 @@ class Source:
         found = (path.replace(os.sep, "/") for path in glob.glob(pattern, root_dir=self.path.parent))
         # Office keeps a lock file beside a workbook that is open.
         return sorted(path for path in found if self.locate(path) and not base_name(path).startswith("~$"))
+
+    def files_in(self, keys: Any) -> dict[str, Path]:
+        """Every file that some keys name, by its path as written."""
+        paths = [each for text in _texts(keys) for each in (self.expand(text) if "." in text else [text])]
+        return {text: path for text in paths if (path := self.locate(text))}
 
     def seen_from_above(self, written: str) -> str:
         """A path in a named parameter file, as the file that names it would write it."""
@@ -124,6 +129,21 @@ class Source:
 
     def error(self, key: str, message: str) -> InputError:
         return FileError(f"{self.label}: {key}: {message}" if key else f"{self.label}: {message}")
+
+
+def _texts(value: Any) -> list[str]:
+    """Every value that could be a path."""
+    value = dict(value) if hasattr(type(value), "model_fields") else value
+    if isinstance(value, dict):
+        return _texts([inner for key, inner in value.items() if key not in ("notebook", "title", "name", "where")])
+    if isinstance(value, list | tuple):
+        return [text for inner in value for text in _texts(inner)]
+    return [os.fspath(value)] if isinstance(value, str | Path) and "\0" not in str(value) else []
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def readable(path: str | Path) -> str:

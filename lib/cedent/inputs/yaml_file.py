@@ -1,6 +1,7 @@
 """YAML to plain values with their line numbers. Every scalar stays text, and the schema decides what it means."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import yaml
@@ -31,6 +32,12 @@ def _split_amount(node: yaml.SequenceNode) -> str | None:
             if len(tight) < len(pairs) or is_a_leap:
                 return amount
     return None
+
+
+@lru_cache(4)
+def _composed(text: str) -> yaml.Node | None:
+    """Each change to a review reads its file again."""
+    return yaml.compose(text, yaml.BaseLoader)
 
 
 class _Builder:
@@ -87,7 +94,7 @@ def parse(text: str, label: str, strict: bool = True) -> tuple[Any, dict[Place, 
         text,
     )
     try:
-        node = yaml.compose(text, yaml.BaseLoader)
+        node = _composed(text)
     except yaml.MarkedYAMLError as error:
         marks = [mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark]
         lines = " to ".join(map(str, dict.fromkeys(marks)))

@@ -3,7 +3,7 @@
 Modules write `scipy.optimize.x` in full: scipy then loads it on first use, which keeps `cedent check` quick.
 """
 
-from cedent import lineage
+from cedent.compat.names import export
 from cedent.loss.aggregate import Aggregate
 from cedent.loss.bridge import bridge
 from cedent.loss.experience import layer_costs, tail_band, tail_checks, year_backtest, year_backtests
@@ -20,4 +20,4 @@ __all__ = [
     "fit_severity", "Layer", "layer_costs", "Line", "NegativeBinomial", "parametric", "Poisson", "QuotaShare",
     "Severity", "StopLoss", "Surplus", "tail_band", "tail_checks", "year_backtest", "year_backtests",
 ]  # fmt: skip
-lineage.export(globals())
+export(globals())

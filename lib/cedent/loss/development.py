@@ -76,6 +76,7 @@ class Developed:
     weights: Array
     variance: float
     lone: Lone | None = None
+    is_of_large_claims: bool = False
 
 
 def _late_counts(histories: Histories, known: Array) -> Array:
@@ -200,4 +201,5 @@ def develop(histories: Histories, threshold: float = 0.0) -> Developed:
         weights,
         variance,
         _lone_claim(histories, known, steps),
+        bool(is_of_large_claims),
     )

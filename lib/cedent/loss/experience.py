@@ -11,6 +11,7 @@ from cedent.errors import InputError
 from cedent.loss.aggregate import Aggregate
 from cedent.loss.line import Line
 from cedent.loss.numerics import Array, stream
+from cedent.stages import remembered
 
 MOST_SHOWN = 4
 _LAYER_EDGES = (0.5, 0.9, 0.99, 0.999)
@@ -93,6 +94,10 @@ def year_backtest(line: Line) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["year", "actual", *_FORECAST_LEVELS, "level"])
 
 
+# Several reports hold the same line against its past.
+_layer_costs, _tail_band, _backtest = map(remembered, (layer_costs, tail_band, year_backtest))
+
+
 def _with_claims(lines: Sequence[Line]) -> list[Line]:
     """Those whose model can be held against past claims, the largest first."""
     return sorted((line for line in lines if line.can_be_fitted), key=lambda line: -line.mean)
@@ -108,14 +113,14 @@ class TailCheck:
 def tail_checks(lines: Sequence[Line]) -> list[TailCheck]:
     """Each line's `layer_costs` and, for the four largest, its `tail_band`."""
     return [
-        TailCheck(line, layer_costs(line), tail_band(line) if i < MOST_SHOWN else None)
+        TailCheck(line, _layer_costs(line).copy(), _tail_band(line) if i < MOST_SHOWN else None)
         for i, line in enumerate(_with_claims(lines))
     ]
 
 
 def year_backtests(lines: Sequence[Line]) -> pd.DataFrame:
     """The `year_backtest` of the 16 largest lines, in one table."""
-    tests = [year_backtest(line).assign(line=line.name) for line in _with_claims(lines)[: 4 * MOST_SHOWN]]
+    tests = [_backtest(line).assign(line=line.name) for line in _with_claims(lines)[: 4 * MOST_SHOWN]]
     rows = [row for test in tests for row in test.to_dict("records")]
     return pd.DataFrame(rows, columns=["line", "year", "actual", *_FORECAST_LEVELS, "level"])
 

@@ -28,7 +28,7 @@ class Line(Shown):
     """`claims` are those above the threshold, developed, and in next year's money.
 
     `span` is the years observed. `counts` has a row a year, with its count and exposure. `small` is a year's small
-    claims in bulk, which no layer meets, and `past_small` is each past year's.
+    claims in bulk, and `past_small` is each past year's. No layer meets those, unless their `small_sizes` are known.
     """
 
     name: str
@@ -48,6 +48,7 @@ class Line(Shown):
     count_is_estimated: bool = False
     small: Severity | None = None
     past_small: Array | None = None
+    small_sizes: Severity | None = None
     restatement: Restatement | None = None
     inflation: float = 0.0  # of its claims, while they are being paid
     pattern: tuple[Array, Array] | None = None  # the times from the year's start at which shares of them are paid
@@ -113,7 +114,12 @@ class Line(Shown):
     def scaled(self, factor: float) -> "Line":
         """The same line if every claim were so many times as large."""
         growth = [(0, inf, factor)]
-        return replace(self, severity=self.severity.banded(growth), small=self.small and self.small.banded(growth))
+        sizes = {name: getattr(self, name) for name in ("severity", "small", "small_sizes")}
+        return replace(self, **{name: size and size.banded(growth) for name, size in sizes.items()})
+
+    def has_bulk_above(self, retention: float) -> bool:
+        """Whether a layer from this retention meets some of the claims in bulk."""
+        return bool(self.small and self.small_sizes and retention < self.small_sizes.largest)
 
     @property
     def is_in_old_money(self) -> bool:

@@ -34,13 +34,14 @@ class Model:
     count_family: str = "poisson"
     uncertain_count: bool = False
     years_ahead: int = 1  # from the last year of counts to the one that is forecast
+    share_of_claims: float = 1.0  # above the threshold, where the claims below it count towards the fit
 
     def fit_size(self, claims: Array, terms: Terms, start: Fit | None = None) -> dict[str, Any]:
         """A line's fields that describe the claim size. From a `start`, the family is kept and the search is rough."""
         if self.size_family == "empirical":
             return {"severity": Empirical(claims), "family": "empirical"}
         if self.size_family == "spliced":
-            splice = fit_spliced(claims, terms, self.splice_at)
+            splice = fit_spliced(claims, terms, self.splice_at, self.share_of_claims)
             severity = splice.severity(self.uncertain_size)
             return {"severity": severity, "family": "spliced", "params": splice.params, "splice": splice}
         draws = Draws(claims, terms)

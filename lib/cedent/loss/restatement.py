@@ -23,3 +23,4 @@ class Restatement:
     valuation: date | None = None  # of the claims' histories, if they have any
     variance: float = 0.0  # of the level, from developing the claims
     share_seen: float = 1.0
+    has_all_small: bool = True  # or else the file holds only some of the claims below the threshold

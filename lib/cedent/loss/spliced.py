@@ -87,9 +87,10 @@ class SplicedFit:
         return Spliced(body, self.point + shift, law, beyond).capped(terms.limit)
 
 
-def _splice_point(exact: Array) -> float:
-    """The amount that about 2.5·√n of the sorted draws exceed; at most half of them."""
-    wanted = min(ceil(TAIL_CLAIMS_PER_ROOT * len(exact) ** 0.5), max(len(exact) // 2, FEWEST_IN_TAIL))
+def _splice_point(exact: Array, share_of_claims: float) -> float:
+    """The amount that about 2.5·√n of all n claims exceed, and at most half of them. The draws are the largest."""
+    count = round(len(exact) / share_of_claims)
+    wanted = min(ceil(TAIL_CLAIMS_PER_ROOT * count**0.5), max(count // 2, FEWEST_IN_TAIL))
     amounts, counts = np.unique(exact, return_counts=True)
     above = len(exact) - np.cumsum(counts)
     enough = np.flatnonzero(above >= FEWEST_IN_TAIL)
@@ -111,10 +112,12 @@ def _product_limit(draws: Draws, point: float) -> tuple[Array, Array, float]:
     return amounts, -np.diff(survival), float(survival[-1])
 
 
-def fit_spliced(claims: Numbers, terms: Terms, splice_at: float | None = None) -> SplicedFit:
+def fit_spliced(
+    claims: Numbers, terms: Terms, splice_at: float | None = None, share_of_claims: float = 1.0
+) -> SplicedFit:
     """Splice the claims at `splice_at`, or at a point chosen from their number."""
     draws = Draws(claims, terms)
-    point = _splice_point(draws.all)
+    point = _splice_point(draws.all, share_of_claims)
     if splice_at is not None:
         point = splice_at - terms.threshold + float(np.min(terms.deductible))
         if (large := int((draws.all > point).sum())) < FEWEST_IN_TAIL:

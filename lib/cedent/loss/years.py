@@ -61,7 +61,7 @@ class Years:
         return replace(
             self,
             weights=self.weights[order],
-            year=np.repeat(np.arange(len(order)), own),
+            year=np.repeat(np.arange(len(order), dtype=self.year.dtype), own),
             claims=self.claims[rows],
             counts=self.counts[order],
             insured=None if self.insured is None else self.insured[rows],

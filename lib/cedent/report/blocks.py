@@ -1,6 +1,7 @@
 """Blocks are the pieces of a report: plain dictionaries that travel in a notebook's outputs."""
 
 import base64
+import os
 import re
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -33,6 +34,11 @@ class Collector:
 
 
 COLLECTOR: ContextVar[Collector | None] = ContextVar("collector", default=None)
+
+
+def is_in_a_run() -> bool:
+    """Whether cedent is running the notebook, and not an analyst."""
+    return bool(COLLECTOR.get()) or FORMATS_VARIABLE in os.environ
 
 
 def _svg_uri(svg: str) -> str:
@@ -103,6 +109,8 @@ def to_html(block: Block) -> str:
     match block["kind"]:
         case "heading" | "question":
             return f"<h3>{escape(block['text'])}</h3>"
+        case "chapter":
+            return f"<h2>{escape(block['text'])}</h2>"
         case "text":
             return f"<p>{escape(block['text'])}</p>"
         case "finding":

@@ -75,9 +75,10 @@ def _shown_in_place(step: list[Block]) -> list[Block]:
 def _sections(blocks: list[Block]) -> dict[str, list[Block]]:
     """Each section's content. One that an analyst has added comes after the analysis."""
     sections: dict[str, list[Block]] = {name: [] for name in _OPENING}
-    name = "Analysis"
-    for step in _steps(blocks):
-        shown = _shown_in_place(step)
+    name, said = "Analysis", set[str]()
+    for step in _steps(heading(block["text"]) if block["kind"] == "chapter" else block for block in blocks):
+        shown = [block for block in _shown_in_place(step) if block.get("once") not in said]
+        said.update(block["once"] for block in shown if "once" in block)
         opens_section = bool(step) and step[0].get("level") == 2
         if opens_section:
             name = step[0]["text"]

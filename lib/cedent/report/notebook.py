@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from math import inf
+from types import SimpleNamespace
 from typing import Any
 from urllib.parse import unquote
 
 from cedent.report import outputs, typesetting
-from cedent.report.blocks import Block
+from cedent.report.blocks import MIME, Block
 from cedent.report.document import heading
 from cedent.report.markup import formulas, markdown, tree
 from cedent.report.outputs import notice, rich
@@ -46,7 +47,7 @@ def _embed(image: tree.Element, cell: Any, pictures: Pictures) -> Iterator[Block
     """Put the picture itself in place of its address, or else a line that names it."""
     written, uri = image["src"], None
     if written.startswith("attachment:"):
-        attached = cell.get("attachments", {}).get(unquote(written.removeprefix("attachment:")), {})
+        attached = cell.attachments.get(unquote(written.removeprefix("attachment:")), {})
         uri, why = outputs.picture_in(attached), "is not attached. Paste it again"
     elif written.startswith("data:image/"):
         uri, written, why = written, "in the text", "is damaged. Paste it again"
@@ -104,13 +105,38 @@ def _worst_shortfall(blocks: list[Block]) -> list[Block]:
     return [{"kind": "warning", "text": f"The numerical method fell short of its aim. {max(texts, key=error)}"}]
 
 
+def _with_chapters(cells: list[Any]) -> Iterator[tuple[Any, str]]:
+    """Each cell, and where it stands.
+
+    One that ran a line's notebook has marked where each of that one's cells began.
+    """
+    for number, cell in enumerate(own_cells(cells), 1):
+        own, where = SimpleNamespace(**{"attachments": {}, **cell, "outputs": []}), describe(cell, number)
+        found = [(own, where)]
+        for output in cell.get("outputs", []):
+            mark = output.get("data", {}).get(MIME, {})
+            if mark.get("kind") == "cell":
+                found.append((SimpleNamespace(**vars(own) | mark["cell"] | {"outputs": []}), mark["where"] or where))
+            else:
+                found[-1][0].outputs.append(output)
+        yield from found
+
+
+def _in_a_chapter(block: Block, cell: Any, name: str) -> Block:
+    """The notebook's sections become steps. Its own words are the same for every line, and are said `once`."""
+    if block["kind"] == "heading":
+        return block | {"level": 3, "optional": block["level"] == 2 or block.get("optional")}
+    return block | {"once": name} if cell.cell_type == "markdown" else block
+
+
 def notebook_blocks(notebook: Any, pictures: Pictures = lambda _: None) -> list[Block]:
     """All that the notebook says and shows, and a notice for whatever a report cannot carry."""
-    blocks: list[Block] = [
-        block | {"cell": number, "where": describe(cell, number)}
-        for number, cell in enumerate(own_cells(notebook.cells), 1)
-        for block in _cell_blocks(cell, pictures)
-    ]
+    blocks: list[Block] = []
+    for number, (cell, where) in enumerate(_with_chapters(notebook.cells), 1):
+        own = _cell_blocks(cell, pictures)
+        if in_chapter := getattr(cell, "in_chapter", None):
+            own = (_in_a_chapter(block, cell, f"{in_chapter} {place}") for place, block in enumerate(own))
+        blocks += [block | {"cell": number, "where": where} for block in own]
     found = [
         (element, block["where"])
         for block in blocks

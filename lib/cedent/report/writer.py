@@ -2,7 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from copy import copy
 from dataclasses import asdict
 from typing import Any
@@ -10,9 +12,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cedent import figures, lineage
+from cedent import figures
 from cedent.charts.drawing import to_narrow_svg, to_svg
-from cedent.company.by_line import names_in, of_line
+from cedent.compat.by_line import names_in, of_line
+from cedent.errors import InputError
 from cedent.inputs import images
 from cedent.inputs.schema import Parameters
 from cedent.inputs.source import Source
@@ -21,6 +24,8 @@ from cedent.report import data_files, published, views
 from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, REWORDED, Block, for_jupyter
 
 MOST_LINES = 10  # that are shown in full; the others' tables are only stored
+_OURS = ("about", "as_chapter", "begin", "by_line", "each", "figures", "publish", "weigh")  # not for a notebook to call
+_CHAPTER: ContextVar["Report | None"] = ContextVar("chapter", default=None)  # what a line's notebook writes to
 
 
 class Report:
@@ -37,27 +42,43 @@ class Report:
     """
 
     def __init__(self, p: Parameters, title: str = "") -> None:
-        self.unit = p.unit
-        self._source = getattr(p, "_source", None)
+        if chapter := _CHAPTER.get():
+            self.__dict__ = chapter.__dict__
+            self._rests_on = p
+            return
         self.blocks: list[Block] = []
         self._tables: dict[str, pd.DataFrame] = {}
         self._said: set[tuple] = set()
         self._passed_on: dict[str, str] = {}  # each warning from the data, and the cell that first showed it
-        self.mark = lineage.mark_of(p)
         self.subject, self._least = "", 0.0  # the line that it is about, if it is a part of the report
         self._sizes: Mapping[str, float] = {}
-        self._parts: dict[str, dict[str, pd.DataFrame]] | None = None  # within `each`: the tables, by name and line
-        self._is_quiet = False
-        params = self.parameters = p.model_dump(mode="json", exclude_none=True)
+        self._parts: dict[str, dict[str, pd.DataFrame]] | None = None  # of a line: the tables, by name and line
+        self._is_quiet = self._is_chapter = self.is_muted = False
         ipython = sys.modules.get("IPython")
         self._collector = COLLECTOR.get()
         self._shell = ipython.get_ipython() if ipython and not self._collector else None
         # Held from the start, so that %%capture cannot swallow a warning.
         self._publisher = self._shell.display_pub if self._shell else None
-        is_one_of_several = p.title and title and self._source and "study" in self._source.overrides
-        title = f"{p.title}: {title}" if is_one_of_several else p.title or title or p.study
+        self._title = title
+        self.chapters: dict[str, dict[str, Any]] = {}  # by line, with their variables
+        self.begin(p)
+
+    def begin(self, p: Parameters) -> None:
+        """Make it a report on these parameters."""
+        self.unit, self._rests_on, self._source = p.unit, p, getattr(p, "_source", None)
+        params = self.parameters = p.model_dump(mode="json", exclude_none=True)
+        is_one_of_several = p.title and self._title and self._source and "study" in self._source.overrides
+        title = f"{p.title}: {self._title}" if is_one_of_several else p.title or self._title or p.study
         given = p.model_dump(mode="json", exclude_none=True, exclude_defaults=True)
         self._add(kind="meta", study=p.study, title=title, unit=p.unit, params=params, given=given, logo=images.logo(p))
+
+    def rests_on(self, review: Any) -> None:
+        """Refuse a `review` that was changed after the report began: some of its figures would be the old ones."""
+        if review.parameters is not self._rests_on and review.parameters.model_dump() != self._rests_on.model_dump():
+            raise InputError(
+                "the review was changed after its report began. Move the change above the cell that sets `report`, and "
+                "run the cells from there on."
+            )
 
     @property
     def source(self) -> Source:
@@ -98,22 +119,43 @@ class Report:
         """
         if (names := names_in(arguments)) is None:
             return say(self, *arguments)
+        for name, own in self.by_line(names):
+            say(own, *of_line(arguments, name))
+
+    def by_line(self, names: Sequence[str], are_chapters: bool = False) -> Iterator[tuple[str, "Report"]]:
+        """A part of the report for each line. Afterwards their tables are stacked, as `segment_<name>`.
+
+        A chapter's table that has a column `line` keeps its name.
+        """
         parts, shown = dict[str, dict[str, pd.DataFrame]](), self._shown(names)
         self._pass_on_warnings()
         for name in names:
             own = self.about(name, 0.005 * sum(self._sizes.values()))
-            own._parts, own._is_quiet = parts, name not in shown
-            say(own, *of_line(arguments, name))
+            own._parts, own._is_quiet, own._is_chapter = parts, name not in shown, are_chapters
+            yield name, own
         for table, frames in parts.items():
             filled = {name: frame for name, frame in frames.items() if len(frame)} or frames
-            self.data(f"segment_{table}", pd.concat(filled, names=["segment", None]).reset_index("segment"))
+            if are_chapters and all("line" in frame for frame in filled.values()):
+                self.data(table, pd.concat(filled.values(), ignore_index=True))
+            else:
+                self.data(f"segment_{table}", pd.concat(filled, names=["segment", None]).reset_index("segment"))
+
+    @contextmanager
+    def as_chapter(self) -> Iterator[dict[str, float]]:
+        """Meanwhile, a notebook that starts a `Report` writes this part. Gives the headlines that it states."""
+        self._headlines = dict[str, float]()
+        token = _CHAPTER.set(self)
+        try:
+            yield self._headlines
+        finally:
+            _CHAPTER.reset(token)
 
     def figures(self, draw: Callable[..., Figure], *arguments: Any, caption: str, where: Any = True) -> None:
         """Show the chart `draw(*arguments)`, as `each` does, for the lines `where` it has something to show."""
 
         def show(report: Report, is_wanted: bool, *own: Any) -> None:
-            if is_wanted and not report._is_quiet and report._formats(lead=False):
-                report.figure(draw(*own), caption)
+            if is_wanted:
+                report.draw(draw, *own, caption=caption)
 
         self.each(show, where, *arguments)
 
@@ -158,7 +200,7 @@ class Report:
         self._add(**self._warning(Notice(text, mend, at_stake, reader)))
 
     def _warning(self, notice: Notice) -> Block:
-        notice = notice.about(self.subject)
+        notice = notice if f" of {self.subject}" in notice.fact else notice.about(self.subject)
         stake = None if notice.at_stake is None else min(abs(float(notice.at_stake)), sys.float_info.max)
         stake = 0.0 if stake is not None and stake < self._least else stake
         return {"kind": "warning", "text": notice.text, **asdict(notice), "at_stake": views.plain_value(stake)}
@@ -185,7 +227,7 @@ class Report:
             shown = views.tidy(show)
         else:
             shown = frame if show is None else frame[list(show)]
-        view = views.view(shown, self.unit, formats) if len(shown) and not self._is_quiet else None
+        view = views.view(shown, self.unit, formats) if len(shown) and self._is_seen else None
         self._add(
             kind="table", caption=caption or f"{views.word(name)}.", view=view, lead=lead, **self._stored(name, frame)
         )
@@ -196,7 +238,7 @@ class Report:
 
     def show(self, frame: Any, caption: str, formats: Mapping[str, str] | None = None) -> None:
         """Show a table without storing it, such as a second view of a stored one."""
-        if len(frame) and not self._is_quiet:
+        if len(frame) and self._is_seen:
             self._add(kind="table", caption=caption, view=views.view(views.tidy(frame), self.unit, formats), lead=False)
 
     def figure(
@@ -218,8 +260,20 @@ class Report:
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)
 
+    def draw(self, chart: Callable[..., Figure], *arguments: Any, caption: str, lead: bool = False) -> None:
+        """Show the `figure` `chart(*arguments)`, which is drawn only if it will be seen."""
+        if self._formats(lead):
+            self.figure(chart(*arguments), caption, lead=lead)
+
+    @property
+    def _is_seen(self) -> bool:
+        """Whether a table is, or is only stored."""
+        return not self._is_quiet and bool(self._collector or self._formats(lead=False))
+
     def _formats(self, lead: bool) -> set[str]:
         """Those in which a chart will be seen."""
+        if self._is_quiet or self.is_muted:
+            return set()
         if self._collector:
             return {"pdf"} if lead and self._collector.draws_lead else set()
         return {"html", "pdf"} & set(os.environ.get(FORMATS_VARIABLE, "pdf").split(","))
@@ -245,7 +299,8 @@ class Report:
 
     def _stored(self, name: str, frame: pd.DataFrame) -> dict[str, Any]:
         if self._parts is not None:
-            self._parts.setdefault(name, {})[self.subject] = frame
+            if not self.is_muted:
+                self._parts.setdefault(name, {})[self.subject] = frame
             return {}
         self._tables[name] = frame
         columns = [[views.plain_value(value) for value in frame.iloc[:, i].tolist()] for i in range(frame.shape[1])]
@@ -257,14 +312,21 @@ class Report:
 
     def _add(self, **block: Any) -> None:
         self._pass_on_warnings()
-        if self._parts is not None and block["kind"] in ("text", "table", "figure"):
+        kind = block["kind"]
+        if self._parts is not None and kind in ("text", "table", "figure"):
             if self._is_quiet or not block.get("view", True):
                 return
-            words = "text" if block["kind"] == "text" else "caption"
-            block[words] = f"{self.subject}: {block[words]}"
-        self._publish(block)
+            words = "text" if kind == "text" else "caption"
+            block |= {"lead": False} if self._is_chapter else {words: f"{self.subject}: {block[words]}"}
+        elif self._is_chapter and kind == "headline":
+            self._headlines[block["name"]] = block["value"]
+            return
+        elif self._is_chapter and kind == "finding":
+            block |= {"lead": f"{self.subject}: {block['lead']}", "role": "line"}
+        if not self.is_muted:
+            self.publish(block)
 
-    def _publish(self, block: Block) -> None:
+    def publish(self, block: Block) -> None:
         if self._shell and block["kind"] in ("warning", "finding"):
             # Once in each run of a cell, so that a rerun shows it again.
             if (key := (self._shell.execution_count, block.get("lead"), block["text"])) in self._said:
@@ -290,10 +352,10 @@ class Report:
         for notice in list(self._source.notices):
             if (text := notice.text) not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):
                 self._passed_on[text] = self._cell
-                self._publish(self._warning(notice))
+                self.publish(self._warning(notice))
 
     def __dir__(self) -> list[str]:
-        return [name for name in vars(Report) if not name.startswith("_")]
+        return [name for name in vars(Report) if not name.startswith("_") and name not in _OURS]
 
     def __repr__(self) -> str:
         return f"<Report. {self.blocks[0]['title']}>"

@@ -1,8 +1,6 @@
 """A company file to its `Company`."""
 
-from collections.abc import Sequence
-
-from cedent.company.description import Appetite, Business, Company, Renewal, lowest_retention
+from cedent.company.description import Appetite, Business, Company
 from cedent.company.segment import Segment
 from cedent.errors import suggest
 from cedent.figures import percent
@@ -15,6 +13,7 @@ from cedent.inputs.describing.large_claims import claims_model
 from cedent.inputs.schema import CompanyFile
 from cedent.inputs.schema.company import LineKeys
 from cedent.inputs.schema.reserving import ReservingKeys
+from cedent.inputs.staging import stage, stage_of
 
 
 def _with_defaults(p: CompanyFile, name: str, keys: LineKeys, own: Segment | None) -> LineKeys:
@@ -42,7 +41,6 @@ def _business(
     name: str,
     keys: LineKeys,
     segments: dict[str, Segment],
-    quoted: Sequence[Renewal],
     has_next_year: bool,
 ) -> Business:
     own, is_given = segments.get(name), bool(keys.attritional or (keys.severity.params and keys.frequency.mean))
@@ -53,7 +51,7 @@ def _business(
         raise p.source.error(f"lines.{name}.{idle[0]}", "has no effect, since the line has no past claims. Remove it.")
     claims = None
     if has_next_year and keys.premium:
-        claims = claims_model(p, name, keys, own, keys.premium, lowest_retention(quoted, name))
+        claims = claims_model(p, name, keys, own, keys.premium)
     has_ratios = bool(keys.loss_ratio or (own and own.triangle.premium is not None))
     return Business(
         name,
@@ -84,20 +82,22 @@ def _lacks(p: CompanyFile, lines: dict[str, Business]) -> dict[str, str]:
     return found | {study: lacking for study, lacking in p.lacks.items() if lacking}
 
 
-def company(p: CompanyFile) -> Company:
-    """The reserving report needs no model of next year, and does not wait for one."""
-    rates = curves.spot_rates(p.source, p.curve, p.valuation) if p.curve else p.risk_free_rate
-    segments, has_next_year = past.segments(p, rates), p.study != "reserving" and not p.lacks_for_next_year
+def company(p: CompanyFile, with_next_year: bool) -> Company:
+    """The reserves need no model of next year, and do not wait for one."""
+    rates = stage(p.source, "curve", curves.spot_rates, p.curve, p.valuation) if p.curve else p.risk_free_rate
+    segments, has_next_year = past.segments(p, rates), with_next_year and not p.lacks_for_next_year
     listed = p.lines or dict.fromkeys(segments, LineKeys())
     if has_next_year:
         listed = {name: _with_defaults(p, name, keys, segments.get(name)) for name, keys in listed.items()}
     writing = [name for name, keys in listed.items() if keys.premium != 0]
     quoted = renewals.renewals(p, writing)
-    lines = {name: _business(p, name, keys, segments, quoted, has_next_year) for name, keys in listed.items()}
-    events = catastrophes(p, writing) if has_next_year else []
+    lines = {name: _business(p, name, keys, segments, has_next_year) for name, keys in listed.items()}
+    events = stage_of(p, "events", catastrophes, writing, catastrophes=p.catastrophes) if has_next_year else []
     for renewal in quoted if has_next_year else []:
         renewals.check_against_claims(p, renewal, lines, events)
-    held = portfolio(p, rates) if p.assets and has_next_year else None
+    held = None
+    if p.assets and has_next_year:
+        held = stage_of(p, "holdings", portfolio, rates, assets=p.assets, alm=p.alm, unit=p.unit, valuation=p.valuation)
     appetite = p.appetite.model_dump(exclude_none=True)
     return Company(
         name=p.company,
@@ -122,5 +122,6 @@ def company(p: CompanyFile) -> Company:
         rarest=min(p.alm.levels),
         solvency=solvency.options(p, events) if has_next_year else None,
         is_whole=True,
+        has_next_year=has_next_year,
         lacks=_lacks(p, lines),
     )

@@ -1,6 +1,6 @@
 """A company's line to the model of its single claims: from its ledger, from a list, or as its keys give it."""
 
-from math import inf
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,16 +11,17 @@ from cedent.inputs import restating
 from cedent.inputs.claims import Past
 from cedent.inputs.describing.past import in_company_keys, of_line
 from cedent.inputs.histories import Movements
-from cedent.inputs.lines_of_business import all_in_bulk, build_line
+from cedent.inputs.lines_of_business import all_in_bulk, build_line, fitted_line
 from cedent.inputs.schema import CompanyFile
 from cedent.inputs.schema.company import LineKeys
 from cedent.inputs.schema.extracts import LargeClaimsFile
 from cedent.inputs.schema.loss import ClaimsFile, Exposure, Loss
 from cedent.inputs.small_claims import in_bulk
+from cedent.inputs.staging import stage_of
 from cedent.inputs.triangles import listed
-from cedent.loss import Line
+from cedent.loss import Empirical, Line
 from cedent.loss.fitting import FEWEST_CLAIMS
-from cedent.loss.numerics import Array
+from cedent.loss.numerics import Array, narrow_bins
 from cedent.studies.reinsurance.market import round_figures
 from cedent.studies.reserving.triangle import Triangle
 
@@ -29,12 +30,12 @@ _FEWEST_LARGE = 2 * FEWEST_CLAIMS
 _MOST_FOLLOWED = 20_000  # claims; beyond them, those that never come near the threshold are passed over
 
 
-def _threshold(amounts: Array, years: int, lowest_retention: float) -> float:
-    """A round figure that about 20 claims a year pass, or half of them all, and that no quoted layer lies below."""
+def _threshold(amounts: Array, years: int) -> float:
+    """A round figure that about 20 claims a year pass, or half of them all."""
     count = max(min(_LARGE_A_YEAR * years, len(amounts) // 2), _FEWEST_LARGE)
     if len(amounts) <= count:
         return 0.0
-    level = min(float(np.sort(amounts)[-count - 1]), lowest_retention)
+    level = float(np.sort(amounts)[-count - 1])
     return round_figures(level / 2, level)[0] if level > 0 else 0.0
 
 
@@ -68,7 +69,7 @@ def _with_threshold(block: Loss, threshold: float, is_rest_in_bulk: bool) -> Los
     return block.model_copy(update={"severity": block.severity.model_copy(update=own)})
 
 
-def _from_ledger(p: CompanyFile, name: str, block: Loss, past: Segment, premium: float, lowest: float) -> Line:
+def _from_ledger(p: CompanyFile, name: str, block: Loss, past: Segment, premium: float) -> Line:
     """Incurred claims where they are known, and else payments."""
     triangle = past.triangle
     ledger, valuation = (triangle.incurred and triangle.incurred.ledger) or triangle.ledger, triangle.valuation
@@ -83,7 +84,7 @@ def _from_ledger(p: CompanyFile, name: str, block: Loss, past: Segment, premium:
     block = block.model_copy(update={"claims": spec})
     at = _prices(p, name, block, span)
     restated = claims.amount * at.uplift[claims.year].to_numpy()
-    threshold = block.severity.threshold or _threshold(restated[restated > 0].to_numpy(), len(span), lowest)
+    threshold = block.severity.threshold or _threshold(restated[restated > 0].to_numpy(), len(span))
     if restated[restated > threshold].nunique() < FEWEST_CLAIMS and not block.severity.threshold:
         return all_in_bulk(name)
     if len(claims) > _MOST_FOLLOWED:
@@ -98,7 +99,9 @@ def _from_ledger(p: CompanyFile, name: str, block: Loss, past: Segment, premium:
     large = claims[claims.amount > threshold].sort_values(list(claims.columns), ignore_index=True)
     if "sum_insured" in large and not (large.sum_insured > 0).all():
         large = large.drop(columns="sum_insured")
-    return build_line(p.source, block, name, None, Past(large, large.head(0), span, done, weights))
+    line = fitted_line(p.source, block, name, False, Past(large, large.head(0), span, done, weights))
+    small = np.unique(restated[(restated > 0) & (restated <= threshold)], return_counts=True)
+    return replace(line, small_sizes=Empirical(*narrow_bins(*small))) if len(small[0]) else line
 
 
 def _from_list(
@@ -128,10 +131,16 @@ def _from_list(
         return build_line(source, block, name)
 
 
-def claims_model(
-    p: CompanyFile, name: str, keys: LineKeys, past: Segment | None, premium: float, lowest_retention: float = inf
-) -> Line:
+def claims_model(p: CompanyFile, name: str, keys: LineKeys, past: Segment | None, premium: float) -> Line:
     """The line's single claims, and any in bulk that its keys give."""
+    own = LineKeys.model_construct(
+        **{key: getattr(keys, key) for key in (*Loss.model_fields, "large_claims", "loss_ratio")}
+    )
+    shared = {key: getattr(p, key) for key in ("inflation", "index", "valuation", "large_claims")}
+    return stage_of(p, ("single claims", name), _model, name, own, past, premium, lines=list(p.lines), **shared)
+
+
+def _model(p: CompanyFile, name: str, keys: LineKeys, past: Segment | None, premium: float) -> Line:
     inherited = {key: getattr(p, key) for key in ("inflation", "index") if getattr(keys, key) is None}
     own = {key: getattr(keys, key) for key in Loss.model_fields} | inherited
     own["forecast_year"] = keys.forecast_year or p.valuation.year + 1
@@ -144,7 +153,7 @@ def claims_model(
         is_ratio = bool(past or keys.loss_ratio)
         return build_line(p.source, _with_threshold(block, keys.severity.threshold, is_ratio), name)
     if past and past.triangle.ledger and not keys.large_claims:
-        found = _from_ledger(p, name, block, past, premium, lowest_retention)
+        found = _from_ledger(p, name, block, past, premium)
     elif file := keys.large_claims or p.large_claims:
         if not file.line and len(p.lines) > 1 and not keys.large_claims:
             raise p.source.error("large_claims", "name its column of lines as `line`.")
@@ -153,7 +162,9 @@ def claims_model(
         found = all_in_bulk(name)
     if found.frequency.mean:
         return found
-    if idle := [key for key in ("severity", "frequency", "uncertainty", "inflation") if keys.is_set(key)]:
+    if idle := [
+        key for key in ("severity", "frequency", "uncertainty", "inflation") if keys.is_own(key, p.source.defaults)
+    ]:
         raise p.source.error(
             f"lines.{name}.{idle[0]}",
             "has no effect, since the line has no single claims, or too few to fit. Remove it.",

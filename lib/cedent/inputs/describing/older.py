@@ -69,6 +69,10 @@ def named_parameters(p: Alm, key: str, written: str, study: str) -> Iterator[Any
         p.source.notice(replace(notice, source=base_name(written)))
 
 
+def _in_family(segment: Segment, family: Family) -> Segment:
+    return replace(segment, family=family)
+
+
 @dataclass
 class _NamedFiles:
     """The reserving files that an ALM file names, each read once."""
@@ -81,12 +85,10 @@ class _NamedFiles:
             with named_parameters(self.p, key, written, "reserving") as own:
                 parts = segments(own)
             of_the_file = [PurePosixPath(base_name(written)).stem, own.title or "", str(own.triangle.where or "")]
-            self.read[written] = {
-                name: replace(
-                    part, family=Family(written, name, own.segment_correlation, plain(name or " ".join(of_the_file)))
-                )
-                for name, part in parts.items()
-            }
+            self.read[written] = {}
+            for name, part in parts.items():
+                family = Family(written, name, own.segment_correlation, plain(name or " ".join(of_the_file)))
+                self.read[written][name] = self.p.source.stages((written, name), _in_family, part, family)
         return self.read[written]
 
     def reserves(self) -> dict[str, Segment]:

@@ -10,12 +10,11 @@ from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.figures import listing
 from cedent.inputs import params, segmenting
 from cedent.inputs.schema import CompanyFile, Reserving
-from cedent.inputs.schema.company import OF_NEXT_YEAR, DataKeys, LineKeys
+from cedent.inputs.schema.company import DataKeys, LineKeys
 from cedent.inputs.schema.extracts import ExtractKeys
 from cedent.inputs.schema.reserving import ReservingKeys
 from cedent.inputs.source import Source
 from cedent.reading.rows import matching
-from cedent.studies.alm.liabilities import Family
 
 
 def _dumped(block: Any, **more: Any) -> dict[str, Any]:
@@ -179,29 +178,10 @@ def _of_shared_files(p: CompanyFile, common: dict[str, Any], elsewhere: list[str
     return {written.get(name, name): segment for name, segment in found.items()}
 
 
-def _read(p: CompanyFile, rates: Sequence[float] | None) -> dict[str, Segment]:
+def segments(p: CompanyFile, rates: Sequence[float] | None) -> dict[str, Segment]:
+    """Each line that has a past, by its name under `lines`."""
     common, elsewhere = _common_keys(p, rates), [name for name, line in p.lines.items() if line.has_own_past]
     found = _of_shared_files(p, common, elsewhere) if p.ledger or p.triangles else {}
     for name in elsewhere:
         found[name] = _alone(p, p.lines[name], name, common, _own_keys(p, name, name, list(p.lines)), f"lines.{name}.")
-    for name, segment in found.items():
-        found[name] = replace(segment, family=Family("", name, p.reserving.segment_correlation))
     return {name: found[name] for name in dict.fromkeys([*p.lines, *found]) if name in found}
-
-
-def segments(p: CompanyFile, rates: Sequence[float] | None) -> dict[str, Segment]:
-    """Each line that has a past, by its name under `lines`. A what-if on next year does not read the claims again."""
-    keys = p.model_dump(exclude={"study", *OF_NEXT_YEAR})
-    keys["lines"] = {name: line.model_dump(exclude=set(OF_NEXT_YEAR)) for name, line in p.lines.items()}
-    key, source = (repr(keys), repr(rates), *p.source.frames.values()), p.source
-    if key not in source.past:
-        notes, notices = len(source.notes), len(source.notices)
-        found = _read(p, rates)
-        source.past.clear()
-        source.past[key] = found, source.notes[notes:], source.notices[notices:]
-    found, own_notes, own_notices = source.past[key]
-    for note in own_notes:
-        source.note(note)
-    for notice in own_notices:
-        source.notice(notice)
-    return found

@@ -63,7 +63,7 @@ def check_against_claims(
                     "model.",
                     grave=True,
                 )
-            elif quote.lowest_retention < model.threshold:
+            elif quote.lowest_retention < model.threshold and not model.small_sizes:
                 p.source.warn(
                     f"The layers of '{quote.name}' start below {given(model.threshold)}, where the single claims of "
                     f"{model.name} do, so they would pay more than is shown.",

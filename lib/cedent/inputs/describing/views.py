@@ -3,8 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from cedent import company as model
-from cedent.company import Company, capital_held
+from cedent.company import Company, capital_held, steps
 from cedent.errors import NotEnoughData, suggest
 from cedent.figures import number
 from cedent.inputs.schema import CompanyFile, Reinsurance, RetentionMaxima, XlAggregate
@@ -16,11 +15,15 @@ from cedent.studies.reinsurance.market import round_figures
 _CLAIMS_A_YEAR = (3, 1)  # above the retentions that are compared by default
 
 
+def _without_bulk(line: Line) -> Line:
+    return replace(line, small=None)
+
+
 def with_single_claims(p: CompanyFile, company: Company) -> list[Line]:
     if lacking := company.lacks.get("retention_maxima" if p.study == "retention_maxima" else "xl_aggregate"):
         raise NotEnoughData(f"{p.source.label}: the report '{p.study}' needs {lacking}. Add that.")
-    lines = model.next_year(company, model.loss_ratios(company))
-    return [replace(line, small=None) for line in lines if line.frequency.mean]
+    lines = steps.next_year(company, steps.loss_ratios(company))
+    return [company.stages(("large", line.name), _without_bulk, line) for line in lines if line.frequency.mean]
 
 
 def with_sums_insured(p: CompanyFile, company: Company) -> Line:

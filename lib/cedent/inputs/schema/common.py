@@ -276,6 +276,8 @@ class Parameters(Block):
     """The unit of all amounts, such as `thousand EUR`. It labels them and converts nothing."""
     seed: Annotated[Count, Field(le=2**53)] = 0
     """The seed of all simulation."""
+    judgement: Text | None = None
+    """A file of changes to these keys, as `Review.keep` writes it. They count as if they stood here."""
     published: DataFile | None = None
     """A CSV of published figures to set beside ours."""
     notebook: Text | None = None
@@ -287,9 +289,3 @@ class Parameters(Block):
     def source(self) -> Source:
         """Where the parameters came from, and what has been read since."""
         return self._source
-
-    @property
-    def digest(self) -> str:
-        """Changes with any key, and with any data frame."""
-        frames = self._source.frames if hasattr(self, "_source") else {}
-        return str(hash((repr(self.model_dump(warnings=False)), *frames.values())))

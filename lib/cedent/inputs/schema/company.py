@@ -40,12 +40,6 @@ from cedent.inputs.schema.solvency import ExposureKeys, SolvencyOptions
 from cedent.inputs.schema.xl_aggregate import XlOptions
 from cedent.vocabulary import CLASSES, COMPANY, name_key
 
-# The company's and its lines' keys that no best estimate of a reserve rests on.
-OF_NEXT_YEAR = frozenset({
-    "capital", "renewals", "appetite", "cost_of_capital", "assets", "catastrophes", "dependence", "correlation", "alm",
-    "inflation", "premium", "expense_ratio", "loss_ratio", "severity", "frequency", "large_claims", "class", "booked",
-    "solvency", *ExposureKeys.model_fields,
-})  # fmt: skip
 _CLASS = "Its Solvency II line of business."
 # `class` is a word of Python's own, so no class body can name it.
 _Classed: Any = create_model(

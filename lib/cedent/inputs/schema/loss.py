@@ -92,6 +92,8 @@ class Size(Block):
     """A claim is this plus a draw. Claims at or below it are not fitted."""
     below_threshold: Literal["attritional", "left_out"] = "attritional"
     """What the reinsurance and ALM reports do with the file's claims at or below the threshold."""
+    fitted_to: Literal["all_claims", "large_claims"] = "all_claims"
+    """Where those are attritional: what a `spliced` size's tail and the number of claims are judged from."""
     method: Literal["ml", "moments", "quantiles", "least_squares"] = "ml"
     """How to fit the family. With no `family`, any but `ml` implies `auto`."""
     deductible: NonNegative = 0

@@ -14,6 +14,7 @@ from cedent.inputs.running_totals import movements
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source
+from cedent.inputs.staging import stage
 from cedent.inputs.triangles import extracts, listed, times
 from cedent.inputs.triangles.cells import read_cells
 from cedent.inputs.triangles.choices import with_choices
@@ -124,6 +125,10 @@ def _as_meant(cells: Cells, spec: TriangleFile) -> tuple[Cells, TriangleFile]:
 
 
 def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
+    return stage(source, (key, repr(spec.where), repr(spec.file)), _from_the_file, key, spec)
+
+
+def _from_the_file(source: Source, key: str, spec: TriangleFile) -> Triangle:
     cells, spec = _as_meant(read_cells(source, key, spec), spec)
     of_payments, money = is_ledger(cells, spec), float(np.nansum(np.abs(cells.amounts)))
     rules, rows = _row_rules(cells, spec)

@@ -158,7 +158,9 @@ def _uses(lines: Sequence[Standing], programme: Programme, ceded: Ceded) -> tupl
             met = [
                 (each.line, size) for each, size in zip(lines, sizes, strict=True) if treaty.meets(each.line.is_event)
             ]
-            if treaty.in_tower and all(size for _, size in met):
+            if treaty.in_tower and all(
+                size and not line.has_bulk_above(treaty.terms["retention"]) for line, size in met
+            ):
                 known = sum(line.frequency.mean * treaty.ceded(size).mean for line, size in met)
                 error = use.error if treaty.has_annual_terms else 0.0
                 use = replace(use, recovery=_controlled(paid, exposed, known), error=error)

@@ -107,8 +107,21 @@ def simulate_years(
     year, tails = year[order], np.maximum(tails[order], 1e-300)
     claims = _claims_at(size, tails, reach / max(frequency.mean, 1))
     weights = (weights / np.repeat(weights.reshape(SCRAMBLES, -1).sum(axis=1), points)) / SCRAMBLES
-    years = Years(weights, year, claims, others[:, 1:].astype(float), sizes, *_sums_insured(line, tails, edges))
-    return replace(years, bulk=_claims_at(line.small, draws[:, 3], reach)) if line.small else years
+    # In the smallest types that hold them, since a company keeps every line's years.
+    year, counts = year.astype(np.int32), others[:, 1:].astype(np.min_scalar_type(others.max()))
+    years = Years(weights, year, claims, counts, sizes, *_sums_insured(line, tails, edges))
+    if not line.small:
+        return years
+    years = replace(years, bulk=_claims_at(line.small, draws[:, 3], reach))
+    return _with_bulk_in_classes(years, line.small_sizes) if line.has_bulk_above(lowest_retention) else years
+
+
+def _with_bulk_in_classes(years: Years, size: Severity | None) -> Years:
+    """The same years, with the bulk as so many claims of each size, so that a low layer can meet it."""
+    assert size
+    edges, sizes = _classes(size, 0, 20)
+    counts = np.outer(years.bulk, np.diff(edges) / (np.diff(edges) @ sizes))
+    return replace(years, counts=np.c_[years.counts, counts], sizes=np.r_[years.sizes, sizes], bulk=0.0)
 
 
 def _sums_insured(line: Line, tails: Array, edges: Array) -> tuple:

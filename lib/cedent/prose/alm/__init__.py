@@ -1,7 +1,6 @@
 """The sentences of the ALM report, a file to a section."""
 
-from cedent import lineage
-from cedent.prose import freshness
+from cedent.compat.names import export
 from cedent.prose.alm.on_allocation import frontier, sensitivity
 from cedent.prose.alm.on_checks import checks
 from cedent.prose.alm.on_company import assumed, capital_held
@@ -25,11 +24,7 @@ from cedent.prose.restating import bridges
 __all__ = [
     "catastrophes",
     "assumed", "assumptions", "backtest", "bridges", "capital", "capital_held", "checks", "claims", "counts", "drivers",
-    "findings", "frontier", "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one",
-    "past_years", "percentiles", "reinsurance", "returns", "sensitivity", "statement", "stresses", "tail",
+    "frontier", "headlines", "inputs", "largest_claims", "liabilities", "loss_ratios", "page_one",
+    "percentiles", "reinsurance", "returns", "sensitivity", "statement", "stresses",
 ]  # fmt: skip
-lineage.export(
-    globals(),
-    freshness.checked,
-    earlier={"findings": "findings.alm_findings", "past_years": "findings.past_years", "tail": "findings.tail"},
-)
+export(globals())

@@ -20,10 +20,6 @@ from cedent.studies.alm.joint import reserve_correlations
 _TOO_CLOSE = 0.03  # of the need: less than any one assumption moves it
 
 
-def _exact(table: pd.DataFrame, quantity: str) -> pd.Series:
-    return table[(table.quantity == quantity) & (table.method == "exact")].set_index("level").value
-
-
 def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> str:
     if reverse.empty:
         return ""
@@ -260,9 +256,9 @@ def page_one(
     _basis(report, insurer)
 
 
-def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame) -> None:
-    """The figures that `compare` and `vary` follow."""
-    result, ratio = _exact(percentiles, "result"), _exact(percentiles, "solvency_ratio")
+def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame | None = None) -> None:
+    """The figures that `compare` and `vary` follow. They are the insurer's own, whatever the `percentiles`."""
+    result = {level: insurer.quantile(insurer.gains, level)[0] for level in (TAIL, 0.05)}
     need = -result[TAIL]
     report.headline("capital_needed", need, "Capital needed")
     report.headline("capital_cover", insurer.capital / need if need > 0 else np.nan, "Capital cover", "number")
@@ -271,4 +267,9 @@ def headlines(report: Report, insurer: Insurer, percentiles: pd.DataFrame) -> No
         report.headline("reinsurance_premium", sum(each.cost for each in insurer.covers), "Price of reinsurance")
     for at, name in ((TAIL, "200"), (0.05, "20")):
         report.headline(f"result_1_in_{name}", result[at], f"Result, 1 year in {name}")
-        report.headline(f"solvency_1_in_{name}", ratio[at], f"Capital to premium, 1 year in {name}", "percent")
+        report.headline(
+            f"solvency_1_in_{name}",
+            float(insurer.ratio(result[at])),
+            f"Capital to premium, 1 year in {name}",
+            "percent",
+        )

@@ -1,7 +1,6 @@
 """The sentences of the reinsurance report, a file to a section."""
 
-from cedent import lineage
-from cedent.prose import freshness
+from cedent.compat.names import export
 from cedent.prose.company import standing
 from cedent.prose.events import catastrophes
 from cedent.prose.experience import backtest, largest_claims
@@ -18,12 +17,8 @@ from cedent.prose.restating import bridge, bridges
 __all__ = [
     "catastrophes",
     "backtest", "books", "bridge", "bridges", "checks", "choice_headlines", "choice_page_one", "company_inputs",
-    "company_quotes", "findings", "fits", "gross", "headlines", "individual", "inputs", "intervals", "largest_claims",
-    "lundberg", "market", "optimal", "options", "page_one", "past_years", "result", "several_lines", "shortcuts",
-    "standing", "tail", "treaties", "wins",
+    "company_quotes", "fits", "gross", "headlines", "individual", "inputs", "intervals", "largest_claims",
+    "lundberg", "market", "optimal", "options", "page_one", "result", "several_lines", "shortcuts",
+    "standing", "treaties", "wins",
 ]  # fmt: skip
-lineage.export(
-    globals(),
-    freshness.checked,
-    earlier={"past_years": "findings.past_years", "tail": "findings.tail", "findings": "findings.reinsurance_findings"},
-)
+export(globals())

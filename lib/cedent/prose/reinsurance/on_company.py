@@ -1,14 +1,17 @@
 """The reinsurance report's analysis of cover for a whole company."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from cedent.company import ByLine, Company
+from cedent.company import Company
 from cedent.company.choice import Choice
 from cedent.figures import level, listing
 from cedent.prose.company import appetite_in_words, from_accounts
 from cedent.prose.lines import assumptions
 from cedent.report.writer import Report
+from cedent.studies.reinsurance import Book
 
 _FIGURES = ["reinsurance_premium", "expected_recovery", "expected_result", "capital_needed", "capital_cover", "value"]
 
@@ -104,7 +107,7 @@ def market(report: Report, company: Company, further: Choice | None) -> None:
     )
 
 
-def books(report: Report, company: Company, book: ByLine, limits: ByLine) -> None:
+def books(report: Report, company: Company, book: Mapping[str, Book], limits: Mapping[str, float]) -> None:
     """The table `loss_limits`: what each line's theoretical optimum is held to."""
     rows = [(name, own.premium, own.gross_need(0.005), limits[name]) for name, own in book.items()]
     table = pd.DataFrame(rows, columns=["line", "net_premium", "var", "risk_capital"])

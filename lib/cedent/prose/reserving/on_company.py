@@ -1,11 +1,10 @@
 """The reserving report's analysis of treaties, of what is booked, and of segments."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
-from cedent.company import ByLine
+from cedent.company import Company
 from cedent.prose.reserving.on_ranges import costs
 from cedent.report.views import wide
 from cedent.report.writer import MOST_LINES, Report
@@ -61,13 +60,25 @@ def combined_ratios(report: Report, table: pd.DataFrame) -> None:
     report.table("combined_ratios", table, caption, shown.reset_index(), dict.fromkeys(shown, "percent"))
 
 
-def lines(report: Report, triangle: Any) -> None:
-    """With several lines: the files, and which lines the report shows in full."""
-    if isinstance(triangle, ByLine):
-        report.weigh({name: abs(own.future.sum()) for name, own in triangle.items()})
-        report.files()
-        if len(triangle) > MOST_LINES:
-            report.text(f"The {MOST_LINES} lines with the largest reserves are shown. The workbook has all.")
+def company_inputs(report: Report, company: Company) -> None:
+    """Show the files, and say which lines have a chapter."""
+    report.files()
+    if len(company.segments) > MOST_LINES:
+        report.text(f"The {MOST_LINES} lines with the largest reserves have a chapter each. The workbook has all.")
+    else:
+        report.text("Each line's data and workings are in its own chapter, after the company's totals.")
+
+
+def in_brief(report: Report, reserve: TotalReserve, booked: pd.DataFrame) -> None:
+    """Open a line's chapter with its reserve. A line that has the report to itself has page 1 for that."""
+    if not report.subject:
+        return
+    net = f" gross, and {report.amount(reserve.total('net_best'))} net of reinsurance" if reserve.is_reinsured else ""
+    margins = [
+        f"The booked reserve is {report.amount(abs(margin))} {'above' if margin >= 0 else 'below'} it."
+        for margin in booked.margin
+    ]
+    report.text(f"The best estimate is {report.amount(reserve.total('best'))}{net}.", *margins)
 
 
 def of_one_line(report: Report, estimate: Estimate, treaties: Sequence[PastCover], unfinished: dict) -> None:

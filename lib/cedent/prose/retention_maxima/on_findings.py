@@ -114,7 +114,13 @@ def findings(
             "The rule allows it only because such a loss is rare in these data."
         )
     _certainty(report, retained, varying, chance)
-    for row in companies.head(5).itertuples():
+    headlines(report, retained, curves, asked, chance)
+
+
+def headlines(report: Report, retained: Retained, curves: pd.DataFrame, asked: pd.DataFrame, chance: float) -> None:
+    """The figures that `compare` and `vary` follow."""
+    every = curves[(curves.method == retained.benchmark) & (curves.ruin_probability == chance)]
+    for row in asked[asked.ruin_probability == chance].head(5).itertuples():
         retention = float("nan") if row.status == "at_least" else row.retention
         report.headline(f"retention:{row.company}", retention, f"Retention of {row.company}")
     for row in _few_middling_and_many(every).itertuples():

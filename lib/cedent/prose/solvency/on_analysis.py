@@ -59,21 +59,48 @@ def provisions(report: Report, found: Position) -> None:
     report.table("own_funds", bridge, "From the accounts to the own funds.", view, {"amount": "amount"})
 
 
-def capital_requirements(report: Report, found: Position, templates: Mapping[str, pd.DataFrame]) -> None:
-    """The tables `volumes`, `catastrophe_scenarios` and `scr`, and for the workbook the `templates`."""
-    report.table("volumes", found.volumes, "Net premium and net claims provision by class, and their joint sigma.")
+def _charges(report: Report, found: Position, items: Mapping[str, str]) -> None:
+    sources, values = found.charges.sources, found.charges.values
+    parts = [f"{report.amount(values[item])} {words}" for item, words in items.items() if values[item]]
+    given = " Some of that is as given." if any(sources[item] == "given" for item in items) else ""
+    report.text(f"The charge is {listing(parts)}.{given}" if parts else "")
+
+
+def underwriting(report: Report, found: Position, volumes: pd.DataFrame, scenarios: pd.DataFrame) -> None:
+    """The tables `volumes` and `catastrophe_scenarios`, and their charges."""
+    report.table("volumes", volumes, "Net premium and net claims provision by class, and their joint sigma.")
     if found.charges.sources["catastrophe"] != "given":
-        scenarios = found.scenarios
         caption = "The catastrophe scenarios. Net is what the treaties leave, with reinstatement premiums."
         report.table("catastrophe_scenarios", scenarios, caption, formats={"source": "code"})
+    items = {"premium_reserve": "for premium and reserves", "catastrophe": "for catastrophes", "lapse": "for lapses"}
+    _charges(report, found, items | {"non_life": "for all non-life risk", "health": "for health"})
+
+
+def market(report: Report, found: Position, table: pd.DataFrame) -> None:
+    """The table `market_risks`, and their joint charge."""
+    formats = {"risk": "code", "exposed": "amount", "charge": "amount"}
+    report.table("market_risks", table, "The holdings that each shock meets, and the loss.", formats=formats)
+    if len(table):
+        up, down = found.charges.rate_losses
+        report.text(f"A {'fall' if down > up else 'rise'} in rates is the worse for the company.")
+        _charges(report, found, {"market": "for all market risk"})
+
+
+def default(report: Report, found: Position, table: pd.DataFrame) -> None:
+    """The table `counterparties`, and the charges for default."""
+    shown = table.assign(counterparty=table.counterparty.replace("", "Not named"))
+    formats = {"kind": "code", "probability": "level", "loss": "amount"}
+    report.table("counterparties", table, "The chance that each fails in a year, and our loss then.", shown, formats)
+    _charges(report, found, {"default_1": "for these", "default_2": "for receivables", "default": "for all default"})
+
+
+def requirements(report: Report, found: Position, templates: Mapping[str, pd.DataFrame]) -> None:
+    """The table `scr`, and for the workbook the `templates`."""
     table = found.items
     names = [word(item) if item in _TOTALS else f"\u2003{word(item)}" for item in table["item"]]
     view = table.assign(item=names, value=table.value.where(table.source != "left_out"), code=table.code.fillna(""))
     caption = "The SCR and the MCR. The parts of each module stand above it."
     report.table("scr", table, caption, view.drop(columns="contribution"), {"source": "code"})
-    if found.balance.holdings:
-        up, down = found.charges.rate_losses
-        report.text(f"A {'fall' if down > up else 'rise'} in rates is the worse for the company.")
     if missing := left_out(found):
         report.text(f"To bring in what is left out, give {listing(dict.fromkeys(missing.values()), 12)}.")
     for name, own in templates.items():

@@ -14,7 +14,7 @@ from cedent.studies.solvency.position import Position
 from cedent.vocabulary import word
 
 
-def _headlines(report: Report, found: Position) -> None:
+def headlines(report: Report, found: Position) -> None:
     report.headline("scr_ratio", found.ratio, "Solvency ratio", "percent")
     report.headline("own_funds", found.own_funds, "Own funds")
     report.headline("scr", found.scr, "SCR")
@@ -88,7 +88,7 @@ def page_one(
     later: Position | None,
 ) -> None:
     """The headlines; the ratio and what it leaves out; and the ratio by our model, under stress and by later rules."""
-    _headlines(report, found)
+    headlines(report, found)
     _decision(report, company, choice, found)
     amounts = {"Own funds": found.own_funds, "SCR": found.scr, "MCR": found.mcr}
     report.key_figures(

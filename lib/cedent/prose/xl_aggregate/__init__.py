@@ -1,7 +1,6 @@
 """The sentences of the XL report, a file to a section."""
 
-from cedent import lineage
-from cedent.prose import freshness
+from cedent.compat.names import export
 from cedent.prose.experience import backtest, largest_claims
 from cedent.prose.restating import bridges
 from cedent.prose.xl_aggregate.on_checks import checks
@@ -11,6 +10,6 @@ from cedent.prose.xl_aggregate.on_inputs import fits, inputs
 
 __all__ = [
     "backtest", "basis", "bridges", "burning_cost", "cedent", "checks", "deductibles", "excess", "findings", "fits",
-    "inputs", "largest_claims", "layers", "limits", "past_years", "prices", "reinsurer", "tail",
+    "inputs", "largest_claims", "layers", "limits", "prices", "reinsurer",
 ]  # fmt: skip
-lineage.export(globals(), freshness.checked, earlier={"past_years": "findings.past_years", "tail": "findings.tail"})
+export(globals())

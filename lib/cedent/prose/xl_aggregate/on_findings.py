@@ -152,6 +152,13 @@ def findings(
             f"On {listing(lead.line[lead.aggregate_deductible.isna()])}, practically no claim reaches the higher "
             "retention, so nothing is compared."
         )
+    headlines(report, lead)
+
+
+def headlines(report: Report, lead: pd.DataFrame) -> None:
+    """The figures that `compare` and `vary` follow; none if no claim reaches the higher retention."""
+    if (real := lead.dropna(subset="aggregate_deductible")).empty:
+        return
     every = ", all lines" if len(lead) > 1 else ""
     for column, label in (
         ("advantage", "Advantage of the deductible"),

@@ -17,9 +17,10 @@ from cedent.report.results import read_json
 from cedent.review.board import answers
 from cedent.review.board.headlines import COMPARED, Results, digest
 from cedent.review.run import scratch
+from cedent.review.run.batch import PAPER
 from cedent.review.run.folders import FILES
 
-_TITLE, PAGE, _BOUND = "Annual review", "index.html", "index.pdf"
+_TITLE, (PAGE, _BOUND) = "Annual review", PAPER
 _LABELS = {"html": "Report", "pdf": "PDF", "xlsx": "Workbook", "json": "JSON"}
 _OF_OTHER_REPORTS = ("comparison", "alternatives")
 

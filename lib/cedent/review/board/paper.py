@@ -134,13 +134,19 @@ def _limits(reports: Sequence[Results], movements: Sequence[Results]) -> Iterato
 def paper(reports: Sequence[Results], movements: Sequence[Results]) -> list[Block]:
     """`movements` are comparisons of these reports with earlier ones."""
     writer, charts = _Writer(reports), list(exhibits(reports, movements))
+    apart = mismatches(reports)
     blocks: list[Block] = [
-        {"kind": "warning", "text": f"These reports do not belong together. {text}"} for text in mismatches(reports)
+        {"kind": "warning", "text": f"These reports do not belong together. {text}"} for text in apart
     ]
     blocks += [*_decisions(reports, writer), *_opinion(reports)]
     blocks += [*key_figures.key_figures(reports, movements), *key_figures.by_line(reports, movements), *charts]
     writer.said.update(chart["caption"] for block in charts for chart in block.get("charts", []))
     blocks += [*_background(reports, movements, writer), *_limits(reports, movements)]
     authors = listing(dict.fromkeys(filter(None, (results["params"].get("author") for results in reports))), 3)
-    signature = {"kind": "signature", "labels": ["Signature", authors or "Name and position", "Date"]}
+    signature: Block = {"kind": "signature", "labels": ["Signature", authors or "Name and position", "Date"]}
+    if apart:
+        signature = {
+            "kind": "warning",
+            "text": "This paper is not to be signed, since its reports do not belong together.",
+        }
     return [*blocks, signature, *filter(None, [terms.used_in(blocks, terms.FOR_THE_BOARD)])]

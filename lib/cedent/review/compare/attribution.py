@@ -1,23 +1,31 @@
 """What moved between two reports, and why: the move is attributed by rerunning with one change at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from cedent.errors import InputError, RunError
 from cedent.inputs import params
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
+from cedent.inputs.source import Source, sha256
 from cedent.report.results import read_json
 from cedent.review.board import front_page
-from cedent.review.board.headlines import COMPARED, digest
+from cedent.review.board.headlines import COMPARED, digest, headlines, value_of
 from cedent.review.compare import comparison_page, review_movement
-from cedent.review.compare.changes import Change, changes, of_a_company, with_new_defaults
-from cedent.review.record import corrections
-from cedent.review.record.sources import NOTEBOOK, RECORD, Sources, sha256, trusted_sources, versions
+from cedent.review.compare.changes import Change, changes, with_new_defaults
+from cedent.review.record import corrections, releases
+from cedent.review.record.sources import RECORD, Sources, trusted_sources, versions
+from cedent.review.record.workspace import notebooks_in
 from cedent.review.run import batch, folders, publishing
+from cedent.review.steering.headlines import OF_STUDY, of_studies
+from cedent.review.steering.review import Review
+from cedent.stages import Stages
 from cedent.vocabulary import COMPANY
 
 
@@ -56,7 +64,9 @@ def _changes(old_folder: Path, new_folder: Path, old: dict, new: dict) -> tuple[
     upgraded = with_new_defaults(then, now, latest)
     of_method = [replace(change, kind="method") for change in changes(then, upgraded, ())]
     found = [*of_method, *changes(upgraded, latest, new["inputs"])]
-    return upgraded, [of_a_company(change, new["study"]) for change in found] if COMPANY in latest else found
+    if COMPANY in latest:  # what is booked moves the capital held
+        found = [replace(each, kind="assumption") if each.key.startswith("booked") else each for each in found]
+    return upgraded, found
 
 
 def _steps(
@@ -65,8 +75,8 @@ def _steps(
     """Method first, then data, then each assumption. All run on the new report's notebook."""
     base = trusted_sources(new_folder, trust)
     old_files, new_files = _stored_files(old_folder, old), _stored_files(new_folder, new)
-    # The old `as_of` would refuse the new data.
-    values = {key: value for key, value in start.items() if key not in ("published", "logo", "as_of")}
+    # The old `as_of` would refuse the new data, and a file of judgement has already changed the keys.
+    values = {key: value for key, value in start.items() if key not in ("published", "logo", "as_of", "judgement")}
 
     def state(files: dict[str, Path]) -> Sources:
         text = yaml.safe_dump(values, allow_unicode=True, sort_keys=False, width=10_000)
@@ -79,11 +89,12 @@ def _steps(
         return replace(base, label=RECORD_PARAMETERS, parameters=text.encode(), overrides={}, files=files)
 
     steps = []
-    new_notebook = sha256(old_folder / RECORD / NOTEBOOK) != sha256(base.notebook)
+    new_notebook = list(map(sha256, notebooks_in(old_folder / RECORD))) != list(map(sha256, base.notebooks))
     if old["versions"] != versions() or new_notebook or any(change.kind == "method" for change in found):
         steps.append(Step("Method and software", state(old_files)))
     data = [change for change in found if change.kind == "data"]
-    if data or any(new["inputs"].get(name, digest) != digest for name, digest in old["inputs"].items()):
+    files = {name: digest for name, digest in old["inputs"].items() if name != old["params"].get("judgement")}
+    if data or any(new["inputs"].get(name, digest) != digest for name, digest in files.items()):
         for change in data:
             values = change.applied(values)
         steps.append(Step("New data", state(old_files | new_files)))
@@ -97,19 +108,71 @@ def _steps(
     return steps
 
 
-def _run(step: Step) -> Step:
+class _Reruns:
+    """The headlines at each step. A company's reports take the same steps, so each is worked out once for them all."""
+
+    def __init__(self, studies: Sequence[str]) -> None:
+        self.studies, self.stages = studies, Stages()
+        self.known: dict[tuple, dict[str, Any]] = {}
+
+    def _of_a_review(self, sources: Sources, values: dict[str, Any]) -> dict[str, Any]:
+        source = Source(Path(sources.label), sources.label, sources.files, sources.record_format, sources.defaults)
+        source.text, source.stages, found = sources.parameters, self.stages, dict[str, Any]()
+        for study in dict.fromkeys([values["study"], *self.studies] if COMPANY in values else [values["study"]]):
+            try:
+                own = of_studies(Review(source, {"study": study}), [study])
+                rows = [{"headline": name, "value": headline.value} for name, headline in own.items()]
+                found[study] = {"tables": {"headlines": rows}}
+            except InputError as error:
+                found[study] = error
+        return found
+
+    def of_the_review(self, sources: Sources) -> dict[str, Any]:
+        """As the notebooks that we ship would give them."""
+        values = yaml.safe_load(sources.parameters)
+        state = repr(values | {"study": COMPANY in values}), *map(sha256, sources.files.values())
+        if values["study"] not in self.known.get(state, {}):
+            self.known[state] = self._of_a_review(sources, values)
+        if isinstance(found := self.known[state][values["study"]], InputError):
+            raise found
+        return found
+
+
+def _run(step: Step, rerun: Callable[[Sources], dict[str, Any]]) -> Step:
     if step.sources:
         try:
-            step.results = folders.recompute(step.sources)
+            step.results = rerun(step.sources)
         except InputError as error:
             why = str(error).splitlines()[-1].lstrip(" -")
             print(f"{step.name}: cannot be run alone, and joins the next step. {why}\n", end="", flush=True)
-        else:
-            print(f"{step.name}: rerun\n", end="", flush=True)
     return step
 
 
-def _write(old_folder: Path, new_folder: Path, folder: Path, index: str, trust: bool, jobs: int | None) -> None:
+def _moving(steps: list[Step], old: dict[str, Any]) -> list[Step]:
+    """A company file has keys for every report. Those that move none of this one's headlines are no steps of it."""
+    found = []
+    before: dict[str, Any] | None = old
+    for step in steps:
+        names = headlines(step.results) if step.results else {}
+        now, then = ([value_of(own, name) if own else inf for name in names] for own in (step.results, before))
+        if not (step.results and np.allclose(now, then, rtol=1e-12, atol=0, equal_nan=True)):
+            found.append(step)
+        before = step.results
+    return found
+
+
+def _attributed(steps: list[Step], old: dict[str, Any], reruns: _Reruns, jobs: int | None) -> list[Step]:
+    notebooks = next((step.sources.notebooks for step in steps if step.sources), [])
+    if old["study"] in OF_STUDY and all(map(releases.is_todays, notebooks)):
+        steps = [_run(step, reruns.of_the_review) for step in steps]
+    else:
+        steps = batch.in_parallel(partial(_run, rerun=folders.recompute), steps, jobs)
+    return _moving(steps, old) if COMPANY in old["params"] else steps
+
+
+def _write(
+    old_folder: Path, new_folder: Path, folder: Path, index: str, trust: bool, jobs: int | None, reruns: _Reruns
+) -> None:
     old, new = read_json(old_folder), read_json(new_folder)
     if old["study"] != new["study"]:
         raise InputError(
@@ -117,7 +180,7 @@ def _write(old_folder: Path, new_folder: Path, folder: Path, index: str, trust: 
             "Compare two of one study."
         )
     start, found = _changes(old_folder, new_folder, old, new)
-    steps = batch.in_parallel(_run, _steps(old_folder, new_folder, old, new, start, found, trust), jobs)
+    steps = _attributed(_steps(old_folder, new_folder, old, new, start, found, trust), old, reruns, jobs)
     corrected = corrections.since(old_folder, old, new["versions"].get("cedent", "0"))
     document = comparison_page.comparison(old, new, found, [(step.name, step.results) for step in steps], corrected)
     folders.write_formats(replace(document, index=index), folder, folders.FILES, {COMPARED: digest(new)})
@@ -147,9 +210,12 @@ def _write_review(old_folder: Path, new_folder: Path, folder: Path, trust: bool,
     old, new = front_page.studies_in(old_folder), front_page.studies_in(new_folder)
     if not (pairs := _pairs(old, new)):
         raise InputError(f"{old_folder} and {new_folder} have no report in common. Name two years' folders of reports.")
+    reruns = _Reruns(
+        [new[now]["study"] for now in pairs if COMPANY in new[now]["params"] and new[now]["study"] in OF_STUDY]
+    )
     for now, then in pairs.items():
         (folder / now.name).mkdir()
-        _write(then, now, folder / now.name, "../report.html", trust, jobs)
+        _write(then, now, folder / now.name, "../report.html", trust, jobs, reruns)
     compared = {now.name: (old[then], new[now], read_json(folder / now.name)) for now, then in pairs.items()}
     gone, added = ([own[path] for path in own if path not in (*pairs, *pairs.values())] for own in (old, new))
     folders.write_formats(review_movement.page(compared, gone, added), folder, folders.FILES, {})
@@ -177,8 +243,8 @@ def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = Fals
         if all(reviews):
             _write_review(old_folder, new_folder, folder, trust, jobs)
         else:
-            _write(old_folder, new_folder, folder, f"../{front_page.PAGE}" * has_index, trust, jobs)
-        publishing.publish(folder, target)
+            _write(old_folder, new_folder, folder, f"../{front_page.PAGE}" * has_index, trust, jobs, _Reruns([]))
+        publishing.publish({folder: target})
     review = new_folder if all(reviews) else target.parent
     if (review / front_page.PAGE).is_file() and (stale := front_page.write(review)[1]):
         raise RunError("\n".join(f"{review}: {text}" for text in stale))

@@ -2,12 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
-
-from cedent.inputs.schema.company import OF_NEXT_YEAR
-from cedent.inputs.schema.solvency import ExposureKeys
-from cedent.vocabulary import REPORTS
 
 # Beside `file`, these say how to read it, so they change with the data.
 _READING = {
@@ -27,6 +23,7 @@ _PRESENTATION = {
     "opinion",
     "as_of",
     "logo",
+    "judgement",
     "booked",
     "booked_is_net",
 }
@@ -106,14 +103,3 @@ def with_new_defaults(then: Any, now: Any, new: Any) -> Any:
     if then and isinstance(then, list) and isinstance(_by_name(then), dict):
         return list(with_new_defaults(_by_name(then), _by_name(now), _by_name(new)).values())
     return then if new == then else now
-
-
-def of_a_company(change: Change, study: str) -> Change:
-    """A company file has keys for every report. One that cannot move this report's figures needs no rerun."""
-    key = change.path[2] if change.path[0] == "lines" and len(change.path) > 2 else change.path[0]
-    moves_the_choice = key in ("reinsurance", "solvency") and study in ("reinsurance", "alm", "solvency")
-    is_others = key in REPORTS and key not in (study, "reserving") and not moves_the_choice
-    is_of_capital = key in ("capital", "booked", "appetite", "assets", *ExposureKeys.model_fields)
-    if is_others or (study == "reserving" and key in OF_NEXT_YEAR) or (study == "xl_aggregate" and is_of_capital):
-        return replace(change, kind="presentation")
-    return replace(change, kind="assumption") if key.startswith("booked") and study != "reserving" else change

@@ -39,7 +39,7 @@ def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
                 job.overrides | chosen,
                 name,
                 f"../{job.index}",
-                may_lack_data=job.may_lack_data,
+                is_of_a_review=job.is_of_a_review,
             )
         )
     return jobs
@@ -64,4 +64,4 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
         with folders.scratch() as folder:
             page = alternatives_page.alternatives(done, failed, runs[0].target.parent.name)
             folders.write_formats(replace(page, index=job.index), folder, formats, {})
-            publishing.publish(folder, page_folder(job))
+            publishing.publish({folder: page_folder(job)})

@@ -8,10 +8,10 @@ from typing import Any
 from cedent.compat import formats
 from cedent.errors import InputError
 from cedent.inputs.params import read_manifest
-from cedent.inputs.source import RECORD_FORMAT
+from cedent.inputs.source import RECORD_FORMAT, sha256
 from cedent.report.results import read_json
 from cedent.review.record import corrections
-from cedent.review.record.sources import RECORD, arithmetic, edited_outputs, sha256, trusted_sources
+from cedent.review.record.sources import RECORD, arithmetic, edited_outputs, trusted_sources
 from cedent.review.record.values import flattened
 from cedent.review.run import batch, folders
 

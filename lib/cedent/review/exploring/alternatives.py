@@ -3,8 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import inf
-from pathlib import Path
+from math import inf, nan
 from typing import Any
 
 import pandas as pd
@@ -12,17 +11,21 @@ from matplotlib.figure import Figure
 
 from cedent import charts
 from cedent.errors import InputError, suggest
+from cedent.inputs import given
 from cedent.inputs import params as parameters
+from cedent.inputs.overrides import followed_by
 from cedent.inputs.params import Given
-from cedent.report.blocks import FORMATS_VARIABLE, Block, for_jupyter
-from cedent.report.document import assemble
+from cedent.report.blocks import FORMATS_VARIABLE, for_jupyter
+from cedent.report.document import Document, assemble
 from cedent.review.compare.vary import combinations
-from cedent.review.exploring.results import Changes, headlines_in, with_headlines
 from cedent.review.record import releases
+from cedent.review.record.sources import Sources, read_notebook
 from cedent.review.record.values import as_text
-from cedent.review.record.workspace import notebook_for
+from cedent.review.record.workspace import notebooks_for
 from cedent.review.run import folders
-from cedent.review.run.in_process import Runner
+from cedent.review.run.in_process import run_notebook
+from cedent.review.steering.headlines import Headlines, advice, leading, of_studies
+from cedent.review.steering.review import Changes, Review
 from cedent.showing import table_html
 from cedent.vocabulary import word
 
@@ -61,73 +64,60 @@ def _counted(items: Sequence[Any]) -> Iterator[Any]:
         print(" " * 30, end="\r", file=stream, flush=True)
 
 
-def _table(rows: Any, keys: Iterable[str], formats: dict[str, tuple], blocks: list[Block]) -> Alternatives:
-    table, document = Alternatives(rows), assemble(blocks)
-    table.attrs = {"keys": list(keys), "formats": formats, "unit": document.meta["unit"], "warnings": document.warnings}
+def _table(rows: Any, keys: Iterable[str], formats: dict[str, tuple], unit: str, warnings: list[str]) -> Alternatives:
+    table = Alternatives(rows)
+    table.attrs = {"keys": list(keys), "formats": formats, "unit": unit, "warnings": list(dict.fromkeys(warnings))}
     return table
 
 
-def _reports(raw: parameters.Unchecked) -> list[parameters.Unchecked]:
-    studies = parameters.reports_of(raw)
-    return [parameters.read(raw.source, studies[study]) for study in with_headlines(studies)] or [raw]
+def _as_edited(raw: parameters.Unchecked) -> tuple[Document, dict[str, Any]] | None:
+    """What the study's notebook gives, and its variables; None if it is as shipped, so that the review says the
+    same."""
+    if raw.is_ours and all(map(releases.is_todays, filter(None, notebooks_for(raw)))):
+        return None
+    sources = Sources.of(raw.source, raw.overrides)
+    blocks, space = run_notebook(sources.notebook, raw, sources.home, draws_lead=False)
+    folders.refuse_ignored_keys(document := assemble(blocks), read_notebook(sources.notebook), sources.notebook.name)
+    return document, space
 
 
-def _headline_blocks(raw: parameters.Unchecked, runners: dict[Path, Runner]) -> list[Block]:
-    path = notebook_for(raw)
-    if path not in runners:
-        # Only a whole run shows whether an earlier release's notebook uses the keys.
-        runners[path] = Runner(path, only=None if releases.out_of_date(path) else ())
-    blocks = runners[path](raw)[0]
-    if runners[path].is_whole:
-        folders.refuse_ignored_keys(assemble(blocks), runners[path].notebook, path.name)
-    return blocks
+def _headlines(raw: parameters.Unchecked) -> tuple[Headlines, list[str]]:
+    """With the warnings."""
+    found, warnings = Headlines(), []
+    review = Review(raw.source, raw.overrides) if raw.is_ours else None
+    for study in leading(parameters.reports_of(raw)) or [raw.values["study"]]:
+        if edited := _as_edited(parameters.read(raw.source, raw.overrides | {"study": study})):
+            for name, label, kind, value in edited[0].tables.get("headlines", {}).get("rows", []):
+                found.headline(name, nan if value is None else value, label, kind)
+            warnings += edited[0].warnings
+        else:
+            found |= of_studies(review, [study])
+    return found, [*(review.warnings if review else []), *warnings]
 
 
 def vary(params: Given, varied: Mapping[str, Iterable[Any]], changes: Changes = None) -> Alternatives:
     """Run each combination of the `varied` values, and return a frame of those keys and the headlines.
 
     The keys are dotted, and reach into lists by name or position. `params` and `changes` are as for `run`.
-    Only what the headlines need is computed.
+    Only what the headlines need is worked out, and only once. A notebook that has been edited is run in full.
 
     >>> paid = pd.DataFrame({1: [100, 110, 120], 2: [150, 165, None], 3: [150, None, None]}, [2022, 2023, 2024])
     >>> table = vary({"study": "reserving", "triangle": {"file": paid}}, {"tail": [1, 1.1]})
     >>> table.best_estimate.round().tolist()
     [60.0, 110.0]
     """
-    base, rows, every = parameters.read(params, changes), [], list[Block]()
-    runners: dict[Path, Runner] = {}
+    base, rows, formats, warnings = parameters.read(params, changes), [], dict[str, tuple](), []
     for chosen in _counted(combinations(varied)):
-        raw = parameters.read(base.source, base.overrides | chosen)
+        plain = given.written(chosen, base.source.frames)
         try:
-            blocks = [block for own in _reports(raw) for block in _headline_blocks(own, runners)]
+            found, own_warnings = _headlines(parameters.read(base.source, followed_by(base.overrides, plain)))
         except InputError as error:
-            raise InputError(f"With {as_text({key: raw.overrides[key] for key in chosen})}: {error}") from None
-        for block in blocks:
-            if block["kind"] == "headline" and block["name"] in varied:
-                block["name"] += "_result"
-        every += blocks
-        rows.append({key: raw.overrides[key] for key in chosen} | headlines_in(blocks))
-    formats = {block["name"]: (block["label"], block["format"]) for block in every if block["kind"] == "headline"}
-    return _table(rows, varied, formats, every)
-
-
-def _of_a_renewal(raw: parameters.Unchecked, renewal: str, quotes: list[dict]) -> tuple[pd.DataFrame, list[Block]]:
-    own = {f"renewals.{renewal}.quotes": quotes, f"renewals.{renewal}.signed": None, "study": "reinsurance"}
-    raw = parameters.read(raw.source, raw.overrides | own)
-    blocks, space = Runner(notebook_for(raw), only=["choice"])(raw)
-    table = space["choice"].quotes
-    is_own = table.quote.isin([quote["name"] for quote in quotes])
-    return table[is_own].drop(columns=["renewal", "quote"]), blocks
-
-
-def _of_a_line(raw: parameters.Unchecked, quotes: list[dict]) -> tuple[pd.DataFrame, list[Block]]:
-    raw = parameters.read(raw.source, raw.overrides | {"programmes": quotes})
-    if raw.values["study"] != "reinsurance":
-        raise raw.source.error("study", "a sweep of retentions needs `reinsurance`. For another study, use `vary`.")
-    blocks, space = Runner(notebook_for(raw), only=["advice"])(raw)
-    if "advice" not in space:
-        raise InputError("The reinsurance notebook has no `advice`. In the workspace, run `cedent init --update`.")
-    return space["advice"].options.programmes.iloc[1:].drop(columns="programme"), blocks
+            raise InputError(f"With {as_text(plain)}: {error}") from None
+        named = {f"{name}_result" if name in varied else name: own for name, own in found.items()}
+        rows.append(plain | {name: own.value for name, own in named.items()})
+        formats |= {name: (own.label, own.kind) for name, own in named.items()}
+        warnings += own_warnings
+    return _table(rows, varied, formats, base.values.get("unit", ""), warnings)
 
 
 def sweep(
@@ -154,9 +144,24 @@ def sweep(
     raw = parameters.read(params, changes)
     if raw.is_company != bool(renewal):
         raise raw.source.error("", "a sweep takes `renewal=` with a company file, and only then.")
-    table, blocks = _of_a_renewal(raw, renewal, quotes) if renewal else _of_a_line(raw, quotes)
+    own = {f"renewals.{renewal}.quotes": quotes, f"renewals.{renewal}.signed": None, "study": "reinsurance"}
+    raw = parameters.read(raw.source, followed_by(raw.overrides, own if renewal else {"programmes": quotes}))
+    if raw.values["study"] != "reinsurance":
+        raise raw.source.error("study", "a sweep of retentions needs `reinsurance`. For another study, use `vary`.")
+    review, (_, steps) = Review(raw.source, raw.overrides), _as_edited(raw) or (None, {})
+    if renewal:
+        table = (steps.get("choice") or review.choice).quotes
+        table = table[table.quote.isin([quote["name"] for quote in quotes])].drop(columns=["renewal", "quote"])
+    else:
+        table = (steps.get("advice") or advice(review)).options.programmes.iloc[1:].drop(columns="programme")
     table = table.reset_index(drop=True)
     table.insert(0, "retention", at)
     amounts = ["value", "expected_result", "reinsurance_premium", "expected_recovery", "var", "tvar", "capital_needed"]
     formats = {name: (word(name), "amount") for name in amounts} | {"ruin_probability": ("Chance of ruin", "percent")}
-    return _table(table, ["retention"], {name: own for name, own in formats.items() if name in table}, blocks)
+    return _table(
+        table,
+        ["retention"],
+        {name: own for name, own in formats.items() if name in table},
+        review.parameters.unit,
+        review.warnings,
+    )

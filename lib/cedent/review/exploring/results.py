@@ -1,7 +1,7 @@
 """One run from Python, and saving it."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -14,44 +14,44 @@ from typing import Any
 
 import pandas as pd
 
+from cedent.compat.by_line import ByLine
 from cedent.compat.notebooks import as_released
 from cedent.errors import InputError, NotEnoughData
 from cedent.inputs import params as parameters
 from cedent.inputs.params import Given
-from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, NOTEBOOK_STYLE, Block, for_jupyter
+from cedent.report.blocks import NOTEBOOK_STYLE, Block, for_jupyter, is_in_a_run
 from cedent.report.document import Document, assemble
 from cedent.report.writer import Report
 from cedent.review.board import answers, front_page
-from cedent.review.record.sources import Sources
-from cedent.review.record.workspace import notebook_for
+from cedent.review.record.sources import Sources, read_notebook
 from cedent.review.run import batch, folders, kernel, publishing
-from cedent.review.run.in_process import Runner
-from cedent.vocabulary import PEEK
+from cedent.review.run.in_process import run_notebook
+from cedent.review.steering.headlines import leading, of_studies
+from cedent.review.steering.review import Changes, Review
+from cedent.vocabulary import COMPANY, PEEK
 
-Changes = Mapping[str, Any] | None
+_RUN_AGAIN = "A file has changed since the run. Run it again."
 
 
 def headlines_in(blocks: Iterable[Block]) -> dict[str, float]:
     return {b["name"]: nan if b["value"] is None else b["value"] for b in blocks if b["kind"] == "headline"}
 
 
-def _save(sources: Sources, folder: str | Path, shown: dict[str, float], mend: str) -> Path:
-    """Through a kernel, as `cedent run` does it, and only if that gives the figures that were `shown`."""
+def _save(reports: Mapping[Path, tuple[Sources, dict[str, float]]], mend: str) -> None:
+    """Through a kernel, as `cedent run` does it, and only if that gives the headlines that were shown."""
 
-    def check(results: dict[str, Any]) -> None:
+    def check(folder: Path, results: dict[str, Any]) -> None:
         found = {row["headline"]: row["value"] for row in results["tables"].get("headlines", [])}
-        for name, value in shown.items():
+        for name, value in reports[folder][1].items():
             again = found.get(name)
             if not (isnan(value) if again is None else isclose(value, again, rel_tol=1e-6, abs_tol=1e-9)):
                 raise InputError(f"{folder}: was not saved, since {name} comes to {again} and not {value}. {mend}")
 
-    target = Path(folder)
     kernel.stopping.clear()
-    publishing.claim(target)
-    batch.in_parallel(
-        lambda own: batch.write(own, target, folders.FILES, folders.build, lambda *_: None, check), [sources]
-    )
-    return target / folders.FILES["pdf"]
+    for folder in reports:
+        publishing.claim(folder)
+    sources = {folder: own for folder, (own, _) in reports.items()}
+    batch.in_parallel(lambda own: batch.write(own, folders.FILES, folders.build, lambda *_: None, check), [sources])
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +83,8 @@ class Results:
 
     def save(self, folder: str | Path) -> Path:
         """Write the whole report folder, with any data frames in its record. Returns the path of its PDF."""
-        return _save(self._sources, folder, self.headlines, "A file has changed since the run. Run it again.")
+        _save({Path(folder): (self._sources, self.headlines)}, _RUN_AGAIN)
+        return Path(folder, folders.FILES["pdf"])
 
     def __repr__(self) -> str:
         return f"<Results. {self.decision} Warnings: {len(self.warnings)}; tables: {len(self._document.tables)}>"
@@ -97,7 +98,7 @@ class Results:
 
 
 @dataclass(frozen=True, repr=False)
-class Review(Results):
+class CompanyResults(Results):
     """A company's whole review. `reports` has each study's own `Results`.
 
     Where two reports use one name for a table or a step, the name stands for that of the first.
@@ -112,7 +113,7 @@ class Review(Results):
 
     @property
     def _leading(self) -> list[Results]:
-        return [self.reports[study] for study in with_headlines(self.reports)]
+        return [self.reports[study] for study in leading(self.reports)]
 
     @property
     def findings(self) -> list[str]:
@@ -124,9 +125,11 @@ class Review(Results):
 
     def save(self, folder: str | Path) -> Path:
         """Write each report into `company_<study>` in the folder, and the board's paper, whose PDF it returns."""
+        reports = {}
         for study, each in self.reports.items():
             each._sources.index = f"../{front_page.PAGE}"
-            each.save(Path(folder, f"company_{study}"))
+            reports[Path(folder, f"company_{study}")] = each._sources, each.headlines
+        _save(reports, _RUN_AGAIN)
         return front_page.write(Path(folder))[0].with_suffix(".pdf")
 
     def __repr__(self) -> str:
@@ -153,25 +156,22 @@ def run(params: Given, changes: Changes = None) -> Results:
     for study, overrides in studies.items():
         with suppress(NotEnoughData):
             reports[study] = _one(parameters.read(raw.source, overrides))
-    leading = [reports[study] for study in with_headlines(reports)]
-    headlines = {name: value for each in leading for name, value in each.headlines.items()}
+    main = [reports[study] for study in leading(reports)]
+    headlines = {name: value for each in main for name, value in each.headlines.items()}
     steps = {name: value for each in reversed(reports.values()) for name, value in vars(each.steps).items()}
     # The reserving report needs no model of next year, so its company has none.
-    steps |= {name: value for name, value in vars(leading[-1].steps).items() if name in ("company", "p")}
-    return Review(leading[-1]._document, leading[-1]._sources, headlines, _Steps(**steps), reports)
-
-
-def with_headlines(studies: Collection[str]) -> list[str]:
-    """The reports that give a company's headlines. That on capital has those of reinsurance too."""
-    wanted = "reserving", "alm" if "alm" in studies else "reinsurance", "solvency"
-    return [study for study in wanted if study in studies]
+    steps |= {name: value for name, value in vars(main[-1].steps).items() if name in ("company", "p")}
+    return CompanyResults(main[-1]._document, main[-1]._sources, headlines, _Steps(**steps), reports)
 
 
 def _one(raw: parameters.Unchecked) -> Results:
-    sources, runner = Sources.of(raw.source, raw.overrides), Runner(notebook_for(raw))
-    blocks, space = runner(raw)
+    sources = Sources.of(raw.source, raw.overrides)
+    blocks, space = run_notebook(sources.notebook, raw, sources.home)
     document = assemble(blocks, str(date.today()))
-    folders.refuse_ignored_keys(document, runner.notebook, runner.path.name)
+    folders.refuse_ignored_keys(document, read_notebook(sources.notebook), sources.notebook.name)
+    chapters = getattr(space.get("report"), "chapters", {})
+    names = set.intersection(*map(set, chapters.values())) if chapters else set()
+    space = {name: ByLine({line: own[name] for line, own in chapters.items()}) for name in names} | space
     steps = {name: value for name, value in space.items() if not name.startswith("_")}
     return Results(document, sources, headlines_in(blocks), _Steps(**steps if raw.is_company else as_released(steps)))
 
@@ -187,9 +187,18 @@ def save(report: Report, folder: str | Path, notebook: str | Path | None = None)
     The `notebook` is run again as it was last saved; by default the one that JupyterLab has open, or else the study's.
     Within such a run, this does nothing.
     """
-    if COLLECTOR.get() or FORMATS_VARIABLE in os.environ:
+    if is_in_a_run():
         return None
     if not notebook and (opened := Path(os.environ.get("JPY_SESSION_NAME", "")).name).endswith(".ipynb"):
         notebook = opened if os.path.isfile(opened) else None
-    sources = Sources.of(report.source, report.source.overrides, Path(notebook).absolute() if notebook else None)
-    return _save(sources, folder, headlines_in(report.blocks), "Save the notebook, and run all its cells.")
+    study = {"study": report.parameters["study"]} if COMPANY in report.parameters else {}
+    sources = Sources.of(
+        report.source, report.source.overrides | study, Path(notebook).absolute() if notebook else None
+    )
+    shown = headlines_in(report.blocks)
+    if sources.chapter and not any(block["kind"] == "chapter" for block in report.blocks):
+        # The screen has one line, and the report the whole company under the same changes.
+        review = Review(report.source, sources.overrides)
+        shown = {name: own.value for name, own in of_studies(review, [review.parameters.study]).items()}
+    _save({Path(folder): (sources, shown)}, "Save the notebook, and run all its cells.")
+    return Path(folder, folders.FILES["pdf"])

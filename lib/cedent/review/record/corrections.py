@@ -57,6 +57,7 @@ def _has_late_claims_and_exposure(block: Any) -> bool:
 
 
 _RESERVING = ("reserving",)
+_OF_NEXT_YEAR = ("reinsurance", "alm", "solvency", "xl_aggregate", "retention_maxima")
 CORRECTIONS = [
     Correction("0.3.0", _RESERVING, "a fitted tail no longer takes case reserves away, and a tail's effect is measured",
         lambda p: p.incurred and _has_tail(p) and p.tail != 1),
@@ -95,6 +96,11 @@ CORRECTIONS = [
         lambda p: any(each.reinstatements for bought in p.treaties for each in bought.programme)),
     Correction("0.4.0", _RESERVING, "an index clause starts at the treaty's inception, and moves its annual terms",
         lambda p: any(own.index_clause for bought in p.treaties for own in (bought, *bought.programme))),
+    Correction("0.5.0", _OF_NEXT_YEAR, "a quote with a low retention no longer moves the model of a line's claims",
+        lambda p: any(each.type == "xl" for own in getattr(p, "renewals", []) for quote in own.quotes
+            for each in quote.treaties)),
+    Correction("0.5.0", _OF_NEXT_YEAR, "`extra_inflation` reaches catastrophes",
+        lambda p: getattr(p, "extra_inflation", 0) and p.catastrophes),
 ]  # fmt: skip
 
 

@@ -29,7 +29,7 @@ def _rows(value: Any, key: str, hashes: dict[str, str]) -> Iterator[list[str]]:
         yield [key, base_name(value) if isinstance(value, str) and value in hashes else as_text(value)[:300]]
 
 
-def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], notebook: str) -> list[Block]:
+def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], notebooks: list[str]) -> list[Block]:
     rows = list(_rows(meta.get("given", meta["params"]), "", hashes))
     first = f"The first {_MOST_KEYS} of the" if len(rows) > _MOST_KEYS else "The"
     files = [[base_name(written), digest] for written, digest in hashes.items()]
@@ -51,7 +51,7 @@ def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], no
         text_table(
             "Fingerprints of the notebook and the input files.",
             ["File", "SHA-256"],
-            [[manifest["notebook"], notebook], *files[:40]],
+            [*map(list, zip([manifest["notebook"], "The chapters' notebook"], notebooks, strict=False)), *files[:40]],
         )
         | {"fine": True},
     ]

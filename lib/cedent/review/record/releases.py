@@ -38,6 +38,11 @@ def has_shipped_code(path: Path) -> bool:
     return any(known["code"] == code for notebooks in shipped().values() for known in notebooks.values())
 
 
+def is_todays(path: Path) -> bool:
+    """Whether its code is that of one of this version's notebooks."""
+    return hashes(path)["code"] in [known["code"] for known in shipped()[__version__].values()]
+
+
 def out_of_date(path: Path) -> str | None:
     """The earlier version that a notebook is an unedited copy from, if today's differs."""
     whole = hashes(path)["whole"]

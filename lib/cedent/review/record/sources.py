@@ -19,23 +19,20 @@ from cedent.errors import InputError
 from cedent.inputs import defaults, params
 from cedent.inputs.defaults import Defaults
 from cedent.inputs.given import FRAME
-from cedent.inputs.source import base_name
+from cedent.inputs.source import base_name, sha256
 from cedent.review.record import beside, releases
-from cedent.review.record.workspace import PACKAGED, notebook_for
+from cedent.review.record.workspace import CHAPTER, NOTEBOOK, PACKAGED, notebooks_for
 
-RECORD, NOTEBOOK = "record", "notebook.ipynb"
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+RECORD = "record"
 
 
 @cache
 def versions() -> dict[str, str]:
     """What the figures can depend on. `cedent_code` tells apart two states of the library under one version number."""
     package = Path(__file__).resolve().parents[2]
-    sources = sorted(path for path in package.rglob("*.py") if "workspace" not in path.relative_to(package).parts[:-1])
+    # Solvency II's rules are data, but the figures rest on them as they do on the code.
+    files = (path for pattern in ("*.py", "*.yml") for path in package.rglob(pattern))
+    sources = sorted(path for path in files if "workspace" not in path.relative_to(package).parts[:-1])
     code = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()[:12]
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "matplotlib", "papermill", "typst")}
     return {"cedent": __version__, "cedent_code": code, "python": platform.python_version(), **libraries}
@@ -94,6 +91,11 @@ class Sources:
     home: Path | None = None  # where the notebook runs, so that it finds what stands beside it
     beside: dict[str, Path] = field(default_factory=dict)  # the modules and pictures that it uses there
     index: str = ""  # where its HTML links back to
+    chapter: Path | None = None  # the notebook of one line, which its own runs for each
+
+    @property
+    def notebooks(self) -> list[Path]:
+        return [self.notebook, *filter(None, [self.chapter])]
 
     @classmethod
     def of(cls, given: params.Given, overrides: dict[str, Any] | None = None, own: Path | None = None) -> "Sources":
@@ -101,7 +103,7 @@ class Sources:
         notebook."""
         raw = params.read(given, overrides)
         checked = params.checked(raw) if raw.is_ours else None
-        notebook, files = own or notebook_for(raw), params.named_files(raw, checked)
+        (notebook, chapter), files = notebooks_for(raw, own), params.named_files(raw, checked)
         for written, file in files.items():
             if not file.is_file() or file.stat().st_size > limits.FILE_BYTES:
                 limit = f"{limits.FILE_BYTES // 2**30} GB"
@@ -110,11 +112,15 @@ class Sources:
                     f"is missing or over the limit of {limit}. Restore or shorten it."
                 )
         source, is_stored = raw.source, raw.source.stored is not None
+        # What an analyst keeps beside the notebooks is in the workspace, and not beside a packaged one.
+        home = (chapter if chapter and notebook.is_relative_to(PACKAGED) else notebook).parent
         if is_stored:
             manifest = params.read_manifest(source.path.parent)
             name, used = str(manifest.get("notebook")), _stored_beside(source.path.parent, manifest)
         else:
-            name, used = notebook.name, beside.used_by(read_notebook(notebook), notebook.parent)
+            name, used = notebook.name, {}
+            for path in filter(None, [notebook, chapter]):
+                used |= beside.used_by(read_notebook(path), home)
         return cls(
             label=source.label,
             parameters=source.text or b"",
@@ -124,8 +130,9 @@ class Sources:
             notebook_name=name,
             defaults=source.defaults or defaults.current(),
             record_format=source.record_format,
-            home=None if is_stored else notebook.parent,
+            home=None if is_stored else home,
             beside=used,
+            chapter=chapter,
         )
 
     @cached_property
@@ -137,14 +144,15 @@ class Sources:
             self.defaults,
             {name: sha256(path) for name, path in self.files.items()},
             {name: sha256(path) for name, path in self.beside.items()},
-            sha256(self.notebook),
+            list(map(sha256, self.notebooks)),
             versions(),
         ]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
     def write(self, record: Path) -> None:
         (record / "inputs").mkdir(parents=True)
-        shutil.copyfile(self.notebook, record / NOTEBOOK)
+        for path, name in zip(self.notebooks, (NOTEBOOK, CHAPTER), strict=False):
+            shutil.copyfile(path, record / name)
         (record / params.RECORD_PARAMETERS).write_bytes(self.parameters)
         manifest = {
             "format": self.record_format,
@@ -184,17 +192,16 @@ def trusted_sources(folder: Path, trust: bool) -> Sources:
     """A stored report's sources. Its notebook and modules are code: the user must already have them, or vouch."""
     params.read_manifest(folder / RECORD)
     sources = Sources.of(folder / RECORD / params.RECORD_PARAMETERS)
-    read_notebook(sources.notebook)
-    code = _code(sources.notebook)
     modules = {written: path for written, path in sources.beside.items() if not beside.is_picture(written)}
-    unknown = None if releases.has_shipped_code(sources.notebook) else sources.notebook
+    edited = [path for path in sources.notebooks if read_notebook(path) and not releases.has_shipped_code(path)]
     for home in (Path.cwd() / "notebooks", PACKAGED / "notebooks"):
-        if any(_code(path) == code for path in sorted(home.glob("*.ipynb"))):
-            unknown = None
+        known = [_code(path) for path in sorted(home.glob("*.ipynb"))] if edited or modules else []
+        if all(_code(path) in known for path in edited) and any(_code(path) in known for path in sources.notebooks):
+            edited = []
             if all((home / name).is_file() and sha256(home / name) == sha256(copy) for name, copy in modules.items()):
                 sources.home = home
                 return sources
-    if (unknown := unknown or next(iter(modules.values()), None)) and not trust:
+    if (unknown := next(iter([*edited, *modules.values()]), None)) and not trust:
         raise InputError(
             f"{unknown}: its code is not that of a packaged notebook, or of a file in notebooks/ here. Run this "
             "from the workspace that made the report, or read the notebook and its modules and add --trust."

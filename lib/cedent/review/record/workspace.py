@@ -3,13 +3,16 @@
 import json
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cedent import __version__
 from cedent.compat.notebooks import BY_SEGMENT, takes_a_company
 from cedent.errors import InputError, suggest
 from cedent.inputs.params import Unchecked
 from cedent.inputs.schema import STUDIES, CompanyFile
+from cedent.inputs.source import Source
 from cedent.review.record import releases
 from cedent.vocabulary import COMPANY
 
@@ -17,6 +20,8 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries the workspace; a checkout is one.
 PACKAGED = _PACKAGE / "workspace" if (_PACKAGE / "workspace").is_dir() else _PACKAGE.parents[1]
 
+NOTEBOOK, CHAPTER = "notebook.ipynb", "chapter.ipynb"  # in a record
+TOTALS = "_company"  # ends the name of a study's notebook for all the lines together
 _SCHEMAS = STUDIES | {COMPANY: CompanyFile}
 _MAKEFILE = """\
 CEDENT ?= cedent
@@ -31,35 +36,68 @@ lab:
 """
 
 
-def notebook_for(raw: Unchecked) -> Path:
+def _in_the_workspace(source: Source) -> dict[str, Path]:
+    """By name, with the packaged ones. The workspace is the file's own folder, its parent, or that of its params/."""
+    parents = Path(os.path.normpath(source.path)).parents
+    homes = [*parents[:2], *(folder.parent for folder in parents if folder.name == "params"), PACKAGED]
+    return {path.stem: path for home in reversed(homes) for path in (home / "notebooks").glob("*.ipynb")}
+
+
+def _of_the_study(source: Source, values: dict[str, Any], is_company: bool) -> Path:
     """The notebook that `notebook` names, else the study's in the parameter file's workspace, else the packaged one."""
-    source, study = raw.source, raw.values["study"]
-    if source.stored is not None:
-        return source.path.parent / "notebook.ipynb"
-    if named := raw.values.get("notebook"):
+    study = values["study"]
+    if named := values.get("notebook"):
         if path := source.locate(str(named)):
             return path
         raise source.error(
             "notebook", f"there is no file {source.name(str(named))}. Paths are relative to the parameter file."
         )
-    # The workspace is the file's own folder, its parent, or the folder whose params/ holds it.
-    parents = Path(os.path.normpath(source.path)).parents
-    homes = [*parents[:2], *(folder.parent for folder in parents if folder.name == "params"), PACKAGED]
-    notebooks = {path.stem: path for home in reversed(homes) for path in (home / "notebooks").glob("*.ipynb")}
-    notebooks.pop("tour", None)
-    if study not in notebooks:
+    notebooks = _in_the_workspace(source)
+    if study not in (studies := [name for name in notebooks if name != "tour" and not name.endswith(TOTALS)]):
         raise source.error(
-            "study", f"'{study}' is not a study, and has no notebook in notebooks/. {suggest(study, notebooks)}"
+            "study", f"'{study}' is not a study, and has no notebook in notebooks/. {suggest(study, studies)}"
         )
     found, packaged = notebooks[study], PACKAGED / "notebooks" / f"{study}.ipynb"
-    if study == "reserving" and raw.values.get("by"):
+    if study == "reserving" and values.get("by"):
         return notebooks.get(BY_SEGMENT, found if takes_a_company(found) else packaged)
-    if raw.is_company and not takes_a_company(found):
+    if is_company and not takes_a_company(found):
         if not releases.out_of_date(found):
             mend = "Move your edits into a copy of today's notebook, which `cedent init` writes into a new folder."
             raise InputError(f"{found}: is from an earlier release, and cannot take a company file. {mend}")
         return packaged
     return found
+
+
+def _is_of_one_line(path: Path) -> bool:
+    return b"review.line(line)" in path.read_bytes()
+
+
+def notebooks_in(record: Path) -> list[Path]:
+    return [record / name for name in (NOTEBOOK, CHAPTER) if (record / name).exists()]
+
+
+def chapter_notebook(source: Source, study: str) -> Path:
+    """The notebook of one line that makes the chapters of a study."""
+    if source.stored is not None:
+        return source.path.parent / CHAPTER
+    named = source.locate(str(source.values.get("notebook")))
+    options = [named, _in_the_workspace(source)[study], PACKAGED / "notebooks" / f"{study}.ipynb"]
+    return next(path for path in options if path and _is_of_one_line(path))
+
+
+def notebooks_for(raw: Unchecked, own: Path | None = None) -> tuple[Path, Path | None]:
+    """The notebook to run, which may be one's `own`, and the one that makes its chapters if it has any."""
+    source, study = raw.source, raw.values["study"]
+    if source.stored is not None:
+        chapter = source.path.parent / CHAPTER
+        return source.path.parent / NOTEBOOK, chapter if chapter.exists() else None
+    found = own or _of_the_study(source, raw.values, raw.is_company)
+    if not (raw.is_company or raw.values.get("by")) or not found.is_file():
+        return found, None
+    if _is_of_one_line(found) and (totals := _in_the_workspace(source).get(study + TOTALS)):
+        return totals, found
+    has_chapters = b"chapters(" in found.read_bytes() and study in ("reserving", "reinsurance")
+    return found, chapter_notebook(replace(source, values=raw.values), study) if has_chapters else None
 
 
 def json_schema(study: str) -> dict:
@@ -145,6 +183,8 @@ def update(folder: Path) -> tuple[list[Path], list[Path]]:
     renewed, edited = [], []
     for path, content in _packaged_files().items():
         own, is_notebook = folder / path, path.suffix == ".ipynb"
+        if is_notebook and not os.path.lexists(own) and path.stem.endswith(TOTALS):
+            own.write_bytes(content)
         if not own.is_file() or not (is_notebook or path.parent.name == "schemas") or own.read_bytes() == content:
             continue
         if is_notebook and not releases.out_of_date(own):

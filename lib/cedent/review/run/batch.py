@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,6 +20,7 @@ from cedent.review.run.execution import Progress
 
 T = TypeVar("T")
 R = TypeVar("R")
+PAPER = "index.html", "index.pdf"
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Job:
     outcome: str | Exception = ""
     old_notebook: Path | None = None  # its notebook, if that is an unedited copy from an earlier release
     notices: list[str] = field(default_factory=list)  # what its notebook showed and the report could not carry
-    may_lack_data: bool = False  # as one of a company's reports, which nobody asked for by name
+    is_of_a_review: bool = False  # as one of a company's reports, which nobody asked for by name
 
 
 def jobs_of(path: Path, out: Path, overrides: dict[str, Any]) -> list[Job]:
@@ -44,7 +45,7 @@ def jobs_of(path: Path, out: Path, overrides: dict[str, Any]) -> list[Job]:
         reports = params.reports_of(params.read(path, overrides))
     except InputError:
         reports = {}  # its job will say why, while the other files run
-    several = [Job(path, out / f"{name}_{study}", own, may_lack_data=True) for study, own in reports.items()]
+    several = [Job(path, out / f"{name}_{study}", own, is_of_a_review=True) for study, own in reports.items()]
     return several or [Job(path, out / name, overrides)]
 
 
@@ -73,33 +74,58 @@ def _is_current(target: Path, sources: Sources, formats: Collection[str]) -> boo
     return False
 
 
-def _make(job: Job, formats: Collection[str], skip_unchanged: bool, build: folders.Builder, tell: Progress) -> str:
-    sources = Sources.of(job.params, job.overrides)
-    sources.index = job.index
-    if sources.home and releases.out_of_date(sources.notebook):
-        job.old_notebook = sources.notebook
-    publishing.claim(job.target)
-    if skip_unchanged and _is_current(job.target, sources, formats):
-        return "unchanged"
-    job.notices = write(sources, job.target, formats, build, tell)["notices"]
-    return "done"
-
-
 def write(
-    sources: Sources,
-    target: Path,
+    reports: Mapping[Path, Sources],
     formats: Collection[str],
     build: folders.Builder,
     tell: Progress,
-    check: Callable[[dict[str, Any]], None] = lambda _: None,
-) -> dict[str, Any]:
-    """Make the report and return its results. It is put in place only if `check` raises nothing on them."""
-    with folders.scratch() as folder:
-        sources.write(folder / RECORD)
-        build(folder, formats, sources.home, tell)
-        check(results := read_json(folder))
-        publishing.publish(folder, target)
+    check: Callable[[Path, dict[str, Any]], None] = lambda *_: None,
+    outdated: Iterable[Path] = (),
+) -> dict[Path, dict[str, Any]]:
+    """Make the report of each target, and return their results. They are put in place together, or none is.
+
+    `check` may refuse a target's results.
+    """
+    with folders.scratch() as parent:
+        targets = {parent / str(place): target for place, target in enumerate(reports)}
+        for folder, target in targets.items():
+            reports[target].write(folder / RECORD)
+        built = build({folder: reports[target].home for folder, target in targets.items()}, formats, tell)
+        results = {targets[folder]: read_json(folder) for folder in built}
+        for target, own in results.items():
+            check(target, own)
+        publishing.publish({folder: targets[folder] for folder in built}, outdated)
     return results
+
+
+def _make(
+    jobs: Sequence[Job], formats: Collection[str], skip_unchanged: bool, build: folders.Builder, tell: Progress
+) -> None:
+    due = {}
+    for job in jobs:
+        sources = Sources.of(job.params, job.overrides)
+        sources.index = job.index
+        job.old_notebook = next((path for path in sources.notebooks if releases.out_of_date(path)), None)
+        publishing.claim(job.target)
+        if skip_unchanged and _is_current(job.target, sources, formats):
+            job.outcome = "unchanged"
+        else:
+            due[job.target] = sources
+    # A paper on the old figures must not stand beside the new reports, even for a moment.
+    paper = [jobs[0].target.parent / name for name in PAPER]
+    results = write(due, formats, build, tell, outdated=paper) if due else {}
+    for job in (job for job in jobs if job.target in due):
+        job.outcome = "done" if job.target in results else "left out"
+        job.notices = results.get(job.target, {}).get("notices", [])
+
+
+def _reviews(jobs: Iterable[Job]) -> list[list[Job]]:
+    """The jobs that differ only in their study are one company's review."""
+    found: dict[str, list[Job]] = {}
+    for job in jobs:
+        shared = job.overrides | {"study": None} if job.is_of_a_review else job.target
+        found.setdefault(repr((job.params, shared)), []).append(job)
+    return list(found.values())
 
 
 def run(
@@ -109,27 +135,27 @@ def run(
     skip_unchanged: bool = False,
     build: folders.Builder = folders.build,
 ) -> None:
-    """Run every job and set its outcome. One that fails does not stop the rest."""
+    """Run every job and set its outcome. One that fails stops the rest of its company's review, and no others."""
 
-    def one(job: Job) -> None:
-        name, started = job.name or job.target.name, time.monotonic()
-        tell = display(name)
+    def one(review: list[Job]) -> None:
+        names, started = [job.name or job.target.name for job in review], time.monotonic()
+        tell, failure = display(names[0] if len(names) == 1 else review[0].params.stem), None
         try:
-            job.outcome = _make(job, formats, skip_unchanged, build, tell)
-        except NotEnoughData as error:
-            job.outcome = "left out" if job.may_lack_data else error
+            _make(review, formats, skip_unchanged, build, tell)
         except (InputError, RunError) as error:
-            job.outcome = error
+            failure = error
         except Exception as error:
-            job.outcome = RunError(f"{job.params}: {type(error).__name__}: {error}")
+            failure = RunError(f"{review[0].params}: {type(error).__name__}: {error}")
         tell(1, "")
-        if job.outcome == "done":
-            notices = "".join(f"  Warning: {notice}\n" for notice in job.notices)
-            print(f"{name}: done in {time.monotonic() - started:.1f} s\n{notices}", end="", flush=True)
-        elif isinstance(job.outcome, str):
-            print(f"{name}: {job.outcome}\n", end="", flush=True)
-        elif len(jobs) > 1:
-            print(f"{name}: failed\n", end="", flush=True)
+        lines, is_lacking = [], isinstance(failure, NotEnoughData) and review[0].is_of_a_review
+        for name, job in zip(names, review, strict=True):
+            job.outcome = job.outcome or ("left out" if is_lacking else failure or "")
+            if isinstance(job.outcome, str):
+                took = f" in {time.monotonic() - started:.1f} s" if job is review[-1] and job.outcome == "done" else ""
+                lines += [f"{name}: {job.outcome}{took}", *(f"  Warning: {notice}" for notice in job.notices)]
+            elif len(jobs) > 1:
+                lines.append(f"{name}: failed")
+        print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
     with progress.shown() as display:
-        in_parallel(one, jobs, workers)
+        in_parallel(one, _reviews(jobs), workers)

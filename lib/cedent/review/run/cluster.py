@@ -26,13 +26,13 @@ def _unpack(packed: bytes, folder: Path) -> None:
 
 def build_on_worker(packed: bytes, formats: Collection[str]) -> bytes | Exception:
     """An error comes back as a value, so that the cluster's log holds no traceback for a user's typing error."""
-    with folders.scratch() as folder:
-        _unpack(packed, folder)
+    with folders.scratch() as parent:
+        _unpack(packed, parent)
         try:
-            folders.build(folder, formats, None, lambda *_: None)
+            folders.build(dict.fromkeys(sorted(parent.iterdir())), formats, lambda *_: None)
         except (InputError, RunError) as error:
             return error
-        return _pack(folder)
+        return _pack(parent)
 
 
 @contextmanager
@@ -47,8 +47,9 @@ def connect(address: str) -> Iterator[tuple[folders.Builder, int]]:
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}). Check the address.") from None
 
-    def build(folder: Path, formats: Collection[str], _: Path | None, progress: Progress) -> None:
-        future = client.submit(build_on_worker, _pack(folder), list(formats), pure=False)
+    def build(homes: folders.Homes, formats: Collection[str], progress: Progress) -> list[Path]:
+        parent = next(iter(homes)).parent
+        future = client.submit(build_on_worker, _pack(parent), list(formats), pure=False)
         while not future.done():
             progress(0.5, "On the cluster" if client.nthreads() else "Waiting for a worker")
             if kernel.stopping.wait(0.25):
@@ -56,7 +57,8 @@ def connect(address: str) -> Iterator[tuple[folders.Builder, int]]:
                 raise RunError("interrupted")
         if isinstance(built := future.result(), Exception):
             raise built
-        _unpack(built, folder)
+        _unpack(built, parent)
+        return [folder for folder in homes if (folder / folders.FILES["json"]).exists()]
 
     with client:
         yield build, max(2 * sum(client.nthreads().values()), 2)

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,13 @@ class _Engine(Engine):
         hooks = {"on_cell_start": watch.cell_starts, "on_cell_executed": watch.cell_ends}
         # Outputs may still be queued long after their cell has ended.
         waits = {"timeout": None, "startup_timeout": 120, "iopub_timeout": 3600}
-        return _Client(nb_man, km=km, kernel_name=kernel_name, **waits, **hooks).execute()
+        client = _Client(nb_man, km=km, kernel_name=kernel_name, **waits, **hooks)
+        if km.has_kernel:  # it has run another notebook
+            client.on_notebook_start = lambda **_: client.kc.execute("%reset -f", silent=True)
+        try:
+            return client.execute()
+        finally:
+            km.close_clients()
 
 
 papermill_engines.register("cedent", _Engine)
@@ -80,32 +87,35 @@ class _Watch:
         of_input = {kind.__name__: kind for kind in (InputError, FileError, NotEnoughData)}
         if self.fault and self.fault["ename"] in of_input:
             return of_input[self.fault["ename"]](self.fault["evalue"])
+        if self.fault and self.fault["ename"] == RunError.__name__:
+            return RunError(self.fault["evalue"])
         why = f"{self.fault['ename']}: {self.fault['evalue']}" if self.fault else str(cause)
         cells = own_cells(self.cells)
         where = describe(cells[-1], len(cells)) if cells else "its start"
         return RunError(f"{name} failed at {where}: {'interrupted' if kernel.stopping.is_set() else why}")
 
 
-def execute(
-    notebook: Any, name: str, parameters: dict[str, Any], folder: Path, formats: Collection[str], progress: Progress
-) -> Any:
+def new_kernel(folder: Path, formats: Collection[str]) -> AbstractContextManager:
+    return kernel.manager(folder, {FORMATS_VARIABLE: ",".join(formats)})
+
+
+def execute(notebook: Any, name: str, parameters: dict[str, Any], manager: Any, progress: Progress) -> Any:
     """The executed notebook. Raises InputError for bad input, and RunError, naming the cell, for anything else."""
     if kernel.stopping.is_set():
         raise RunError("interrupted")
     watch = _Watch(len(notebook.cells), progress)
-    with kernel.manager(folder, {FORMATS_VARIABLE: ",".join(formats)}) as manager:
-        try:
-            return papermill.execute_notebook(
-                notebook,
-                None,
-                parameters,
-                engine_name="cedent",
-                kernel_name="python3",
-                language="python",
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                km=manager,
-                watch=watch,
-            )
-        except (papermill.PapermillExecutionError, DeadKernelError, RuntimeError) as error:
-            raise watch.error(name, error) from None
+    try:
+        return papermill.execute_notebook(
+            notebook,
+            None,
+            parameters,
+            engine_name="cedent",
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            km=manager,
+            watch=watch,
+        )
+    except (papermill.PapermillExecutionError, DeadKernelError, RuntimeError) as error:
+        raise watch.error(name, error) from None

@@ -1,16 +1,17 @@
 """Making a report folder from its record."""
 
 import shutil
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
 from cedent.compat import notebooks
-from cedent.errors import FileError, InputError, RunError
+from cedent.errors import FileError, InputError, NotEnoughData, RunError
 from cedent.inputs import images
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
 from cedent.inputs.source import base_name
@@ -18,10 +19,9 @@ from cedent.report import pdf, render, results
 from cedent.report.document import Document, assemble
 from cedent.report.notebook import Pictures, notebook_blocks
 from cedent.report.typesetting import accepts_picture
-from cedent.review.record import beside
+from cedent.review.record import beside, releases
 from cedent.review.record.provenance import provenance
 from cedent.review.record.sources import (
-    NOTEBOOK,
     RECORD,
     Sources,
     arithmetic,
@@ -31,13 +31,15 @@ from cedent.review.record.sources import (
     write_manifest,
 )
 from cedent.review.record.values import flattened
-from cedent.review.run.execution import Progress, execute
+from cedent.review.record.workspace import NOTEBOOK, notebooks_in
+from cedent.review.run.execution import Progress, execute, new_kernel
 from cedent.review.run.scratch import held
 
 FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
 EXECUTED = "report.ipynb"
 OUTPUTS = (*FILES.values(), EXECUTED)
-Builder = Callable[[Path, Collection[str], Path | None, Progress], None]
+Homes = Mapping[Path, Path | None]  # each report's folder, and where its notebook runs
+Builder = Callable[[Homes, Collection[str], Progress], list[Path]]
 
 
 def write_formats(document: Document, folder: Path, formats: Collection[str], inputs: dict[str, str]) -> None:
@@ -66,21 +68,19 @@ def _pictures(record: Path, manifest: dict[str, Any], home: Path) -> Pictures:
     return find
 
 
-def _run(
-    record: Path, manifest: dict, formats: Collection[str], home: Path, progress: Progress
-) -> tuple[Any, Document]:
+def _run(record: Path, manifest: dict, manager: Any, home: Path, progress: Progress) -> tuple[Any, Document]:
     name = manifest["notebook"]
     parameters = {"params": str(record / RECORD_PARAMETERS), "overrides": manifest["overrides"]}
-    notebook = execute(read_notebook(record / NOTEBOOK), name, parameters, home, formats, progress)
+    notebook = execute(read_notebook(record / NOTEBOOK), name, parameters, manager, progress)
     progress(0.95, "Typesetting")
     blocks = notebook_blocks(notebooks.with_tags(notebook), _pictures(record, manifest, home))
-    meta = next((block for block in blocks if block["kind"] == "meta"), None)
+    meta = next((block for block in reversed(blocks) if block["kind"] == "meta"), None)
     if meta is None:
         raise InputError(f"{name} writes no report. Add `report = Report(p)` to it.")
     if meta["logo"] and not accepts_picture(meta["logo"]):
         raise InputError("logo: the picture is damaged. Save it again as PNG.")
     blocks += provenance(
-        meta, manifest, _hashes(record, manifest["files"] | manifest["beside"]), sha256(record / NOTEBOOK)
+        meta, manifest, _hashes(record, manifest["files"] | manifest["beside"]), list(map(sha256, notebooks_in(record)))
     )
     document = assemble(blocks, str(date.today()))
     document.index = manifest.get("index", "")
@@ -101,24 +101,53 @@ def _write_notebook(notebook: Any, overrides: dict[str, Any], path: Path) -> Non
     path.write_text(nbformat.v4.writes(notebook), encoding="utf-8")
 
 
-def build(folder: Path, formats: Collection[str], home: Path | None, progress: Progress) -> None:
-    """Run the record in `folder` and write the report beside it. With no `home`, the record is all that it has."""
+def _build_one(folder: Path, formats: Collection[str], manager: Any, home: Path, progress: Progress) -> None:
     record = folder / RECORD
     manifest = read_manifest(record)
-    with scratch() as own_home:
-        home = home or beside.lay_out({name: record / copy for name, copy in manifest["beside"].items()}, own_home)
-        try:
-            notebook, document = _run(record, manifest, formats, home, progress)
-        except FileError:
-            raise
-        except (InputError, RunError) as error:
-            # A study knows the key at fault, but not the file that it stands in.
-            raise type(error)(f"{manifest['label']}: {error}") from None
+    try:
+        notebook, document = _run(record, manifest, manager, home, progress)
+    except FileError:
+        raise
+    except (InputError, RunError) as error:
+        # A study knows the key at fault, but not the file that it stands in.
+        raise type(error)(f"{manifest['label']}: {error}") from None
     write_formats(document, folder, formats, _hashes(record, manifest["files"]))
     _write_notebook(notebook, manifest["overrides"], folder / EXECUTED)
     outputs = {name: sha256(folder / name) for name in OUTPUTS if (folder / name).is_file()}
     hashes = {"outputs": outputs, "copies": _hashes(record, {copy: copy for copy in manifest["beside"].values()})}
     write_manifest(record, manifest | {"label": base_name(manifest["label"]), "arithmetic": arithmetic()} | hashes)
+
+
+def build(homes: Homes, formats: Collection[str], progress: Progress) -> list[Path]:
+    """Run the record in each folder, and write its report beside it. With no home, a record is all that it has.
+
+    They share a kernel, and so the stages of their review, unless an edit could reach from one into the next.
+    Returns those that were built: one of several is left out if the data turn out not to allow it.
+    """
+    manager: Any = None
+    built, is_clean = [], False
+    with ExitStack() as kernels:
+        for place, (folder, home) in enumerate(homes.items()):
+            record, is_edited = folder / RECORD, not all(map(releases.has_shipped_code, notebooks_in(folder / RECORD)))
+            if not is_clean or (is_edited and home != manager.folder):
+                kernels.close()
+                copies = {name: record / copy for name, copy in read_manifest(record)["beside"].items()}
+                home = home or beside.lay_out(copies, kernels.enter_context(scratch()))
+                manager = kernels.enter_context(new_kernel(home, formats))
+            try:
+                _build_one(
+                    folder, formats, manager, home or manager.folder, partial(_as_a_part, progress, place, len(homes))
+                )
+                built.append(folder)
+            except NotEnoughData:
+                if len(homes) == 1:
+                    raise
+            is_clean = not is_edited
+    return built
+
+
+def _as_a_part(progress: Progress, place: int, parts: int, share: float, step: str) -> None:
+    progress((place + share) / parts, step)
 
 
 @contextmanager
@@ -133,5 +162,5 @@ def recompute(sources: Sources) -> dict[str, Any]:
     """The results of some sources, with nothing kept."""
     with scratch() as folder:
         sources.write(folder / RECORD)
-        build(folder, ["json"], sources.home, lambda *_: None)
+        build({folder: sources.home}, ["json"], lambda *_: None)
         return results.read_json(folder)

@@ -121,14 +121,18 @@ class _Manager(AsyncKernelManager):
         if stopping.is_set():
             _kill(self.pid)
 
+    def close_clients(self) -> None:
+        for client in self.clients:
+            client.stop_channels()
+        self.clients = ()
+
     def close(self) -> None:
         """Free the process, and every socket and thread. nbclient does so only for a manager of its own."""
         if self.has_kernel:
             _kill(self.pid)
             run_sync(self.shutdown_kernel)(now=True)
         _running.discard(self.pid)
-        for client in self.clients:
-            client.stop_channels()
+        self.close_clients()
         self.context.destroy(linger=0)
         # Jupyter makes an event loop for each context, and Dask a context for each task.
         if not (loop := ensure_event_loop()).is_running():

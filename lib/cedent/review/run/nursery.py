@@ -21,15 +21,15 @@ AVAILABLE = sys.platform == "linux"
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# The debugger and the completer are slow to load, and no one is there to use them.
+# The debugger, the completer and a checker of web addresses are slow to load, and no one is there to use them.
 PRELUDE = (
     "import gc, sys; sys.flags.safe_path or sys.path.pop(0); gc.set_threshold(100_000); "
-    "sys.modules.update(debugpy=None, jedi=None)"
+    "sys.modules.update(debugpy=None, jedi=None, rfc3987_syntax=None)"
 )
 _PRELOADED = (
     "ipykernel.kernelapp",
     "cedent.report.writer",
-    "cedent.inputs.check",
+    "cedent.review.run.chapters",
     *(f"cedent.{floor}.{study}" for floor in ("charts", "prose") for study in REPORTS),
     "matplotlib.backends.backend_svg",
     "scipy.optimize",
@@ -74,6 +74,8 @@ def launch(arguments: list[str]) -> None:
     import zmq
     from ipykernel.kernelapp import IPKernelApp
 
+    from cedent.stages import Stages
+
     class Kernel(IPKernelApp):
         def init_iopub(self, context: zmq.Context) -> None:
             context.setsockopt(zmq.SNDHWM, 0)
@@ -84,6 +86,7 @@ def launch(arguments: list[str]) -> None:
             if "" not in sys.path:
                 sys.path.append("")
 
+    Stages.of_the_run = Stages()
     Kernel.launch_instance(arguments)
 
 
@@ -106,9 +109,10 @@ def _load() -> None:
         importlib.import_module(name)
     from cedent.charts.drawing import to_svg
     from cedent.charts.style import canvas
-    from cedent.inputs.schema import STUDIES
+    from cedent.inputs.schema import STUDIES, CompanyFile
 
     to_svg(canvas()[0])
+    CompanyFile.model_rebuild()
     for schema in STUDIES.values():
         schema.model_rebuild()
 

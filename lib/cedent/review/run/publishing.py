@@ -1,10 +1,13 @@
-"""Putting a report folder in place, whole or not at all."""
+"""Putting a report's folder in place, or all of a company's: whole or not at all."""
 
 import os
 import shutil
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from cedent.errors import InputError, RunError
+from cedent.figures import listing
 from cedent.inputs.params import RECORD_PARAMETERS
 from cedent.review.record.sources import RECORD
 from cedent.review.run import kernel, scratch
@@ -44,29 +47,47 @@ def _copy(built: Path, near: Path) -> None:
         own.mkdir() if path.is_dir() else shutil.copyfile(path, own)
 
 
-def _swap(new: Path, real: Path, aside: Path) -> None:
-    """What is replaced ends beside `new`, so that a file which cannot be deleted blocks no later run."""
-    if os.path.lexists(aside):
-        os.rename(aside, new.with_name("older"))
-    if real.exists():
-        os.rename(real, aside)
-    try:
-        os.rename(new, real)
-    finally:
-        if aside.exists():
-            os.rename(aside, new.with_name("old") if real.exists() else real)
+def _swap(targets: Mapping[Path, Path]) -> None:
+    """All the old folders step aside, and then all the new ones step in. If one cannot, all go back.
+
+    What is replaced ends beside the new one's copy, so that a file which cannot be deleted blocks no later run.
+    """
+    moves = []
+    for new, target in targets.items():
+        real, aside = _places(target)
+        if os.path.lexists(aside):
+            os.rename(aside, new.with_name("older"))
+        moves += [(real, aside)] if real.exists() else []
+    leaving = [
+        (_places(target)[1], new.with_name("old")) for new, target in targets.items() if _places(target)[0].exists()
+    ]
+    moves += [(new, _places(target)[0]) for new, target in targets.items()]
+    with ExitStack() as undoing:
+        for place, other in [*moves, *leaving]:
+            os.rename(place, other)
+            undoing.callback(os.rename, other, place)
+        undoing.pop_all()
 
 
-def publish(built: Path, target: Path) -> None:
-    """Swap the new folder in. The slow copy comes first, so that the swap itself is two renames."""
-    real, aside = _places(target)
+def publish(built: Mapping[Path, Path], outdated: Iterable[Path] = ()) -> None:
+    """Put each folder at its target, all or none. The slow copies come first, so that the swap itself is only renames.
+
+    The files that are `outdated` by them go too.
+    """
+    names, copies = listing(map(str, built.values())), {}
     try:
-        with scratch.held(real.parent, private=False) as near:
-            _copy(built, near / "new")
+        with ExitStack() as held:
+            for folder, target in built.items():
+                near = held.enter_context(scratch.held(_places(target)[0].parent, private=False))
+                _copy(folder, near / "new")
+                copies[near / "new"] = target
             if kernel.stopping.is_set():
-                raise RunError(f"{target}: interrupted")
-            _swap(near / "new", real, aside)
+                raise RunError(f"{names}: interrupted")
+            _swap(copies)
+            for path in outdated:
+                with suppress(OSError):
+                    path.unlink()
     except OSError as error:
         raise RunError(
-            f"{target}: cannot be replaced ({error.strerror}). Close any of its files that are open."
+            f"{names}: cannot be replaced ({error.strerror}). Close any of its files that are open."
         ) from None

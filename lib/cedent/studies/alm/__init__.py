@@ -1,6 +1,6 @@
 """Next year's result and solvency, from claims and investments together (Svensson 2003)."""
 
-from cedent import lineage
+from cedent.compat.names import export
 from cedent.studies.alm.allocation import frontier, sensitivity
 from cedent.studies.alm.assumptions import capital_sensitivity
 from cedent.studies.alm.capital import capital, capital_effects, net_claims, reinsurance_effect, reverse_stresses
@@ -18,4 +18,4 @@ __all__ = [
     "percentiles", "reinsurance_effect", "result_curve", "retained_lines",
     "return_models", "returns", "reverse_stresses", "sensitivity", "solvency", "stresses",
 ]  # fmt: skip
-lineage.export(globals())
+export(globals())

@@ -11,7 +11,26 @@ from cedent.loss.numerics import Array, stream
 from cedent.loss.programmes import Programme, Years, simulate_years
 from cedent.loss.programmes.account import Account, Netted, Placement
 from cedent.loss.programmes.years import SCRAMBLES
+from cedent.stages import Stages
 from cedent.studies.alm.sources import POINTS
+
+
+def placing(
+    lines: Sequence[tuple[str, str | None]], renewal: str, covers: Sequence[str], programme: Programme, loading: float
+) -> Placement:
+    """On the lines that it `covers`, and their catastrophes if it meets any.
+
+    `lines` has each name and what it strikes.
+    """
+    places = {name: i for i, (name, _) in enumerate(lines)}
+    struck = [i for i, (_, strikes) in enumerate(lines) if strikes in covers]
+    if not any(treaty.meets(True) for treaty in programme.treaties):
+        struck = []
+    return Placement(renewal, (*(places[name] for name in covers), *struck), programme, loading)
+
+
+def _years(line: Line, lowest_retention: float, seed: int) -> Years:
+    return simulate_years(line, lowest_retention, stream(seed, "years", line.name), POINTS, True)
 
 
 @dataclass(frozen=True)
@@ -22,25 +41,19 @@ class GrossYears:
     premiums: Sequence[float]
     lowest: Sequence[float]
     seed: int = 0
+    years: Sequence[Years] = ()  # each line's, on their own
 
-    @cached_property
-    def years(self) -> list[Years]:
-        """Each line's, on their own."""
-        return [
-            simulate_years(line, 0 if line.strikes else lowest, stream(self.seed, "years", line.name), POINTS, True)
+    def simulated(self, stages: Stages | None = None) -> "GrossYears":
+        stages = stages or Stages()
+        years = [
+            stages(("years", line.name), _years, line, 0 if line.strikes else lowest, self.seed)
             for line, lowest in zip(self.lines, self.lowest, strict=True)
         ]
+        return replace(self, years=years)
 
     @cached_property
     def totals(self) -> list[Array]:
         return [years.gross for years in self.years]
-
-    def placing(self, renewal: str, covers: Sequence[str], programme: Programme, loading: float) -> Placement:
-        """On the lines of these names, and on their catastrophes if it meets any."""
-        places = {line.name: i for i, line in enumerate(self.lines)}
-        struck = [i for i, line in enumerate(self.lines) if line.strikes in covers]
-        meets_events = any(treaty.meets(True) for treaty in programme.treaties)
-        return Placement(renewal, (*(places[name] for name in covers), *struck * meets_events), programme, loading)
 
     def account(self, ranks: Sequence[Array]) -> Account:
         """With each line's years in the order that gives its total these ranks."""

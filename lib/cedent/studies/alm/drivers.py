@@ -1,6 +1,7 @@
 """What drives the result: shares of its variance and of its worst years."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -116,3 +117,28 @@ def income_statement(insurer: Insurer, levels: Sequence[float]) -> pd.DataFrame:
     table["technical_result"] = table.premium - table.expenses - table.claims - table.run_off
     table["result"] = table.technical_result + table.investment_return
     return table.assign(solvency_ratio=insurer.ratio(table.result))
+
+
+def simulated_years(insurer: Insurer) -> pd.DataFrame:
+    """The `result` is the net `premium` and the `investments`, less `expenses`, `claims`, `run_off` and `rates`.
+
+    Each line's claims follow, net and where they are known gross, and each reserve's part of the run-off.
+    """
+    insurer = replace(insurer, is_sampled=True) if insurer.has_exact_claims else insurer
+    points, names = insurer.points, [each.line.name for each in insurer.lines]
+    parts = {
+        "result": insurer.income - insurer.expected_claims + insurer.gains,
+        "premium": insurer.premium,
+        "investments": insurer.unit_returns @ insurer.portfolio.values,
+        "expenses": insurer.expenses,
+        "claims": points.claims.sum(axis=0),
+        "run_off": insurer.run_off_mean + insurer.total_run_off,
+        "rates": points.rates,
+    }
+    if insurer.gross:
+        gross = insurer.account.under([]).claims
+        parts["gross claims"] = gross.sum(axis=0)
+        parts |= {f"{name} gross": own for name, own in zip(names, gross, strict=True)}
+    parts |= {f"{name} net": own for name, own in zip(names, points.claims, strict=True)}
+    parts |= {f"{name} run-off": own for name, own in points.reserves.items()}
+    return pd.DataFrame(parts).rename_axis("year")

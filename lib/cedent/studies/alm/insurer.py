@@ -59,7 +59,11 @@ class Insurer(Shown):
     def under(self, placements: Sequence[Placement]) -> "Insurer":
         """With these in place of its own, on the same years."""
         premium = self.premium + self.price - self.account.under(placements).upfront
-        other = replace(self, placements=placements, premium=premium)
+        return self.on_the_same_years(placements=list(placements), premium=premium)
+
+    def on_the_same_years(self, **others: Any) -> "Insurer":
+        """With another premium, expenses, capital or placements, none of which moves the gross years."""
+        other = replace(self, **others)
         vars(other).update(account=self.account, _joined=self._joined)
         return other
 
@@ -71,7 +75,7 @@ class Insurer(Shown):
         kept = [
             RetainedLine.capping(line, is_event=each.is_event) for each, line in zip(self.lines, lines, strict=True)
         ]
-        return replace(self, lines=kept, gross=replace(self.gross, lines=lines), placements=self.as_quoted)
+        return replace(self, lines=kept, gross=replace(self.gross, lines=lines).simulated(), placements=self.as_quoted)
 
     @property
     def as_quoted(self) -> list[Placement]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.loss.numerics import Array, Numbers
+from cedent.loss.programmes import Quote
 from cedent.showing import Shown
 from cedent.studies.alm.returns import Portfolio
 
@@ -35,6 +36,13 @@ class Reserve(Shown):
     of_inflation: Array | None = None  # draws of a further loss, from the inflation that all the reserves meet
     tail: float = 0.0  # what of its payments lies past the triangle's last age
     is_net: bool = False  # cover was taken off it
+    line: str = ""
+    ceded: Numbers = 0.0  # the payments that the cover takes
+    by_treaty: Sequence[tuple[Quote | None, float]] = ()  # and each treaty's part of them
+
+    @property
+    def gross(self) -> Array:
+        return self.payments + self.ceded
 
     @property
     def sd(self) -> float:

@@ -1,6 +1,6 @@
 """The optimal treaty and retention (Komelj 2004)."""
 
-from cedent import lineage
+from cedent.compat.names import export
 from cedent.loss.goodness import likelihood_ratios
 from cedent.studies.reinsurance.advice import advise
 from cedent.studies.reinsurance.book import Book, premium
@@ -16,4 +16,4 @@ __all__ = [
     "likelihood_ratios", "lundberg", "optimal", "premium", "premium_and_capital", "retention_intervals",
     "technical_result", "Buyer", "advise", "wins",
 ]  # fmt: skip
-lineage.export(globals())
+export(globals())

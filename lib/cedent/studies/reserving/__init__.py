@@ -1,6 +1,6 @@
 """The claims reserve under inflation and reinsurance (Naziropoulou 2005)."""
 
-from cedent import lineage
+from cedent.compat.names import export
 from cedent.studies.reserving.accounts import combined_ratios
 from cedent.studies.reserving.blend import blend, methods
 from cedent.studies.reserving.chain_ladder import chain_ladder, factors
@@ -20,16 +20,13 @@ from cedent.studies.reserving.summaries import (
     summary,
 )
 from cedent.studies.reserving.tail_curve import unfinished
-from cedent.studies.reserving.total import Estimate, TotalReserve
-from cedent.studies.reserving.treaties import net
-
-Company = TotalReserve  # its name in earlier releases
+from cedent.studies.reserving.total import TotalReserve
 
 __all__ = [
     "backtest", "blend", "by_development_year", "by_origin", "calendar_residuals", "cash_flows", "chain_ladder",
     "combined_ratios",
-    "Company", "development", "segment_tables", "Estimate", "factors", "judgement", "leading", "link_ratios", "margins",
-    "methods", "net", "net_reserve", "one_year", "part_period", "percentiles", "retained", "risk_split",
+    "development", "factors", "judgement", "leading", "link_ratios", "margins",
+    "methods", "net_reserve", "one_year", "part_period", "percentiles", "retained", "risk_split",
     "run_off_results", "simulate", "summary", "TotalReserve", "trends", "unfinished",
 ]  # fmt: skip
-lineage.export(globals(), earlier={"segment_tables": "segments.segment_tables"})
+export(globals())

@@ -14,14 +14,14 @@ from cedent.showing import Shown
 from cedent.studies.reserving import cases
 from cedent.studies.reserving.judgement import part_period
 from cedent.studies.reserving.next_year import ONE_YEAR_LEVELS, YearsLoss, at_levels, without_inflation, years_loss
-from cedent.studies.reserving.scenarios import Scenario, Simulated, leading_scenario, simulate
+from cedent.studies.reserving.scenarios import Simulated
 from cedent.studies.reserving.summaries import (
     MARGIN_LEVELS,
     discount_factors,
     margins,
     outcomes,
 )
-from cedent.studies.reserving.treaties import Net, PastCover, net
+from cedent.studies.reserving.treaties import Net
 
 PERCENTILES = [f"p{100 * level:.0f}" for level in MARGIN_LEVELS]
 _PARTS = ["latest", "case_reserves", "ibnr", "ultimate", "premium"]
@@ -93,19 +93,6 @@ class Estimate(Shown):
 
     def _table(self) -> pd.DataFrame | None:
         return self.by_origin
-
-
-def estimate(
-    scenarios: Sequence[Scenario],
-    decision: str | None = None,
-    draws: int = 100_000,
-    seed: int = 0,
-    discount: Sequence[float] | None = None,
-    treaties: Sequence[PastCover] = (),
-) -> Estimate:
-    """Simulate the leading scenario alone, and take the treaties off it."""
-    lead = simulate(leading_scenario(scenarios, decision), draws, seed, by_price_level=False)
-    return Estimate(lead, discount, net(lead, treaties))
 
 
 def _with_total(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

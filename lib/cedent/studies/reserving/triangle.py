@@ -106,6 +106,11 @@ class Triangle(Shown):
         return replace(self, ending=replace(self.ending, **tail))
 
     @property
+    def unjudged(self) -> "Triangle":
+        """As it was before the actuary's choices. A young line has no reserve without its expected loss ratio."""
+        return self.history[0][2] if self.history and not self.selection.is_by_loss_ratio else self
+
+    @property
     def tail(self) -> float:
         return self.ending.factor
 

@@ -9,6 +9,7 @@ from math import hypot
 from cedent.holdings import CASH, PROPERTY
 from cedent.studies.solvency import default, market, underwriting, whole
 from cedent.studies.solvency.balance import Balance, Reinsurer
+from cedent.studies.solvency.default import Counterparty
 from cedent.studies.solvency.provisions import Provision
 from cedent.studies.solvency.underwriting import Volume
 from cedent.vocabulary import plain
@@ -83,8 +84,7 @@ class Charges:
         before, between, after = (sum(self.underwriting(*step).values()) for step in steps)
         return max(before - between, 0), max(between - after, 0)
 
-    def reinsurers(self, saved_by_past: float, saved_by_new: float) -> list[tuple[float, float]]:
-        """Each one's probability of default, and the loss then."""
+    def reinsurers(self, saved_by_past: float, saved_by_new: float) -> list[Counterparty]:
         owed, saved = defaultdict[Reinsurer, float](float), defaultdict[Reinsurer, float](float)
         ceded = sum(max(own.claims_ceded, 0) for own in self.provisions)
         for own in self.provisions:
@@ -97,16 +97,29 @@ class Charges:
             saved[reinsurer] += share * saved_by_new
         rules = self.balance.rules
         return [
-            (default.probability(own.step, rules), default.reinsurers_loss(owed[own], saved[own], rules))
+            Counterparty(
+                own.name,
+                "reinsurer",
+                default.probability(own.step, rules),
+                default.reinsurers_loss(owed[own], saved[own], rules),
+            )
             for own in {**owed, **saved}
         ]
 
-    def _banks(self) -> list[tuple[float, float]]:
+    def _banks(self) -> list[Counterparty]:
         cash: dict[tuple, float] = defaultdict(float)
         for own in self.balance.holdings:
             if own.kind == CASH:
                 cash[plain(own.issuer), own.step] += own.value
-        return [(default.probability(step, self.balance.rules, True), value) for (_, step), value in cash.items()]
+        names, rules = {plain(own.issuer): own.issuer for own in self.balance.holdings}, self.balance.rules
+        return [
+            Counterparty(names[bank], "bank", default.probability(step, rules, True), value)
+            for (bank, step), value in cash.items()
+        ]
+
+    @cached_property
+    def counterparties(self) -> list[Counterparty]:
+        return [*self._banks(), *self.reinsurers(*self._saved_by_cover())]
 
     def _on_rates(self, shock: market.Shock) -> float:
         """Art 165: the loss on the bonds less the provisions."""
@@ -146,7 +159,7 @@ class Charges:
 
     def _of_default(self) -> None:
         options, rules = self.balance.options, self.balance.rules
-        exposures = [*self._banks(), *self.reinsurers(*self._saved_by_cover())]
+        exposures = self.counterparties
         first = self.put("default_1", default.type_1(exposures, rules) if exposures or self.balance.holdings else None)
         debts = default.type_2(options.receivables or 0, options.overdue_receivables, rules)
         second = self.put("default_2", debts if debts or options.receivables is not None else None)

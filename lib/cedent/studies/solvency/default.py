@@ -1,11 +1,21 @@
 """The default of banks, reinsurers and debtors."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from cedent.studies.solvency.balance import Rules
 from cedent.studies.solvency.whole import correlated_sum
+
+
+class Counterparty(NamedTuple):
+    """A bank or a reinsurer, the `chance` that it fails in a year, and the `loss` then."""
+
+    name: str
+    kind: str
+    chance: float
+    loss: float
 
 
 def probability(step: int | None, rules: Rules, is_bank: bool = False) -> float:
@@ -20,11 +30,11 @@ def reinsurers_loss(recoverable: float, charge_saved: float, rules: Rules) -> fl
     return own["reinsurer_loses"] * max(recoverable + own["of_charge_saved"] * charge_saved, 0)
 
 
-def type_1(exposures: Sequence[tuple[float, float]], rules: Rules) -> float:
-    """Art 200 and 201, from each counterparty's probability of default and loss."""
+def type_1(exposures: Sequence[Counterparty], rules: Rules) -> float:
+    """Art 200 and 201."""
     if not exposures:
         return 0.0
-    chances, losses = np.transpose(exposures)
+    chances, losses = np.transpose([own[-2:] for own in exposures])
     spreads = chances * (1 - chances)
     between = np.outer(spreads, spreads) / (1.25 * np.add.outer(chances, chances) - np.outer(chances, chances))
     deviation = (losses @ between @ losses + 1.5 * spreads / (2.5 - chances) @ losses**2) ** 0.5

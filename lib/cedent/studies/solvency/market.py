@@ -113,6 +113,19 @@ def concentration(holdings: Sequence[Holding], rules: Rules) -> float:
     return hypot(*charges)
 
 
+def exposed(holdings: Sequence[Holding]) -> dict[str, float]:
+    """The value that each risk's shock meets."""
+    meets: dict[str, Callable[[Holding], object]] = {
+        "interest": lambda own: own.kind in BONDS,
+        "equity": lambda own: own.kind in (LISTED, OTHER_EQUITY),
+        "property": lambda own: own.kind == PROPERTY,
+        "spread": lambda own: own.kind in BONDS and not is_exempt(own),
+        "currency": lambda own: own.foreign,
+        "concentration": lambda own: own.kind != CASH and not is_exempt(own),
+    }
+    return {risk: sum(own.value for own in holdings if is_met(own)) for risk, is_met in meets.items()}
+
+
 def market(charges: Mapping[str, float], rates_fall: bool, rules: Rules) -> float:
     """Art 164. `rates_fall` if a fall in rates is the worse."""
     own = rules["market"]

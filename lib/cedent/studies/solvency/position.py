@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cedent.showing import Shown
-from cedent.studies.solvency import underwriting, whole
+from cedent.studies.solvency import market, underwriting, whole
 from cedent.studies.solvency.balance import Balance
 from cedent.studies.solvency.charges import MODULES, Charges
 from cedent.studies.solvency.provisions import Provision, margin_on
@@ -122,6 +122,18 @@ class Position(Shown):
             rows.append((own.name, own.gross, given.get(own.name, nan if own.gross is None else own.net), source))
         return pd.DataFrame(rows, columns=["peril", "gross", "net", "source"]).astype({"gross": float, "net": float})
 
+    @property
+    def market(self) -> pd.DataFrame:
+        """Each market risk: the holdings that are `exposed` to it, and its `charge`."""
+        exposed = market.exposed(self.balance.holdings) if self.balance.holdings else {}
+        rows = [(risk, value, self.charges.values[risk]) for risk, value in exposed.items()]
+        return pd.DataFrame(rows, columns=["risk", "exposed", "charge"])
+
+    @property
+    def counterparties(self) -> pd.DataFrame:
+        """The banks and the reinsurers."""
+        return pd.DataFrame(self.charges.counterparties, columns=["counterparty", "kind", "probability", "loss"])
+
     @cached_property
     def items(self) -> pd.DataFrame:
         """The table `scr`. `contribution` is a part of the SCR, after diversification."""
@@ -132,7 +144,7 @@ class Position(Shown):
         rows = [(item, values[item], sources[item], CODES.get(item), parts.get(item, nan)) for item in sources]
         return pd.DataFrame(rows, columns=["item", "value", "source", "code", "contribution"])
 
-    _shown = "bridge items mcr own_funds provisions ratio scenarios scr volumes"
+    _shown = "bridge counterparties items market mcr own_funds provisions ratio scenarios scr volumes"
 
     def _facts(self) -> dict[str, Any]:
         return {"own funds": self.own_funds, "SCR": self.scr, "ratio": self.ratio}

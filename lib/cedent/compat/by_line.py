@@ -28,9 +28,6 @@ def of_line(things: Iterable[Any], name: str) -> list[Any]:
 def each(step: Callable[..., Any], *arguments: Any) -> Any:
     """Take a step for each line, where an argument is `ByLine`; else just take it.
 
-    >>> each(round, ByLine(motor=1.26, home=2.51), 1)["home"], each(round, 1.26, 1)
-    (2.5, 1.3)
-
     >>> from cedent.company import ByLine, each
     >>> dict(each(round, ByLine(motor=1.26, home=3.14), 1))
     {'motor': 1.3, 'home': 3.1}

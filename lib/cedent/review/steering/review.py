@@ -1,0 +1,163 @@
+"""A parameter file's whole review, worked out stage by stage as it is asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cedent.company import Company, doubts
+from cedent.company.choice import Choice, choose_cover
+from cedent.company.standard_formula import balance
+from cedent.company.steps import gross_year
+from cedent.errors import suggest
+from cedent.inputs import describing, given
+from cedent.inputs import params as parameter_files
+from cedent.inputs.overrides import followed_by
+from cedent.inputs.params import Given
+from cedent.inputs.schema import Alm, CompanyFile, Parameters
+from cedent.reading.rows import matching
+from cedent.review.steering import headlines, keeping
+from cedent.review.steering.line import LineOfBusiness
+from cedent.showing import Shown
+from cedent.studies.alm.drivers import simulated_years
+from cedent.studies.alm.insurer import Insurer
+from cedent.studies.reserving.total import TotalReserve
+from cedent.studies.solvency.position import Position
+
+Changes = Mapping[str, Any] | None
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Review(Shown):
+    """The review of a company, or of a file for one report. `params` is the file's path, or a mapping of its keys.
+
+    `changes` maps dotted keys to other values, and `schema` says which study a notebook is for. A review is frozen.
+    Each stage is worked out when it is first asked for, from the stages before it and its own keys.
+
+    >>> review = Review("params/examples/company.yml")
+    >>> review.lines["motor"].paid.shape
+    (10, 10)
+    >>> longer = review.changed({"tail": 1.05}, line="motor")
+    >>> longer.headlines["capital_needed"] > review.headlines["capital_needed"]
+    True
+    """
+
+    parameters: Any
+
+    def __init__(self, params: Given, changes: Changes = None, schema: type[Parameters] | None = None) -> None:
+        vars(self).update(parameters=parameter_files.load(params, changes, schema), _schema=schema)
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """All that differs from its file and that file's judgement, as plain keys."""
+        return dict(self.parameters.source.overrides)
+
+    def changed(self, changes: Changes, line: str = "") -> "Review":
+        """A new review with these `changes` too, which shares every stage that they do not reach.
+
+        With a `line`, the keys are that line's. A value may be a series, a frame or a frozen scipy distribution.
+        """
+        if not changes:
+            return self
+        prefix = line and f"{'lines' if isinstance(self.parameters, CompanyFile | Alm) else 'segments'}.{line}."
+        source = replace(self.parameters.source, frames=dict(self.parameters.source.frames))
+        plain = given.written({f"{prefix}{key}": value for key, value in changes.items()}, source.frames)
+        return Review(source, followed_by(self.changes, plain), vars(self)["_schema"])
+
+    def keep(self, path: str | Path) -> None:
+        """Write its changes into a file of judgement, on top of those there. The key `judgement` names that file."""
+        keeping.keep(self.parameters, Path(path))
+
+    @cached_property
+    def company(self) -> Company:
+        """As it is described, with its data read. For the study `reserving`, only as far as its reserves need."""
+        return describing.company(self.parameters)
+
+    @cached_property
+    def past(self) -> Company:
+        """The company as far as its reserves need."""
+        is_company = isinstance(self.parameters, CompanyFile)
+        return describing.described(self.parameters, with_next_year=False) if is_company else self.company
+
+    @cached_property
+    def whole(self) -> Company:
+        """The company with its next year, whatever the study."""
+        is_company = isinstance(self.parameters, CompanyFile)
+        return describing.described(self.parameters, with_next_year=True) if is_company else self.company
+
+    @cached_property
+    def lines(self) -> dict[str, LineOfBusiness]:
+        """By name. The one line of a file that names none is \"\"."""
+        return {name: LineOfBusiness(self, name) for name in self.past.lines}
+
+    def line(self, name: Any = None) -> LineOfBusiness:
+        """The line of this name; by default the first."""
+        name = getattr(name, "name", name)
+        if not (found := matching(self.lines, name) if name else list(self.lines)):
+            raise self.parameters.source.error("", f"there is no line '{name}'. {suggest(name, self.lines)}")
+        return self.lines[found[0]]
+
+    @cached_property
+    def reserve(self) -> TotalReserve:
+        """All the lines' reserves, and their joint range."""
+        past = self.past
+        parts = {name: segment.estimate() for name, segment in past.segments.items()}
+        if not parts:
+            raise self.parameters.source.error("", "has no reserve. That needs a `ledger` or `triangles`.")
+        return past.stages("total reserve", TotalReserve, parts, past.segment_correlation, past.seed)
+
+    @cached_property
+    def gross(self) -> Insurer:
+        """Next year's claims, the reserves and the investments in the same simulated years, before any new cover."""
+        if self.whole.capital is None or not self.whole.has_next_year:
+            needs = getattr(self.parameters, "lacks", {}).get("reinsurance", "a company file or an ALM file")
+            raise self.parameters.source.error("", f"next year's result needs {needs}.")
+        return gross_year(self.whole)
+
+    @cached_property
+    def choice(self) -> Choice:
+        """The cover that is signed, or else the best of the quotes."""
+        return choose_cover(self.whole, self.gross)
+
+    @property
+    def insurer(self) -> Insurer:
+        """Next year under that cover."""
+        return self.choice.insurer
+
+    @cached_property
+    def position(self) -> Position:
+        """Solvency II's provisions, own funds, SCR and MCR under that cover."""
+        if self.whole.solvency and (chooser := self.choice.chooser):
+            return chooser.position(chooser.best)
+        return Position(balance(self.whole, self.insurer))
+
+    @property
+    def years(self) -> pd.DataFrame:
+        """A row for each of the equally likely years behind the capital: its `result`, and the parts of that."""
+        return simulated_years(self.insurer)
+
+    @property
+    def headlines(self) -> dict[str, float]:
+        """Those of the reports that the data allow."""
+        return {name: own.value for name, own in headlines.of_studies(self, headlines.studies(self.parameters)).items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """On the data, and on how the parts fit together, as far as it has been worked out."""
+        found = doubts(self.whole, self.choice) if "choice" in vars(self) else []
+        return list(dict.fromkeys([*self.parameters.source.warnings, *(notice.text for notice in found)]))
+
+    _shown = (
+        "changed changes choice company gross headlines insurer keep line lines parameters position reserve warnings "
+        "years"
+    )
+
+    def _facts(self) -> dict[str, Any]:
+        p = self.parameters
+        return {"of": getattr(p, "company", p.study), "changes": len(self.changes)}
+
+    def _table(self) -> pd.DataFrame | None:
+        return pd.Series(self.headlines, name="value").to_frame()
