@@ -31,7 +31,8 @@ _JSON = ("--format", "json", "--jobs", "1")
 def _against_the_last_release(folder: Path) -> dict[str, Any]:
     """On that release's example, in turn."""
     archive = subprocess.run(["git", "archive", VERSION_0_4], cwd=ROOT, check=True, capture_output=True).stdout
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(old := folder / "old")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(old := folder / "old")
     for part in ("params", "data"):
         shutil.copytree(old / part, folder / "new" / part)
     example, times = EXAMPLE.relative_to(ROOT), []

@@ -75,13 +75,11 @@ def run_cells(params, overrides=None):
     """A study's notebook, run in this process: quicker than a kernel, and a failure shows its traceback."""
     from cedent.inputs.params import read
     from cedent.report.document import assemble
-    from cedent.review.record.workspace import notebook_for
-    from cedent.review.run.in_process import Runner
+    from cedent.review.record.workspace import notebooks_for
+    from cedent.review.run.in_process import run_notebook
 
     raw = read(params, overrides)
-    runner = Runner(notebook_for(raw))
-    runner.is_whole = False  # charts are built, and not drawn
-    document = assemble(runner(raw)[0])
+    document = assemble(run_notebook(notebooks_for(raw)[0], raw, draws_lead=False)[0])
     tables = {
         name: [dict(zip(t["columns"], row, strict=True)) for row in t["rows"]] for name, t in document.tables.items()
     }

@@ -125,3 +125,13 @@ def custodian(folder, *rows):
     keys = ["name", "class", "value", "rating", "currency", "coupon", "maturity"]
     pd.DataFrame(list(rows), columns=keys).to_csv(folder / "holdings.csv", index=False)
     return {"list": {"file": "holdings.csv"} | {key: key for key in keys}}
+
+
+def insurer(folder, study=None, **keys):
+    """The `mutual` under Solvency II, with a custodian's list."""
+    held = [("Bank", "Cash", 1e6, "A"), ("State", "Government bonds", 4e6, "AA", None, 0.02, "2028-12-31")]
+    assets = custodian(folder, *((*row, *[None] * (7 - len(row))) for row in [*held, ("Shares", "Equity", 5e5)]))
+    own = mutual(folder, study, unit="EUR", risk_free_rate=0.02, assets=assets)
+    own["lines"]["motor"] |= {"class": "motor_liability", "vehicles": 3000}
+    own["lines"]["home"] |= {"class": "fire", "largest_exposure": 1e6}
+    return own | keys

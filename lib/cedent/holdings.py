@@ -7,17 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cedent.curve import spot_at
 from cedent.loss.numerics import Array, Numbers
 
 CASH, GOVERNMENT, CORPORATE, COVERED = "Cash", "Government bonds", "Corporate bonds", "Covered bonds"
 LISTED, OTHER_EQUITY, PROPERTY = "Listed equity", "Other equity", "Property"
 BONDS = GOVERNMENT, CORPORATE, COVERED
 CLASSES = CASH, *BONDS, LISTED, OTHER_EQUITY, PROPERTY
-
-
-def spot_at(curve: Sequence[float], times: Numbers) -> Array:
-    """From the rates for 1, 2, … years."""
-    return np.asarray(np.interp(times, np.arange(1, len(curve) + 1), curve))
 
 
 @dataclass(frozen=True)

@@ -104,3 +104,29 @@ def test_what_to_ask_for_meets_the_appetite_or_is_not_worth_having(tmp_path):
     assert cost <= 0.25 * (choice.figures.shortfall - further.figures.shortfall)
     own, choice = chosen(tmp_path, known(tmp_path, capital=1e8, reinsurance={"reinsurer_loading": 5}))
     assert not model.ask_the_market(own, choice).insurer.covers
+
+
+def test_two_renewals_by_hand(tmp_path):
+    """Shares of fixed claims: a costs 500 on a premium of 1,000, and b 1,200 on 2,000."""
+    lines = {
+        name: {"premium": premium, "expense_ratio": 0.3, "attritional": {"mean": mean, "sd": 0}}
+        for name, premium, mean in (("a", 1000, 500), ("b", 2000, 1200))
+    }
+    first = renewal("A", ["a"], "half", half=[SHARE | {"ceded": 0.5}], tenth=[SHARE | {"ceded": 0.1}])
+    second = renewal("B", ["b"], "fifth", fifth=[SHARE | {"ceded": 0.2, "commission": 0.3}])
+    keys = known(tmp_path, lines=lines, renewals=[first, second], assets=None)
+    table = chosen(tmp_path, keys)[1].quotes
+    assert table.quote.tolist() == ["none", "half", "tenth", "none", "fifth"]
+    assert table.reinsurance_premium.tolist() == approx([0, 400, 80, 0, 280])
+    assert table.expected_recovery.tolist() == approx([0, 250, 50, 0, 240])
+    # With no cover the result is 3,000 - 900 - 1,700 = 400. The half costs 150, the tenth 30 and the fifth 40.
+    assert table.expected_result.tolist() == approx([360, 210, 330, 250, 210], abs=1e-3)
+
+
+def test_the_appetite_for_a_bad_year_forces_a_share(tmp_path):
+    keys = known(tmp_path, capital=1e8, renewals=[renewal("All", ["a", "b"], share=[SHARE | {"ceded": 0.8}])])
+    free = chosen(tmp_path, keys)[1]
+    limit = free.quotes.bad_year_loss.mean()
+    limited = chosen(tmp_path, keys | {"appetite": {"bad_year_loss": limit}})[1]
+    assert [free.signed["All"], limited.signed["All"]] == ["none", "share"]
+    assert limited.quotes.shortfall.tolist() == approx([free.quotes.bad_year_loss[0] - limit, 0])

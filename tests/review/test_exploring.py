@@ -1,4 +1,4 @@
-"""An analyst in Python: frames, alternatives, objects that show themselves, and nothing stale."""
+"""An analyst in Python: frames, alternatives, and objects that show themselves."""
 
 import doctest
 import pickle
@@ -16,13 +16,11 @@ from IPython.core.interactiveshell import InteractiveShell
 import cedent
 from cedent import inputs, loss
 from cedent.inputs.params import read
-from cedent.prose import reserving as say
 from cedent.report import Report
 from cedent.report.outputs import blocks_of
 from cedent.review.record.sources import read_notebook
-from cedent.review.run.execution import execute
-from cedent.review.run.in_process import Runner
-from cedent.studies import reserving
+from cedent.review.run.execution import execute, new_kernel
+from cedent.review.run.in_process import run_notebook
 from conftest import ROOT, results, run_cells
 from conftest import cedent as command
 
@@ -30,16 +28,12 @@ EXAMPLES = ROOT / "params/examples"
 STUDIES = ("alm", "reinsurance", "reserving", "retention_maxima", "xl_aggregate")
 
 
-def code_of(name):
-    cells = read_notebook(ROOT / f"notebooks/{name}.ipynb").cells
-    return [cell.source for cell in cells if cell.cell_type == "code"][1:]
-
-
 @pytest.mark.slow
 def test_the_tour_runs_and_its_report_verifies(tmp_path):
     command("init", tmp_path)
     tour = nbformat.read(tmp_path / "notebooks/tour.ipynb", 4)
-    done = execute(tour, "tour", {}, tmp_path / "notebooks", ["html"], lambda *_: None)
+    with new_kernel(tmp_path / "notebooks", ["html"]) as manager:
+        done = execute(tour, "tour", {}, manager, lambda *_: None)
     outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
     assert len(tour.cells) <= 20 and not [output for output in outputs if output.get("name") == "stderr"]
     assert sum("image/svg+xml" in output.get("data", {}) for output in outputs) == 2
@@ -86,11 +80,13 @@ def test_an_alternative_has_the_figures_of_a_whole_run(path, key, values):
 
 def test_an_analysts_edit_counts_in_an_alternative(small):
     notebook = read_notebook(ROOT / "notebooks/reserving.ipynb")
-    cell = next(cell for cell in notebook.cells if "inputs.company(p)" in cell.source)
-    cell.source = "%%time\nimport mine\nmine.double(p)\n" + cell.source
+    cell = next(cell for cell in notebook.cells if "report = Report(" in cell.source)
+    cell.source = "%%time\nimport mine\nreview = mine.double(review)\n" + cell.source
     small.with_name("notebooks").mkdir()
     nbformat.write(notebook, small.with_name("notebooks") / "reserving.ipynb")
-    (small.with_name("notebooks") / "mine.py").write_text("def double(p):\n    p.tail = 2 * p.tail - 1\n")
+    (small.with_name("notebooks") / "mine.py").write_text(
+        "def double(review):\n    return review.changed({'tail': 2 * review.parameters.tail - 1})\n"
+    )
     edited = cedent.vary(small, {"tail": [1.05]}).best_estimate[0]
     shutil.rmtree(small.with_name("notebooks"))
     assert edited == pytest.approx(cedent.run(small, {"tail": 1.1}).headlines["best_estimate"])
@@ -130,7 +126,7 @@ def test_a_move_between_holdings_keeps_the_total():
 @pytest.mark.parametrize("name", ["reserving", "reinsurance", "alm"])
 def test_every_object_of_a_notebook_is_short_and_stays_out_of_the_report(name):
     raw = read(ROOT / f"params/{name}.yml", {"resamples": 0} if name == "reinsurance" else {})
-    space = Runner(ROOT / f"notebooks/{name}.ipynb", only=())(raw)[1]
+    space = run_notebook(ROOT / f"notebooks/{name}.ipynb", raw, draws_lead=False)[1]
     ours = [each for each in space.values() if hasattr(each, "_facts") and not isinstance(each, type)]
     assert ours
     for each in ours:
@@ -148,25 +144,13 @@ def test_an_outlying_link_ratio_is_marked():
     assert "row2_col0" in marked and marked.count("_row") == 1
 
 
-def test_findings_refuse_results_of_earlier_parameters(small):
-    cells, space = code_of("reserving"), {"params": small, "overrides": {}}
-    for cell in cells:
-        exec(cell, space)
-    for changes, expected in (("{}", "best estimate"), ('{"tail": 1.5}', "There is no finding")):
-        for cell in (cells[1].replace("changes = {}", f"changes = {changes}"), cells[2], *cells[-2:]):
-            exec(cell, space)
-        found = [block for block in space["report"].blocks if block["kind"] in ("finding", "headline", "key_figures")]
-        assert expected in next(block["lead"] for block in found if block["kind"] == "finding")
-    assert {block["kind"] for block in found} == {"finding"}
-
-
-def test_a_what_if_beside_the_findings_is_no_stale_result(small):
-    report = Report(p := inputs.load(small))
-    other = inputs.triangle(inputs.load(small, {"tail": 1.5}))
-    say.chain_ladder(report, reserving.chain_ladder(other))
-    lead = reserving.leading([reserving.simulate(each, 100) for each in inputs.scenarios(p, other)])
-    say.headlines(report, reserving.Company({"": reserving.Estimate(lead)}))
-    assert {"table", "headline"} <= {block["kind"] for block in report.blocks}
+def test_a_report_refuses_a_review_that_was_changed_after_it_began(small):
+    review = cedent.Review(small)
+    report = Report(review.parameters)
+    assert review.changed({"tail": 1.5}).headlines["best_estimate"] > review.headlines["best_estimate"]
+    report.rests_on(review)
+    with pytest.raises(cedent.InputError, match="changed after its report began"):
+        report.rests_on(review.changed({"tail": 1.5}))
 
 
 def test_a_rerun_cell_shows_its_warnings_again(small, monkeypatch):

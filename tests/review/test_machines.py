@@ -118,7 +118,7 @@ def test_a_linked_folder_stays_a_link_and_gets_ordinary_permissions(tmp_path):
     (tmp_path / ".first.previous").symlink_to(kept := built(tmp_path, "kept"))
     for text in ("second", "third"):
         publishing.claim(link)
-        publishing.publish(built(tmp_path, text), link)
+        publishing.publish({built(tmp_path, text): link})
     (tmp_path / "plain").mkdir()
     assert link.is_symlink() and (tmp_path / "first/results.json").read_text() == "third" and any(kept.iterdir())
     assert link.stat().st_mode == (tmp_path / "plain").stat().st_mode and not list(tmp_path.glob(".*"))
@@ -134,7 +134,7 @@ def test_a_read_only_file_blocks_no_run(tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "unlink", as_on_windows)
     for text in ("first", "second", "third"):
-        publishing.publish(built(tmp_path, text), tmp_path / "report")
+        publishing.publish({built(tmp_path, text): tmp_path / "report"})
         (tmp_path / "report/results.json").chmod(stat.S_IRUSR)
     assert (tmp_path / "report/results.json").read_text() == "third" and not list(tmp_path.glob(".*"))
 

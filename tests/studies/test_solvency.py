@@ -15,6 +15,7 @@ from cedent.inputs.solvency_rules import in_force
 from cedent.review.compare.solvency_movement import by_cause
 from cedent.studies import solvency
 from cedent.studies.solvency import default, market, underwriting, whole
+from cedent.studies.solvency.balance import Balance, Business, Options
 from cedent.studies.solvency.provisions import risk_margin
 from cedent.vocabulary import CLASSES
 from conftest import SHARED, needs_shared, run_cells, write_params
@@ -250,3 +251,24 @@ def test_eiopas_workbook_as_it_is_published(tmp_path):
     assert "curve is that of 2025-12-31" in " ".join(p.source.warnings)
     with pytest.raises(InputError, match="Euro, Austria"):
         inputs.company(keys_to(tmp_path, mutual(tmp_path, "reserving", risk_free_rate=file)))
+
+
+def test_one_balance_sheet_by_hand():
+    """Legal expenses, shrinking from 1,000 to 600. It owes 300 in a year and 200 in two, and holds one bond."""
+    owed, times = np.array([300.0, 200.0]), np.array([1.0, 2.0])
+    line = Business("legal", "legal_expenses", times, owed, owed, (times[:1], np.ones(1)), 600, 600, 1000, 1000, 1000)
+    bond = Holding("State", GOVERNMENT, 1000.0).paying(0, 1, [0.02])
+    found = solvency.position(Balance(Options(RULES, mcr_floor=0), 500, 500, [line], [0.02], [bond]))
+    best = 300 / 1.02 + 200 / 1.02**2
+
+    def three_sigma(premium):
+        return 3 * sqrt((0.083 * premium) ** 2 + 0.083 * premium * 0.055 * best + (0.055 * best) ** 2)
+
+    # Rates rise by 70% to 3.4%. The bond loses, and the provisions' fall makes up for some of that.
+    interest = 1000 * (1 - 1.02 / 1.034) - (best - 300 / 1.034 - 200 / 1.034**2)
+    bscr = sqrt(three_sigma(1000) ** 2 + interest**2 + 2 * 0.25 * three_sigma(1000) * interest)
+    in_run_off = three_sigma(0) + 0.03 * best
+    margin = 0.06 * in_run_off * (1 / 1.02 + 200 / 1.02 / best / 1.02**2)
+    assert found.charges.values["interest"] == approx(interest) and found.risk_margin == approx(margin)
+    assert [found.scr, found.own_funds] == approx([bscr + 0.03 * 1000, 1000 - best - margin])
+    assert found.mcr == approx(0.113 * best + 0.066 * 1000)

@@ -23,6 +23,7 @@ from cedent.studies.solvency.position import Position
 
 _CLOSE_CALLS = 12  # combinations whose rough figures are worked out in full
 
+_MANY_RENEWALS = 12
 Picks = tuple[int, ...]  # for each renewal, 0 for no cover or a quote's number
 
 
@@ -127,6 +128,16 @@ class Chooser:
         for i, renewal in enumerate(self.renewals):
             yield from ((*picks[:i], pick, *picks[i + 1 :]) for pick in self._open(renewal))
 
+    def _each_in_turn(self, picks: Picks) -> Picks:
+        """Quicker than always taking the one best step, which would try every quote again after each."""
+        before = None
+        while picks != before:
+            before = picks
+            for i, renewal in enumerate(self.renewals):
+                others = ((*picks[:i], pick, *picks[i + 1 :]) for pick in self._open(renewal))
+                picks = min([picks, *others], key=self._rank)
+        return picks
+
     @cached_property
     def best(self) -> Picks:
         """The acceptable combination of the highest value or, if there is none, the nearest to being acceptable."""
@@ -144,6 +155,8 @@ class Chooser:
             leaders = sorted(rough, key=lambda picks: (max(rough[picks].shortfall - slack, 0), -rough[picks].worth))
             sure = min(rough, key=lambda picks: rough[picks].rank(self.dearest))
             best = min([*leaders[: min(leaders.index(sure), _CLOSE_CALLS)], sure], key=self._rank)
+        if len(options) > _MANY_RENEWALS:
+            best = self._each_in_turn(best)
         while (better := min(self._neighbours(best), key=self._rank)) != best:
             if self._rank(better) >= self._rank(best):
                 break

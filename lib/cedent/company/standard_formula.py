@@ -13,7 +13,7 @@ from cedent.company.steps import risk_free_rates
 from cedent.errors import InputError
 from cedent.holdings import Holding
 from cedent.loss.programmes import Outcome, Quote
-from cedent.loss.programmes.account import Netted, Placement
+from cedent.loss.programmes.account import Netted, Placement, as_quoted
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.reserving.treaties import premium_kept
@@ -153,15 +153,15 @@ class StandardFormula:
             if not after:
                 found.append(Scenario(name, lacks=lacks))
                 continue
-            netted, gross = max(after, key=lambda each: each[0].claims[:, 0].sum())
-            found.append(Scenario(name, gross, float(netted.claims[:, 0].sum())))
+            netted, gross = max(after, key=lambda each: each[0].first_year)
+            found.append(Scenario(name, gross, netted.first_year))
             recovered += _recoveries(netted.outcomes)
         options = self._bare.options
         events = [
             self.gross.gross.after({self._places[name]: loss}, placements) for name, loss in options.natural.items()
         ]
         if events:
-            nets = [netted.claims[:, 0].sum() for netted in events]
+            nets = [netted.first_year for netted in events]
             found.append(Scenario("natural", hypot(*options.natural.values()), hypot(*nets)))
             recovered += [own for netted in events for own in _recoveries(netted.outcomes)]
         kinds = {line.solvency_class for line in self.company.lines.values() if line.premium}
@@ -171,9 +171,7 @@ class StandardFormula:
 
     def balance(self, placements: Sequence[Placement]) -> Balance:
         netted = self.gross.account.under(placements)
-        quoted = [
-            replace(own, programme=found.as_quoted) for own, found in zip(placements, netted.outcomes, strict=True)
-        ]
+        quoted = [as_quoted(found, own) for own, found in zip(placements, netted.outcomes, strict=True)]
         scenarios, recovered = self._scenarios(quoted)
         return replace(
             self._bare,

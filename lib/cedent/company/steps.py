@@ -9,6 +9,7 @@ import pandas as pd
 
 from cedent.company.description import Company, lowest_retention
 from cedent.company.segment import Segment
+from cedent.curve import spot_of_year
 from cedent.errors import InputError
 from cedent.loss import Line
 from cedent.loss.frequency import Frequency
@@ -19,7 +20,7 @@ from cedent.studies.alm.liabilities import Reserve
 from cedent.studies.alm.loss_ratios import FEWEST_YEARS, LossRatios, with_all_claims
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.reserving.spread import Calibration
-from cedent.studies.reserving.summaries import discount_rates, payment_times
+from cedent.studies.reserving.summaries import payment_times
 from cedent.studies.reserving.total import TotalReserve
 
 MOST_IN_LARGE_CLAIMS = 0.95  # of a line's expected claims
@@ -42,7 +43,7 @@ def _reserve(line: str, name: str, segment: Segment, risk_free: Sequence[float])
         np.nan_to_num(loss.own),
         payment_times(run),
         payments,
-        discount_rates(run, estimate.discount or risk_free),
+        spot_of_year(estimate.discount or risk_free, payment_times(run)),
         segment.family,
         loss.of_inflation,
         tail=estimate.tail * estimate.net_best / estimate.best if is_earned and estimate.best else 0.0,

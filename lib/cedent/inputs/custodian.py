@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from cedent import holdings as classes
+from cedent.curve import spot_at
 from cedent.errors import suggest
 from cedent.figures import count, listing, number, percent
-from cedent.holdings import BONDS, Holding, spot_at
+from cedent.holdings import BONDS, Holding
 from cedent.inputs.files import bridge, finish, open_table, typed
 from cedent.inputs.schema.assets import HoldingsFile
 from cedent.inputs.source import Source, base_name

@@ -1,6 +1,7 @@
 """Years of claims, as treaties see them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Years:
     def total(self, claims: Array, sizes: Array) -> Array:
         return np.bincount(self.year, claims, len(self.weights)) + self.counts @ sizes
 
-    @property
+    @cached_property
     def gross(self) -> Array:
         return self.total(self.claims, self.sizes) + self.bulk
 

@@ -1,8 +1,8 @@
 """Several lines' claims in the same simulated years, and what programmes across them leave."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from math import prod
 
 import numpy as np
@@ -16,8 +16,10 @@ from cedent.loss.programmes.years import Ceded, cede
 from cedent.loss.severity import Severity
 from cedent.loss.treaties import Layer, StopLoss, Treaty, left_by
 from cedent.loss.years import Years
+from cedent.stages import remembered
 
 _KEPT = 32  # placements whose effect is remembered
+_IN_ORDER = 6  # lines whose years are
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Standing:
     `charges` are the prices that vary with the year, such as reinstatement premiums, which count with the claims.
     """
 
-    years: Years
+    years_of: Callable[[], Years]  # on demand, since a company of many lines cannot hold each one's twice
     totals: Array
     mean: float
     size: Severity | None
@@ -50,6 +52,10 @@ class Standing:
     def losses(self) -> Array:
         """Each year's net claims and charges, moved by the little that gives them their exact mean."""
         return self.totals + (self.mean - self.totals.mean()) + self.charges
+
+    @property
+    def years(self) -> Years:
+        return self.years_of()
 
     @cached_property
     def largest(self) -> Array:
@@ -69,6 +75,11 @@ class Netted:
         return np.array([line.losses for line in self.lines])
 
     @property
+    def first_year(self) -> float:
+        """All the lines' net claims in it."""
+        return float(np.sum([line.losses[0] for line in self.lines]))
+
+    @property
     def upfront(self) -> float:
         return sum(each.upfront for each in self.outcomes)
 
@@ -76,6 +87,12 @@ class Netted:
     def largest(self) -> Array:
         """Each year's largest net claim or event."""
         return np.max([line.largest for line in self.lines], axis=0)
+
+
+@remembered
+def as_quoted(found: Outcome, placement: Placement) -> Placement:
+    """With each price as the amount that it came to."""
+    return replace(placement, programme=found.as_quoted)
 
 
 def _merged(parts: Sequence[Years]) -> tuple[Years, Array | slice]:
@@ -103,8 +120,10 @@ def _merged(parts: Sequence[Years]) -> tuple[Years, Array | slice]:
 
 def _split(parts: Sequence[Years], left: Years, order: Array | slice, kept: float) -> list[Years]:
     """Each part's own claims of those that are `left`."""
-    claims = np.empty(len(left.claims))
-    claims[order] = left.claims
+    claims = left.claims
+    if len(parts) > 1:
+        claims = np.empty(len(left.claims))
+        claims[order] = left.claims
     by_part = zip(
         parts,
         np.split(claims, np.cumsum([len(part.claims) for part in parts])[:-1]),
@@ -205,7 +224,7 @@ def _after(lines: Sequence[Standing], prices: Prices, programme: Programme) -> t
     after = [
         replace(
             line,
-            years=years,
+            years_of=partial(replace, years),
             totals=own,
             size=size,
             mean=line.mean - share * found.recovery,
@@ -223,13 +242,23 @@ class Account:
 
     lines: Sequence[Standing]
     _known: dict[tuple, tuple[list[Standing], Outcome]] = field(default_factory=dict, repr=False, compare=False)
+    kept: int = _KEPT
 
     @classmethod
-    def of(cls, lines: Sequence[Line], years: Sequence[Years], premiums: Sequence[float]) -> "Account":
+    def of(
+        cls, lines: Sequence[Line], years: Sequence[Years], premiums: Sequence[float], orders: Sequence[Array]
+    ) -> "Account":
+        """With each line's years taken in its order."""
+
+        @lru_cache(_IN_ORDER)
+        def in_order(i: int) -> Years:
+            return replace(years[i].taken(orders[i]), events=lines[i].is_event, event_sizes=lines[i].is_event)
+
         standings = []
-        for line, own, premium in zip(lines, years, premiums, strict=True):
-            marked = replace(own, events=line.is_event, event_sizes=line.is_event)
-            standings.append(Standing(marked, own.gross, line.mean, line.severity, line, premium))
+        for i, (line, own, order) in enumerate(zip(lines, years, orders, strict=True)):
+            standings.append(
+                Standing(partial(in_order, i), own.gross[order], line.mean, line.severity, line, premiums[i])
+            )
         return cls(standings)
 
     def under(self, placements: Sequence[Placement]) -> Netted:
@@ -240,9 +269,9 @@ class Account:
             key = (placement, *before)
             after, found = self._known.pop(key) if key in self._known else _placed(before, placement)
             self._known[key] = after, found  # the last to be used are the last to go
-            if len(self._known) > _KEPT + len(placements):
-                del self._known[next(iter(self._known))]
             for i, line in zip(placement.lines, after, strict=True):
                 lines[i] = line
             outcomes.append(found)
+        while len(self._known) > self.kept + len(placements):
+            del self._known[next(iter(self._known))]
         return Netted(lines, outcomes)

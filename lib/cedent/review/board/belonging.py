@@ -93,8 +93,8 @@ def _company(first: Results, second: Results) -> Iterator[str]:
             one, other = (written(own[name], kind, unit) for own in (ours, theirs))
             sentences.append(f"{name} is {one} in the first and {other} in the second")
     keys, both = _keys(first, second), f"{_title(first)} and {_title(second)}"
-    cause = f"They differ in {listing(keys, 4)}." if keys else "Their keys are the same, so a notebook has been edited."
-    mend = "Keep the change in the file of judgement, and run the review again."
+    cause = f"They differ in {listing(keys, 4)}." if keys else "Their keys are the same."
+    mend = "Run the whole review again, with any edit of a notebook kept in the file of judgement."
     if sentences:
         yield f"{both} rest on different figures: {listing(sentences, 3)}. {cause} {mend}"
     elif keys:
@@ -121,4 +121,4 @@ def mismatches(reports: Sequence[Results]) -> list[str]:
     company = iter(sorted((text for pair in pairs for text in _company(*pair)), key=lambda text: "differently" in text))
     advising, assuming = ([each for each in reports if each["study"] == study] for study in ("reinsurance", "alm"))
     cover = (text for first in advising for second in assuming for text in _cover(first, second))
-    return [text for kind in (company, _dates(reports), data, cover) if (text := next(kind, ""))]
+    return [text for kind in (_dates(reports), company, data, cover) if (text := next(kind, ""))]

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cedent.holdings import BONDS, CLASSES, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding, spot_at
+from cedent.curve import spot_at
+from cedent.holdings import BONDS, CLASSES, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding
 from cedent.loss.numerics import Array
 from cedent.loss.surprises import DEGREES
 from cedent.studies.alm.markets import Beliefs, reward, term_premium

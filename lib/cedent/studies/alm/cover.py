@@ -1,18 +1,19 @@
 """Cover that is placed on the company's joint years, claim by claim."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cedent.loss import Line
 from cedent.loss.numerics import Array, stream
 from cedent.loss.programmes import Programme, Years, simulate_years
-from cedent.loss.programmes.account import Account, Netted, Placement
+from cedent.loss.programmes.account import Account, Netted, Placement, Standing
 from cedent.loss.programmes.years import SCRAMBLES
-from cedent.stages import Stages
+from cedent.stages import Stages, remembered
 from cedent.studies.alm.sources import POINTS
+
+_TRIED = 5000  # placements on a single loss whose effect is remembered, which is small
 
 
 def placing(
@@ -42,6 +43,7 @@ class GrossYears:
     lowest: Sequence[float]
     seed: int = 0
     years: Sequence[Years] = ()  # each line's, on their own
+    _tried: dict = field(default_factory=dict, init=False, repr=False, compare=False)  # on single losses
 
     def simulated(self, stages: Stages | None = None) -> "GrossYears":
         stages = stages or Stages()
@@ -51,27 +53,25 @@ class GrossYears:
         ]
         return replace(self, years=years)
 
-    @cached_property
-    def totals(self) -> list[Array]:
-        return [years.gross for years in self.years]
-
     def account(self, ranks: Sequence[Array]) -> Account:
         """With each line's years in the order that gives its total these ranks."""
-        own = zip(self.years, self.totals, ranks, strict=True)
-        joined = [years.taken(np.argsort(totals, kind="stable")[rank]) for years, totals, rank in own]
-        return Account.of(self.lines, joined, self.premiums)
+        orders = [np.argsort(years.gross, kind="stable")[rank] for years, rank in zip(self.years, ranks, strict=True)]
+        return Account.of(self.lines, self.years, self.premiums, orders)
+
+    @remembered
+    def _with_one_loss(self, place: int, loss: float | None, as_claim: bool) -> Standing:
+        line, own = self.lines[place], np.arange(SCRAMBLES if as_claim and loss is not None else 0)
+        insured = None if line.sums_insured is None else np.full(len(own), max(line.sums_insured.max(), loss or 0))
+        year = Years.of_totals(np.full(SCRAMBLES, 1 / SCRAMBLES), 0.0 if as_claim else loss or 0.0)
+        year = replace(year, year=own, claims=np.full(len(own), loss or 0.0), insured=insured)
+        plain = Account.of([line], [year], [self.premiums[place]], [np.arange(SCRAMBLES)]).lines[0]
+        return replace(plain, mean=plain.totals[0], size=None)
 
     def after(self, losses: Mapping[int, float], placements: Sequence[Placement], as_claims: bool = True) -> Netted:
         """A year with no other losses than these, by the place of their line: each one claim, or else in bulk."""
-        years = []
-        for i, line in enumerate(self.lines):
-            loss, own = losses.get(i, 0.0), np.arange(SCRAMBLES if as_claims and i in losses else 0)
-            insured = None if line.sums_insured is None else np.full(len(own), max(line.sums_insured.max(), loss))
-            year = Years.of_totals(np.full(SCRAMBLES, 1 / SCRAMBLES), 0.0 if as_claims else loss)
-            years.append(replace(year, year=own, claims=np.full(len(own), loss), insured=insured))
-        plain = Account.of(self.lines, years, self.premiums).lines
-        return Account([replace(each, mean=each.totals[0], size=None) for each in plain]).under(placements)
+        lines = [self._with_one_loss(place, losses.get(place), as_claims) for place in range(len(self.lines))]
+        return Account(lines, self._tried, kept=_TRIED).under(placements)
 
     def cost_of_one_claim(self, line: int, claim: float, placements: Sequence[Placement]) -> float:
         """Net, if it is the year's only one."""
-        return float(self.after({line: claim}, placements).claims[:, 0].sum())
+        return self.after({line: claim}, placements).first_year

@@ -11,7 +11,7 @@ from cedent.loss import Aggregate, Line
 from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.programmes import Outcome
-from cedent.loss.programmes.account import Account, Netted, Placement
+from cedent.loss.programmes.account import Account, Netted, Placement, as_quoted
 from cedent.showing import Shown
 from cedent.studies.alm import joint
 from cedent.studies.alm.claims import RetainedLine
@@ -81,7 +81,7 @@ class Insurer(Shown):
     def as_quoted(self) -> list[Placement]:
         """The placements, with each price as an amount."""
         own = zip(self.placements, self.netted.outcomes, strict=True)
-        return [replace(placement, programme=found.as_quoted) for placement, found in own]
+        return [as_quoted(found, placement) for placement, found in own]
 
     @cached_property
     def account(self) -> Account:
@@ -135,7 +135,9 @@ class Insurer(Shown):
             return joint.Points(returns, np.zeros((0, len(noise))), run_off, rates)
         run_off = joint.reserve_losses(self.reserves, self.run_off_sd, self.reserve_correlation, self.seed)
         apart = joint.Points(returns, np.zeros(0), run_off, rates)
-        claims = list(map(np.sort, self.gross.totals)) if self.gross else [line.at_levels for line in self.lines]
+        claims = (
+            [np.sort(own.gross) for own in self.gross.years] if self.gross else [line.at_levels for line in self.lines]
+        )
         return joint.joined(
             claims, sum(line.is_event for line in self.lines), self.portfolio, apart, self.dependence, self.seed
         )

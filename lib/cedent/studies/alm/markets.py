@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cedent.holdings import spot_at
+from cedent.curve import spot_at
 from cedent.loss.numerics import Array, Numbers
 from cedent.studies.alm.returns import Portfolio, estimate
 

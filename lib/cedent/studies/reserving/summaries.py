@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from cedent.curve import spot_of_year
 from cedent.loss.goodness import chi_square
 from cedent.loss.numerics import Array, sample_quantiles, stream
 from cedent.studies.reserving import cases
@@ -23,14 +24,9 @@ def payment_times(run: Simulated) -> Array:
     return periods / run.scenario.triangle.periods_a_year
 
 
-def discount_rates(run: Simulated, rates: Sequence[float]) -> Array:
-    """Each period's spot rate: that of the year it falls in, with the last running on."""
-    return np.asarray(rates)[np.minimum(np.ceil(payment_times(run)).astype(int), len(rates)) - 1]
-
-
 def discount_factors(run: Simulated, rates: Sequence[float] | None) -> Array:
     times = payment_times(run)
-    return (1 + discount_rates(run, rates)) ** -times if rates else np.full(len(times), np.nan)
+    return (1 + spot_of_year(rates, times)) ** -times if rates else np.full(len(times), np.nan)
 
 
 def _shape_p_value(values: Array) -> float:

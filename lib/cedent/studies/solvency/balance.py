@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from cedent.curve import spot_of_year
 from cedent.holdings import Holding
 from cedent.loss.numerics import Array
 from cedent.showing import Shown
@@ -99,8 +98,7 @@ class Balance(Shown):
         return self.options.rules
 
     def rates(self, times: Array) -> Array:
-        """The spot rate of the year that each time falls in, as the reserving report discounts."""
-        return np.asarray(self.curve)[np.clip(np.ceil(times).astype(int), 1, len(self.curve)) - 1]
+        return spot_of_year(self.curve, times)
 
     _shown = "booked capital curve holdings lines scenarios"
 

@@ -6,7 +6,8 @@ from math import ceil, hypot
 
 import numpy as np
 
-from cedent.holdings import BONDS, CASH, COVERED, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding, spot_at
+from cedent.curve import spot_at
+from cedent.holdings import BONDS, CASH, COVERED, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding
 from cedent.loss.numerics import Array
 from cedent.studies.solvency.balance import Rules
 from cedent.studies.solvency.whole import correlated_sum, correlations
