@@ -1,8 +1,8 @@
 """Fit the calibrated range's constants to books whose outcome is known, and print them as a parameter.
 
-    python scripts/calibrate.py squares.csv
+    python scripts/calibrate.py squares.csv [more.csv ...]
 
-The file has a row a cell of each book's full square: book, origin, age and cumulative paid, and optionally incurred
+A file has a row a cell of each book's full square: book, origin, age and cumulative paid, and optionally incurred
 and premium. Each book gives three kinds of forecast: what is paid up to the last age, from its upper triangle; the
 whole reserve, from its first years, against their last known cost; and the next year's loss, at three year ends.
 The cross-validation holds out a group of books at a time: those named alike up to a `_`, or else a tenth of them.
@@ -21,13 +21,14 @@ from scipy import optimize, special
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.surprises import growth, mean_growth
 from cedent.studies.reserving.blend import blend
-from cedent.studies.reserving.spread import Calibration, Spread, Weights
+from cedent.studies.reserving.calibrated import STEADINESS
+from cedent.studies.reserving.spread import Calibration, Spread, Weights, late_claim
 from cedent.studies.reserving.tail import Tail
 from cedent.studies.reserving.triangle import Triangle
 
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 ONE_YEAR_LEVELS = np.r_[LEVELS[1:], 0.995]
-# One decade understates how far books stray, so the weights are widened as far as costs about 0.5% of the score.
+# A decade or two understate how far books stray, so the weights are widened as far as costs about 0.5% of the score.
 WHOLE_WIDENING, ONE_YEAR_WIDENING = 1.1, 1.05
 _SCALES = np.linspace(0, 1.5, 301)
 _MEANS = np.asarray(mean_growth(_SCALES, Calibration.students))
@@ -98,11 +99,11 @@ def cases(squares: pd.DataFrame) -> pd.DataFrame:
 def quantiles(some: pd.DataFrame, constants: Calibration, levels: Array) -> Array:
     """Of the outcome; a row a forecast, all of which are for one year or none."""
     spread = Spread(*(some[field.name].to_numpy()[:, None] for field in fields(Spread)))
-    scale, base = constants.scale(spread), constants.base(spread)
+    scale, base, late = constants.scale(spread), constants.base(spread), constants.late(spread)
     if (some.forecast == "one year").all():
-        scale, base = constants.one_year_scale(spread), spread.base
+        scale, base, late = constants.one_year_scale(spread), spread.base, constants.one_year_late(spread)
     moves = growth(scale * constants.at(levels)) / np.interp(scale, _SCALES, _MEANS) - 1
-    return some.reserve.to_numpy()[:, None] + base * moves
+    return some.reserve.to_numpy()[:, None] + base * moves + late * late_claim(constants.at(levels))
 
 
 def verdicts(some: pd.DataFrame, found: Array) -> dict[str, Array]:
@@ -141,24 +142,25 @@ def _best(some: pd.DataFrame, constants_at: Callable[[Array], Calibration], star
 
 
 def _widened(weights: Weights, by: float) -> Weights:
-    """All but the floor."""
-    own = {name: value * (1 if name == "floor" else by) for name, value in asdict(weights).items()}
+    """All but the floor and the late claim."""
+    own = {name: value * (1 if name in ("floor", "late") else by) for name, value in asdict(weights).items()}
     return Weights(**{name: round(float(value), 2) for name, value in own.items()})
 
 
 def fit(some: pd.DataFrame) -> Calibration:
+    """The size of a late claim stays as it is: it shows in a handful of outcomes, too few for the score to set it."""
     start, is_one_year = Calibration(), some.forecast == "one year"
 
     def of_the_whole(point: Array) -> Calibration:
-        return replace(start, whole=Weights(*point[:-1]), unseen_tail=point[-1])
+        return replace(start, whole=replace(Weights(*point[:-1]), late=start.whole.late), unseen_tail=point[-1])
 
-    whole = _best(some[~is_one_year], of_the_whole, (*astuple(start.whole), start.unseen_tail))
-    fitted = Calibration(_widened(Weights(*whole[:-1]), WHOLE_WIDENING), unseen_tail=round(float(whole[-1]), 2))
+    whole = _best(some[~is_one_year], of_the_whole, (*astuple(start.whole)[:-1], start.unseen_tail))
+    fitted = Calibration(_widened(of_the_whole(whole).whole, WHOLE_WIDENING), unseen_tail=round(float(whole[-1]), 2))
 
     def of_a_year(point: Array) -> Calibration:
-        return replace(fitted, one_year=Weights(*point))
+        return replace(fitted, one_year=replace(Weights(*point), late=start.one_year.late))
 
-    one_year = Weights(*_best(some[is_one_year], of_a_year, astuple(start.one_year)[:-1]))
+    one_year = of_a_year(_best(some[is_one_year], of_a_year, astuple(start.one_year)[:-2])).one_year
     return replace(fitted, one_year=_widened(one_year, ONE_YEAR_WIDENING))
 
 
@@ -174,11 +176,25 @@ def held_out(every: pd.DataFrame) -> pd.DataFrame:
 def summary(rows: pd.DataFrame) -> pd.DataFrame:
     """For all books, and for the smallest and the largest third by claims paid."""
     kinds = ["forecast", "given"]
-    third = rows.groupby(kinds).paid.transform(lambda paid: pd.qcut(paid, 3, labels=False))
+    third = rows.groupby([*kinds, "file"]).paid.transform(lambda paid: pd.qcut(paid, 3, labels=False))
     parts = {"all": rows, "smallest": rows[third == 0], "largest": rows[third == 2]}
     figures = dict.fromkeys(["error", "inside_50", "inside_90", "beyond"], "mean") | {"top": "median"}
     table = pd.concat({name: own.groupby(kinds).agg(figures) for name, own in parts.items()}, names=["books"])
     return table.reorder_levels([*kinds, "books"]).sort_index().round(4)
+
+
+def track_record(rows: pd.DataFrame) -> dict[tuple[bool, bool, int], tuple[int, float, int]]:
+    """As page 1 quotes it."""
+    rows = rows[rows.forecast != "one year"]
+    kinds = [rows.forecast == "whole", rows.has_incurred, np.searchsorted(STEADINESS, rows.mack)]
+    return {
+        (bool(tail), bool(incurred), int(steadiness)): (
+            len(own),
+            round(float(own.inside_90.mean()), 2),
+            int(own.beyond.sum()),
+        )
+        for (tail, incurred, steadiness), own in rows.groupby(kinds)
+    }
 
 
 def _joined(lines: pd.DataFrame, constants: Calibration, correlation: float) -> Array:
@@ -189,7 +205,7 @@ def _joined(lines: pd.DataFrame, constants: Calibration, correlation: float) -> 
 
 def correlations(every: pd.DataFrame, sums: pd.DataFrame, constants: Calibration) -> pd.DataFrame:
     """Next year's loss on all a company's lines, and its 1-in-200 figure over that of the lines as one book."""
-    keys, rows = ["company", "given", "years"], []
+    keys, rows = ["company", "given", "years", "file"], []
     lines = every[every.forecast == "one year"].groupby(keys)
     for key, one in sums[sums.forecast == "one year"].groupby(keys):
         own = lines.get_group(key)
@@ -203,16 +219,23 @@ def correlations(every: pd.DataFrame, sums: pd.DataFrame, constants: Calibration
     return pd.DataFrame(rows).groupby(["given", "correlation"]).agg(figures).rename(columns={"top": "split"}).round(4)
 
 
-def main(path: str) -> None:
+def _read(path: str) -> pd.DataFrame:
     squares = pd.read_csv(path)
     if missing := {"book", "origin", "age", "paid"} - set(squares):
         sys.exit(f"{path}: has no column '{min(missing)}'. Add it.")
     if squares.book.nunique() < 10:
         sys.exit(f"{path}: has {squares.book.nunique()} books. The constants need ten, and far more to be trusted.")
-    table = cases(squares)
+    return squares
+
+
+def main(paths: list[str]) -> None:
+    table = pd.concat([cases(_read(path)).assign(file=path) for path in paths], ignore_index=True)
     every, sums = table[table.line != _ALL_LINES], table[table.line == _ALL_LINES]
-    print(f"With the shipped constants:\n{summary(scored(every, Calibration())).to_string()}\n")
-    print(f"Refitted, on books held out:\n{summary(held_out(every)).to_string()}\n")
+    shipped = scored(every, Calibration())
+    for title, rows in (("With the shipped constants", shipped), ("Refitted, on books held out", held_out(every))):
+        for path, own in rows.groupby("file", sort=False):
+            print(f"{title}, {path}:\n{summary(own).to_string()}\n")
+    print(f"Track record: {track_record(shipped)}\n")
     if len(sums):
         print(f"The lines of {sums.company.nunique()} companies:\n{correlations(every, sums, Calibration())}\n")
     keys = asdict(fit(every))
@@ -221,4 +244,4 @@ def main(path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)
+    main(sys.argv[1:]) if sys.argv[1:] else sys.exit(__doc__)

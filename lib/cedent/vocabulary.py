@@ -29,7 +29,7 @@ COMPANY = "company"  # the study of a company file that names none: all its repo
 CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
     "valuation", "still_diagonals", "missing_history", "vanishing_claims", "gaps", "thin_start", "changed_units",
-    "reserve_rows", "early_end", "stray_ratio", "loss_ratio",
+    "reserve_rows", "early_end", "stray_ratio", "loss_ratio", "stray_premium",
 )  # fmt: skip
 
 # The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.

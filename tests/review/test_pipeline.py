@@ -165,7 +165,7 @@ def test_committed_notebooks_carry_no_outputs(path):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in cells)
     if path.stem != "tour":
-        default = re.fullmatch(r'params = "(.+)"\noverrides = {}', cells[0].source)[1]
+        default = re.fullmatch(r'params = "(.+)"\noverrides = {}(\nline = None.*)?', cells[0].source)[1]
         assert (path.parent / default).exists() and cells[0].metadata.tags == ["parameters"]
 
 

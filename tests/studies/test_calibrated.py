@@ -206,9 +206,8 @@ def test_the_keys_hold_the_shipped_constants(book):
 @needs_shared
 @pytest.mark.slow
 def test_the_stated_track_record_is_what_the_script_measures():
-    command = [sys.executable, ROOT / "scripts/calibrate.py", SHARED / "data/public/outcomes/squares.csv"]
-    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split("held out")[1]
-    for (has_tail, has_incurred), record in TRACK_RECORD.items():
-        rows = printed.split("whole" if has_tail else "to the last age")[1]
-        inside, above = map(float, rows.split("all data" if has_incurred else "paid alone")[1].split()[3:5])
-        assert (round(inside, 2), round(above, 3)) == record
+    files = [SHARED / "data/public/outcomes" / name for name in ("squares.csv", "later/squares.csv")]
+    code = "import sys, pandas as pd, calibrate as c; t = pd.concat(c.cases(pd.read_csv(f)) for f in sys.argv[1:]); "
+    code += "print(c.track_record(c.scored(t[t.line != 'all lines'], c.Calibration())))"
+    done = subprocess.run([sys.executable, "-c", code, *files], cwd=ROOT / "scripts", capture_output=True, text=True)
+    assert done.stdout.strip() == str(TRACK_RECORD), done.stderr

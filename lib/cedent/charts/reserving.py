@@ -189,3 +189,19 @@ def segments(table: pd.DataFrame, unit: str = "") -> Figure:
     label_axis(axes.xaxis, "Gross reserve", "amount", unit)
     legend(figure)
     return figure
+
+
+def actual_vs_expected(rows: pd.DataFrame, unit: str = "") -> Figure:
+    """By origin: a panel for paid claims and, if they are known, one for incurred claims."""
+    kinds = ["paid", *(["incurred"] if rows.actual_incurred.notna().any() else [])]
+    figure, panels = canvas(len(kinds), height=2.3, squeeze=False)
+    places, step = np.arange(len(rows)), -(-len(rows) * len(kinds) // 10)
+    for axes, kind in zip(panels[0], kinds, strict=True):
+        is_first = kind == "paid"
+        axes.bar(places - 0.2, rows[f"expected_{kind}"], 0.4, color=SKY, label="Expected" * is_first)
+        axes.bar(places + 0.2, rows[f"actual_{kind}"], 0.4, color=BLUE, label="Actual" * is_first)
+        axes.set_xticks(places[::-step], rows.origin.astype(str)[::-step])
+        axes.set_xlabel("Origin")
+        label_axis(axes.yaxis, kind.capitalize(), "amount", unit)
+    legend(figure)
+    return figure

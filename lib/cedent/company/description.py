@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -44,6 +44,13 @@ class Exposure:
     liability: str = "other"
 
 
+class BookAt(NamedTuple):
+    """The percentile that gave a booked reserve."""
+
+    level: float
+    reason: str = ""
+
+
 @dataclass(frozen=True)
 class Business(Shown):
     """One line. `premium` is next year's, gross and earned; an older file may not give it.
@@ -61,6 +68,7 @@ class Business(Shown):
     loss_ratio: float | None = None
     booked: float | None = None
     booked_is_net: bool = False
+    book_at: BookAt | None = None
     solvency_class: str | None = None
     standard_sigma: float | None = None  # of that class's reserve risk, in the standard formula
     exposure: Exposure = Exposure()
@@ -134,6 +142,7 @@ class Company(Shown):
     capital: float | None = None
     booked: float | None = None  # for all the lines together
     booked_is_net: bool = False
+    book_at: BookAt | None = None
     portfolio: Portfolio | None = None
     spot_rates: Sequence[float] | None = None
     rate_sd: float = 0.0
@@ -160,8 +169,9 @@ class Company(Shown):
 
         No year's loss rests on those.
         """
-        lines = {name: replace(line, booked=None) for name, line in self.lines.items()}
-        return replace(self, lines=lines, capital=0.0, booked=None, appetite=Appetite(), renewals=(), stages=Stages())
+        lines = {name: replace(line, booked=None, book_at=None) for name, line in self.lines.items()}
+        unbooked = replace(self, lines=lines, booked=None, book_at=None)
+        return replace(unbooked, capital=0.0, appetite=Appetite(), renewals=(), stages=Stages())
 
     def with_cover(self, signed: Mapping[str, str | None]) -> "Company":
         """With these renewals signed, each by a quote's name or `none`. None opens one again."""

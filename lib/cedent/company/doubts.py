@@ -15,6 +15,8 @@ from cedent.studies.alm.capital import needed
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.liabilities import rate_loadings
 
+_FAR_APART = 0.05  # between two loss ratios
+
 
 def _of_loss_ratios(company: Company, insurer: Insurer) -> Iterator[Notice]:
     models = {each.line.name: each.line for each in insurer.lines}
@@ -25,6 +27,14 @@ def _of_loss_ratios(company: Company, insurer: Insurer) -> Iterator[Notice]:
             fact = f"The premium of {name} is {number(coming)}, against {number(past.premium[-1])} in its triangle's "
             fact += "latest year. Check that both are for the same business, in the same unit."
             yield Notice(fact, at_stake=abs(coming - past.premium[-1]))
+        if abs(gap := past.latest - past.mean) > max(_FAR_APART, 0.1 * past.mean) and past.planned is None:
+            level = ", at next year's rates and costs" * (past.on_level is not None)
+            yield Notice(
+                f"Next year's loss ratio of {name} is taken as {percent(past.mean)}, from several past years, though "
+                f"the latest year's is {percent(past.latest)}{level}.",
+                f"If the latest is the better guide, give lines.{name}.loss_ratio, or its `rate_changes`.",
+                abs(gap) * coming,
+            )
         assert line.claims
         fact = f"The single claims of {name} come to {number(line.claims.mean)} a year, which is "
         if not models[name].small:

@@ -54,6 +54,12 @@ class Segment(Shown):
         return [lead if scenario is lead.scenario else run(scenario) for scenario in scenarios]
 
     @cached_property
+    def default_reserves(self) -> Array:
+        """By origin: what the leading scenario would give without the actuary's choices."""
+        lead, unjudged = self.estimate().lead, self.triangle.unjudged
+        return (lead.cells if unjudged is self.triangle else lead.cells_on(unjudged)).sum(axis=1)
+
+    @cached_property
     def accounts(self) -> pd.DataFrame:
         """The premium, written premium and expenses of each whole year that has a premium."""
         return in_whole_years(self.triangle)

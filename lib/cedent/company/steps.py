@@ -80,7 +80,11 @@ def _loss_ratios(name: str, past: Segment | None, planned: float | None, can_be_
             f"lines.{name}: it has {len(years)} whole years with a premium. With under {FEWEST_YEARS}, {mend}."
         )
     amounts = years.premium.to_numpy(float), years.ultimate.to_numpy(float)
-    return LossRatios(list(map(str, years.origin)), *amounts, planned=planned)
+    on_level = None
+    if past and past.triangle.rates:
+        by_origin = pd.Series(past.triangle.to_next_years_level, past.triangle.origins)
+        on_level = by_origin[years.origin].to_numpy()
+    return LossRatios(list(map(str, years.origin)), *amounts, planned=planned, on_level=on_level)
 
 
 def loss_ratios(company: Company) -> dict[str, LossRatios]:
@@ -168,6 +172,11 @@ def _events(company: Company) -> list[Line]:
         past = company.lines[event.strikes].past if event.strikes and company.extra_inflation else None
         found.append(company.stages(("event", event.name), _with_extra_inflation, event, past, company.extra_inflation))
     return found
+
+
+def total_reserve(company: Company) -> TotalReserve:
+    parts = {name: segment.estimate() for name, segment in company.segments.items()}
+    return company.stages("total reserve", TotalReserve, parts, company.segment_correlation, company.seed)
 
 
 def _margins(company: Company, gross: Mapping[str, float], net: Mapping[str, float]) -> dict[str, float]:

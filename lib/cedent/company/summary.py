@@ -31,11 +31,12 @@ def _row(company: Company, name: str, estimate: Estimate) -> dict[str, float]:
     }
 
 
-def line_summary(company: Company, total: TotalReserve) -> pd.DataFrame:
+def line_summary(company: Company, total: TotalReserve, since: pd.DataFrame | None = None) -> pd.DataFrame:
     """Each line of a `company`, and their `total` reserve, as the board's paper shows them. All is gross.
 
     The premium and combined ratio are the latest whole year's, with next year's expense ratio where the accounts give
-    none. `run_off_result` is the last year's gain on the reserve, as today's method would have set it.
+    none. `run_off_result` is the gain on the last review's reserve, from the table `since` of actual against expected.
+    Without that it is the last year's gain on the reserve that today's default would have set.
     """
     table = pd.DataFrame({name: _row(company, name, own) for name, own in total.parts.items()}).T
     table.loc["total"] = table.sum(skipna=False)
@@ -43,4 +44,7 @@ def line_summary(company: Company, total: TotalReserve) -> pd.DataFrame:
     if company.booked is not None:
         ceded = total.total("best") - total.total("net_best")
         table.loc["total", "booked"] = company.booked + ceded * company.booked_is_net
+    if since is not None and len(since):
+        results = since[since.origin == "total"].set_index("segment").run_off_result
+        table["run_off_result"] = results.reindex(table.index, fill_value=0.0)
     return table.rename_axis("line").reset_index()

@@ -29,6 +29,9 @@ FORMAT_3: Defaults = {
 # And those up to format 4.
 FORMAT_4: Defaults = {
     "Size": {"fitted_to": "large_claims"},
+    "ReservingKeys": {"robust": False},
+    "WholeWeights": {"late": 0},
+    "OneYearWeights": {"late": 0},
 }
 # A parameter's key: two_words, one.two or `key: value`, but not a file's name.
 _KEY = re.compile(r"\b[a-z]{2,}[_.](?!(?:csv|tsv|txt|xls|ods|ya?ml))[a-z_]{2,}\b(?![\w-]*\.\w)|`|^Set\b|[:;,] set\b")

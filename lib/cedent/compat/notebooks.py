@@ -16,7 +16,10 @@ _NEEDS = {
     "reserving": {r"(incurred|premium|expected_loss_ratio)\b": "methods"},
     "alm": {r"dependence\.|lines\..+\.(programme|reinsurance)$": "capital"},
 }
-_NEEDS_LATER = {"reserving": {r"treaties\.?": "net", "booked$": "booked"}, "xl_aggregate": {"limit$": "limits"}}
+_NEEDS_LATER = {
+    "reserving": {r"treaties\.?": "net", "booked$|book_at": "booked", "last_review$": "actual_vs_expected"},
+    "xl_aggregate": {"limit$": "limits"},
+}
 BY_SEGMENT = "reserving_segments"  # a workspace that has this notebook still runs it for `by`
 
 

@@ -12,7 +12,7 @@ from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import CalibrationKeys, InflationModel, ScenarioKeys
 from cedent.loss import Severity, families, parametric
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
-from cedent.studies.reserving.scenarios import Scenario
+from cedent.studies.reserving.scenarios import Scenario, leading_scenario
 from cedent.studies.reserving.spread import Calibration, FlatCalibration, Weights
 from cedent.studies.reserving.triangle import Triangle
 
@@ -34,6 +34,9 @@ def scenarios(p: Reserving, triangle: Triangle) -> list[Scenario]:
     names = [scenario.name for scenario in built]
     if p.decision and p.decision not in names:
         raise p.source.error("decision", f"there is no scenario '{p.decision}'. {suggest(p.decision, names)}")
+    if p.reserve_sigma and (p.calibration.flat or not leading_scenario(built, p.decision).is_calibrated):
+        mend = "Lead with a calibrated scenario that has no flat range, or remove it."
+        raise p.source.error("reserve_sigma", f"has no effect, since it widens or narrows the calibrated range. {mend}")
     return built
 
 

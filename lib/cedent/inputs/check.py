@@ -5,10 +5,11 @@ from functools import partial
 
 from cedent.company import steps
 from cedent.errors import FileError, InputError
-from cedent.inputs import assets, assumptions, cover, describing, lines_of_business, params, segmenting, series
+from cedent.inputs import assets, assumptions, cover, describing, lines_of_business, params, series
 from cedent.inputs.describing import views
 from cedent.inputs.describing.older import named_parameters
 from cedent.inputs.images import logo
+from cedent.inputs.last_review import read_last_review
 from cedent.inputs.schema import Alm, CompanyFile, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.studies import reinsurance
 from cedent.vocabulary import COMPANY
@@ -25,6 +26,7 @@ def _whole_company(p: CompanyFile) -> None:
         steps.next_year(company, steps.loss_ratios(company))
     for study in [study for study in p.lacks if study not in company.lacks] if p.study == COMPANY else [p.study]:
         views.options(p.model_copy(update={"study": study}), company)
+    read_last_review(p, company)
     for segment in company.segments.values():
         assumptions.cover_severities(segment.p)
 
@@ -44,7 +46,7 @@ def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
         if block.has_own_model:
             yield partial(lines_of_business.build_line, p.source, block, block.name, p)
     if isinstance(p, Reserving):
-        yield partial(segmenting.segments, p)
+        yield lambda: read_last_review(p, describing.company(p))
         yield partial(assumptions.cover_severities, p)
     if isinstance(p, RetentionMaxima):
         yield partial(series.moments if p.moments else lines_of_business.line, p)

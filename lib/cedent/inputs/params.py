@@ -221,7 +221,11 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
     parameters._source, raw.source.as_of, raw.source.values = raw.source, parameters.as_of, raw.values
     if isinstance(parameters, CompanyFile):
         refuse(
-            raw.source.label, [f"{key}: has no effect, since {why}. Remove it." for key, why in parameters.idle_keys()]
+            raw.source.label,
+            [
+                f"{key}: has no effect, since {why}. Remove it."
+                for key, why in parameters.idle_keys(pinned=raw.source.defaults)
+            ],
         )
         if not parameters.studies:
             raise raw.source.error(
@@ -229,7 +233,7 @@ def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameter
             )
         if lacking := parameters.lacks.get(parameters.study):
             raise raw.source.error("study", f"the report '{parameters.study}' needs {lacking}. Add that.")
-    for key, why in parameters.idle_keys():
+    for key, why in parameters.idle_keys(pinned=raw.source.defaults):
         fact, mend = f"The key {key} has no effect, since {why}.", "Remove it, or add what it needs."
         raw.source.notice(Notice(fact, mend, reader="actuary", is_idle_key=True))
     return parameters
@@ -311,6 +315,10 @@ def named_parameter_files(p: Parameters) -> list[tuple[str, str, str]]:
 def named_files(raw: Unchecked, p: Parameters | None = None) -> dict[str, Path]:
     """Every file that the parameters name, and that the parameter files among them name, by its path as written."""
     files = raw.source.files_in(raw.values)
+    if getattr(p, "last_review", None) and raw.values["study"] in ("reserving", COMPANY):
+        from cedent.inputs.last_review import reports  # here, so that checking a file stays quick
+
+        files |= raw.source.files_in(list(reports(p)))
     for reference in named_parameter_files(p) if p else []:
         inner = read_named(raw.source, *reference)
         own = inner.source.files_in(inner.values | {"published": None})

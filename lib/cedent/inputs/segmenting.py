@@ -22,7 +22,17 @@ from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import name_key, plain
 
 _FILES = ("triangle", "incurred", "net_paid", "net_incurred", "premium")
-_THE_COMPANYS = ("by", "segments", "segment_correlation", "booked", "booked_is_net", "published", "unit")
+_THE_COMPANYS = (
+    "by",
+    "segments",
+    "segment_correlation",
+    "booked",
+    "book_at",
+    "booked_is_net",
+    "last_review",
+    "published",
+    "unit",
+)
 
 
 def _segment(p: Reserving, triangle: Triangle | None = None) -> Segment:
@@ -234,7 +244,7 @@ def segments(p: Reserving, elsewhere: Sequence[str] = ()) -> dict[str, Segment]:
     """
     if not p.by:
         file = "segment", repr(p.triangle.file), repr(p.triangle.where)
-        return {"": stage_of(p.model_copy(update={"booked": None}), file, _segment)}
+        return {"": stage_of(p.model_copy(update=dict.fromkeys(("booked", "book_at", "last_review"))), file, _segment)}
     given = {key: names_in(p, key) for key in _FILES if getattr(p, key)}
     files, faults = {key: names for key, names in given.items() if names is not None}, list[str]()
     files = {

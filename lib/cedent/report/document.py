@@ -23,6 +23,7 @@ class Document:
     front: list[Block] = field(default_factory=list)
     body: list[Block] = field(default_factory=list)
     tables: dict[str, Block] = field(default_factory=dict)
+    sheets: list[Block] = field(default_factory=list)  # of the workbook alone
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: list[dict] = field(default_factory=list)  # the warnings as data
@@ -159,6 +160,7 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     document = Document(meta, tables=_stored_tables(blocks), date=date)
     notices = {f"In {b['where']}, {b['text']}": b["in_report"] for b in blocks if b["kind"] == "notice"}
     document.notices = list(notices)
+    document.sheets = list({block["title"]: block for block in blocks if block["kind"] == "sheet"}.values())
     document.findings = [f"{block['lead']} {block['text']}".strip() for block in page_one.findings(blocks)]
     raised = page_one.warnings(blocks)
     document.doubts = [

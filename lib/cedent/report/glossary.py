@@ -10,7 +10,7 @@ _BY_KIND = {
     "text": {
         "line": "", "layer": "", "origin": "", "year": "", "scenario": "", "severity": "", "company": "", "asset": "",
         "item": "", "catastrophe": "", "segment": "", "renewal": "", "quote": "", "appetite": "",
-        "programme": "", "choice": "", "reason": "",
+        "programme": "", "choice": "", "reason": "", "how": "",
         "source": "", "stress": "", "allocation": "", "development": "From age", "to": "To age",
     },
     "amount": {
@@ -54,6 +54,8 @@ _BY_KIND = {
         "gross_paid": "", "ceded_paid": "", "gross_reserve": "", "ceded_reserve": "", "net_reserve": "",
         "case_reserves": "Case reserves", "ibnr": "IBNR", "reinstatement_premiums": "", "written": "Written premium",
         "opening": "", "paid": "", "new_origins": "", "restated": "", "closing": "", "booked": "",
+        "default": "", "selected": "", "expected_paid": "", "actual_paid": "", "expected_incurred": "",
+        "actual_incurred": "", "old_ultimate": "", "new_ultimate": "",
         "needed": "Capital needed", "capital_needed": "", "price": "", "cubic_capital": "Capital by the cubic",
     },
     "level": {

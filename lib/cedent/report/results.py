@@ -72,16 +72,39 @@ def read_json(folder: Path) -> dict[str, Any]:
     return results
 
 
-def _sheets(tables: dict[str, Block]) -> Iterator[tuple[str, Block, slice]]:
+def _title(name: str, taken: set[str]) -> str:
+    """One that Excel allows, and that is not taken."""
+    stem = re.sub(r"[\[\]:*?/\\']", "_", name)[:31] or "table"
+    titles = chain([stem], (f"{stem[:25]} {number}" for number in count(2)))
+    title = next(title for title in titles if title.lower() not in taken)
+    taken.add(title.lower())
+    return title
+
+
+def _sheets(tables: dict[str, Block], taken: set[str]) -> Iterator[tuple[str, Block, slice]]:
     """Each sheet's name, table and columns. A table too wide for Excel goes on in further sheets."""
-    taken = {"about", "history"}
     for name, table in tables.items():
         for first in range(0, max(len(table["columns"]), 1), _SHEET_COLUMNS):
-            stem = re.sub(r"[\[\]:*?/\\']", "_", name)[:31] or "table"
-            titles = chain([stem], (f"{stem[:25]} {number}" for number in count(2)))
-            title = next(title for title in titles if title.lower() not in taken)
-            taken.add(title.lower())
-            yield title, table, slice(first, first + _SHEET_COLUMNS)
+            yield _title(name, taken), table, slice(first, first + _SHEET_COLUMNS)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Any, look: Any = None) -> None:
+    write = sheet.write_string if isinstance(cell, str) else sheet.write  # write() would turn "=1+1" into a formula
+    write(row, column, cell, look)
+
+
+def _write_exhibits(sheet: Any, tables: list[Block], looks: dict[str, Any]) -> None:
+    top = 0
+    sheet.set_column(0, max(len(table["columns"]) for table in tables), 20)
+    for table in tables:
+        sheet.write_string(top, 0, table["heading"], looks["bold"])
+        for column, heading in enumerate(table["columns"]):
+            sheet.write_string(top + 1, column, heading, looks["bold"])
+        for row, cells in enumerate(table["rows"]):
+            for column, cell in enumerate(cells):
+                mark = table["marks"][row][column - 1] if table["marks"] and column else ""
+                _write_cell(sheet, top + 2 + row, column, cell, looks.get(mark))
+        top += len(table["rows"]) + 3
 
 
 def _write_sheet(sheet: Any, table: Block, columns: slice, bold: Any) -> None:
@@ -91,14 +114,11 @@ def _write_sheet(sheet: Any, table: Block, columns: slice, bold: Any) -> None:
         sheet.set_column(column, column, max(14, len(heading) + 2))
     for row, cells in enumerate(table["rows"][:_SHEET_ROWS], 1):
         for column, cell in enumerate(cells[columns]):
-            if isinstance(cell, str):
-                sheet.write_string(row, column, cell)  # write() would turn "=1+1" into a formula
-            else:
-                sheet.write(row, column, cell)
+            _write_cell(sheet, row, column, cell)
 
 
 def write_workbook(document: Document, path: Path) -> None:
-    """A sheet a table, unrounded, after a first sheet with the findings and the list of sheets."""
+    """A sheet a table, unrounded, after the findings and the list of sheets, and each line's exhibits."""
     import xlsxwriter
 
     lines = [("title", document.meta["title"]), ("unit", document.meta["unit"]), ("date", document.date)]
@@ -106,8 +126,13 @@ def write_workbook(document: Document, path: Path) -> None:
     lines += [("warning", text) for text in document.warnings]
     with xlsxwriter.Workbook(str(path)) as book:
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
-        about = book.add_worksheet("about")
-        for title, table, columns in _sheets(document.tables):
+        about, taken = book.add_worksheet("about"), {"about", "history"}
+        marks = {"outlier": {"bg_color": "#E69F00"}, "left out": {"font_strikeout": True}}
+        looks = {"bold": bold} | {mark: book.add_format(look) for mark, look in marks.items()}
+        for own in document.sheets:
+            _write_exhibits(book.add_worksheet(title := _title(own["title"], taken)), own["tables"], looks)
+            lines.append((f"sheet {title}", own["caption"]))
+        for title, table, columns in _sheets(document.tables, taken):
             _write_sheet(book.add_worksheet(title), table, columns, bold)
             caption = table["caption"]
             if columns.start:

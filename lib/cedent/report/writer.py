@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
@@ -24,7 +24,17 @@ from cedent.report import data_files, published, views
 from cedent.report.blocks import COLLECTOR, FORMATS_VARIABLE, MIME, REWORDED, Block, for_jupyter
 
 MOST_LINES = 10  # that are shown in full; the others' tables are only stored
-_OURS = ("about", "as_chapter", "begin", "by_line", "each", "figures", "publish", "weigh")  # not for a notebook to call
+_OURS = (
+    "about",
+    "as_chapter",
+    "begin",
+    "by_line",
+    "each",
+    "figures",
+    "publish",
+    "sheet",
+    "weigh",
+)  # not for a notebook to call
 _CHAPTER: ContextVar["Report | None"] = ContextVar("chapter", default=None)  # what a line's notebook writes to
 
 
@@ -240,6 +250,17 @@ class Report:
         """Show a table without storing it, such as a second view of a stored one."""
         if len(frame) and self._is_seen:
             self._add(kind="table", caption=caption, view=views.view(views.tidy(frame), self.unit, formats), lead=False)
+
+    def sheet(self, title: str, caption: str, parts: Iterable[tuple[str, pd.DataFrame, pd.DataFrame | None]]) -> None:
+        """A sheet of the workbook alone, with tables under each other: each one's heading, its frame, and any marks."""
+        if self._collector or "xlsx" not in os.environ.get(FORMATS_VARIABLE, ""):
+            return
+        tables = []
+        for heading, frame, marks in parts:
+            rows = [list(map(views.plain_value, row)) for row in frame.reset_index().to_numpy(object).tolist()]
+            columns, marked = [frame.index.name, *frame.columns], None if marks is None else marks.to_numpy().tolist()
+            tables.append({"heading": heading, "columns": list(map(str, columns)), "rows": rows, "marks": marked})
+        self._add(kind="sheet", title=title, caption=caption, tables=tables)
 
     def figure(
         self, figure: Figure, caption: str, alt: str | None = None, lead: bool = False, board: bool = False

@@ -47,7 +47,11 @@ def _business(
     if not own and not (is_given or keys.loss_ratio or keys.claims):
         new = "If it is new, give its `loss_ratio`."
         raise p.source.error(f"lines.{name}", f"the claims have no such line. {suggest(name, segments)} {new}")
-    if not own and (idle := [key for key in (*ReservingKeys.model_fields, "booked") if keys.is_set(key)]):
+    if not own and (
+        idle := [
+            key for key in (*ReservingKeys.model_fields, "booked", "book_at") if keys.is_own(key, p.source.defaults)
+        ]
+    ):
         raise p.source.error(f"lines.{name}.{idle[0]}", "has no effect, since the line has no past claims. Remove it.")
     claims = None
     if has_next_year and keys.premium:
@@ -66,6 +70,7 @@ def _business(
         ],
         booked=keys.booked,
         booked_is_net=keys.booked_is_net or p.booked_is_net,
+        book_at=past.book_at(keys if keys.book_at or keys.booked is not None else p.reserving),
         solvency_class=keys.solvency_class,
         exposure=solvency.exposure(keys),
         standard_sigma=solvency_rules.in_force(p.valuation)["classes"].get(keys.solvency_class, {}).get("reserve"),
@@ -108,6 +113,7 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
         capital=p.capital,
         booked=p.booked,
         booked_is_net=p.booked_is_net,
+        book_at=past.book_at(p),
         portfolio=held,
         spot_rates=rates,
         rate_sd=(held and held.rate_sd) or p.alm.rates.sd,

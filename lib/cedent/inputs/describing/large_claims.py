@@ -23,7 +23,6 @@ from cedent.loss import Empirical, Line
 from cedent.loss.fitting import FEWEST_CLAIMS
 from cedent.loss.numerics import Array, narrow_bins
 from cedent.studies.reinsurance.market import round_figures
-from cedent.studies.reserving.triangle import Triangle
 
 _LARGE_A_YEAR = 20
 _FEWEST_LARGE = 2 * FEWEST_CLAIMS
@@ -39,27 +38,24 @@ def _threshold(amounts: Array, years: int) -> float:
     return round_figures(level / 2, level)[0] if level > 0 else 0.0
 
 
-def _year_of_origin(triangle: Triangle) -> Array:
-    return (triangle.start + triangle.grain.origin_months * np.arange(len(triangle.origins))) // 12
-
-
 def _prices(p: CompanyFile, name: str, block: Loss, span: range) -> restating.Prices:
     assert block.claims
     return restating.prices(p.source, f"lines.{name}.", block.claims, block.index, block, np.array(span), span[-1])
 
 
 def _with_exposure(block: Loss, past: Segment | None, premium: float, at: restating.Prices) -> Loss:
-    """The number of claims follows the premium, in next year's money."""
+    """The number of claims follows the premium, at next year's rates or else in its money."""
     triangle = past.triangle if past else None
     if block.frequency.exposure or block.frequency.mean or triangle is None or triangle.premium is None:
         return block
-    rows = pd.DataFrame({"year": _year_of_origin(triangle), "premium": triangle.premium})
+    rows = pd.DataFrame({"year": triangle.origin_years, "premium": triangle.premium})
     by_year = rows.groupby("year").premium.sum()
     by_year.iloc[-1] = rows[rows.year == rows.year.max()].premium.mean() * 12 / triangle.grain.origin_months
     known = by_year[by_year > 0]
     if known.empty:
         return block
-    volumes = np.interp(at.uplift.index, known.index, known) * at.uplift
+    to_next_year = triangle.rates.of_premium(at.uplift.index.to_numpy()) if triangle.rates else at.uplift.to_numpy()
+    volumes = pd.Series(np.interp(at.uplift.index, known.index, known) * to_next_year, at.uplift.index)
     exposure = Exposure(years={int(year): float(volume) for year, volume in volumes.items()}, next=premium)
     return block.model_copy(update={"frequency": block.frequency.model_copy(update={"exposure": exposure})})
 
@@ -74,12 +70,12 @@ def _from_ledger(p: CompanyFile, name: str, block: Loss, past: Segment, premium:
     triangle = past.triangle
     ledger, valuation = (triangle.incurred and triangle.incurred.ledger) or triangle.ledger, triangle.valuation
     assert ledger and valuation
-    rows = pd.DataFrame({"amount": ledger.amount, "year": _year_of_origin(triangle)[ledger.row]})
+    rows = pd.DataFrame({"amount": ledger.amount, "year": triangle.origin_years[ledger.row]})
     sums = {"amount": "sum", "year": "min"}
     if ledger.insured is not None:
         rows["sum_insured"], sums["sum_insured"] = ledger.insured, "max"
     claims = rows.groupby(ledger.claim).agg(sums).round({"amount": 9})
-    span = range(int(claims.year.min()), int(_year_of_origin(triangle)[-1]) + 1)
+    span = range(int(claims.year.min()), int(triangle.origin_years[-1]) + 1)
     spec = ClaimsFile(file=past.p.triangle.file, amount="amount", year="year", sum_insured=past.p.triangle.sum_insured)
     block = block.model_copy(update={"claims": spec})
     at = _prices(p, name, block, span)

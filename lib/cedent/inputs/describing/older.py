@@ -15,6 +15,7 @@ from cedent.inputs import cover, params
 from cedent.inputs.assets import portfolio
 from cedent.inputs.describing.dependence import dependence, in_full
 from cedent.inputs.describing.events import catastrophes, check_cover
+from cedent.inputs.describing.past import book_at
 from cedent.inputs.lines_of_business import build_line
 from cedent.inputs.meaning.of_triangles import last_day_of
 from cedent.inputs.schema import Alm, Reinsurance, Reserving
@@ -43,6 +44,7 @@ def of_reserving(p: Reserving) -> Company:
         segment_correlation=p.segment_correlation,
         booked=p.booked,
         booked_is_net=p.booked_is_net,
+        book_at=book_at(p),
         seed=p.seed,
     )
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from cedent.company.description import BookAt
 from cedent.company.segment import Segment
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.figures import listing
@@ -12,6 +13,7 @@ from cedent.inputs import params, segmenting
 from cedent.inputs.schema import CompanyFile, Reserving
 from cedent.inputs.schema.company import DataKeys, LineKeys
 from cedent.inputs.schema.extracts import ExtractKeys
+from cedent.inputs.schema.judgement import Booking
 from cedent.inputs.schema.reserving import ReservingKeys
 from cedent.inputs.source import Source
 from cedent.reading.rows import matching
@@ -37,6 +39,10 @@ def _files(p: CompanyFile, keys: DataKeys) -> dict[str, Any]:
         others = {key: own | {"amount": column} for key, column in columns.items() if column}
         return {"triangle": own | {"amount": triangles.paid, "total": triangles.total}} | others
     return {key: _dumped(file) | valued for key in ("triangle", "incurred") if (file := getattr(keys, key, None))}
+
+
+def book_at(keys: Booking) -> BookAt | None:
+    return BookAt(keys.book_at.value, keys.book_at.reason or "") if keys.book_at else None
 
 
 def lines_of(p: CompanyFile, covers: Sequence[str] | None, names: Sequence[str], key: str) -> list[str]:
@@ -65,6 +71,8 @@ def _own_keys(p: CompanyFile, written: str, name: str, names: Sequence[str]) -> 
     ledger = line.ledger if line.has_own_past else p.ledger
     if has_layers and not (ledger and ledger.id) and (large := line.large_claims or p.large_claims):
         own["large_claims"] = _dumped(large, exclude={"total"}) | ({"of": name} if large.line else {})
+    if (line.rate_changes or p.reserving.rate_changes) and line.claims_trend is p.reserving.claims_trend is None:
+        own["claims_trend"] = p.inflation if line.inflation is None else line.inflation
     own |= {"index": _dumped(line.index)} if line.index else {}
     return own | ({"premium": of_line(line.premiums, name)} if line.premiums else {})
 
@@ -130,7 +138,9 @@ def _checked(source: Source, values: dict[str, Any]) -> Reserving:
 
 def _common_keys(p: CompanyFile, rates: Sequence[float] | None) -> dict[str, Any]:
     own = {
-        key: value for key, value in (p.source.values.get("reserving") or {}).items() if key != "segment_correlation"
+        key: value
+        for key, value in (p.source.values.get("reserving") or {}).items()
+        if key not in ("segment_correlation", "book_at")
     }
     own |= {"study": "reserving", "unit": p.unit, "seed": p.seed, "as_of": str(p.valuation)}
     own["extra_inflation"] = p.extra_inflation

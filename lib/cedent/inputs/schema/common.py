@@ -160,17 +160,21 @@ class Block(BaseModel):
         if pinned and isinstance(default, Block):
             then = type(default).model_validate({}, context=pinned)
             return self.is_set(key) and getattr(self, key).model_dump() != then.model_dump()
-        return self.is_set(key)
+        return self.is_set(key) and getattr(self, key) != self._pinned_in(pinned or {}).get(key, default)
 
-    def idle_keys(self, prefix: str = "") -> Iterator[tuple[str, str]]:
+    @classmethod
+    def _pinned_in(cls, pinned: dict[str, dict[str, Any]]) -> dict[str, Any]:
+        return {key: value for base in cls.__mro__[::-1] for key, value in pinned.get(base.__name__, {}).items()}
+
+    def idle_keys(self, prefix: str = "", pinned: Any = None) -> Iterator[tuple[str, str]]:
         """The keys, here and in the blocks below, that are set and have no effect, and why."""
-        yield from ((prefix + key, why) for key, why in self.idle().items() if why and self.is_set(key))
+        yield from ((prefix + key, why) for key, why in self.idle().items() if why and self.is_own(key, pinned))
         for key, value in self:
             entries = dict(enumerate(value)) if isinstance(value, list) else value
             for i, block in entries.items() if isinstance(entries, dict) else [(None, value)]:
                 if isinstance(block, Block):
                     entry = "" if i is None else f"{getattr(block, 'name', None) or i}."
-                    yield from block.idle_keys(f"{prefix}{key}.{entry}")
+                    yield from block.idle_keys(f"{prefix}{key}.{entry}", pinned)
 
     @classmethod
     def model_json_schema(cls, *args: Any, **kwargs: Any) -> dict[str, Any]:
@@ -185,9 +189,7 @@ class Block(BaseModel):
         """A stored report is read with the defaults of its time, which come as the context."""
         if not (info.context and isinstance(values, dict)):
             return values
-        pinned = {
-            key: value for base in cls.__mro__[::-1] for key, value in info.context.get(base.__name__, {}).items()
-        }
+        pinned = cls._pinned_in(info.context)
         missing: dict[str, Any] = {}
         for key, field in cls.model_fields.items():
             if key in pinned and pinned[key] != field.default:

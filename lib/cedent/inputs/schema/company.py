@@ -27,11 +27,13 @@ from cedent.inputs.schema.common import (
     Several,
     Share,
     Some,
+    Text,
     as_list,
     distinct,
 )
 from cedent.inputs.schema.company_data import CurveFile, LedgerFile, PremiumsFile, TrianglesFile
 from cedent.inputs.schema.extracts import LargeClaimsFile
+from cedent.inputs.schema.judgement import Booking
 from cedent.inputs.schema.loss import Loss
 from cedent.inputs.schema.programmes import BoughtKeys, ProgrammeKeys
 from cedent.inputs.schema.reserving import ReservingKeys, TriangleFile
@@ -64,7 +66,7 @@ class DataKeys(Block):
         return self
 
 
-class LineKeys(ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
+class LineKeys(Booking, ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
     """One line of business. It may name its own data files, in place of the company's."""
 
     premium: NonNegative | None = None
@@ -109,7 +111,7 @@ class LineKeys(ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
             ),
             "largest_exposure": kind not in ("fire", "credit") and "its `class` is neither fire nor credit",
             "liability": kind != "general_liability" and "its `class` is not general_liability",
-            "booked_is_net": self.booked is None and "nothing is `booked`",
+            "booked_is_net": self.booked is None and not self.book_at and "nothing is `booked`",
             "loss_ratio": self.attritional and "`attritional` gives its claims",
         }
 
@@ -165,7 +167,7 @@ class AppetiteKeys(Block):
     """The least own funds over Solvency II's SCR, such as 150%."""
 
 
-class ReservingOptions(ReservingKeys):
+class ReservingOptions(Booking, ReservingKeys):
     """The options of the reserving report, and the keys of every line that has none of its own."""
 
     segment_correlation: Share = 0.25
@@ -201,7 +203,7 @@ class CompanyRetentionOptions(RetentionOptions):
     """The line; by default the first whose claims have sums insured."""
 
 
-class CompanyFile(DataKeys, Parameters):
+class CompanyFile(Booking, DataKeys, Parameters):
     """One company, described once."""
 
     company: Name
@@ -226,6 +228,8 @@ class CompanyFile(DataKeys, Parameters):
     """The whole reserve in the accounts, in place of each line's."""
     booked_is_net: bool = False
     """Whether all that is `booked` is net of the cover that was `bought`."""
+    last_review: Text | None = None
+    """The folder of last year's review, or of its reserving report, to set actual against expected."""
     bought: Annotated[list[PastCoverKeys], BeforeValidator(as_list)] = []
     """Past years' cover, which gives the net reserve."""
     renewals: Annotated[Several[RenewalKeys], Field(max_length=limits.QUOTES)] = []
@@ -332,10 +336,15 @@ class CompanyFile(DataKeys, Parameters):
             [study for study, lacking in self.lacks.items() if not lacking] if self.study == COMPANY else [self.study]
         )
 
+    @property
+    def is_booked_by_line(self) -> bool:
+        return bool(self.reserving.book_at) or any(own.booked is not None or own.book_at for own in self.lines.values())
+
     def idle(self) -> dict[str, Any]:
-        is_booked = self.booked is not None or any(line.booked is not None for line in self.lines.values())
+        is_booked = self.booked is not None or self.book_at or self.is_booked_by_line
         has_no_claims = (
             not self.has_single_claims
+            and not (self.reserving.rate_changes or any(line.rate_changes for line in self.lines.values()))
             and "there are no single claims to restate; for the future there is `extra_inflation`"
         )
         is_own = self.lines and all(line.has_own_past for line in self.lines.values())
@@ -343,6 +352,7 @@ class CompanyFile(DataKeys, Parameters):
             "solvency": "solvency" not in self.lacks and "no line has a `class`",
             "inflation": self.inflation and has_no_claims,
             "booked_is_net": not is_booked and "nothing is `booked`",
+            **dict.fromkeys(("book_at", "last_review"), self.lacks["reserving"] and "there are no past claims"),
             "large_claims": self.ledger and self.ledger.id and "the `ledger` gives the large claims",
             "ledger": is_own and "every line names its own data",
             "triangles": is_own and "every line names its own data",
@@ -354,8 +364,8 @@ class CompanyFile(DataKeys, Parameters):
             map(name_key, ["total", "run_off", "investments", *self.lines, *(each.name for each in self.catastrophes)]),
             "name",
         )
-        if self.booked is not None and any(line.booked is not None for line in self.lines.values()):
-            raise ValueError("give `booked` for the company or for its lines, not both.")
+        if (self.booked is not None or self.book_at) and self.is_booked_by_line:
+            raise ValueError("give `booked` for the company or for its lines, not both. The same goes for `book_at`.")
         if not (self.lines or self.ledger or self.triangles):
             raise ValueError("give a `ledger` or `triangles`, and the `lines`.")
         if self.study == COMPANY and (self.notebook or self.published):

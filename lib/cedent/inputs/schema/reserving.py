@@ -29,6 +29,19 @@ from cedent.inputs.schema.common import (
     typed_number,
 )
 from cedent.inputs.schema.extracts import Extract, ListedFile
+from cedent.inputs.schema.judgement import (
+    Average,
+    Booking,
+    ChosenMethod,
+    ChosenUltimate,
+    Excluded,
+    HandFactor,
+    ReserveSigma,
+    TailChoice,
+    UltimatesFile,
+    Year,
+    in_long_form,
+)
 from cedent.inputs.schema.loss import Size
 from cedent.inputs.schema.programmes import BoughtKeys
 from cedent.vocabulary import METHOD_NEEDS
@@ -41,8 +54,6 @@ _MODEL_KEYS = {
 }
 _TAIL_RULES, _CURVES = ("auto", "case_reserves"), ("fitted", "exponential", "inverse_power")
 Period = Literal["year", "half-year", "quarter", "month"]
-Method: Any = Literal[tuple(METHOD_NEEDS)]
-Year = Annotated[Count, Field(le=3000)]
 
 
 def _as_tail(value: Any) -> Any:
@@ -122,77 +133,23 @@ class PremiumFile(AmountsFile):
     """With `by`: the column of segments, if this file names it otherwise."""
 
 
-class Judgement(Block):
-    reason: Text | None = None
-    """Why; the report prints it beside the effect in money."""
-
-
-class Average(Judgement):
-    """How link ratios are averaged into factors."""
-
-    latest: Annotated[Count, Field(ge=1)] | None = None
-    """Only the ratios on so many of the latest diagonals; where all those are excluded, the latest that are left."""
-    drop_high: Count = 0
-    """Leave out so many of each age's highest ratios, where a ratio would remain."""
-    drop_low: Count = 0
-    """And so many of its lowest."""
-    weights: Literal["volume", "simple"] = "volume"
-    """By each origin's amount, or all alike."""
-
-
-class HandFactor(Judgement):
-    """A factor set by hand."""
-
-    development: Name
-    """The age that it starts from, as the report heads it."""
-    factor: Annotated[Positive, Field(le=1000)]
-    """The factor."""
-
-
-class ChosenMethod(Judgement):
-    """A method to use for some origins, in every scenario."""
-
-    origin: Some[Name]
-    """The origin, or a list of them."""
-    method: Method
-    """The method."""
-
-
-class TailChoice(Judgement):
-    """A tail from a curve, or a factor with its reason. It may stand under `tail`, where `fitted` will do."""
-
-    curve: Literal["exponential", "inverse_power"] | None = None
-    """The curve through the factors; exponential unless `factor` is given."""
-    skip: Count = 0
-    """How many of the first years' factors the curve leaves out."""
-    factor: Annotated[Positive, Field(le=10)] | None = None
-    """A tail factor, in place of a curve."""
-
-    def idle(self) -> dict[str, Any]:
-        return {"skip": self.factor and "the tail is a `factor`"}
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        if self.factor and self.curve:
-            raise ValueError("give `curve` or `factor`, not both.")
-        return self
-
-
 class WholeWeights(Block):
     """The weights in the scale of the whole reserve's range."""
 
-    paid: NonNegative = 0.58
+    paid: NonNegative = 0.71
     """Of Mack's error, without incurred claims."""
-    incurred: NonNegative = 0.49
+    incurred: NonNegative = 0.46
     """Of that error, with incurred claims."""
-    disagreement: NonNegative = 0.41
+    disagreement: NonNegative = 0.6
     """Of the spread between the methods."""
     run_off: NonNegative = 0.74
     """Of the size of the book's own last run-off results."""
-    floor: NonNegative = 0.13
+    floor: NonNegative = 0.11
     """The error that no data remove, as a share of the reserve."""
-    tail: NonNegative = 0.24
+    tail: NonNegative = 0.35
     """Of the tail's share of the reserve."""
+    late: NonNegative = 0.55
+    """With incurred claims: the size of a late large claim, over Mack's error on a year's business."""
 
 
 class OneYearWeights(Block):
@@ -206,8 +163,10 @@ class OneYearWeights(Block):
     """Of the spread between the methods."""
     run_off: NonNegative = 0.55
     """Of the size of the book's own last run-off results."""
-    floor: NonNegative = 0.05
+    floor: NonNegative = 0.04
     """The error that no data remove, as a share of the reserve."""
+    late: NonNegative = 0.25
+    """With incurred claims: the size of a late large claim, over that error on a year's business."""
 
 
 class CalibrationKeys(Block):
@@ -217,7 +176,7 @@ class CalibrationKeys(Block):
     """For the whole reserve."""
     one_year: OneYearWeights = OneYearWeights.model_construct()
     """For next year's loss on it."""
-    unseen_tail: NonNegative = 0.07
+    unseen_tail: NonNegative = 0.05
     """From paid claims alone: the weight of a tail that the triangle does not show."""
     tail_decay: Annotated[Number, Field(ge=1.5, le=10)] = 3.5
     """For `tail: auto`: the power of age at which development dies away."""
@@ -304,24 +263,6 @@ class ScenarioKeys(Block):
         return self
 
 
-class Excluded(Judgement):
-    """A link ratio to leave out, or all that end in one calendar year."""
-
-    origin: Name | None = None
-    """Its origin."""
-    development: Name | None = None
-    """The age that it starts from, as the report heads it."""
-    calendar_year: Year | None = None
-    """A year, in place of those two."""
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        given = [value is not None for value in (self.origin, self.development, self.calendar_year)]
-        if given not in ([True, True, False], [False, False, True]):
-            raise ValueError("give `origin` and `development`, or `calendar_year`.")
-        return self
-
-
 class NamedSize(Size):
     """A claim size, in today's money."""
 
@@ -361,6 +302,8 @@ class ReservingKeys(Block):
     """The constants of the calibrated range."""
     large_case_reserves: Literal["in_full", "averaged"] = "in_full"
     """Where an origin's case reserves are far above what the paid methods see: whether those methods yield to them."""
+    robust: bool = True
+    """Whether the default estimate guards against an absurd method, a stray premium and an origin with little paid."""
     layers_by: Literal["slices", "restating"] = "slices"
     """How layers come off paid claims alone: as slices of one curve, or by developing the ledger net of each."""
     shared_inflation: bool = True
@@ -376,11 +319,23 @@ class ReservingKeys(Block):
     tail_choice: TailChoice | None = None
     """A tail from a curve, or a factor with its reason."""
     average: Average | None = None
-    """How link ratios are averaged into factors."""
+    """How link ratios are averaged into factors. A list may have one more entry, with `of: incurred`."""
+    incurred_average: Average | None = None
+    """That entry."""
     select_factors: Several[HandFactor] = []
     """Factors set by hand."""
     select_methods: Several[ChosenMethod] = []
     """Methods chosen by origin."""
+    select_ultimates: Several[ChosenUltimate] = []
+    """Ultimates chosen by origin: a list of entries, a mapping of origins to amounts, or a file."""
+    ultimates_file: UltimatesFile | None = None
+    """That file."""
+    reserve_sigma: ReserveSigma | None = None
+    """The actuary's own reserve risk."""
+    rate_changes: dict[Year, Annotated[Number, Field(gt=-0.9, lt=1)]] | None = None
+    """Each year's change in earned rates from the year before, next year's included. Past loss ratios follow them."""
+    claims_trend: Annotated[Number, Field(gt=-0.5, le=0.5)] | None = None
+    """The yearly rise in claims on the same risks; with `rate_changes`, by default the company's `inflation`."""
     exclude: Several[Excluded] = []
     """Link ratios to leave out."""
     timing: Literal["year_end", "mid_year"] = "mid_year"
@@ -395,7 +350,7 @@ class ReservingKeys(Block):
     def _short_forms(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        values = dict(values)
+        values = in_long_form(values)
         if isinstance(values.get("expected_loss_ratio"), dict):
             values["expected_loss_ratios"] = values.pop("expected_loss_ratio")
         for key in ("discount", "expected_loss_ratio"):
@@ -410,7 +365,7 @@ class ReservingKeys(Block):
         return values
 
 
-class Reserving(ReservingKeys, Parameters):
+class Reserving(Booking, ReservingKeys, Parameters):
     """The claims reserve under inflation and reinsurance."""
 
     triangle: TriangleFile
@@ -437,6 +392,8 @@ class Reserving(ReservingKeys, Parameters):
     """The reserve in the accounts, undiscounted. Page 1 then leads with its margin."""
     booked_is_net: bool = False
     """Whether `booked` is net of the `treaties`."""
+    last_review: Text | None = None
+    """The folder of last year's reserving report, to set actual against expected."""
     by: Text | None = None
     """A column of `triangle`, `incurred` and `premium`. Each of its values is reserved on its own."""
     segments: dict[Name, dict[str, Any]] = {}
@@ -464,10 +421,10 @@ class Reserving(ReservingKeys, Parameters):
             raise ValueError("give `tail` or `tail_choice`, not both.")
         if (self.expected_loss_ratio or self.expected_loss_ratios) and not (self.premium or self.segments):
             raise ValueError("`expected_loss_ratio` needs `premium`.")
-        for choice in self.select_methods:
+        for method in (method for choice in self.select_methods for method in choice.shares):
             has = {"incurred": self.has_incurred, "premium": self.premium}
-            if needed := [key for key in METHOD_NEEDS[choice.method] if not has[key]]:
-                raise ValueError(f"the method {choice.method} needs `{needed[0]}`. Add it, or choose another.")
+            if needed := [key for key in METHOD_NEEDS[method] if not has[key]]:
+                raise ValueError(f"the method {method} needs `{needed[0]}`. Add it, or choose another.")
         return self
 
     @property
@@ -482,7 +439,10 @@ class Reserving(ReservingKeys, Parameters):
             "calibration": not calibrated and "no scenario is calibrated",
             "index": not inflated and "no scenario has `inflation`",
             "segment_correlation": not self.by and "there is no `by`",
-            "booked_is_net": not self.booked and "nothing is `booked`",
+            "booked_is_net": not (self.booked or self.book_at) and "nothing is `booked`",
+            **dict.fromkeys(
+                ("rate_changes", "claims_trend"), not (self.premium or self.segments) and "there is no `premium`"
+            ),
             "large_claims": not (self.treaties or self.segments) and "there are no `treaties`",
             "timing": not self.discount and "there is no `discount`",
         }

@@ -13,7 +13,7 @@ from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
 from cedent.inputs.running_totals import movements
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import TriangleFile
-from cedent.inputs.source import Source
+from cedent.inputs.source import Source, base_name
 from cedent.inputs.staging import stage
 from cedent.inputs.triangles import extracts, listed, times
 from cedent.inputs.triangles.cells import read_cells
@@ -22,6 +22,7 @@ from cedent.inputs.triangles.layout import laid_out
 from cedent.inputs.triangles.ledger import coarser, from_ledger, is_ledger
 from cedent.inputs.triangles.premium import with_premium
 from cedent.studies.reserving.grain import period_word
+from cedent.studies.reserving.rates import Rates
 from cedent.studies.reserving.regroup import from_payments
 from cedent.studies.reserving.triangle import Triangle
 
@@ -50,10 +51,19 @@ def triangle(p: Reserving) -> Triangle:
         paid = replace(paid, incurred=_on_the_origins_of(paid, paid.incurred))
     if paid.incurred:
         _check_incurred(p, paid, paid.incurred)
+    if paid.incurred and p.robust and np.nanmax(np.abs(paid.incurred.amounts - paid.amounts)) <= 1e-9 * paid.scale:
+        paid = replace(paid, incurred=None)
+        fact = (
+            f"In {base_name((p.incurred or p.triangle).file)}, every case reserve is 0, so only the payments are used."
+        )
+        p.source.warn(fact, mend="Name the column that holds the case reserves, or remove the key.")
     if p.net_paid:
         net = _beside(p, "net_paid", paid)
         _check_net(p, paid, net)
-        paid = replace(paid, net=replace(net, incurred=_beside(p, "net_incurred", paid) if p.net_incurred else None))
+        paid = replace(
+            paid,
+            net=replace(net, incurred=_beside(p, "net_incurred", paid) if p.net_incurred and paid.incurred else None),
+        )
     if p.large_claims:
         paid = replace(paid, listed=listed.of_triangle(p.source, p.large_claims, paid, p.treaties))
     return _judged(p, paid)
@@ -68,13 +78,32 @@ def with_nothing_paid(p: Reserving, other: Triangle) -> Triangle:
     return _judged(p, with_premium(p, _with_a_second_age(replace(empty, origins=other.origins[-count:]))))
 
 
+def _rates(p: Reserving, paid: Triangle) -> Rates | None:
+    if not (p.rate_changes or p.claims_trend):
+        return None
+    first, next_year = int(paid.origin_years[0]), paid.last_year + 1
+    if paid.valuation is None:
+        raise p.source.error("rate_changes", "needs origins that are years or dates, as `claims_trend` does.")
+    if later := [year for year in p.rate_changes or {} if year > next_year]:
+        raise p.source.error(
+            "rate_changes", f"{later[0]} is after next year, {next_year}, and has no effect. Remove it."
+        )
+    if p.rate_changes and max(p.rate_changes) <= first:
+        raise p.source.error("rate_changes", f"has no effect, since the origins start in {first}. Add later years.")
+    if p.claims_trend is None:
+        fact = "Past loss ratios follow the changes in rates, but no rise in the cost of claims."
+        p.source.warn(fact, mend="Set `claims_trend`, to 0 if that is meant.")
+    return Rates(p.rate_changes or {}, p.claims_trend or 0.0, next_year)
+
+
 def _judged(p: Reserving, paid: Triangle) -> Triangle:
     if not (paid.known[:, 1:].any() or p.expected_loss_ratio or p.expected_loss_ratios):
         raise FileError(
             f"{p.source.name(p.triangle.file)}: needs at least two development ages. Add the earlier years or, if the "
             "business is new, give its `premium` and an `expected_loss_ratio`."
         )
-    chosen = with_choices(p, replace(paid, decay=p.cape_cod_decay, yields_to_cases=p.large_case_reserves == "in_full"))
+    paid = replace(paid, decay=p.cape_cod_decay, yields_to_cases=p.large_case_reserves == "in_full", is_robust=p.robust)
+    chosen = with_choices(p, replace(paid, rates=_rates(p, paid)))
     meaning.judge(p.source, p.triangle, "triangle", chosen.latest.sum(), [of_triangles.stray_ratio], chosen)
     return chosen
 

@@ -7,14 +7,15 @@ from functools import partial
 import numpy as np
 
 from cedent.errors import InputError
-from cedent.figures import count, fixed, given, listing, percent
+from cedent.figures import count, fixed, given, level, listing, percent
 from cedent.inputs.schema import Reserving
-from cedent.inputs.schema.reserving import Average, ChosenMethod, Excluded, HandFactor
-from cedent.reading.periods import labelled_periods
+from cedent.inputs.schema.judgement import Average, Excluded, HandFactor
+from cedent.inputs.triangles import selections
+from cedent.inputs.triangles.selections import row_of
 from cedent.studies.reserving.methods import reserves_by
 from cedent.studies.reserving.tail_curve import fit_tail
 from cedent.studies.reserving.triangle import Triangle
-from cedent.vocabulary import plain, word
+from cedent.vocabulary import word
 
 Choice = Callable[[Triangle], tuple[str, Triangle]]
 
@@ -44,6 +45,8 @@ def with_choices(p: Reserving, triangle: Triangle) -> Triangle:
                 f"The expected loss ratio is {percent(prior / own)} of what the claims so far suggest. "
                 "Check that it is a fraction of the premium, such as 0.7 or 70%."
             )
+    if p.robust:
+        selections.name_the_gaps(p, triangle)
     return replace(triangle, history=tuple(history))
 
 
@@ -54,7 +57,9 @@ def _choices(p: Reserving) -> Iterator[tuple[str, str | None, Choice]]:
     for excluded in p.exclude:
         yield "exclude", excluded.reason, partial(_without, excluded)
     if p.average:
-        yield "average", p.average.reason, partial(_averaged, p.average)
+        yield "average", p.average.reason, partial(_averaged, p.average, p.average.of)
+    if p.incurred_average:
+        yield "average", p.incurred_average.reason, partial(_averaged, p.incurred_average, "incurred")
     for factor in p.select_factors:
         yield "select_factors", factor.reason, partial(_with_factor, factor)
     if p.tail_choice or p.tail not in (1, "auto", "case_reserves"):
@@ -62,18 +67,11 @@ def _choices(p: Reserving) -> Iterator[tuple[str, str | None, Choice]]:
     if p.expected_loss_ratio or p.expected_loss_ratios:
         yield "expected_loss_ratio", None, partial(_with_ratios, p)
     for method in p.select_methods:
-        yield "select_methods", method.reason, partial(_with_method, method)
-
-
-def _row(triangle: Triangle, origin: str) -> int:
-    """An origin's row, from any label for it: 2021Q3 or 2021 Q3, 2017/18 or 2017."""
-    wanted, *own = zip(
-        *(getattr(labelled_periods([origin, *triangle.origins]), part) for part in ("start", "months")), strict=True
-    )
-    for row, (name, period) in enumerate(zip(triangle.origins, own, strict=True)):
-        if plain(name) == plain(origin) or (period == wanted and period[1]) or plain(origin)[:5] == f"{name}/":
-            return row
-    raise InputError(f"there is no origin {origin}. Origins run from {triangle.origins[0]} to {triangle.origins[-1]}.")
+        yield "select_methods", method.reason, partial(selections.with_methods, method)
+    for ultimate in [*selections.from_the_file(p), *p.select_ultimates]:
+        yield "select_ultimates", ultimate.reason, partial(selections.with_ultimates, ultimate)
+    if p.reserve_sigma:
+        yield "reserve_sigma", p.reserve_sigma.reason, partial(_with_sigma, p.reserve_sigma.value)
 
 
 def _column(triangle: Triangle, age: str) -> int:
@@ -83,41 +81,62 @@ def _column(triangle: Triangle, age: str) -> int:
     return starts.index(age)
 
 
+def _of(claims: str | None, triangle: Triangle) -> Triangle:
+    """The triangle of these claims."""
+    if claims != "incurred":
+        return triangle
+    if not triangle.incurred:
+        raise InputError("`of: incurred` needs incurred claims or case reserves. Add them, or remove it.")
+    return triangle.incurred
+
+
+def _changed(claims: str | None, triangle: Triangle, change: Callable[[Triangle], Triangle]) -> Triangle:
+    """With a change to its paid or its incurred claims, or to both if neither is named."""
+    if claims == "incurred" or (claims is None and triangle.incurred):
+        triangle = replace(triangle, incurred=change(_of("incurred", triangle)))
+    return triangle if claims == "incurred" else change(triangle)
+
+
 def _without(excluded: Excluded, triangle: Triangle) -> tuple[str, Triangle]:
-    has_ratio = triangle.known[:, :-1] & triangle.known[:, 1:]
+    known, which = _of(excluded.of, triangle).known, f"{excluded.of} " if excluded.of else ""
+    has_ratio = known[:, :-1] & known[:, 1:]
+
+    def fewer(own: Triangle) -> Triangle:
+        return replace(own, excluded=own.excluded | marked)
+
     if excluded.origin is None or excluded.development is None:
         marked = has_ratio & (triangle.year_of(triangle.calendar[:, 1:]) == excluded.calendar_year)
         if not marked.any():
             raise InputError(f"no link ratio ends in {excluded.calendar_year}. The last year is {triangle.last_year}.")
-        incurred = triangle.incurred and replace(triangle.incurred, excluded=triangle.incurred.excluded | marked)
-        what = f"The link ratios of calendar year {excluded.calendar_year} are left out"
-        fewer = replace(triangle, excluded=triangle.excluded | marked, incurred=incurred)
-        return what, fewer.selecting(has_whole_years_out=True)
+        what = f"The {which}link ratios of calendar year {excluded.calendar_year} are left out"
+        chosen = _changed(excluded.of, triangle, fewer)
+        return what, chosen if excluded.of == "incurred" else chosen.selecting(has_whole_years_out=True)
     marked = np.zeros_like(has_ratio)
-    marked[_row(triangle, excluded.origin), _column(triangle, excluded.development)] = True
+    marked[row_of(triangle, excluded.origin), _column(triangle, excluded.development)] = True
     if not (marked & has_ratio).any():
         raise InputError(f"origin {excluded.origin} has no link ratio from age {excluded.development}. Choose another.")
-    what = f"The link ratio of origin {excluded.origin} from age {excluded.development} is left out"
-    return what, replace(triangle, excluded=triangle.excluded | marked)
+    what = f"The {which}link ratio of origin {excluded.origin} from age {excluded.development} is left out"
+    return what, _changed(excluded.of or "paid", triangle, fewer)
 
 
-def _averaged(average: Average, triangle: Triangle) -> tuple[str, Triangle]:
+def _averaged(average: Average, claims: str | None, triangle: Triangle) -> tuple[str, Triangle]:
     choices = average.model_dump(include={"latest", "drop_high", "drop_low"}) | {"simple": average.weights == "simple"}
-    incurred = triangle.incurred and triangle.incurred.selecting(**choices)
     which = f"the latest {count(average.latest, 'diagonal')}" if average.latest else "all the link ratios"
-    what = f"Factors are the {'simple' if choices['simple'] else 'volume-weighted'} average of {which}"
+    factors = f"{claims} factors" if claims else "factors"
+    what = f"{factors.capitalize()} are the {'simple' if choices['simple'] else 'volume-weighted'} average of {which}"
     ends = {"highest": average.drop_high, "lowest": average.drop_low}
     if dropped := [f"the {end}" if n == 1 else f"the {n} {end}" for end, n in ends.items() if n]:
         what += f", less {listing(dropped)} of each age"
-    return what, replace(triangle, incurred=incurred).selecting(**choices)
+    return what, _changed(claims, triangle, lambda own: own.selecting(**choices))
 
 
 def _with_factor(factor: HandFactor, triangle: Triangle) -> tuple[str, Triangle]:
-    column = _column(triangle, factor.development)
-    what = (
-        f"The factor from age {factor.development} is {given(factor.factor)}, not {fixed(triangle.factors[column], 3)}"
+    own, column = _of(factor.of, triangle), _column(triangle, factor.development)
+    which, by_hand = "incurred " * (factor.of == "incurred"), {**own.selection.by_hand, column: factor.factor}
+    what = f"The {which}factor from age {factor.development} is {given(factor.factor)}, not "
+    return what + fixed(own.factors[column], 3), _changed(
+        factor.of, triangle, lambda own: own.selecting(by_hand=by_hand)
     )
-    return what, triangle.selecting(by_hand={**triangle.selection.by_hand, column: factor.factor})
 
 
 def _with_tail(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
@@ -141,7 +160,7 @@ def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
         raise InputError(f"has {len(listed)} ratios for {origins} origins. Give one for all, or one for each.")
     ratios = np.resize(np.array(listed, float), origins)
     for origin, ratio in (p.expected_loss_ratios or {}).items():
-        ratios[_row(triangle, origin)] = ratio
+        ratios[row_of(triangle, origin)] = ratio
     ends = dict.fromkeys(percent(end, 3) for end in (np.nanmin(ratios), np.nanmax(ratios)))
     what, triangle = f"The expected loss ratio is {' to '.join(ends)}", replace(triangle, expected_ratios=ratios)
     if not triangle.is_young or triangle.premium is None:
@@ -151,8 +170,6 @@ def _with_ratios(p: Reserving, triangle: Triangle) -> tuple[str, Triangle]:
     return what, triangle.selecting(reserves=dict(enumerate(reserves.tolist())), is_by_loss_ratio=True)
 
 
-def _with_method(choice: ChosenMethod, triangle: Triangle) -> tuple[str, Triangle]:
-    reserves = reserves_by(choice.method, triangle)
-    chosen = {row: float(reserves[row]) for row in (_row(triangle, origin) for origin in choice.origin)}
-    what = f"Origin {listing(choice.origin)}: {word(choice.method, False)}"
-    return what, triangle.selecting(reserves={**triangle.selection.reserves, **chosen})
+def _with_sigma(sigma: float, triangle: Triangle) -> tuple[str, Triangle]:
+    what = f"Next year's loss has a standard deviation of {level(sigma)} of the reserve"
+    return what, triangle.selecting(sigma=sigma)

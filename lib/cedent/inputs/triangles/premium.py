@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cedent.figures import listing, percent
+from cedent.figures import listing, number, percent
 from cedent.inputs import meaning
 from cedent.inputs.files import REPEATS, bridge, finish, open_table, signed, typed
 from cedent.inputs.meaning import of_rows, of_triangles
@@ -18,6 +18,7 @@ from cedent.loss.numerics import Array
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.periods import Periods
 from cedent.studies.reserving.grain import period_word
+from cedent.studies.reserving.outliers import stray_premiums
 from cedent.studies.reserving.triangle import Triangle
 from cedent.vocabulary import plain
 
@@ -153,7 +154,22 @@ def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     finish(p.source, spec, columns, counts, bridge(columns, spec, [spec.amount], premium.sum(), left_out))
     triangle = replace(triangle, premium=_for_whole_periods(p, triangle, premium), accounts=accounts)
     meaning.judge(p.source, spec, "premium", premium.sum(), [of_triangles.loss_ratio], triangle)
-    return triangle
+    return _without_slips(p, triangle) if p.robust and "stray_premium" not in spec.accept else triangle
+
+
+def _without_slips(p: Reserving, triangle: Triangle) -> Triangle:
+    """One wrong premium would make one wild loss ratio, and so set next year's risk."""
+    assert p.premium and triangle.premium is not None
+    premium = triangle.premium.copy()
+    for row, likely in stray_premiums(triangle).items():
+        p.source.warn(
+            f"In {base_name(p.premium.file)}, the premium of origin {triangle.origins[row]} is {number(premium[row])}, "
+            f"far from that of the origins beside it, though its claims are not. It was taken as {number(likely)}.",
+            at_stake=abs(likely - premium[row]),
+            mend="Correct it or, if it is right, add `accept: stray_premium` under `premium`.",
+        )
+        premium[row] = likely
+    return replace(triangle, premium=premium)
 
 
 def _with_empty_origins(triangle: Triangle, has_premium: Array) -> Triangle:

@@ -59,6 +59,8 @@ def loss_ratios(report: Report, insurer: Insurer) -> None:
     ratios = ["Latest year", "Expected", "1 in 20, good", "Median", "1 in 20, bad", "1 in 200"]
     shown = pd.DataFrame(rows, columns=["line", "years", *ratios])
     caption = "Next year's gross loss ratio, from those in the triangle. Recent years weigh more."
+    if levelled := [name for name, past in insurer.loss_ratios.items() if past.on_level is not None]:
+        caption += f" Those of {figures.listing(levelled)} are at next year's rates and costs."
     report.table("loss_ratios", table, caption, shown, dict.fromkeys(ratios, "percent"))
 
 

@@ -27,8 +27,11 @@ from cedent.prose.reserving.on_ranges import (
     run_off_results,
     scenarios,
 )
+from cedent.prose.reserving.on_run_off import actual_vs_expected, run_off
+from cedent.prose.reserving.on_selection import link_ratios, selection, ultimates
 
 __all__ = [
+    "actual_vs_expected", "link_ratios", "run_off", "selection", "ultimates",
     "backtest", "blend", "by_origin", "cash_flows", "chain_ladder", "combined_ratios", "company_inputs", "cover",
     "development", "doubts", "factors", "headlines", "in_brief", "inputs", "judgement", "methods", "net", "of_one_line",
     "one_year", "page_one", "part_period", "reserve_risk", "residuals", "risk_split", "run_off_results", "scenarios",

@@ -38,7 +38,8 @@ def net(report: Report, company: TotalReserve, treaties: Sequence[PastCover] = (
 
 
 def totals(report: Report, company: TotalReserve, booked: pd.DataFrame) -> None:
-    """The tables `margins`, `tail` and `booked`."""
+    """The tables `margins`, `expected`, `tail` and `booked`."""
+    report.data("expected", company.expected)
     report.data("margins", company.margins)
     tails = [
         (name, (own.lead.scenario.triangle.as_paid or own.lead.scenario.triangle).tail, own.tail)

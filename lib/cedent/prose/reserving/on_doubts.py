@@ -63,7 +63,7 @@ def _disagreement(report: Report, lead: Simulated) -> None:
             f"{report.amount(totals[name])} ({word(name, False)})" for name in (totals.idxmin(), totals.idxmax())
         )
         report.warning(
-            f"The methods disagree widely: from {low} to {high}. The best estimate is their mean.",
+            f"The methods disagree widely: from {low} to {high}. The best estimate lies between.",
             at_stake=gap / 2,
             mend="See where they part in the table methods, and choose for those origins with select_methods.",
         )

@@ -9,7 +9,7 @@ import pandas as pd
 from cedent import figures
 from cedent.figures import level, listing, percent
 from cedent.report.writer import Report
-from cedent.studies.reserving.calibrated import BOOKS, TRACK_RECORD
+from cedent.studies.reserving.calibrated import STEADINESS, TRACK_RECORD
 from cedent.studies.reserving.scenarios import Scenario, Simulated
 from cedent.studies.reserving.spread import Calibration
 from cedent.studies.reserving.tail import Tail
@@ -162,6 +162,7 @@ def _textbook(report: Report, company: TotalReserve, spread: pd.DataFrame | None
     textbook = sum((each.history[0][2] if each.history else each).payments.sum() for each in triangles)
     if judged == textbook and not (scenario.is_calibrated or scenario.inflation):
         return
+    is_on_factors = not any(each.selection.notes for each in triangles)
     names = [run.scenario.name for run in runs if run.scenario.factors == "bootstrap"] or ["bootstrap"]
     tops = {} if spread is None else spread[spread.level == 0.99].set_index("scenario").value
     if names[0] in tops and scenario.is_calibrated:
@@ -171,7 +172,9 @@ def _textbook(report: Report, company: TotalReserve, spread: pd.DataFrame | None
         )
     report.finding(
         f"The textbook chain ladder gives {report.amount(textbook)}.",
-        f"With the actuary's judgement it gives {report.amount(judged)}." if judged != textbook else "",
+        f"With the actuary's judgement it gives {report.amount(judged)}."
+        if judged != textbook and is_on_factors
+        else "",
         bootstrap,
         _tail(report, company),
     )
@@ -206,23 +209,26 @@ def _prices_and_cover(report: Report, lead: Simulated, net: pd.DataFrame | None)
         )
 
 
-def _track_record(scenario: Scenario) -> str:
+def _track_record(scenario: Scenario, is_alone: bool) -> str:
     ending = scenario.given.ending
     if scenario.calibration != Calibration() or ending.decay != Tail.decay:
         return "It has other constants than ours, so our record on real outcomes does not apply to it."
-    inside, above = TRACK_RECORD[not ending.is_none, scenario.calibrated.spread.has_incurred]
-    how = (
-        "with no tail, against later payments"
-        if ending.is_none
-        else "cut to six years and set against their later cost"
-    )
+    if scenario.given.selection.sigma:
+        return "Its width is the actuary's own, so our record on real outcomes does not apply to it."
+    spread = scenario.calibrated.spread
+    steadiness = int(np.searchsorted(STEADINESS, spread.mack))
+    books, inside, above = TRACK_RECORD[not ending.is_none, spread.has_incurred, steadiness]
+    like = ("steady", "fairly steady", "lumpy")[steadiness]
     return (
-        f"On {BOOKS} real US books, {how}, such 90% ranges held {inside:.0%} of the outcomes, "
-        f"and the 99% figure was exceeded in {percent(above, 1)} of them."
+        f"On {books} real US books that were {like}, like {'this one' if is_alone else 'the largest line'}, such "
+        f"90% ranges held {inside:.0%} of the outcomes, "
+        f"and {f'{above} of them' if above else 'none'} passed the 99% figure. That score is in-sample: the range was "
+        "fitted to those books."
     )
 
 
-def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
+def _certainty(report: Report, leads: Sequence[Simulated], margins: pd.DataFrame) -> None:
+    lead, is_alone = min(leads, key=lambda lead: (lead.scenario.is_calibrated, -lead.reserves.mean())), len(leads) == 1
     scenario = lead.scenario
     if margins.margin.isna().any():
         why = "The scenario does not vary, and the triangle gives no standard error to stand in."
@@ -233,7 +239,9 @@ def _certainty(report: Report, lead: Simulated, margins: pd.DataFrame) -> None:
     elif scenario.is_calibrated:
         more = f", plus {level(scenario.extra_inflation)} a year" * bool(scenario.extra_inflation)
         inflation = "" if scenario.inflation else f"Inflation is taken to go on as in the past{more}."
-        report.certainty("The range allows for the methods themselves being wrong.", _track_record(scenario), inflation)
+        report.certainty(
+            "The range allows for the methods themselves being wrong.", _track_record(scenario, is_alone), inflation
+        )
     else:
         risks = _left_out(scenario if lead.varies else replace(scenario, factors="bootstrap"))
         report.certainty(
@@ -263,9 +271,7 @@ def page_one(
     _textbook(report, company, percentiles, runs)
     if len(leads) == 1:
         _prices_and_cover(report, leads[0], stylised)
-    _certainty(
-        report, min(leads, key=lambda lead: (lead.scenario.is_calibrated, -lead.reserves.mean())), company.margins
-    )
+    _certainty(report, leads, company.margins)
 
 
 def headlines(report: Report, company: TotalReserve, stylised: pd.DataFrame | None = None) -> None:

@@ -52,11 +52,11 @@ def _oddities(triangle: Triangle) -> str:
     )
 
 
-def triangle_table(report: Report, triangle: Triangle) -> None:
-    """The cumulative payments, at no more ages and origins than a page holds."""
+def triangle_table(report: Report, triangle: Triangle, what: str = "Cumulative payments") -> None:
+    """The cumulative amounts, at no more ages and origins than a page holds."""
     frame, step = triangle.to_frame(), -(-len(triangle.ages) // _MOST_AGES)
     shown = frame.iloc[:, ::step].rename(columns=str).rename_axis(columns=None)
-    caption = "Cumulative payments, by origin and age."
+    caption = f"{what}, by origin and age."
     if step > 1 or len(shown) > _MOST_ORIGINS:
         caption += " Some ages or origins only; the workbook has all."
     shown = shown.tail(_MOST_ORIGINS)
@@ -81,6 +81,8 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
         else "The chain ladder itself stops at the last age.",
     )
     triangle_table(report, t)
+    if t.incurred:
+        triangle_table(report, t.incurred, "Incurred claims: payments plus case reserves")
     rows = [(s.name, _inflation(s), None if s.index is None else s.index.name, _FACTORS[s.factors]) for s in scenarios]
     table = pd.DataFrame(rows, columns=["scenario", "future_inflation", "past_index", "development_model"])
     report.table("assumptions", table, "The scenarios.", table.dropna(axis=1, how="all"))

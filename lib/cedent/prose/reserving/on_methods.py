@@ -103,3 +103,8 @@ def judgement(report: Report, table: pd.DataFrame) -> None:
             "Each choice, and how far it moves the reserve after those above it.",
             judgement_view(table),
         )
+    if "best_estimate_effect" in table and table.best_estimate_effect.abs().sum() < table.effect.abs().sum() / 2:
+        report.text(
+            "The best estimate moves less than the chain ladder, since it blends several methods. A factor counts in "
+            "full where `select_methods` names its chain ladder."
+        )

@@ -31,6 +31,8 @@ def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
     model = lead.scenario.calibrated
     table = (found or model.blend).table
     caption = "The methods whose mean is the calibrated reserve, at past inflation."
+    if len(table) >= 5 and lead.scenario.given.is_robust:
+        caption += " Each origin's highest and lowest are left out."
     if table.method.str.endswith(ADJUSTED).any():
         caption += " Adjusted means to the same tail, by whole years, and for claims up to the valuation date."
     report.table("blend", table, caption)
@@ -50,7 +52,8 @@ def blend(report: Report, lead: Simulated, found: Blend | None = None) -> None:
         f"{listing(shown)}. With the floor and the weights, {scales}.",
         "The keys under calibration ask for the flat range, whose floor is large." * (model.one_year_scale is None),
         "With no premiums, Cape Cod takes the business to have grown steadily." if triangle.premium is None else "",
-        "Origins with a method chosen by hand take that method's reserve." if triangle.selection.reserves else "",
+        "An origin with a selection takes that in place of the mean." if triangle.selection.reserves else "",
+        "Both follow the actuary's own sigma." if triangle.selection.sigma else "",
     )
 
 

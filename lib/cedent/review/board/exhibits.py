@@ -84,6 +84,7 @@ def _capital(ours: Results | None, formula: Results | None) -> Iterator[Exhibit]
 
 def _movement(movements: Sequence[Results]) -> Iterator[Exhibit]:
     rolled = [own for own in movements if own["tables"].get("roll_forward")]
+    rolled = [own for own in rolled if own["study"] == "reserving"] or rolled
     if len(rolled) != 1:
         return
     total = rolled[0]["tables"]["roll_forward"][-1]

@@ -1,16 +1,15 @@
 """The paper's two tables: the key figures, and the lines of business."""
 
 from collections.abc import Iterator, Sequence
-from math import isfinite, nan
 from typing import Any
 
 import pandas as pd
 
 from cedent import figures
+from cedent.compat import results as stored
 from cedent.report import views
 from cedent.report.blocks import Block
 from cedent.review.board.answers import Results, only
-from cedent.review.board.headlines import value_of
 
 _MOST_LINES = 10
 _LABELS = {
@@ -21,27 +20,6 @@ _LABELS = {
     "capital_cover": "Capital cover, by our own model",
     "scr_ratio": "Solvency ratio",
 }
-
-
-def _last(results: Results, table: str, column: str) -> float:
-    value = (results["tables"].get(table) or [{}])[-1].get(column)
-    return nan if value is None else value
-
-
-def of_a_report(results: Results) -> dict[str, float]:
-    """Those of the key figures that one report gives."""
-    study, found = results["study"], {}
-    if study == "reserving":
-        found = {
-            "best_estimate": value_of(results, "best_estimate"),
-            "booked_margin": _last(results, "booked", "margin"),
-        }
-        found["combined_ratio"] = _last(results, "line_summary", "combined_ratio")
-    elif study == "alm" or "company_quotes" in results["tables"]:
-        found = {name: value_of(results, name) for name in ("expected_result", "capital_cover")}
-    elif study == "solvency":
-        found = {"scr_ratio": value_of(results, "scr_ratio")}
-    return {name: value for name, value in found.items() if isfinite(value)}
 
 
 def _written(name: str, value: float | None, unit: str) -> str:
@@ -62,13 +40,13 @@ def _appetite(results: Results) -> dict[str, str]:
 
 
 def key_figures(reports: Sequence[Results], movements: Sequence[Results]) -> Iterator[Block]:
-    """Beside last year's, if a comparison was made, and the appetite."""
+    """Beside last year's, from the last review or a comparison, and the appetite."""
     before = {row["figure"]: row["before"] for own in movements for row in own["tables"].get("key_figures", [])}
     rows = {}
     for study in ("reserving", "reinsurance", "alm", "solvency"):
         if results := only(reports, study):
             unit, appetite = results["params"].get("unit", ""), _appetite(results)
-            for name, value in of_a_report(results).items():
+            for name, value in stored.key_figures(results).items():
                 now, then = (_written(name, own, unit) for own in (value, before.get(name)))
                 is_partial = name == "scr_ratio" and any(
                     own["source"] == "left_out" for own in results["tables"]["scr"]
@@ -89,13 +67,14 @@ def key_figures(reports: Sequence[Results], movements: Sequence[Results]) -> Ite
 
 
 def by_line(reports: Sequence[Results], movements: Sequence[Results]) -> Iterator[Block]:
-    """The run-off is against last year's report if there is a comparison, and else by today's method."""
+    """The run-off is against the last review or a comparison, if there is one, and else by today's method."""
     results = only(reports, "reserving")
     if not results or len(rows := results["tables"].get("line_summary", [])) < 2:
         return
     table = pd.DataFrame(rows).set_index("line").astype(float)
     rolled = [row for own in movements for row in own["tables"].get("roll_forward_segments", [])]
-    if rolled:
+    is_signed = "actual_vs_expected" in results["tables"]
+    if rolled and not is_signed:
         table["run_off_result"] = pd.Series({row["segment"]: row["run_off_result"] for row in rolled})
     lines, more = table.iloc[:-1].sort_values("best_estimate", ascending=False), max(len(table) - 1 - _MOST_LINES, 0)
     table = pd.concat([lines.head(_MOST_LINES), table.tail(1)]).dropna(axis="columns", how="all").reset_index()
@@ -106,8 +85,10 @@ def by_line(reports: Sequence[Results], movements: Sequence[Results]) -> Iterato
     view = views.view(table, "") | {"note": f"Amounts in {unit}." * bool(unit)}
     notes = [
         "Gross, with the premium and combined ratio of the latest year.",
-        "A positive run-off is a gain on last year's best estimate"
-        + ("." if rolled else ", as today's method would have set it."),
+        "A positive run-off is a gain on the best estimate of the last review."
+        if rolled or is_signed
+        else "With no last review, the run-off is not that of the reserve that was signed. A positive one is a gain on "
+        "what our default method would have set a year ago, with no selection.",
         f"The total includes {figures.count(more, 'smaller line')}." * bool(more),
     ]
     yield {"kind": "question", "text": "By line"}

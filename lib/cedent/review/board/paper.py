@@ -131,8 +131,15 @@ def _limits(reports: Sequence[Results], movements: Sequence[Results]) -> Iterato
     yield {"kind": "text", "text": " ".join(filter(None, sentences))}
 
 
+def _since_the_last_review(reports: Sequence[Results]) -> list[Results]:
+    """A reserving report with a `last_review` has the tables that a comparison would."""
+    results = answers.only(reports, "reserving")
+    return [results | {"answers": []}] if results and "roll_forward" in results["tables"] else []
+
+
 def paper(reports: Sequence[Results], movements: Sequence[Results]) -> list[Block]:
     """`movements` are comparisons of these reports with earlier ones."""
+    movements = [*movements, *_since_the_last_review(reports)]
     writer, charts = _Writer(reports), list(exhibits(reports, movements))
     apart = mismatches(reports)
     blocks: list[Block] = [

@@ -26,6 +26,8 @@ _PRESENTATION = {
     "judgement",
     "booked",
     "booked_is_net",
+    "book_at",
+    "last_review",
 }
 
 

@@ -7,11 +7,11 @@ from math import isfinite
 import pandas as pd
 
 from cedent import charts, figures
+from cedent.compat import results as stored
 from cedent.inputs.source import base_name
 from cedent.prose.company import quotes_in_words
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
-from cedent.review.board import key_figures
 from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
 from cedent.review.compare import movement, solvency_movement
 from cedent.review.compare.changes import Change
@@ -86,7 +86,7 @@ def comparison(
     if all({"advice", "company_quotes"} & set(results["tables"]) for results in (old, new)):
         _cover(report, old, new, is_later)
     if is_later:
-        before = key_figures.of_a_report(old)
+        before = stored.key_figures(old)
         report.data("key_figures", pd.DataFrame({"figure": list(before), "before": list(before.values())}))
     heads = pd.DataFrame(
         [

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from cedent import charts, figures
+from cedent.compat import results as stored
 from cedent.report.document import heading
 from cedent.report.writer import Report
 from cedent.review.board.headlines import Results
@@ -49,14 +50,7 @@ def _paid_before(results: Results, months: int | None) -> pd.Series | None:
 
 
 def _origins(results: Results, by_segment: bool, months_ago: int | None = None) -> pd.DataFrame:
-    tables = results["tables"]
-    if "segment_origins" in tables:
-        rows = pd.DataFrame(tables["segment_origins"])
-    else:
-        rows = pd.DataFrame(tables["by_origin"]).query("origin != 'total'").assign(segment="")
-        running = {row["origin"]: row["earned"] for row in tables.get("part_period", [])}
-        rows["earned"] = [running.get(origin, 1.0) for origin in rows.origin]
-    rows = rows.assign(origin=rows.origin.astype(str))
+    rows = stored.origins(results)
     sums: dict[str, Any] = {"latest": "sum", "best_estimate": "sum", "earned": "max"}
     if (before := _paid_before(results, months_ago)) is not None:
         rows, sums["then"] = (

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cedent.company import optimum, steps
 from cedent.company.segment import Segment
+from cedent.company.selection import selection
 from cedent.inputs.schema import CompanyFile, Reinsurance
 from cedent.loss import Line
 from cedent.showing import Shown
@@ -51,6 +52,15 @@ class LineOfBusiness(Shown):
         return exhibits.averages(self.triangle)
 
     @property
+    def incurred_averages(self) -> pd.DataFrame | None:
+        return exhibits.averages(self.triangle.incurred) if self.triangle.incurred else None
+
+    @property
+    def selection(self) -> pd.DataFrame:
+        """Each origin's default and selected ultimate, how it was chosen, and its part of the booked reserve."""
+        return selection(self.review.past, [self.name])
+
+    @cached_property
     def ultimates(self) -> pd.DataFrame:
         """Origin by method, with our `default` and the `selected`."""
         return exhibits.ultimates(self.estimate.lead.scenario)
@@ -114,7 +124,14 @@ class LineOfBusiness(Shown):
         own._source = p.source
         return own
 
-    _shown = "averages book booked claims estimate incurred name paid reinsurance reserve runs triangle ultimates"
+    def __dir__(self) -> list[str]:
+        """What its data allow."""
+        of_the_past = (
+            " averages booked estimate incurred incurred_averages paid reserve runs selection triangle ultimates"
+        )
+        own, allowed = self.review.company.lines[self.name], set(dir(self.review))
+        has_claims = own.claims and ("gross" in allowed or isinstance(self.review.parameters, Reinsurance))
+        return ("name" + of_the_past * bool(own.past) + " book claims reinsurance" * bool(has_claims)).split()
 
     def _facts(self) -> dict[str, Any]:
         return self.review.past.lines[self.name]._facts()

@@ -10,11 +10,13 @@ import pandas as pd
 
 from cedent.company import Company, doubts
 from cedent.company.choice import Choice, choose_cover
+from cedent.company.last_review import LastReview, actual_vs_expected
 from cedent.company.standard_formula import balance
-from cedent.company.steps import gross_year
+from cedent.company.steps import gross_year, total_reserve
 from cedent.errors import suggest
 from cedent.inputs import describing, given
 from cedent.inputs import params as parameter_files
+from cedent.inputs.last_review import read_last_review
 from cedent.inputs.overrides import followed_by
 from cedent.inputs.params import Given
 from cedent.inputs.schema import Alm, CompanyFile, Parameters
@@ -103,11 +105,19 @@ class Review(Shown):
     @cached_property
     def reserve(self) -> TotalReserve:
         """All the lines' reserves, and their joint range."""
-        past = self.past
-        parts = {name: segment.estimate() for name, segment in past.segments.items()}
-        if not parts:
+        if not self.past.segments:
             raise self.parameters.source.error("", "has no reserve. That needs a `ledger` or `triangles`.")
-        return past.stages("total reserve", TotalReserve, parts, past.segment_correlation, past.seed)
+        return total_reserve(self.past)
+
+    @cached_property
+    def last_review(self) -> LastReview | None:
+        """What the review that the key `last_review` names held, and expected."""
+        return read_last_review(self.parameters, self.past)
+
+    @cached_property
+    def actual_vs_expected(self) -> pd.DataFrame:
+        """What became of that review's reserve, by line and origin. It has no rows if there is no last review."""
+        return actual_vs_expected(self.last_review, self.reserve) if self.last_review else pd.DataFrame()
 
     @cached_property
     def gross(self) -> Insurer:
@@ -150,10 +160,13 @@ class Review(Shown):
         found = doubts(self.whole, self.choice) if "choice" in vars(self) else []
         return list(dict.fromkeys([*self.parameters.source.warnings, *(notice.text for notice in found)]))
 
-    _shown = (
-        "changed changes choice company gross headlines insurer keep line lines parameters position reserve warnings "
-        "years"
-    )
+    def __dir__(self) -> list[str]:
+        """The stages that its file allows."""
+        allowed = set(headlines.studies(self.parameters))
+        has_year = "alm" in allowed or (isinstance(self.parameters, CompanyFile) and "reinsurance" in allowed)
+        names = "changed changes company headlines keep line lines parameters warnings"
+        names += " actual_vs_expected reserve" * ("reserving" in allowed) + " position" * ("solvency" in allowed)
+        return (names + " choice gross insurer years" * has_year).split()
 
     def _facts(self) -> dict[str, Any]:
         p = self.parameters

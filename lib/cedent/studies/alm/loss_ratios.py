@@ -29,6 +29,11 @@ class LossRatios:
     memory: float = 0.8
     floor: float = 0.12
     planned: float | None = None  # the actuary's own mean for next year
+    on_level: Array | None = None  # what brings each year's ratio to next year's rates and costs
+
+    @property
+    def ratios(self) -> Array:
+        return self.ultimate / self.premium * (1 if self.on_level is None else self.on_level)
 
     @property
     def weights(self) -> Array:
@@ -39,11 +44,12 @@ class LossRatios:
     @property
     def table(self) -> pd.DataFrame:
         columns = {"origin": self.origins, "premium": self.premium, "ultimate": self.ultimate}
-        return pd.DataFrame(columns).assign(loss_ratio=self.ultimate / self.premium, weight=self.weights)
+        table = pd.DataFrame(columns).assign(loss_ratio=self.ultimate / self.premium, weight=self.weights)
+        return table if self.on_level is None else table.assign(on_level=self.ratios)
 
     @property
     def latest(self) -> float:
-        return float(self.ultimate[-1] / self.premium[-1]) if len(self.premium) else np.nan
+        return float(self.ratios[-1]) if len(self.premium) else np.nan
 
     def quantile(self, level: Numbers) -> Array:
         """Of next year's loss ratio."""
@@ -54,7 +60,7 @@ class LossRatios:
         if self.planned is not None and len(self.premium) < FEWEST_YEARS:
             centre, variance = np.log(self.planned + _SHIFT), _YOUNG_SPREAD**2
         else:
-            logs, weights = np.log(np.maximum(self.ultimate / self.premium, 0) + _SHIFT), self.weights
+            logs, weights = np.log(np.maximum(self.ratios, 0) + _SHIFT), self.weights
             centre = weights @ logs
             variance = weights @ (logs - centre) ** 2 / (1 - weights @ weights)
         surprise = (variance + self.floor**2) ** 0.5 * special.stdtrit(surprises.DEGREES, level)

@@ -1,5 +1,6 @@
 """What an actuary picks from: the usual averages of the link ratios, and the ultimates by method."""
 
+import numpy as np
 import pandas as pd
 
 from cedent.studies.reserving.blend import blend, methods
@@ -19,6 +20,17 @@ def averages(triangle: Triangle) -> pd.DataFrame:
     rows = {name: triangle.selecting(**vars(selection)).factors for name, selection in _AVERAGES.items()}
     table = pd.DataFrame(rows | {"selected": triangle.factors}, pd.Index(triangle.ages[:-1], name="development"))
     return table.T.rename_axis("average")
+
+
+def link_ratios(triangle: Triangle) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """All of them, by origin and first age; and whether each is `left out`, is an `outlier`, or neither."""
+    amounts = triangle.to_frame()
+    before = amounts.iloc[:, :-1].rename_axis(columns="development")
+    ratios = amounts.iloc[:, 1:].to_numpy() / before.where(before != 0)
+    is_left_out = ratios.notna() & ~triangle.averaged
+    marks = np.select([is_left_out, np.abs(triangle.residuals) > 2], ["left out", "outlier"], "")
+    has_any = ratios.notna().any(axis=1)
+    return ratios[has_any], pd.DataFrame(marks, ratios.index, ratios.columns)[has_any]
 
 
 def ultimates(scenario: Scenario) -> pd.DataFrame:

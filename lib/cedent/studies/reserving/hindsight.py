@@ -20,20 +20,27 @@ def base_of(triangle: Triangle, reserve: float) -> float:
 
 
 def as_measured(triangle: Triangle) -> Triangle:
-    """With our own tail, and no figure set by hand. So a more prudent choice can never narrow the range."""
+    """With our own tail, and no figure set by hand. So a more prudent figure can never narrow the range.
+
+    A choice of methods stays, so that one which is rejected does not set the range.
+    """
     if triangle.selection.is_by_loss_ratio:
         return triangle
-    if triangle.ending.rule == "auto" and not (triangle.selection.by_hand or triangle.selection.reserves):
+    by_hand = triangle.selection.by_hand or (triangle.incurred and triangle.incurred.selection.by_hand)
+    if triangle.ending.rule == "auto" and not (by_hand or triangle.selection.reserves):
         return triangle
-    return replace(triangle, ending=Tail(decay=triangle.ending.decay)).selecting(by_hand={}, reserves={})
+    return replace(triangle, ending=Tail(decay=triangle.ending.decay)).with_nothing_by_hand
 
 
 def _as_it_stood(triangle: Triangle, then: int, rows: int, columns: int) -> Triangle:
     def first(values: np.ndarray | None) -> np.ndarray | None:
         return None if values is None else values[:rows]
 
+    # An origin then had the method that one of its age has now.
+    gone = len(triangle.origins) - rows
+    methods = {row - gone: weights for row, weights in triangle.selection.methods.items() if row >= gone}
     return replace(
-        triangle,
+        triangle.selecting(methods=methods),
         amounts=np.where(triangle.calendar <= then, triangle.amounts, np.nan)[:rows, :columns],
         origins=triangle.origins[:rows],
         ages=triangle.ages[:columns],

@@ -84,11 +84,12 @@ def of_ledger(triangle: Triangle, lowest: float, index: pd.Series | None = None)
 
 def developed(gross: Triangle, paid: Array, incurred: Array | None = None) -> Array:
     """The blend's reserves on other amounts, with the gross triangle's averages, exclusions and tail."""
-    own = replace(gross.with_tail, amounts=paid, incurred=None, expected_ratios=None).selecting(by_hand={}, reserves={})
-    if incurred is None or not gross.incurred:
+    plain = gross.with_tail.with_nothing_by_hand.selecting(methods={})
+    own = replace(plain, amounts=paid, incurred=None, expected_ratios=None)
+    if incurred is None or not plain.incurred:
         return blend(own.ended(rule="factor")).reserves
     yielding = unseen_by_payments(in_years(gross)[0].with_tail)
-    return blend(replace(own, incurred=replace(gross.incurred, amounts=incurred), yielding=yielding)).reserves
+    return blend(replace(own, incurred=replace(plain.incurred, amounts=incurred), yielding=yielding)).reserves
 
 
 def never_negative(ceded: Array, gross: Array, covers: Array) -> Array:

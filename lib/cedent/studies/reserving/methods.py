@@ -45,6 +45,11 @@ def _steady_growth(triangle: Triangle) -> Array:
     return np.exp(np.clip(growth, -_MOST_GROWTH, _MOST_GROWTH) * years) * ((triangle.latest != 0) | is_young)
 
 
+def exposure_of(triangle: Triangle) -> Array:
+    """What each origin's claims should be in proportion to: its premium, allowing for changes in rates and costs."""
+    return _steady_growth(triangle) if triangle.premium is None else triangle.premium / triangle.to_next_years_level
+
+
 def _incurred(paid: Triangle) -> Triangle:
     assert paid.incurred
     return paid.incurred
@@ -62,7 +67,7 @@ def _from_exposure(paid: Triangle, as_expected: bool, on_incurred: bool = False,
     Σ w · latest / Σ w · premium / F with w = decay^(years apart) (Gluck 1997).
     """
     own = _incurred(paid) if on_incurred else paid
-    exposure = _steady_growth(paid) if paid.premium is None else paid.premium
+    exposure = exposure_of(paid)
     developed = _developed_share(own.to_ultimate())
     if recent:
         developed = np.clip(_developed_share(own.to_ultimate(recent_factors(own))), 0, 5)
@@ -72,7 +77,7 @@ def _from_exposure(paid: Triangle, as_expected: bool, on_incurred: bool = False,
     used_up = weights @ (exposure * developed)
     ratios = np.divide(weights @ own.latest, used_up, out=np.zeros(len(years)), where=used_up > 0)
     if as_expected and paid.expected_ratios is not None:
-        ratios = np.where(np.isnan(paid.expected_ratios), ratios, paid.expected_ratios)
+        ratios = np.where(np.isnan(paid.expected_ratios), ratios, paid.expected_ratios * paid.to_next_years_level)
     ultimates = own.latest + exposure * ratios * (1 - developed)
     if paid.has_prior_row:
         ultimates[0] = _chain_ladder(paid, on_incurred, recent)[0]

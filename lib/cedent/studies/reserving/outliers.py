@@ -10,6 +10,7 @@ from cedent.studies.reserving.triangle import Triangle
 # Real books are lumpy. These keep the warning to under 1 in 50 of them.
 _LEAST = np.log(1.5)
 _TIMES = 20  # the furthest that the other origins stray, at that age and all later ones
+_SLIP = 4  # times; a digit too many or too few gives 10
 _FEWEST = 3  # ratios to judge by
 
 
@@ -44,3 +45,25 @@ def stray_ratios(triangle: Triangle) -> Array:
 def reserve_without(triangle: Triangle, ratios: Array) -> float:
     """The chain ladder's, with these ratios left out too."""
     return float(replace(triangle, excluded=triangle.excluded | ratios).payments.sum())
+
+
+def stray_premiums(triangle: Triangle) -> dict[int, float]:
+    """The rows whose premium is far from that of the origins beside them, though their claims are not.
+
+    Each comes with what those origins suggest.
+    """
+    premium, found = triangle.premium, {}
+    assert premium is not None
+    rows = np.flatnonzero(triangle.earned >= 1)[int(triangle.has_prior_row) :]
+    ultimates = triangle.latest * triangle.to_ultimate()
+    for row in rows if len(rows) > _FEWEST else []:
+        others = rows[rows != row]
+        beside = others[np.argsort(np.abs(others - row), kind="stable")[:2]]
+        if not (premium[beside].min() > 0 and ultimates[beside].min() > 0):
+            continue
+        is_low = _SLIP * premium[row] < premium[beside].min() and 2 * ultimates[row] > ultimates[beside].min()
+        is_high = premium[row] > _SLIP * premium[beside].max() and ultimates[row] < 2 * ultimates[beside].max()
+        # The latest origin of a book that grows fast has not shown its claims yet.
+        if (is_low or (is_high and row != rows[-1])) and premium[beside].max() < 2 * premium[beside].min():
+            found[int(row)] = float(premium[beside].mean())
+    return found

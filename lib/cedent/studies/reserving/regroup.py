@@ -81,5 +81,7 @@ def in_years(triangle: Triangle) -> tuple[Triangle, Array]:
         decay=t.decay,
         yields_to_cases=t.yields_to_cases,
         yielding=t.yielding,
+        is_robust=t.is_robust,
+        rates=t.rates,
         ending=t.ending.bare,
     ), rows

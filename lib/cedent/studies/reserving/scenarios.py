@@ -103,13 +103,14 @@ class Simulated(Shown):
         """The best estimate by origin and step."""
         return self.scenario.cells * self.prices[self.scenario.triangle.due]
 
+    def cells_on(self, triangle: Triangle) -> Array:
+        """Those of the same scenario and random inflation, on another triangle."""
+        other, draws = replace(self.scenario, given=triangle), len(self.reserves)
+        prices = sum(levels.mean(axis=1) * count / draws for count, levels in _price_blocks(other, draws, self.seed))
+        return other.cells * np.asarray(prices)[other.triangle.due]
+
     def best_estimate_on(self, triangle: Triangle) -> float:
-        """The best estimate of the same scenario and random inflation, on another triangle."""
-        other = replace(self.scenario, given=triangle)
-        prices = sum(
-            levels.mean(axis=1) * count for count, levels in _price_blocks(other, len(self.reserves), self.seed)
-        )
-        return float(other.payments @ prices) / len(self.reserves)
+        return float(self.cells_on(triangle).sum())
 
     @property
     def expected_payments(self) -> Array:

@@ -19,11 +19,14 @@ _WILDEST_YEAR = 5  # a reserve that moved by more than this factor counts as if 
 _YEARS_OF_THE_FIT = 6  # the triangles on which the unseen tail was measured
 _DEGREES = 4
 _FURTHEST = 15  # of Student's t, at about 1 in 17,000, so that the outcome keeps a variance
+_LATE_FROM, _LATE_MEAN = 2, 0.0606  # the surprise from which a late claim adds to the outcome; the mean excess over it
+_MOST_LATE = 3  # times the reserve
 
 
 @dataclass(frozen=True)
 class Spread:
-    """What a book's range rests on. All but the two amounts are shares of the `base`."""
+    """What a book's range rests on. The `base`, `exposed` and `volume` are amounts, and the rest shares of the
+    first."""
 
     base: float
     mack: float = 0.0
@@ -33,6 +36,7 @@ class Spread:
     one_year: float = 0.0  # Merz and Wüthrich's error
     run_off: float = 0.0
     exposed: float = 0.0  # the claims paid, as far as a tail that they do not show could add to them
+    volume: float = 0.0  # a year's business, by which a large claim that is not yet known is measured
 
 
 def _on_a_log_scale(share: float) -> float:
@@ -77,9 +81,27 @@ def _exposed(triangle: Triangle) -> float:
     return float(np.abs(triangle.latest).sum()) * min(_YEARS_OF_THE_FIT / years, 1) ** (triangle.ending.decay - 1)
 
 
+def _volume(triangle: Triangle, base: float) -> float:
+    """Case reserves hold the claims that are known. One that is not is as large as the business, not as the reserve."""
+    if not triangle.incurred:
+        return 0.0
+    years = len(triangle.origins) * triangle.grain.origin_months / 12
+    paid = np.abs(triangle.latest).sum()
+    whole = paid if triangle.premium is None else max(triangle.premium.sum(), paid)
+    return min(float(whole) / max(years, 1), _MOST_LATE * base)
+
+
+def late_claim(surprises: Numbers) -> Array:
+    """What such a claim adds at these surprises, less its mean, for each unit of its size."""
+    return np.maximum(surprises - _LATE_FROM, 0) - _LATE_MEAN
+
+
 @dataclass(frozen=True)
 class Weights:
-    """A scale is the root of the sum of the squares of the `floor`, and of each weight times what it weighs."""
+    """A scale is the root of the sum of the squares of the `floor`, and of each weight times what it weighs.
+
+    `late` is no part of it, but gives the size of a late claim.
+    """
 
     paid: float
     incurred: float
@@ -87,6 +109,7 @@ class Weights:
     run_off: float
     floor: float
     tail: float = 0.0
+    late: float = 0.0
 
     def scale(self, spread: Spread, error: float) -> float:
         parts: list[Numbers] = [
@@ -103,9 +126,9 @@ class Weights:
 class Calibration:
     """A range as narrow as the book has earned: one scale for the whole reserve, and one for next year."""
 
-    whole: Weights = Weights(0.58, 0.49, 0.41, 0.74, 0.13, 0.24)
-    one_year: Weights = Weights(1.08, 0.34, 0.62, 0.55, 0.05)
-    unseen_tail: float = 0.07
+    whole: Weights = Weights(0.71, 0.46, 0.6, 0.74, 0.11, 0.35, 0.55)
+    one_year: Weights = Weights(1.08, 0.34, 0.62, 0.55, 0.04, late=0.25)
+    unseen_tail: float = 0.05
 
     students: ClassVar[Array] = np.clip(special.stdtrit(_DEGREES, surprises.LEVELS), -_FURTHEST, _FURTHEST)
 
@@ -130,6 +153,7 @@ class Calibration:
             one_year=own.one_year,
             run_off=own.mack if run_off is None else run_off,
             exposed=_exposed(triangle) * has_tail,
+            volume=_volume(triangle, base),
         )
 
     def scale(self, spread: Spread) -> float:
@@ -138,6 +162,13 @@ class Calibration:
     def base(self, spread: Spread) -> float:
         """The amount that the whole range's surprise applies to."""
         return spread.base + self.unseen_tail * spread.mack * spread.exposed
+
+    def late(self, spread: Spread) -> float:
+        """The size of a late claim, in money."""
+        return self.whole.late * spread.mack * spread.volume
+
+    def one_year_late(self, spread: Spread) -> float:
+        return np.minimum(self.one_year.late * spread.one_year * spread.volume, self.late(spread))
 
     def one_year_scale(self, spread: Spread) -> float:
         """A year shows only a part of what is to come."""
@@ -176,6 +207,9 @@ class FlatCalibration:
 
     def base(self, spread: Spread) -> float:
         return spread.base
+
+    def late(self, spread: Spread) -> float:
+        return 0.0
 
     def one_year_scale(self, spread: Spread) -> float | None:
         """It has none: a year takes a share of the whole range."""

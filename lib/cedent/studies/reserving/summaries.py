@@ -117,14 +117,16 @@ def cash_flows(run: Simulated, discount: Sequence[float] | None = None) -> pd.Da
     return table.assign(**dict(zip(("p05", "p25", "p50", "p75", "p95"), run.bands, strict=True)))
 
 
-def by_origin(run: Simulated) -> pd.DataFrame:
-    """The best estimate and the margins' percentiles, shared out so that the origins add up to the row `total`.
-
-    An origin takes a part of each margin in proportion to its reserve plus its Mack's error.
-    """
+def margin_shares(run: Simulated) -> Array:
+    """An origin takes a part of each margin in proportion to its reserve plus its Mack's error."""
     triangle, reserves = run.scenario.triangle, run.cells.sum(axis=1)
     weights = np.abs(reserves) + np.nan_to_num(chain_ladder(triangle).mack_se.to_numpy()[:-1] * triangle.earned)
-    weights = weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
+    return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
+
+
+def by_origin(run: Simulated) -> pd.DataFrame:
+    """The best estimate and the margins' percentiles, shared out so that the origins add up to the row `total`."""
+    triangle, reserves, weights = run.scenario.triangle, run.cells.sum(axis=1), margin_shares(run)
     columns = {"latest": (triangle.as_paid or triangle).latest, "best_estimate": reserves}
     for row in margins(run).itertuples():
         columns[f"p{100 * row.level:.0f}"] = reserves + weights * row.margin

@@ -12,6 +12,7 @@ import pandas as pd
 from cedent.loss.numerics import Array, stream
 from cedent.showing import Shown
 from cedent.studies.reserving import cases
+from cedent.studies.reserving.expected import expected
 from cedent.studies.reserving.judgement import part_period
 from cedent.studies.reserving.next_year import ONE_YEAR_LEVELS, YearsLoss, at_levels, without_inflation, years_loss
 from cedent.studies.reserving.scenarios import Simulated
@@ -205,6 +206,12 @@ class TotalReserve(Shown):
     def segment_origins(self) -> pd.DataFrame:
         table = pd.concat([part.by_origin.assign(segment=name) for name, part in self.parts.items()], ignore_index=True)
         return table[["segment", *table.columns[:-1]]]
+
+    @property
+    def expected(self) -> pd.DataFrame:
+        """What each segment and origin is to pay and incur in the coming months."""
+        tables = {name: expected(part.lead) for name, part in self.parts.items()}
+        return pd.concat(tables, names=["segment", None]).reset_index("segment")
 
     @property
     def by_origin(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import pandas as pd
 from cedent.loss.numerics import Array
 from cedent.showing import Shown
 from cedent.studies.reserving.grain import Grain, period_word
+from cedent.studies.reserving.rates import Rates
 from cedent.studies.reserving.styled import marked_link_ratios
 from cedent.studies.reserving.tail import Tail
 
@@ -65,7 +66,10 @@ class Selection:
     drop_low: int = 0
     has_whole_years_out: bool = False
     by_hand: Mapping[int, float] = field(default_factory=dict)  # factors, by column
-    reserves: Mapping[int, float] = field(default_factory=dict)  # from a chosen method, by origin
+    reserves: Mapping[int, float] = field(default_factory=dict)  # from chosen methods or ultimates, by origin
+    methods: Mapping[int, Mapping[str, float]] = field(default_factory=dict)  # the weights behind some of those
+    notes: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # how each was chosen, and why
+    sigma: float | None = None  # of next year's loss, over the best estimate
     is_by_loss_ratio: bool = False  # those reserves are a young line's, from its expected loss ratio alone
 
 
@@ -98,6 +102,8 @@ class Triangle(Shown):
     yields_to_cases: bool = True  # the paid methods, where an origin's case reserves are far above them
     yielding: Array | None = None  # by year: where they do so in any case, as they did before reinsurance
     has_prior_row: bool = False  # the first row mixes all the earlier origins
+    is_robust: bool = True  # the blend bears an absurd method, and an origin with next to nothing paid
+    rates: Rates | None = None
 
     def selecting(self, **choices: Any) -> "Triangle":
         return replace(self, selection=replace(self.selection, **choices))
@@ -109,6 +115,22 @@ class Triangle(Shown):
     def unjudged(self) -> "Triangle":
         """As it was before the actuary's choices. A young line has no reserve without its expected loss ratio."""
         return self.history[0][2] if self.history and not self.selection.is_by_loss_ratio else self
+
+    @property
+    def with_nothing_by_hand(self) -> "Triangle":
+        """Without the factors and the reserves that were set. Averages and exclusions stay."""
+        incurred = self.incurred and self.incurred.with_nothing_by_hand
+        return replace(self, incurred=incurred).selecting(by_hand={}, reserves={})
+
+    @property
+    def origin_years(self) -> Array:
+        """The year in which each origin starts."""
+        return (self.start + self.grain.origin_months * np.arange(len(self.origins))) // 12
+
+    @property
+    def to_next_years_level(self) -> Array:
+        """What brings each origin's loss ratio to next year's rates and costs."""
+        return self.rates.of_loss_ratio(self.origin_years) if self.rates else np.ones(len(self.origins))
 
     @property
     def tail(self) -> float:
