@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 YEARS = np.arange(2015, 2025)
+SIZE = 5  # of the example company, over that of the plain ledger: enough for its SCR to pass the MCR's floor
 
 
 def tables(seed: int = 2024) -> dict[str, pd.DataFrame]:
@@ -124,7 +125,8 @@ def holdings(year: int, scale: float = 1.0) -> pd.DataFrame:
         for letter in "ABCDEFGHIJ"
     ]
     rows += [
-        ("Head office", "Real estate", 700_000, "", "", "EUR"),
+        ("Balanced fund", "Fund", 400_000, "", "", "EUR"),
+        ("Head office", "Real estate", 500_000, "", "", "EUR"),
         ("Current account", "Cash", 500_000, "Town Bank", "A", "EUR"),
     ]
     columns = [
@@ -144,8 +146,10 @@ def holdings(year: int, scale: float = 1.0) -> pd.DataFrame:
 
 if __name__ == "__main__":
     made = tables() | company()
+    made["transactions"]["amount"] *= SIZE
     made["transactions_2023"] = made["transactions"].query("booked_on < '2024-01-01'")
     made["accounts"] = accounts(made["premiums"], np.random.default_rng(2026))
-    made |= {"holdings": holdings(2024), "holdings_2023": holdings(2023, 0.95)}
+    made["accounts"][["earned", "written", "expenses"]] *= SIZE
+    made |= {"holdings": holdings(2024, SIZE), "holdings_2023": holdings(2023, 0.95 * SIZE)}
     for name, table in made.items():
         table.to_csv(Path("data", "synthetic", f"{name}.csv"), index=False, lineterminator="\n")

@@ -14,6 +14,9 @@ CASH, GOVERNMENT, CORPORATE, COVERED = "Cash", "Government bonds", "Corporate bo
 LISTED, OTHER_EQUITY, PROPERTY = "Listed equity", "Other equity", "Property"
 BONDS = GOVERNMENT, CORPORATE, COVERED
 CLASSES = CASH, *BONDS, LISTED, OTHER_EQUITY, PROPERTY
+PEGGED_TO_THE_EURO = {"DKK", "BGN", "XOF", "XAF", "KMF"}
+# A government that borrows in its own currency is in or outside the EEA. In any other, it counts as a company.
+IN_THE_EEA, OUTSIDE_THE_EEA, AS_A_COMPANY = "EEA", "outside the EEA", "as a company"
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,21 @@ class Holding:
     times: Array = field(default_factory=lambda: np.zeros(0))
     flows: Array = field(default_factory=lambda: np.zeros(0))
     rates: Array = field(default_factory=lambda: np.zeros(0))
+    home: str = ""  # the company's currency
+    standing: str = IN_THE_EEA  # of a government
+    as_fixed: "Holding | None" = None  # of a floating rate: the same bond with a fixed one
+    is_fund: bool = False  # and is not looked through
+    is_spread: bool = False  # over many issuers, as a class of a fund's mix is
+
+    @property
+    def pegged(self) -> str:
+        """The currency that is pegged to the euro, if its own and the company's are such a pair."""
+        pair = {self.foreign, self.home}
+        return next(iter(pair & PEGGED_TO_THE_EURO), "") if "EUR" in pair else ""
+
+    @property
+    def spread_duration(self) -> float:
+        return (self.as_fixed or self).duration
 
     @cached_property
     def weights(self) -> Array:
@@ -45,6 +63,12 @@ class Holding:
         """In its value, when the rate for each time moves."""
         factors = (1 + move(self.times) / (1 + self.rates)) ** -self.times
         return self.value * float(self.weights @ (factors - 1))
+
+    def yielding_more(self, rise: float, is_spread: bool = False) -> "Holding":
+        """After a rise in rates, or in its spread."""
+        moved = self.as_fixed if is_spread and self.as_fixed else self
+        gain = replace(moved, value=self.value).change(lambda _: rise)
+        return replace(self, value=self.value + gain, rates=self.rates + rise)
 
     def paying(self, coupon: float, years: float, curve: Sequence[float], nominal: float | None = None) -> "Holding":
         """With yearly coupons up to its maturity. A `nominal` amount shows what it yields over the curve."""

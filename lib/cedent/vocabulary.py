@@ -24,12 +24,18 @@ CLASSES = (
     "miscellaneous", "np_casualty", "np_marine", "np_property",
     "medical", "income_protection", "workers_compensation", "np_health",
 )  # fmt: skip
+PERILS = ("windstorm", "earthquake", "flood", "hail", "subsidence")
+EXPOSED_TO_NATURE = ("fire", "other_motor", "marine")
+SCENARIOS = (
+    "natural", *PERILS, "accepted_property", "motor", "fire", "liability", "credit", "miscellaneous", "marine",
+    "aviation", "accepted_reinsurance",
+)  # fmt: skip
 COMPANY = "company"  # the study of a company file that names none: all its reports
 # The checks on what data mean, by the names that `accept` takes.
 CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
     "valuation", "still_diagonals", "missing_history", "vanishing_claims", "gaps", "thin_start", "changed_units",
-    "reserve_rows", "early_end", "stray_ratio", "loss_ratio", "stray_premium",
+    "reserve_rows", "early_end", "stray_ratio", "loss_ratio", "stray_premium", "bonds_as_shares",
 )  # fmt: skip
 
 # The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.

@@ -28,9 +28,11 @@ def test_a_line_has_every_table_of_a_run_of_its_own(tmp_path):
     keys = {"study": "reserving", "triangle": triangle, "premium": premium, "tail": 1.03, "simulations": 20_000}
     alone = run_cells(write_params(tmp_path, **keys)).tables
     whole["segment_development"] += whole["segment_projection"]
-    for name in alone.keys() - {"files", "reconciliation", "headlines", "tail"}:
+    for name in alone.keys() - {"files", "reconciliation", "headlines", "tail", "selection", "expected"}:
         rows = [row for row in whole[f"segment_{name}"] if row.pop("segment") == "motor"]
         assert sorted(rows, key=str) == sorted(alone[name], key=str), name
+    for name in ("selection", "expected"):
+        assert [row | {"segment": ""} for row in whole[name] if row["segment"] == "motor"] == alone[name]
 
 
 def test_next_years_mean_is_the_loss_ratio_on_the_premium(tmp_path):

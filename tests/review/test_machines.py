@@ -184,5 +184,7 @@ def test_a_safe_path_and_thousands_of_outputs(tmp_path, monkeypatch):
 
 def test_a_free_sheet_name_is_always_found():
     names = ["a", *(f"a {i}" for i in range(2, 9)), "A"]
-    titles = [title.lower() for title, *_ in _sheets({name: {"columns": ["x"]} for name in names})]
+    titles = [
+        title.lower() for title, *_ in _sheets({name: {"columns": ["x"]} for name in names}, {"about", "history"})
+    ]
     assert len(set(titles)) == len(names)

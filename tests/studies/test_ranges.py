@@ -28,11 +28,14 @@ def test_past_run_off_is_what_two_years_reports_give(tmp_path):
 
 
 def test_the_years_loss_is_students_at_its_scale(tmp_path):
-    lead = lead_of(keys_to(book(tmp_path), FULL))
+    lead = lead_of(keys_to(book(tmp_path), FULL | {"calibration": {"one_year": {"late": 0}}}))
     own, losses = lead.scenario.calibrated, reserving.one_year(lead).set_index("level").loss
     worst = (1 + own.one_year_scale * stats.t.ppf(0.995, 4) / 2) ** 2 - 1
     median = own.spread.base + losses[0.5]
     assert (losses[0.995] - losses[0.5]) / median == approx(worst, rel=0.002)
+    with_late = reserving.one_year(lead_of(keys_to(tmp_path, FULL))).set_index("level").loss
+    excess = stats.t.ppf(0.995, 4) - 2 - stats.t(4).expect(lambda t: np.minimum(t, 15) - 2, lb=2)
+    assert with_late[0.995] - losses[0.995] == approx(0.25 * own.spread.one_year * 1000 * excess, rel=0.002)
 
 
 def test_a_steady_book_gets_a_narrower_range_in_any_unit(tmp_path):
@@ -109,7 +112,7 @@ def test_a_bond_earns_todays_yield_whatever_its_past(tmp_path):
 
 def test_methods_that_disagree_are_named_until_one_is_chosen(tmp_path):
     cells = pd.read_csv(book(tmp_path) / "book.csv")
-    cells.loc[cells.origin == 2024, ["paid", "incurred"]] *= 9
+    cells.loc[cells.origin == 2024, ["paid", "incurred"]] *= 20
     cells.to_csv(tmp_path / "book.csv", index=False)
     path = write_params(tmp_path, **FULL)
     chosen = {"select_methods": [{"origin": 2024, "method": "cape_cod"}]}

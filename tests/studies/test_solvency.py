@@ -11,6 +11,7 @@ from pytest import approx
 from cedent import InputError, inputs
 from cedent import company as model
 from cedent.holdings import CORPORATE, COVERED, GOVERNMENT, LISTED, PROPERTY, Holding
+from cedent.inputs.custodian.places import standing
 from cedent.inputs.solvency_rules import in_force
 from cedent.review.compare.solvency_movement import by_cause
 from cedent.studies import solvency
@@ -85,11 +86,15 @@ def test_the_shocks_to_rates():
         (COVERED, 1, "", 17, 0.105),
         (COVERED, 2, "", 3, 0.042),
         (GOVERNMENT, 3, "", 9, 0),
-        (GOVERNMENT, 3, "MXN", 4, 0.1),
+        (GOVERNMENT, 3, "MXN", 4, 0.056),
+        (GOVERNMENT, 6, "MXN", 4, 0.18),
+        (GOVERNMENT, 1, "USD", 4, 0),
     ],
 )
 def test_spread_factors(kind, step, foreign, duration, factor):
-    bond = Holding("", kind, 1, step=step, foreign=foreign).lasting(duration, [0.02])
+    bond = Holding("", kind, 1, step=step, foreign=foreign, standing=standing("", foreign, None)).lasting(
+        duration, [0.02]
+    )
     assert market.spread_factor(bond, RULES) == approx(factor)
 
 
@@ -101,7 +106,7 @@ def test_an_issuers_holdings_are_one_exposure():
         Holding("Covered", COVERED, 170, "Maker", 0),
         Holding("Bund", GOVERNMENT, 580),
     ]
-    assert market.concentration(held, RULES) == approx(hypot(0.21 * 70, 0.12 * 50, 0.12 * 20))
+    assert market.concentration(held, RULES) == approx(hypot(0.73 * 85, 0.12 * 50, 0.12 * 20))
 
 
 def test_small_formulas_by_hand():
@@ -163,8 +168,9 @@ def test_scenarios_meet_the_treaties_that_they_should(tmp_path):
     }
     liability = {"class": "general_liability", "liability": "employers"}
     found = position(tmp_path, {"natural": {"storm": 2e6}}, liability, {"largest_exposure": 3e6}, **keys)
-    nets = {"fire": 4e5 + 5e4, "liability": 0.8 * 1.6e6, "natural": 1e5 + 0.75 * 5e4}
-    assert found.scenarios.set_index("peril").net.to_dict() == approx(nets)
+    # The storm's 80% and 40% leave the share 1.28 and 0.64 million. The layer has room for the fire and the liability.
+    nets = {"fire": 4e5 + 5e4, "liability": 1e5 + 1.18 / 2 * 5e4, "windstorm": 2e5 + 1.72 / 2 * 5e4}
+    assert found.scenarios.set_index("peril").net.dropna().to_dict() == approx(nets)
     assert found.charges.values["catastrophe"] == approx(hypot(*nets.values()))
 
 

@@ -42,6 +42,7 @@ class Exposure:
     limited_vehicles: float | None = None
     largest_exposure: Sequence[float] = ()
     liability: str = "other"
+    policy_limit: float | None = None
 
 
 class BookAt(NamedTuple):

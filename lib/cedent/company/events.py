@@ -53,7 +53,7 @@ def catastrophe_losses(insurer: Insurer) -> pd.DataFrame:
         runs_out = nan if np.isnan(top) else catastrophes.return_period(each.line, top)
         for period in _RETURN_PERIODS:
             gross = catastrophes.largest_in(each.line, period)
-            net = insurer.gross.cost_of_one_claim(place, gross, insurer.as_quoted) if gross else 0.0
+            net = insurer.net_cost([insurer.blow(place, gross)]) if gross else 0.0
             rows.append((each.line.name, each.line.strikes, period, gross, net, top, runs_out))
     return pd.DataFrame(
         rows, columns=["catastrophe", "line", "return_period", "gross", "net", "cover_ends", "runs_out"]

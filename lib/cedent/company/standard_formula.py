@@ -1,43 +1,36 @@
 """A company under some cover, as the standard formula sees it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import hypot, isclose
+from math import isclose
 
 import numpy as np
 
 from cedent.company.description import Business, Company
+from cedent.company.perils import Perils
 from cedent.company.steps import risk_free_rates
 from cedent.errors import InputError
 from cedent.holdings import Holding
 from cedent.loss.programmes import Outcome, Quote
-from cedent.loss.programmes.account import Netted, Placement, as_quoted
+from cedent.loss.programmes.account import Netted, Placement
 from cedent.studies.alm.insurer import Insurer
 from cedent.studies.alm.liabilities import Reserve
+from cedent.studies.reserving.accounts import earned_in_the_year
 from cedent.studies.reserving.treaties import premium_kept
 from cedent.studies.solvency import balance as sheet
-from cedent.studies.solvency import underwriting
-from cedent.studies.solvency.balance import Balance, Reinsurer, Scenario, Shares
-from cedent.studies.solvency.charges import OF_HEALTH
+from cedent.studies.solvency.balance import Balance, Reinsurer, Shares
 from cedent.vocabulary import plain
-
-# The perils whose tables we do not carry, and the classes that are exposed to each.
-_NOT_CARRIED = {
-    "natural": {"fire", "other_motor", "marine", "np_property"},
-    "marine": {"marine"},
-    "aviation": {"marine"},
-    "accepted_reinsurance": {"np_casualty", "np_marine"},
-    OF_HEALTH: {"medical", "income_protection", "workers_compensation", "np_health"},
-}
 
 
 def _shares(amounts: Iterable[tuple[Quote | None, float]]) -> Shares:
     found: dict[Reinsurer, float] = defaultdict(float)
     for quote, amount in amounts:
         if amount > 0:
-            found[Reinsurer(plain(quote.reinsurer), quote.credit_step) if quote else Reinsurer()] += amount
+            found[
+                Reinsurer(plain(quote.reinsurer), quote.credit_step, quote.solvency_ratio) if quote else Reinsurer()
+            ] += amount
     return {reinsurer: amount / sum(found.values()) for reinsurer, amount in found.items()}
 
 
@@ -49,11 +42,12 @@ def _past(line: Business, reserve: Reserve | None) -> sheet.Business:
     own = replace(own, written=keys.written_premium or 0, unearned=keys.unearned_premium, cost_ratio=1.0)
     if not (reserve and (past := line.past)):
         return own
-    years = past.accounts
-    # The accounts leave out years with no premium, as in a run-off.
-    is_open = past.triangle.premium is not None and past.triangle.premium[-1] > 0
-    before, earned = np.r_[0, 0, years.premium if is_open else []][-2:]
-    written = years.written.iloc[-1] if earned and years.written.iloc[-1] >= 0 else earned
+    earned, before, last = (
+        earned_in_the_year(past.triangle),
+        earned_in_the_year(past.triangle, 1),
+        past.accounts.tail(1),
+    )
+    written = earned * float((last.written / last.premium).iloc[0]) if (last.written >= 0).any() else earned
     return replace(
         own,
         times=reserve.times,
@@ -116,68 +110,18 @@ class StandardFormula:
             new_reinsurers=_shares(treaties),
         )
 
-    def _losses(self) -> Iterator[tuple[str, dict[str, float], bool, str]]:
-        """Each man-made scenario: its name, each line's gross loss, whether that is one claim, and what it lacks."""
-        options = self._bare.options
-        rules, of_class = options.rules, defaultdict[str | None, list[Business]](list)
-        for line in self.company.lines.values():
-            of_class[line.solvency_class] += [line] * bool(line.premium)
-        if lines := of_class["motor_liability"]:
-            counts = np.sum([(own.exposure.vehicles or 0, own.exposure.limited_vehicles or 0) for own in lines], axis=0)
-            loss = underwriting.motor_loss(*counts, rules) * (options.euro or 0)  # type: ignore[call-arg]
-            yield "motor", {own.name: loss for own in lines if counts.any()}, True, "`vehicles`"
-        if lines := of_class["fire"]:
-            largest = {own.name: max(own.exposure.largest_exposure) for own in lines if own.exposure.largest_exposure}
-            yield "fire", largest, True, "`largest_exposure`"
-        if lines := of_class["general_liability"]:
-            factors = rules["catastrophe"]["liability"]
-            yield "liability", {own.name: factors[own.exposure.liability] * own.premium for own in lines}, False, ""
-        if lines := of_class["credit"]:
-            two_largest = sum(sorted(each for own in lines for each in own.exposure.largest_exposure)[-2:])
-            premium = sum(own.premium or 0 for own in lines)
-            loss = underwriting.credit_loss(two_largest, premium, rules)
-            yield "credit", {own.name: loss * (own.premium or 0) / premium for own in lines}, False, ""
-        if lines := of_class["miscellaneous"]:
-            factor = rules["catastrophe"]["miscellaneous"]
-            yield "miscellaneous", {own.name: factor * own.premium for own in lines}, False, ""
-
-    def _scenarios(self, placements: Sequence[Placement]) -> tuple[list[Scenario], list[tuple[Quote, float]]]:
-        """Each is what the treaties leave, with reinstatement premiums. With them, what each treaty recovers."""
-        assert self.gross.gross
-        found, recovered = [], []
-        for name, losses, is_one_claim, lacks in self._losses():
-            by_place = {self._places[line]: loss for line, loss in losses.items()}
-            # One claim falls on one line, so the worst counts.
-            cases = [{place: loss} for place, loss in by_place.items()] if is_one_claim else [by_place]
-            after = [(self.gross.gross.after(case, placements, is_one_claim), sum(case.values())) for case in cases]
-            if not after:
-                found.append(Scenario(name, lacks=lacks))
-                continue
-            netted, gross = max(after, key=lambda each: each[0].first_year)
-            found.append(Scenario(name, gross, netted.first_year))
-            recovered += _recoveries(netted.outcomes)
-        options = self._bare.options
-        events = [
-            self.gross.gross.after({self._places[name]: loss}, placements) for name, loss in options.natural.items()
-        ]
-        if events:
-            nets = [netted.first_year for netted in events]
-            found.append(Scenario("natural", hypot(*options.natural.values()), hypot(*nets)))
-            recovered += [own for netted in events for own in _recoveries(netted.outcomes)]
-        kinds = {line.solvency_class for line in self.company.lines.values() if line.premium}
-        due = [name for name, exposed in _NOT_CARRIED.items() if kinds & exposed or name in options.given]
-        found += [Scenario(name) for name in due if not (events and name == "natural")]
-        return found, recovered
+    @cached_property
+    def perils(self) -> Perils:
+        return Perils(self.company, self.gross)
 
     def balance(self, placements: Sequence[Placement]) -> Balance:
         netted = self.gross.account.under(placements)
-        quoted = [as_quoted(found, own) for own, found in zip(placements, netted.outcomes, strict=True)]
-        scenarios, recovered = self._scenarios(quoted)
+        scenarios, recovered = self.perils.under(placements, netted.outcomes)
         return replace(
             self._bare,
             lines=[self._covered(line, placements, netted) for line in self._bare.lines],
             scenarios=scenarios,
-            new_reinsurers=_shares([*recovered, *_recoveries(netted.outcomes)]),
+            new_reinsurers=_shares([*((each.quote, each.paid) for each in recovered), *_recoveries(netted.outcomes)]),
         )
 
 

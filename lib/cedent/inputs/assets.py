@@ -13,6 +13,7 @@ from cedent.errors import InputError, refuse, suggest
 from cedent.holdings import BONDS, Holding
 from cedent.inputs import custodian, prices
 from cedent.inputs.correlations import correlation_matrix
+from cedent.inputs.custodian.words import class_words
 from cedent.inputs.files import IN_FILE, USED, finish, open_table, reconcile, typed
 from cedent.inputs.meaning.of_triangles import last_day_of
 from cedent.inputs.schema import Alm, DataFile
@@ -97,15 +98,15 @@ def portfolio(p: Any, curve: Sequence[float] | None = None) -> Portfolio:
     return replace(lognormal, calibrated=calibrated, risk_free_rate=rate or 0.0)
 
 
-def _spec(p: Any, file: DataFile | str, is_main: bool = True) -> DataFile:
+def _spec(p: Any, file: DataFile | str, is_main: bool = True, has_values: bool = False) -> DataFile:
     """A file under `assets`, which inherits the reading keys set there; `where` and `range` only if `is_main`."""
-    keys = set(Reading.model_fields) - (set() if is_main else {"where", "range"})
+    keys = set(Reading.model_fields) - (set() if is_main else {"where", "range"}) - (set() if has_values else {"scale"})
     inherited = p.assets.model_dump(include=keys, exclude_none=True)
     return DataFile(**inherited | ({"file": file} if isinstance(file, str) else file.model_dump(exclude_none=True)))
 
 
 def _holdings(columns: Columns) -> tuple[list[str], Array]:
-    names, values = columns.texts("asset"), columns.numbers("value", FILL)
+    names, values = columns.texts("asset"), columns.amounts("value", FILL)
     columns.fault(np.array([not name for name in names]), "asset", f"is not allowed. {FILL}")
     columns.fault(values < 0, "value", "is negative. Short positions are not modelled; remove the row.")
     columns.once("asset", [plain(name) for name in names], others=["value"])
@@ -120,7 +121,7 @@ def _check_size(p: Any, names: Iterable[str], values: Array) -> None:
 def _from_estimates(p: Any) -> Portfolio:
     assets = p.assets
     assert assets.file and assets.correlations and assets.periods_per_year
-    spec = _spec(p, assets.file)
+    spec = _spec(p, assets.file, has_values=True)
     table = open_table(p.source, "assets", spec, ["asset", "value", "mean", "sd"])
     columns = typed(table, ["value", "mean", "sd"], ["asset"])
     names, values = _holdings(columns)
@@ -149,7 +150,7 @@ def _from_prices(p: Any) -> tuple[Portfolio, PriceHistory]:
     assert assets.prices
     names, values = list(assets.holdings or {}), np.array(list((assets.holdings or {}).values()))
     if assets.holdings_file:
-        spec = _spec(p, assets.holdings_file, False)
+        spec = _spec(p, assets.holdings_file, False, has_values=True)
         holdings = typed(open_table(p.source, "assets.holdings", spec, ["asset", "value"]), ["value"], ["asset"])
         names, values = _holdings(holdings)
         finish(p.source, spec, holdings)
@@ -187,9 +188,9 @@ def _listed(p: Any, curve: Sequence[float]) -> tuple[list[Holding], dict[str, st
     """The custodian's holdings, and the words for their classes."""
     inherited = p.assets.model_dump(include=set(Reading.model_fields) - {"where", "range"}, exclude_none=True)
     spec = p.assets.list.model_copy(update=inherited | {key: own for key, own in vars(p.assets.list).items() if own})
-    words = custodian.class_words(p.source, spec.classes)
+    words = class_words(p.source, spec.classes)
     valuation = last_day_of(p.as_of) if isinstance(p, Alm) else p.valuation
-    found = custodian.read(p.source, spec, words, p.unit, valuation, curve)
+    found = custodian.read(p.source, spec, custodian.Setting(words, p.unit, valuation, curve), p.assets.funds)
     _check_size(p, [], np.array([sum(own.value for own in found)]))
     return found, words
 

@@ -47,18 +47,18 @@ def terms_of(size: Size, claims: pd.DataFrame | None = None) -> Terms:
 
 def _rows(columns: Columns, spec: ClaimsFile) -> pd.DataFrame:
     """The file's rows, with those of amount, sum_insured, year, limit, deductible and day that it has."""
-    rows = pd.DataFrame({"amount": signed(columns, spec, columns.numbers(spec.amount))})
+    rows = pd.DataFrame({"amount": signed(columns, spec, columns.amounts(spec.amount))})
     if spec.sum_insured:
-        rows["sum_insured"] = insured = columns.numbers(spec.sum_insured)
+        rows["sum_insured"] = insured = columns.amounts(spec.sum_insured)
         lacking = ~(insured > 0) & (rows.amount.to_numpy() > 0)
         columns.fault(lacking, spec.sum_insured, f"is not a sum insured above 0. {FILL}")
     periods = columns.periods(clock, years_only=True) if (clock := spec.year or spec.date) else None
     if periods is not None:
         rows["year"] = periods.start // 12
     if spec.limit:
-        rows["limit"] = np.nan_to_num(columns.positive(spec.limit, None), nan=inf, posinf=inf)
+        rows["limit"] = np.nan_to_num(columns.positive(spec.limit, None) * columns.scale, nan=inf, posinf=inf)
     if spec.deductible:
-        rows["deductible"] = np.nan_to_num(columns.numbers(spec.deductible))
+        rows["deductible"] = np.nan_to_num(columns.amounts(spec.deductible))
         columns.fault(rows.deductible.to_numpy() < 0, spec.deductible, "is negative. Correct it.")
     if periods is not None and periods.days is not None:
         rows["day"] = periods.days

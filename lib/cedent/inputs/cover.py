@@ -39,6 +39,7 @@ def _quote(keys: TreatyKeys) -> Quote:
         profit_commission=(profit.share, profit.expenses) if profit else None,
         reinsurer=keys.reinsurer or "",
         credit_step=credit_step(keys.rating or ""),
+        solvency_ratio=keys.solvency_ratio,
     )
 
 

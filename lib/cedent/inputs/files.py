@@ -26,6 +26,7 @@ from cedent.vocabulary import plain
 Names = Sequence[str | int]
 _KEPT_TABLES = 4
 NOT_SELECTED = "not selected by `where`"
+HEADING = "heading"  # a row whose numbers are no amounts
 IN_FILE, USED, REPEATS, EARLIER = "in the file", "used", "repeats of a premium", "at earlier valuations"
 
 
@@ -40,7 +41,7 @@ def _data_rows(
     key = (
         len(data),
         zlib.crc32(data),
-        replace(request, where=None, split_by=()),
+        replace(request, where=None, scale=None, split_by=()),
         frozenset(wanted),
         is_header,
         *expected,
@@ -177,8 +178,8 @@ def bridge(
         before = replace(before, decimal=before.decimal or columns.table.decimal)
         signs = _signs(before, spec) * counted(before)
         money = sum(np.nansum((rows.amounts_in(before, column) * signs)[marked]) for column in amount)
-        left_out[why] = left_out.get(why, 0.0) + float(money)
-    left_out = {why: float(money) for why, money in (left_out | dict(later)).items() if money}
+        left_out[why] = left_out.get(why, 0.0) + float(money) * columns.scale
+    left_out = {why: float(money) for why, money in (left_out | dict(later)).items() if money and why != HEADING}
     return {IN_FILE: used + sum(left_out.values()), **left_out, USED: used}
 
 
@@ -204,6 +205,10 @@ def finish(
 ) -> None:
     """Raise the faults, or record how the file was read, what more was left out and why, and its `bridge` in money."""
     columns.check()
+    if spec.scale and not columns.has_amounts:
+        raise source.error(
+            f"{columns.table.request.key}.scale", "has no effect, since no amount is read there. Remove it."
+        )
     table, more = columns.table, {why: int(rows) for why, rows in (left_out or {}).items() if rows}
     for notice in table.warnings:
         source.notice(notice)

@@ -48,7 +48,21 @@
     others: [0.34, 0.51, 0.67, 0.81, 0.92, 1]
   catastrophe:  # Art 119-135; amounts in euros
     motor: {least: 6000000, factor: 50000, limited: 0.05, first_limited: 0.95, first: 20000}
-    liability: {professional: 1, employers: 1.6, directors: 1.6, other: 1}
+    events:  # Art 121-125: each case is a year's events, as shares of the specified loss
+      windstorm: [[0.8, 0.4], [1, 0.2]]
+      flood: [[0.65, 0.45], [1, 0.1]]
+      hail: [[0.7, 0.5], [1, 0.2]]
+    accepted_property: 2.5  # Art 127
+    liability:  # Art 133, Annex XI
+      factors: {professional: 1, employers: 1.6, directors: 1.6, other: 1, accepted: 2.1}
+      above_the_limit: 1.15
+      others: 0.5
+      pairs:
+        - [professional, employers, 0]
+        - [employers, directors, 0]
+        - [professional, other, 0.25]
+        - [employers, other, 0.25]
+        - [directors, other, 0.25]
     credit: {default: 0.1, recession: 1}
     miscellaneous: 0.4
   non_life: {others: 0, pairs: [[premium_reserve, catastrophe, 0.25]]}  # Art 114
@@ -66,6 +80,7 @@
   equity: {listed: 0.39, other: 0.49, correlation: 0.75, most_adjustment: 0.1}  # Art 168-172
   property: 0.25  # Art 174
   currency: 0.25  # Art 188
+  pegged: {DKK: 0.0039, BGN: 0.0181, XOF: 0.0218, XAF: 0.0196, KMF: 0.02}  # to the euro: Regulation (EU) 2015/2017
   spread:  # Art 176 and 180: [a, b] for each band of duration
     bands: [0, 5, 10, 15, 20]
     by_step:
@@ -82,6 +97,7 @@
       - [[0, 0.009], [0.045, 0.005]]
   concentration:  # Art 182-187: [threshold, factor]
     by_step: [[0.03, 0.12], [0.03, 0.12], [0.03, 0.21], [0.015, 0.27], [0.015, 0.73], [0.015, 0.73], [0.015, 0.73]]
+    outside_the_eea: [0, 0, 0.12, 0.21, 0.27, 0.73, 0.73]  # a government's factor
     unrated_step: 5
     covered_threshold: 0.15
     property: [0.1, 0.12]
@@ -100,6 +116,9 @@
     by_step: [0.00002, 0.0001, 0.0005, 0.0024, 0.012, 0.042, 0.042]
     unrated_bank: 0.005
     unrated: 0.042
+    by_solvency_ratio:  # of a reinsurer with no rating
+      ratios: [0.75, 0.95, 1, 1.22, 1.25, 1.5, 1.75, 1.96]
+      chances: [0.042, 0.012, 0.005, 0.0024, 0.002, 0.001, 0.0005, 0.0001]
     reinsurer_loses: 0.5
     of_charge_saved: 0.5
     deviations: [[0.07, 3], [0.2, 5]]  # [up to this share of all the losses, so many]
@@ -116,7 +135,7 @@
     corridor: [0.25, 0.45]
     floor: 2700000
     liability_floor: 4000000
-    liability: [motor_liability, general_liability, credit]
+    liability: [motor_liability, marine, general_liability, credit]
 
 2027-01-30:  # Regulation (EU) 2026/269. What is provisional was seen in one secondary source only.
   provisional:

@@ -36,6 +36,7 @@ class Request:
     date_order: str | None = None
     range: str | None = None
     where: Mapping[str, Sequence[str]] | None = None
+    scale: float | None = None
     strict: bool = True
     split_by: tuple[str, ...] = ()  # the columns of `where` whose other values are read too, each on its own
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import FileError, refuse
-from cedent.figures import listing
+from cedent.figures import given, listing
 from cedent.reading import dates
 from cedent.reading.block import blocks_hint
 from cedent.reading.cells import Array, Broken, Table
@@ -27,6 +27,7 @@ class Columns:
         self.table = table
         self.faults: list[str] = []
         self.notes: list[str] = []
+        self.scale, self.has_amounts = table.request.scale or 1.0, False
 
     @property
     def read_as(self) -> str:
@@ -75,6 +76,14 @@ class Columns:
                 f"column '{column}' mixes the currencies {', '.join(sorted(signs))}. Convert them to one."
             )
         return np.where(np.isinf(values), np.nan, values)
+
+    def amounts(self, column: str | int, blank: str | None = None, unless: Array | None = None) -> Array:
+        """Numbers that are money, in the company's unit."""
+        self.has_amounts, values = True, self.numbers(column, blank, unless)
+        if self.scale == 1:
+            return values
+        self.notes.append(f"amounts times {given(self.scale)}")
+        return values * self.scale
 
     def positive(self, column: str | int, blank: str | None = FILL) -> Array:
         values = self.numbers(column, blank)

@@ -43,3 +43,8 @@ def adds_up(value: float, parts: Array, rounded: bool = True) -> bool:
     total = float(np.nansum(parts))
     slack = max(1e-4 * abs(total), 0.5 * (value % 1 == 0 and abs(total) > 100)) if rounded else 1e-7 * abs(total)
     return len(parts) > 0 and total != 0 and abs(value - total) <= slack
+
+
+def without_the_word(text: str) -> str:
+    """What a total is of."""
+    return _MENTION.sub("", text).strip(" :-")

@@ -2,7 +2,7 @@
 company: Synthetic Mutual
 valuation: 2023-12-31
 unit: EUR
-capital: 4 700 000
+capital: 23 500 000
 risk_free_rate: 2%
 inflation: 0
 
@@ -14,7 +14,7 @@ ledger:
   date: booked_on
   amount: amount
   kind: {column: type, paid: Payment, recovered: Salvage, case_change: Reserve}
-  total: 17 787 206
+  total: 88 936 030
 premiums:
   file: ../../../data/synthetic/accounts.csv
   line: line
@@ -25,56 +25,56 @@ premiums:
 
 lines:
   motor:
-    premium: 1 900 000
-    booked: 1 400 000
+    premium: 9 500 000
+    booked: 7 000 000
     class: motor_liability
-    vehicles: 6 000
-    unearned_premium: 400 000
+    vehicles: 30 000
+    unearned_premium: 2 000 000
     average: {latest: 5, reason: Recent years show best how claims are settled today}
   property:
-    premium: 2 200 000
-    booked: 700 000
+    premium: 11 000 000
+    booked: 3 500 000
     class: fire
-    largest_exposure: 4 000 000
-    unearned_premium: 450 000
+    largest_exposure: 20 000 000
+    unearned_premium: 2 250 000
 bought:
-  - {covers: [motor], years: [2015, 2023], programme: [{type: xl, retention: 100 000, rate: 2%, reinsurer: Alpha Re, rating: AA-}]}
-  - {covers: [property], years: [2015, 2023], programme: [{type: xl, retention: 250 000, limit: 4 750 000, rate: 6%, rating: A+}]}
+  - {covers: [motor], years: [2015, 2023], programme: [{type: xl, retention: 500 000, rate: 2%, reinsurer: Alpha Re, rating: AA-}]}
+  - {covers: [property], years: [2015, 2023], programme: [{type: xl, retention: 1 250 000, limit: 23 750 000, rate: 6%, rating: A+}]}
 
 renewals:
   - name: Motor
     covers: [motor]
     quotes:
-      - {name: Expiring, treaties: [{type: xl, retention: 100 000, rate: 2%, minimum_premium: 35 000, reinsurer: Alpha Re, rating: AA-}]}
+      - {name: Expiring, treaties: [{type: xl, retention: 500 000, rate: 2%, minimum_premium: 175 000, reinsurer: Alpha Re, rating: AA-}]}
     signed: Expiring
   - name: Property
     covers: [property]
     quotes:
       - name: Expiring
         treaties:
-          - {type: xl, retention: 250 000, limit: 750 000, reinstatements: 2, reinstatement_rate: [0, 100%], premium: 100 000, rating: A+}
-          - {type: xl, retention: 1 000 000, limit: 4 000 000, reinstatements: 1, rate_on_line: 1.25%, rating: A+}
+          - {type: xl, retention: 1 250 000, limit: 3 750 000, reinstatements: 2, reinstatement_rate: [0, 100%], premium: 500 000, rating: A+}
+          - {type: xl, retention: 5 000 000, limit: 20 000 000, reinstatements: 1, rate_on_line: 1.25%, rating: A+}
       - name: Higher retention
         treaties:
-          - {type: xl, retention: 500 000, limit: 4 500 000, reinstatements: 1, rate: 4%, rating: A+}
+          - {type: xl, retention: 2 500 000, limit: 22 500 000, reinstatements: 1, rate: 4%, rating: A+}
       - name: Share and layer
         treaties:
           - {type: quota_share, ceded: 30%, sliding_commission: [[50%, 33%], [70%, 22%]], rating: A}
-          - {type: xl, retention: 500 000, limit: 3 000 000, reinstatements: 1, premium: 45 000, rating: A}
+          - {type: xl, retention: 2 500 000, limit: 15 000 000, reinstatements: 1, premium: 225 000, rating: A}
   - name: Storm
     covers: [property]
     quotes:
       - name: Full
         treaties:
-          - {type: cat_xl, retention: 400 000, limit: 3 600 000, reinstatements: 1, rate_on_line: 3.5%, rating: AA}
+          - {type: cat_xl, retention: 2 000 000, limit: 18 000 000, reinstatements: 1, rate_on_line: 3.5%, rating: AA}
       - name: Part placed
         treaties:
-          - {type: cat_xl, retention: 750 000, limit: 3 250 000, reinstatements: 1, rate_on_line: 2.2%, placed: 80%, rating: AA}
+          - {type: cat_xl, retention: 3 750 000, limit: 16 250 000, reinstatements: 1, rate_on_line: 2.2%, placed: 80%, rating: AA}
 
 catastrophes:
-  - {name: Storm, line: property, return_periods: {5: 100 000, 20: 600 000, 100: 2 000 000, 200: 3 000 000, 1000: 5 500 000}}
+  - {name: Storm, line: property, return_periods: {5: 500 000, 20: 3 000 000, 100: 10 000 000, 200: 15 000 000, 1000: 27 500 000}}
 
-appetite: {capital_cover: 1.5, scr_ratio: 160%, largest_loss: 1 500 000}
+appetite: {capital_cover: 1.5, scr_ratio: 160%, largest_loss: 7 500 000}
 assets:
   list:
     file: ../../../data/synthetic/holdings_2023.csv
@@ -87,13 +87,16 @@ assets:
     coupon: Coupon
     maturity: Maturity
     nominal: Nominal
+  funds:                         # looked through
+    Balanced fund: {government bonds: 60%, listed equity: 40%, duration: 4}
 
 solvency:
   claims_expenses: 4%
   symmetric_adjustment: 1.5%
   tax_rate: 20%
-  receivables: 150 000
-  natural: {Storm: 3 200 000}
+  receivables: 750 000
+  natural: {Storm: 16 000 000, earthquake: 2 000 000, flood: 4 000 000, hail: 1 500 000, subsidence: 0}   # gross, from the broker
+  given: {lapse: 150 000}
 alm:
   solvency_floor: 40%
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -98,8 +98,10 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
     quoted = renewals.renewals(p, writing)
     lines = {name: _business(p, name, keys, segments, has_next_year) for name, keys in listed.items()}
     events = stage_of(p, "events", catastrophes, writing, catastrophes=p.catastrophes) if has_next_year else []
+    premiums = {name: lines[name].premium or 0 for name in writing}
+    formula = solvency.options(p, events, premiums) if has_next_year else None
     for renewal in quoted if has_next_year else []:
-        renewals.check_against_claims(p, renewal, lines, events)
+        renewals.check_against_claims(p, renewal, lines, events, formula.natural if formula else {})
     held = None
     if p.assets and has_next_year:
         held = stage_of(p, "holdings", portfolio, rates, assets=p.assets, alm=p.alm, unit=p.unit, valuation=p.valuation)
@@ -126,7 +128,7 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
         reinsurer_loading=p.reinsurance.reinsurer_loading,
         seed=p.seed,
         rarest=min(p.alm.levels),
-        solvency=solvency.options(p, events) if has_next_year else None,
+        solvency=formula,
         is_whole=True,
         has_next_year=has_next_year,
         lacks=_lacks(p, lines),

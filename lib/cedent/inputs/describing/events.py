@@ -22,7 +22,7 @@ _MOST_A_YEAR = 100
 def _of_table(source: Source, name: str, spec: EventsFile) -> Line:
     table = open_table(source, f"catastrophes.{name}.events", spec, [spec.rate, spec.loss])
     columns = typed(table, [spec.rate, spec.loss], [spec.rate], summed=False)
-    rates, losses = columns.numbers(spec.rate, FILL), columns.numbers(spec.loss, FILL)
+    rates, losses = columns.numbers(spec.rate, FILL), columns.amounts(spec.loss, FILL)
     columns.fault(rates < 0, spec.rate, "is negative. Give the number of such events a year.")
     columns.fault(losses < 0, spec.loss, "is negative. Give the event's gross loss.")
     counts = (rates > 0) & (losses > 0)

@@ -10,6 +10,7 @@ from cedent.inputs.describing.events import check_cover
 from cedent.inputs.describing.past import lines_of
 from cedent.inputs.schema import CompanyFile
 from cedent.loss import Line
+from cedent.loss.programmes import Programme
 
 
 def renewals(p: CompanyFile, names: Sequence[str]) -> list[Renewal]:
@@ -33,14 +34,44 @@ def renewals(p: CompanyFile, names: Sequence[str]) -> list[Renewal]:
     return found
 
 
-def check_against_claims(
-    p: CompanyFile, renewal: Renewal, lines: Mapping[str, Business], events: Sequence[Line]
+def _of_unseen_losses(
+    p: CompanyFile, key: str, quote: Programme, covers: Sequence[str], unseen: dict[str, str]
 ) -> None:
-    """Treaties on single claims need those to be modelled, from low enough."""
+    """`unseen` has the kinds of layer that meet no loss of our own model, and what that lacks."""
+    mends = {
+        "xl": "Give `large_claims`, a `ledger` with `id`, or the line's `severity` and `frequency`.",
+        "cat_xl": "Add them under `catastrophes`.",
+    }
+    for layer in (each for each in quote.quotes if each.kind in unseen):
+        fact = f"Our own model has no {unseen[layer.kind]} of {listing(covers)}"
+        if layer.premium is layer.rate is layer.rate_on_line is None:
+            raise p.source.error(
+                key, f"{fact}, so it cannot price a layer. Give the layer's price. Or: {mends[layer.kind]}"
+            )
+        credit = " The standard formula does credit it." * ("solvency" in p.lacks)
+        p.source.warn(
+            f"{fact}, so it counts the price of the layer in '{quote.name}', and no recovery.{credit}",
+            mend=mends[layer.kind],
+        )
+
+
+def check_against_claims(
+    p: CompanyFile,
+    renewal: Renewal,
+    lines: Mapping[str, Business],
+    events: Sequence[Line],
+    natural: Mapping[str, Mapping[str, float]],
+) -> None:
+    """Treaties on single claims need those to be modelled, from low enough. `natural` has Solvency II's perils."""
     models = [model for name in renewal.covers if (model := lines[name].claims)]
     for quote in renewal.quotes:
         key = f"renewals.{renewal.name}.quotes.{quote.name}"
-        check_cover(p.source, key, quote, renewal.covers, events)
+        unseen = {"xl": "single claims"} if not any(model.frequency.mean for model in models) else {}
+        if not any(line in renewal.covers for by_line in natural.values() for line in by_line):
+            check_cover(p.source, key, quote, renewal.covers, events)
+        elif not any(each.strikes in renewal.covers for each in events):
+            unseen["cat_xl"] = "catastrophes"
+        _of_unseen_losses(p, key, quote, renewal.covers, unseen)
         inflates = bool(p.extra_inflation or any(model.inflation for model in models))
         has_pattern = all(lines[name].past for name in renewal.covers)
         cover.check_index_clauses(p.source, quote.name, quote.treaties, inflates, has_pattern)
@@ -51,11 +82,8 @@ def check_against_claims(
             p.source.warn(
                 fact, mend=f"If smaller claims on large risks matter, lower lines.{models[0].name}.severity.threshold."
             )
-        if quote.lowest_retention == inf:
+        if quote.lowest_retention == inf or "xl" in unseen:
             continue
-        if not any(model.frequency.mean for model in models):
-            mend = "Give `large_claims`, a `ledger` with `id`, or the line's `severity` and `frequency`."
-            raise p.source.error(key, f"a layer needs single claims, and {listing(renewal.covers)} has too few. {mend}")
         for model in models:
             if not model.frequency.mean:
                 p.source.warn(

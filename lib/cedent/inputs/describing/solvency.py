@@ -1,7 +1,7 @@
 """A company file's keys for Solvency II."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -10,14 +10,22 @@ from cedent.errors import suggest
 from cedent.figures import level
 from cedent.inputs import solvency_rules
 from cedent.inputs.schema import CompanyFile
+from cedent.inputs.schema.catastrophes import Catastrophe
 from cedent.inputs.schema.company import LineKeys
 from cedent.inputs.schema.solvency import ExposureKeys
 from cedent.loss import Line
 from cedent.reading.rows import matching
 from cedent.studies.solvency.balance import Options
-from cedent.vocabulary import plain
+from cedent.vocabulary import EXPOSED_TO_NATURE, PERILS, plain
 
 _SCALES = {"": 1.0, "k|t|thousands?|1?000s?": 1e3, "m|mn|mio|millions?": 1e6, "bn|billions?": 1e9}
+_PERIL_WORDS = {
+    "hail": "hail|hagel|grêle",
+    "flood": "flood|surge|inond|hochwasser|überschwemm",
+    "earthquake": r"quake|seism|séism|beben|\beq\b",
+    "subsidence": "subsid|sécheresse",
+    "windstorm": "storm|sturm|wind|hurricane|cyclone|typhoon|gale|tempête",
+}
 
 
 def euro_in(unit: str) -> float | None:
@@ -35,20 +43,42 @@ def exposure(keys: LineKeys) -> Exposure:
     return Exposure(**{key: getattr(keys, key) for key in ExposureKeys.model_fields})
 
 
-def _natural(p: CompanyFile, events: Sequence[Line]) -> dict[str, float]:
-    names, found = [each.name for each in events if each.strikes], {}
+def _peril(keys: Catastrophe) -> str:
+    """Its name, if neither that nor its `peril` tells."""
+    told = (peril for peril, words in _PERIL_WORDS.items() if re.search(words, plain(keys.name)))
+    return keys.peril or next(told, keys.name)
+
+
+def _natural(p: CompanyFile, events: Sequence[Line], premiums: Mapping[str, float]) -> dict[str, dict[str, float]]:
+    """By peril and line. A peril with no catastrophe strikes the fire lines, by their premium."""
+    perils = {keys.name: _peril(keys) for keys in p.catastrophes}
+    struck, found = {each.name: each.strikes for each in events}, dict[str, dict[str, float]]()
+    exposed = ([name for name in premiums if p.lines[name].solvency_class == kind] for kind in EXPOSED_TO_NATURE)
+    otherwise = next(filter(None, exposed), list(premiums))
     for written, loss in p.solvency.natural.items():
-        if not (own := matching(names, written)):
-            fact = "there is no such catastrophe with gross losses"
+        names = matching(perils, written)
+        if not (peril := perils[names[0]] if names else next(iter(matching(PERILS, written)), "")):
+            hint = suggest(written, [*PERILS, *perils])
             raise p.source.error(
-                f"solvency.natural.{written}", f"{fact}. Add it, or use `given.natural`. {suggest(written, names)}"
+                f"solvency.natural.{written}", f"is neither a peril nor one of the `catastrophes`. {hint}"
             )
-        found[own[0]] = loss
+        if peril in p.solvency.given:
+            raise p.source.error(f"solvency.given.{peril}", f"would take the place of `natural.{written}`. Remove one.")
+        if peril not in PERILS:
+            fact = (
+                f"The peril of {peril} is not known, so the SCR takes it as one event. A storm, a flood or hail is two."
+            )
+            p.source.warn(fact, at_stake=0.2 * loss, mend=f"Set catastrophes.{peril}.peril.")
+        names = names or [name for name, own in perils.items() if own == peril]
+        lines = list(dict.fromkeys(line for name in names if (line := struck[name]))) or otherwise
+        by_line = found.setdefault(peril, {})
+        for line in lines:
+            by_line[line] = by_line.get(line, 0) + loss * premiums[line] / sum(premiums[name] for name in lines)
     return found
 
 
-def options(p: CompanyFile, events: Sequence[Line]) -> Options | None:
-    """None unless the data allow the report."""
+def options(p: CompanyFile, events: Sequence[Line], premiums: Mapping[str, float]) -> Options | None:
+    """None unless the data allow the report. `premiums` are those of the lines that will write business."""
     if p.lacks.get("solvency", True):
         return None
     keys = p.solvency
@@ -63,5 +93,5 @@ def options(p: CompanyFile, events: Sequence[Line]) -> Options | None:
             "solvency.euro", f"{what} is set in euros, and the `unit` is '{p.unit}'. Give one euro in that unit."
         )
     own: dict[str, Any] = {"rules": rules, "later_rules": solvency_rules.next_after(on), "euro": euro}
-    own["natural"] = _natural(p, events)
+    own["natural"] = _natural(p, events, premiums)
     return Options(**dict(keys) | own)

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from cedent.errors import FileError
-from cedent.inputs import custodian
+from cedent.inputs.custodian.words import KNOWN_CLASSES, kind_of
 from cedent.inputs.drafting.columns import in_words
 from cedent.reading import rows, totals
 from cedent.reading.cells import Table
 from cedent.reading.columns import Columns
-from cedent.vocabulary import name_key, word_key
+from cedent.vocabulary import name_key
 
 _MOST_LABELS = 30
 _WHOLE_MONTH = 20  # days
@@ -110,7 +110,7 @@ def completed(file: File) -> File:
 
 
 def unknown_classes(file: File) -> list[str]:
-    return [label for label in file.labels("class") if word_key(label) not in custodian.KNOWN_CLASSES]
+    return [label for label in file.labels("class") if not kind_of(label, KNOWN_CLASSES)]
 
 
 def valuation(claims: File) -> tuple[date, str]:

@@ -17,9 +17,10 @@ from cedent.inputs.schema.common import (
     Share,
     Text,
 )
+from cedent.inputs.schema.programmes import Rating
 
 # `class` is a word of Python's own, so no class body can name it.
-_CLASS: Any = {"class": (Name, Field(description="The column of asset classes."))}
+_CLASS: Any = {"class": (Name, Field(description="The column of asset classes, in words or as CIC codes."))}
 _Classed: Any = create_model("ClassedFile", __base__=AmountsFile, **_CLASS)
 
 
@@ -36,8 +37,10 @@ class HoldingsFile(_Classed):
     """The column of credit ratings."""
     currency: Name | None = None
     """The column of currencies."""
+    country: Name | None = None
+    """The column of the issuers' countries, as names or codes, which places governments in or outside the EEA."""
     coupon: Name | None = None
-    """The column of yearly coupon rates."""
+    """The column of yearly coupon rates; `FRN` marks a floating one."""
     maturity: Name | None = None
     """The column of maturity dates, or years."""
     nominal: Name | None = None
@@ -50,6 +53,41 @@ class HoldingsFile(_Classed):
     @property
     def kind(self) -> str:
         return vars(self)["class"]
+
+
+class Fund(Block):
+    """What a fund holds. Its `mix` or its `list` may stand here alone."""
+
+    mix: dict[Name, Share] = {}
+    """Each class's share, which is taken to be spread over many issuers."""
+    duration: Annotated[NonNegative, Field(le=100)] | None = None
+    """Of the bonds in that mix; by default as the fund's row has it."""
+    rating: Rating | None = None
+    """Likewise."""
+    list: HoldingsFile | None = None
+    """In place of a mix: the fund's own list, which is scaled to what is held. Its columns default to the
+    custodian's."""
+
+    def idle(self) -> dict[str, Any]:
+        return dict.fromkeys(("duration", "rating"), self.list and "the fund's `list` gives it")
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if bool(self.list) == bool(self.mix) or (self.mix and abs(sum(self.mix.values()) - 1) > 0.005):
+            raise ValueError(
+                "give the fund's `file`, or shares that sum to 100%, as {government bonds: 60%, equity: 40%}."
+            )
+        return self
+
+
+def _in_long_form(fund: Any, custodians: dict[str, Any]) -> Any:
+    fund = {"file": fund} if isinstance(fund, str) else fund
+    if not isinstance(fund, dict) or {"mix", "list"} & set(fund):
+        return fund
+    if "file" in fund:
+        return {"list": {key: custodians[key] for key in ("name", "class", "value") if key in custodians} | fund}
+    own = {key: value for key, value in fund.items() if key in ("duration", "rating")}
+    return own | {"mix": {key: value for key, value in fund.items() if key not in own}}
 
 
 class Move(Block):
@@ -96,12 +134,23 @@ class Assets(Reading):
     """Under the calibrated model: whether a bond is expected to earn today's yield, or as its past suggests."""
     move: Move | None = None
     """Tries another allocation as today's."""
+    funds: dict[Name, Fund] = {}
+    """Funds of the `list` to look through, by name."""
     list: HoldingsFile | None = None
     """The holdings one by one. They are modelled by class, unless `holdings` or `file` gives another model."""
 
     @property
     def is_by_class(self) -> bool:
         return bool(self.list and not (self.file or self.holdings or self.holdings_file))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _funds(cls, value: Any) -> Any:
+        if not (isinstance(value, dict) and isinstance(value.get("funds"), dict)):
+            return value
+        if not isinstance(value.get("list"), dict) and value["funds"]:
+            raise ValueError("`funds` are holdings of a custodian's `list`. Add that.")
+        return value | {"funds": {name: _in_long_form(own, value["list"]) for name, own in value["funds"].items()}}
 
     @model_validator(mode="before")
     @classmethod
@@ -123,6 +172,7 @@ class Assets(Reading):
         return {
             "observations": "the `prices` show how long the history is" if self.prices else no_file,
             "periods_per_year": not self.prices and no_file,
+            "scale": not (self.file or self.holdings_file or self.list) and "no file has the holdings' values",
             "durations": self.is_by_class and "the `list` gives them",
         }
 

@@ -1,10 +1,13 @@
 """The keys of a catastrophe."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from cedent.inputs.schema.common import Block, DataFile, Name, NonNegative, Positive
+from cedent.vocabulary import PERILS
+
+Peril: Any = Literal[PERILS]
 
 
 class EventsFile(DataFile):
@@ -23,6 +26,8 @@ class Catastrophe(Block):
     """Its name."""
     line: Name | None = None
     """The line that it strikes, whose cover then meets it."""
+    peril: Peril | None = None
+    """For Solvency II: its peril, where its name does not tell."""
     events: EventsFile | None = None
     """Its gross losses, event by event."""
     return_periods: Annotated[dict[Annotated[Positive, Field(gt=1)], NonNegative], Field(min_length=1)] | None = None

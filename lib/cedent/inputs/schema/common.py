@@ -212,6 +212,8 @@ class Reading(Block):
     """How to read 01/02/2024; needed when it changes the result."""
     range: Annotated[str, AfterValidator(_cell_range)] | None = None
     """The block of cells to read, header included, such as A1:K11. A3:K runs to the last row."""
+    scale: Positive | None = None
+    """What one of the file's amounts is in the `unit`, such as 1000 for a file in thousands."""
     where: dict[Name, Annotated[list[Text], Field(min_length=1), BeforeValidator(as_list)]] | None = None
     """Only the rows that have this value, or one of these, in each column named."""
 

@@ -111,6 +111,8 @@ class LineKeys(Booking, ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
             ),
             "largest_exposure": kind not in ("fire", "credit") and "its `class` is neither fire nor credit",
             "liability": kind != "general_liability" and "its `class` is not general_liability",
+            "policy_limit": (kind not in ("general_liability", "np_casualty") or self.liability == "personal")
+            and "it has no liability scenario",
             "booked_is_net": self.booked is None and not self.book_at and "nothing is `booked`",
             "loss_ratio": self.attritional and "`attritional` gives its claims",
         }

@@ -21,7 +21,7 @@ from cedent.ratings import credit_step
 _PRICES = {"premium", "rate", "rate_on_line"}
 _ANNUAL = {"aggregate_deductible", "aggregate_limit", "reinstatements", "reinstatement_rate"}
 _PROPORTIONAL = {"commission", "sliding_commission", "profit_commission", "loss_corridor", "premium", "rate"}
-_OF_ANY = {"type", "name", "placed", "minimum_premium", "reinsurer", "rating"}
+_OF_ANY = {"type", "name", "placed", "minimum_premium", "reinsurer", "rating", "solvency_ratio"}
 # For each type, the key that it needs and those that it may have.
 _KEYS = {
     "xl": ("retention", {"limit", "index_clause", "years_to_pay", *_ANNUAL, *_PRICES}),
@@ -55,6 +55,7 @@ def _a_rating(written: str) -> str:
     return written
 
 
+Rating = Annotated[Name, AfterValidator(_a_rating)]
 _AS_IT_IS = PlainSerializer(lambda value: value)
 _OrRatio = WrapValidator(_keeping_per_cent), _AS_IT_IS
 Rates = Annotated[list[Loading], Field(min_length=1), WrapValidator(_one_or_each), _AS_IT_IS]
@@ -149,8 +150,10 @@ class TreatyKeys(Block):
     """Or as a share of `limit`."""
     reinsurer: Name | None = None
     """For Solvency II: treaties with the same reinsurer default together."""
-    rating: Annotated[Name, AfterValidator(_a_rating)] | None = None
+    rating: Rating | None = None
     """For Solvency II: the reinsurer's rating; unrated if left out."""
+    solvency_ratio: Annotated[Positive, Field(le=20)] | None = None
+    """For Solvency II: an unrated reinsurer's own solvency ratio, such as 175%."""
 
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
@@ -163,6 +166,8 @@ class TreatyKeys(Block):
                 f"{self.type} takes `{needed}`, and optionally {', '.join(sorted(allowed))}; "
                 f"found {', '.join(sorted(given - _OF_ANY)) or 'none'}."
             )
+        if self.solvency_ratio and credit_step(self.rating or "") is not None:
+            raise ValueError("`solvency_ratio` counts only for a reinsurer with no `rating`. Remove one.")
         if len(given & _PRICES) > 1:
             raise ValueError("give one price: `premium`, `rate` or `rate_on_line`.")
         for key, other in _NEEDS.items():

@@ -16,12 +16,14 @@ from cedent.inputs.schema.common import (
     Share,
     as_list,
 )
+from cedent.vocabulary import PERILS, SCENARIOS
 
-Item = Literal[
+_ITEMS = (
     "premium_reserve", "lapse", "catastrophe", "non_life", "health", "interest", "equity", "property", "spread",
     "currency", "concentration", "market", "default_1", "default_2", "default", "bscr", "operational", "tax", "scr",
-    "mcr_linear", "mcr", "natural", "marine", "aviation", "accepted_reinsurance", "health_catastrophe",
-]  # fmt: skip
+    "mcr_linear", "mcr", "health_catastrophe",
+)  # fmt: skip
+Item: Any = Literal[*_ITEMS, *SCENARIOS]
 
 
 class ExposureKeys(Block):
@@ -37,8 +39,10 @@ class ExposureKeys(Block):
     """Those whose limit is at most 24 million euros."""
     largest_exposure: Annotated[list[Positive], Field(max_length=2), BeforeValidator(as_list)] = []
     """For `fire`, the largest sum insured within 200 metres; for `credit`, the two largest exposures."""
-    liability: Literal["professional", "employers", "directors", "other"] = "other"
+    liability: Literal["professional", "employers", "directors", "personal", "other"] = "other"
     """For `general_liability`: its kind, which sets its catastrophe scenario."""
+    policy_limit: Positive | None = None
+    """For that class and `np_casualty`: the largest limit of any policy, which splits the scenario into claims."""
 
 
 class SolvencyOptions(Block):
@@ -60,10 +64,10 @@ class SolvencyOptions(Block):
     """The MCR's absolute floor, in the `unit`; by default the Directive's."""
     euro: Positive | None = None
     """One euro in the `unit`; needed unless that names the euro."""
-    natural: dict[Name, Positive] = {}
-    """The formula's gross loss from each of the `catastrophes`, by name. The treaties meet it as one event."""
+    natural: dict[Name, NonNegative] = {}
+    """Each natural peril's specified loss, gross, by the peril's name or a catastrophe's. 0 says that there is none."""
     given: dict[Item, Number] = {}
-    """Net charges from elsewhere, which take the place of ours: any item of the table `scr`, or a peril."""
+    """Net charges from elsewhere, which take the place of ours: any item of the table `scr`, or a scenario."""
 
     @model_validator(mode="after")
     def _charges(self) -> "SolvencyOptions":
@@ -71,7 +75,11 @@ class SolvencyOptions(Block):
             raise ValueError(f"`given.{negative[0]}` is a charge, so it cannot be negative.")
         if self.natural and (clash := {"natural", "catastrophe"} & set(self.given)):
             raise ValueError(f"`given.{min(clash)}` would take the place of `natural`. Remove one.")
-        perils = {"natural", "marine", "aviation", "accepted_reinsurance"} & set(self.given)
+        perils = set(SCENARIOS) & set(self.given)
+        if "natural" in perils and perils & set(PERILS):
+            raise ValueError(
+                f"`given.natural` is for all natural perils. Remove it, or `given.{min(perils & set(PERILS))}`."
+            )
         if perils and "catastrophe" in self.given:
             raise ValueError(f"`given.catastrophe` is for all perils. Remove it, or `given.{min(perils)}`.")
         return self

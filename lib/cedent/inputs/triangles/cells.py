@@ -157,7 +157,7 @@ def _long_cells(table: Table, spec: TriangleFile, origin: str, development: str,
         columns.fault(np.isnan(ages), development, "is not a development age or a date. Correct it.")
     origins, is_prior = read_origins(columns, origin)
     unavailable, count = columns.not_available(amount), len(columns.table)
-    amounts = signed(columns, spec, columns.numbers(amount, unless=unavailable))
+    amounts = signed(columns, spec, columns.amounts(amount, unless=unavailable))
     places = np.full(count, table.place(amount))
     found = Cells(
         columns, origins, is_prior, ages, valued, amounts, unavailable, np.arange(count), places, origin, development
@@ -239,7 +239,7 @@ def _wide_cells(source: Source, table: Table, spec: TriangleFile, last_year: int
     if spec.sum_rows and blocks_hint(table.request, table.sheet):
         columns.faults.append("`sum_rows` would add blocks that may not belong together.")
     unavailable = [columns.not_available(i) for i in across]
-    by_age = (columns.numbers(i, unless=flags) for i, flags in zip(across, unavailable, strict=True))
+    by_age = (columns.amounts(i, unless=flags) for i, flags in zip(across, unavailable, strict=True))
     amounts = np.concatenate([signed(columns, spec, each) for each in by_age])
     row, header = np.tile(np.arange(len(table)), len(across)), np.repeat(np.arange(len(across)), len(table))
     ages, valued = None, None

@@ -80,7 +80,7 @@ def with_movements(source: Source, cells: Cells, spec: TriangleFile) -> Cells:
         raise FileError(f"{columns.table.label}: column '{cells.development}' needs each row's date. Name that column.")
 
     def read(name: str) -> Array:
-        return signed(columns, spec, columns.numbers(name))
+        return signed(columns, spec, columns.amounts(name))
 
     def changes(balances: Array) -> Array:
         return np.nan_to_num(movements(cells.claims_by_origin, cells.when, balances, False))

@@ -146,7 +146,7 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
         rows, ages = cells_of(starts[used], paid_by[used], triangle.grain)
         # A number that starts again each year still names one claim within its origin.
         claims = pd.factorize(cells.claims[used] * len(triangle.origins) + rows)[0]
-        insured = columns.numbers(spec.sum_insured)[used] if spec.sum_insured else None
+        insured = columns.amounts(spec.sum_insured)[used] if spec.sum_insured else None
         ledger = Payments(claims, rows, ages, cells.amounts[used], insured, _in_years(paid)[used])
         triangle = replace(triangle, ledger=ledger)
         if incurred and case is not None:

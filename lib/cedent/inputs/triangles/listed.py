@@ -23,7 +23,7 @@ def read(source: Source, file: LargeClaimsFile, line: str | None, is_noted: bool
     periods = columns.periods(clock, years_only=True)
     rows = pd.DataFrame({"year": periods.start // 12, "month": periods.start + periods.months // 2, "is_own": True})
     for name, column in zip(("amount", "paid"), money, strict=False):
-        rows[name] = np.nan_to_num(signed(columns, file, columns.numbers(column)))
+        rows[name] = np.nan_to_num(signed(columns, file, columns.amounts(column)))
     if file.line:
         labels = columns.table.column(file.line)
         rows["is_own"] = labels.map(matching(labels.distinct, line).__contains__, bool)

@@ -99,7 +99,7 @@ def _placed(p: Reserving, columns: Columns, triangle: Triangle) -> tuple[Array, 
 
 def _by_origin(columns: Columns, column: str, rows: Array, used: Array, count: int) -> Array:
     """Another column of the accounts, which may show costs as negative. An origin with only blanks is NaN."""
-    amounts = pd.Series(columns.numbers(column)[used]).groupby(rows[used]).sum(min_count=1)
+    amounts = pd.Series(columns.amounts(column)[used]).groupby(rows[used]).sum(min_count=1)
     return amounts.reindex(range(count)).to_numpy() * (-1 if amounts.sum() < 0 else 1)
 
 
@@ -111,7 +111,7 @@ def with_premium(p: Reserving, triangle: Triangle) -> Triangle:
     table = open_table(p.source, "premium", spec, [spec.origin, spec.amount, *others.values()])
     table = forms.with_plain_origins(table, spec.origin, triangle.origins[-1] if triangle.is_yearly else None)
     columns = typed(table, [spec.amount, *others.values()], [spec.origin])
-    amounts = signed(columns, spec, columns.numbers(spec.amount, FILL))
+    amounts = signed(columns, spec, columns.amounts(spec.amount, FILL))
     starts, rows = _placed(p, columns, triangle)
     listed = of_rows.Rows(columns.table, amounts, [spec.amount, spec.origin, *others.values()], spec)
     meaning.judge(p.source, spec, "premium", amounts.sum(), [of_rows.signs, of_rows.currencies], listed)

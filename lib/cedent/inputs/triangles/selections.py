@@ -96,7 +96,7 @@ def from_the_file(p: Reserving) -> list[ChosenUltimate]:
     origin = spec.origin or 0
     amount = spec.ultimate or (1 - table.place(origin) if len(table.columns) == 2 else "ultimate")
     columns = typed(table, [amount], [origin], summed=False)
-    ultimates, origins = columns.numbers(amount), np.array(columns.texts(origin))
+    ultimates, origins = columns.amounts(amount), np.array(columns.texts(origin))
     is_given = ~np.isnan(ultimates)
     columns.fault(is_given & (origins == ""), origin, f"names no origin. {FILL}")
     columns.faults += [f"holds no ultimate. {FILL}"] * (not is_given.any())

@@ -75,11 +75,6 @@ class Netted:
         return np.array([line.losses for line in self.lines])
 
     @property
-    def first_year(self) -> float:
-        """All the lines' net claims in it."""
-        return float(np.sum([line.losses[0] for line in self.lines]))
-
-    @property
     def upfront(self) -> float:
         return sum(each.upfront for each in self.outcomes)
 
@@ -242,7 +237,6 @@ class Account:
 
     lines: Sequence[Standing]
     _known: dict[tuple, tuple[list[Standing], Outcome]] = field(default_factory=dict, repr=False, compare=False)
-    kept: int = _KEPT
 
     @classmethod
     def of(
@@ -272,6 +266,6 @@ class Account:
             for i, line in zip(placement.lines, after, strict=True):
                 lines[i] = line
             outcomes.append(found)
-        while len(self._known) > self.kept + len(placements):
+        while len(self._known) > _KEPT + len(placements):
             del self._known[next(iter(self._known))]
         return Netted(lines, outcomes)

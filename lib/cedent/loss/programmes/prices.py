@@ -38,6 +38,7 @@ class Quote:
     profit_commission: tuple[float, float] | None = None  # the share, and the reinsurer's expenses
     reinsurer: str = ""
     credit_step: int | None = None
+    solvency_ratio: float | None = None  # of a reinsurer with no rating
 
     @property
     def kind(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from cedent.figures import decimals_for, listing, ratio
-from cedent.prose.solvency.on_inputs import left_out
+from cedent.prose.left_out import left_out
 from cedent.report.writer import Report
 from cedent.studies.solvency.position import Position
 from cedent.vocabulary import word
@@ -70,7 +70,10 @@ def underwriting(report: Report, found: Position, volumes: pd.DataFrame, scenari
     """The tables `volumes` and `catastrophe_scenarios`, and their charges."""
     report.table("volumes", volumes, "Net premium and net claims provision by class, and their joint sigma.")
     if found.charges.sources["catastrophe"] != "given":
-        caption = "The catastrophe scenarios. Net is what the treaties leave, with reinstatement premiums."
+        caption = (
+            "The catastrophe scenarios. Net is what the treaties leave, with reinstatement premiums. A storm, a flood "
+            "or hail is two events."
+        )
         report.table("catastrophe_scenarios", scenarios, caption, formats={"source": "code"})
     items = {"premium_reserve": "for premium and reserves", "catastrophe": "for catastrophes", "lapse": "for lapses"}
     _charges(report, found, items | {"non_life": "for all non-life risk", "health": "for health"})

@@ -5,12 +5,14 @@ import pandas as pd
 from cedent.company import Company
 from cedent.company.choice import Choice
 from cedent.figures import level, listing, ratio
-from cedent.holdings import GOVERNMENT
+from cedent.holdings import GOVERNMENT, IN_THE_EEA
 from cedent.prose.company import standing, terms_in_words
+from cedent.prose.left_out import caveat, left_out
 from cedent.prose.solvency.on_analysis import large_gaps
-from cedent.prose.solvency.on_inputs import left_out
 from cedent.report.writer import Report
+from cedent.studies.solvency.market import has_spread_risk
 from cedent.studies.solvency.position import Position
+from cedent.studies.solvency.stresses import with_holdings
 from cedent.vocabulary import word
 
 
@@ -40,11 +42,13 @@ def _decision(report: Report, company: Company, choice: Choice, found: Position)
         _breach(report, choice, found)
     elif least:
         lead += f", which {'meets' if found.ratio >= least else 'misses'} the appetite of {level(least)}"
+        lead += ", before what is left out" * bool(missing and found.ratio >= least)
     estimate = "This is an estimate for the board, and not a filing."
-    too_high = f"It leaves out {listing(missing, 9)}, so the ratio is too high." if missing else ""
+    too_high = f"The SCR leaves out {listing(missing, 9)}, so the ratio is too high." if missing else ""
+    too_high = caveat(report, company, found) or too_high
     amounts = f"The own funds are {report.amount(funds)}, and the SCR is {report.amount(found.scr)}."
     report.finding(f"{lead}.", amounts, too_high, estimate)
-    report.answer("solvency", f"{lead}.", too_high.replace("It leaves", "The SCR leaves"), estimate)
+    report.answer("solvency", f"{lead}.", too_high, estimate)
 
 
 def _minimum(report: Report, found: Position) -> None:
@@ -56,6 +60,35 @@ def _minimum(report: Report, found: Position) -> None:
     elif found.own_funds < found.mcr:
         lead = f"The own funds are also below the MCR of {report.amount(found.mcr)}."
         report.finding(lead, "That puts the licence at stake.")
+
+
+def _for_want_of_data(report: Report, company: Company, found: Position) -> None:
+    """What the formula charges the most for, because it knows too little of it."""
+    funds = [own for own in found.balance.holdings if own.is_fund]
+    unrated = [own for own in found.balance.holdings if own.step is None and has_spread_risk(own)]
+    for held, what, instead, change in (
+        (funds, "funds that are not looked through", "cash", {"kind": GOVERNMENT, "standing": IN_THE_EEA}),
+        (unrated, "bonds with no rating", "bonds rated A", {"step": 2}),
+    ):
+        if value := sum(own.value for own in held):
+            better = with_holdings(found, held, change)
+            names = listing(dict.fromkeys(own.name for own in held), 3)
+            report.finding(
+                f"{report.amount(value)} is in {what}: {names}.",
+                f"They add {report.amount(max(found.scr - better.scr, 0))} to the SCR. As {instead} they would leave a "
+                f"ratio of {ratio(better.ratio)}.",
+            )
+    exposed = [own for own in company.lines.values() if own.premium and own.exposure.liability != "personal"]
+    unlimited = [
+        own.name
+        for own in exposed
+        if own.solvency_class in ("general_liability", "np_casualty") and not own.exposure.policy_limit
+    ]
+    if unlimited and not {"liability", "catastrophe"} & set(found.balance.options.given):
+        report.finding(
+            f"No policy limit is given for {listing(unlimited)}, so the liability scenario is one claim.",
+            "With a limit it would be several, each with its own retention.",
+        )
 
 
 def _against_our_model(report: Report, found: Position, models: pd.DataFrame) -> None:
@@ -95,6 +128,7 @@ def page_one(
         {"Solvency ratio": ratio(found.ratio)} | {key: report.amount(own) for key, own in amounts.items()}
     )
     _minimum(report, found)
+    _for_want_of_data(report, company, found)
     _against_our_model(report, found, models)
     worst = stresses.loc[stresses.scr_ratio.idxmin()]
     report.finding(
@@ -107,9 +141,7 @@ def page_one(
         report.warning(f"Some of these rules are provisional: {'; '.join(provisional)}.", at_stake=found.scr)
     report.certainty(
         "The figures rest on assumptions that the data cannot confirm.",
-        "They are listed under Inputs: that governments are in the EEA, for one."
-        if any(own.kind == GOVERNMENT for own in found.balance.holdings)
-        else "They are listed under Inputs.",
+        "They are listed under Inputs.",
     )
     for terms in terms_in_words(report, choice) or ["no cover"]:
         report.answer("assumed", terms)

@@ -5,43 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cedent import holdings
-from cedent.company import Company
+from cedent.company import Company, doubts
 from cedent.company.choice import Choice
 from cedent.figures import level, listing, percent
 from cedent.prose.company import quotes_in_words
 from cedent.report.writer import Report
-from cedent.studies.solvency.charges import OF_HEALTH
-from cedent.studies.solvency.market import RISKS
 from cedent.studies.solvency.position import Position
-
-_PERILS = {
-    "natural": "natural catastrophes", "accepted_reinsurance": "catastrophes on accepted reinsurance",
-    OF_HEALTH: "health catastrophes",
-}  # fmt: skip
-
-
-def left_out(found: Position) -> dict[str, str]:
-    """What makes the ratio too high, each with the key that would bring it in."""
-    balance, sources, given = found.balance, found.charges.sources, found.balance.options.given
-    missing = {}
-    for own in balance.scenarios:
-        above = {"health"} if own.name == OF_HEALTH else {"catastrophe", "non_life"}
-        if own.gross is None and not {own.name, *above} & set(given):
-            key = f"the line's {own.lacks.strip('`')}" if own.lacks else f"solvency.given.{own.name}"
-            missing[_PERILS.get(own.name, f"the {own.name} catastrophe")] = key
-    if sources["lapse"] == "left_out" and "non_life" not in given:
-        missing["lapses"] = "solvency.given.lapse"
-    if (risks := [risk for risk in RISKS if sources[risk] == "left_out"]) and "market" not in given:
-        missing["market risk" if len(risks) == len(RISKS) else f"{listing(risks)} risk"] = "assets.list"
-    if not (balance.holdings or {"default", "default_1"} & set(given)):
-        missing["the default of banks"] = "assets.list"
-    if sources["default_2"] == "left_out" and "default" not in given:
-        missing["unpaid receivables"] = "solvency.receivables"
-    if {"bscr", "scr"} & set(given):
-        missing = {}
-    if balance.options.claims_expenses is None:
-        missing["the cost of handling claims"] = "solvency.claims_expenses"
-    return missing
 
 
 def _assumptions(company: Company, found: Position) -> Iterator[str]:
@@ -49,21 +18,19 @@ def _assumptions(company: Company, found: Position) -> Iterator[str]:
     kinds, lines = {own.kind for own in balance.holdings}, balance.lines
     yield "All own funds are tier 1, and the accounts carry the holdings at their market value."
     yield "All business is in one region, and all liabilities are in the company's own currency."
+    yield "Policies last a year."
     if unknown := [line.name for line in lines if line.unearned is None and line.premium]:
         yield f"There is no unearned premium in {listing(unknown)}, since none is given."
     if any(line.unearned for line in lines):
         yield "Unearned premium bears next year's claims and all of its expenses, under next year's cover."
     if holdings.GOVERNMENT in kinds:
-        yield (
-            "Governments are in the EEA, and borrow in their own currency, unless the bond's currency is from "
-            "outside it."
-        )
+        yield "A government whose country is not given is that of its bond's currency."
     if holdings.LISTED in kinds:
         yield "Listed shares are listed in the EEA or the OECD."
     if kinds & {holdings.LISTED, holdings.OTHER_EQUITY} and options.symmetric_adjustment is None:
         yield "The symmetric adjustment on shares is 0, since none is given."
-    if holdings.OTHER_EQUITY in kinds:
-        yield "Funds are not looked through."
+    if any(own.is_spread for own in balance.holdings):
+        yield "Each class in a fund's mix is spread over many issuers."
     if holdings.CASH in kinds:
         yield "Cash is at a bank, on demand."
     if any(own.foreign and own.kind in holdings.BONDS for own in balance.holdings):
@@ -84,12 +51,12 @@ def _assumptions(company: Company, found: Position) -> Iterator[str]:
 def _unrated(report: Report, found: Position) -> None:
     lines = found.balance.lines
     every = [found.balance.new_reinsurers, *(line.past_reinsurers for line in lines)]
-    if any(own.step is None for reinsurers in every for own in reinsurers):
+    if any(own.step is own.solvency_ratio is None for reinsurers in every for own in reinsurers):
         report.warning(
             "Some reinsurers have no rating, and are taken to fail in "
             f"{level(found.balance.rules['default']['unrated'])} of years. That raises the SCR.",
             at_stake=found.charges.values["default_1"],
-            mend="Give each treaty its `rating`, under `bought` too.",
+            mend="Give each treaty its `rating` or `solvency_ratio`, under `bought` too.",
         )
 
 
@@ -113,3 +80,4 @@ def inputs(report: Report, company: Company, choice: Choice, found: Position) ->
             mend="Give EIOPA's curve as risk_free_rate.",
         )
     _unrated(report, found)
+    report.notices(doubts(company, choice))

@@ -57,6 +57,7 @@ def _has_late_claims_and_exposure(block: Any) -> bool:
 
 
 _RESERVING = ("reserving",)
+_OF_THE_CAPITAL = ("reinsurance", "alm", "solvency")
 _OF_NEXT_YEAR = ("reinsurance", "alm", "solvency", "xl_aggregate", "retention_maxima")
 CORRECTIONS = [
     Correction("0.3.0", _RESERVING, "a fitted tail no longer takes case reserves away, and a tail's effect is measured",
@@ -101,6 +102,14 @@ CORRECTIONS = [
             for each in quote.treaties)),
     Correction("0.5.0", _OF_NEXT_YEAR, "`extra_inflation` reaches catastrophes",
         lambda p: getattr(p, "extra_inflation", 0) and p.catastrophes),
+    Correction("0.5.0", _OF_THE_CAPITAL, "the standard formula follows the regulation on catastrophes, currencies, "
+        "floating rates, deposits, governments, the risk margin and the last twelve months' premium",
+        lambda p: getattr(p, "lacks", {}).get("solvency") == ""),
+    Correction("0.5.0", _OF_THE_CAPITAL, "a custodian's subtotals, placeholders, ratings, deposits, floating rates and "
+        "currencies are read rightly", lambda p: getattr(p, "assets", None) and p.assets.list),
+    Correction("0.5.0", _OF_THE_CAPITAL, "a commission that slides does so on a single large loss too",
+        lambda p: any(each.sliding_commission or each.profit_commission for own in getattr(p, "renewals", [])
+            for quote in own.quotes for each in quote.treaties)),
 ]  # fmt: skip
 
 

@@ -43,14 +43,15 @@ def _spread(own: Holding) -> float:
 
 def _loadings(own: Holding, rates: float) -> Array:
     sizes = [(LISTED, _SHARES), (OTHER_EQUITY, _OTHER_EQUITY), (PROPERTY, _QUARTER_LOST)]
+    currency = _QUARTER_LOST * bool(own.foreign and not own.pegged)
     real = [size * (own.kind == kind) for kind, size in sizes]
-    return np.array([own.duration * rates, own.duration * _spread(own), *real, _QUARTER_LOST * bool(own.foreign)])
+    return np.array([own.duration * rates, own.spread_duration * _spread(own), *real, currency])
 
 
 def _expected(own: Holding, loadings: Array, curve: Sequence[float]) -> float:
     if own.kind not in BONDS:
         return curve[0] + float(reward(SD_OVER_SCALE * loadings[2:5].sum()))
-    for_credit = reward(min(own.duration, _REWARDED_YEARS) * _spread(own))
+    for_credit = reward(min(own.spread_duration, _REWARDED_YEARS) * _spread(own))
     return float(spot_at(curve, own.duration) + term_premium(curve, loadings[0]) + for_credit)
 
 

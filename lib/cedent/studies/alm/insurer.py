@@ -12,6 +12,7 @@ from cedent.loss.lattice import Lattice
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.programmes import Outcome
 from cedent.loss.programmes.account import Account, Netted, Placement, as_quoted
+from cedent.loss.programmes.scenario import Blow, net_of, recoveries
 from cedent.showing import Shown
 from cedent.studies.alm import joint
 from cedent.studies.alm.claims import RetainedLine
@@ -82,6 +83,16 @@ class Insurer(Shown):
         """The placements, with each price as an amount."""
         own = zip(self.placements, self.netted.outcomes, strict=True)
         return [as_quoted(found, placement) for placement, found in own]
+
+    def blow(self, place: int, amount: float) -> Blow:
+        """One claim or event of the line at this place. A claim is on its largest risk."""
+        line = self.lines[place].line
+        insured = 0.0 if line.sums_insured is None else float(line.sums_insured.max())
+        return Blow(place, amount, "event" if line.is_event else "claim", insured)
+
+    def net_cost(self, blows: Sequence[Blow]) -> float:
+        """Under the company's cover, with reinstatement premiums, if they are the year's only large losses."""
+        return net_of(blows, recoveries(blows, self.placements, self.netted.outcomes))
 
     @cached_property
     def account(self) -> Account:

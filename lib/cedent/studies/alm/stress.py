@@ -21,7 +21,7 @@ def _rare_claim(insurer: Insurer, place: int) -> float:
     count, size = each.line.predictive_frequency, each.line.severity
     claim = float(size.isf(min(TAIL / count.mean, 0.5)))
     if insurer.gross:
-        return insurer.gross.cost_of_one_claim(place, claim, insurer.as_quoted)
+        return insurer.net_cost([insurer.blow(place, claim)])
     insured = None if each.line.sums_insured is None else np.array([each.line.sums_insured.max()])
     year = Years(np.ones(1), np.zeros(1, int), np.array([claim]), np.zeros((1, 0)), np.zeros(0), insured)
     ceded = cede(year, each.cover.programme)

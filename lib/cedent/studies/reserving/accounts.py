@@ -24,6 +24,18 @@ def in_whole_years(triangle: Triangle, reserves: Numbers = nan) -> pd.DataFrame:
     return years[years.premium > 0]
 
 
+def earned_in_the_year(triangle: Triangle, years_ago: int = 0) -> float:
+    """The premium of the twelve months that ended so many years before the valuation date."""
+    if triangle.premium is None:
+        return 0.0
+    months, end = triangle.grain.origin_months, triangle.month_after(triangle.now) - 12 * years_ago
+    starts = triangle.start + months * np.arange(len(triangle.origins))
+    if triangle.grain.start is None:  # the origins have no dates, and the last is the latest year
+        end = starts[-1] + months - 12 * years_ago
+    inside = np.clip(np.minimum(starts + months, end) - np.maximum(starts, end - 12), 0, None)
+    return float(triangle.premium @ inside / months)
+
+
 def combined_ratios(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
     """Gross, by line and year of origin, over earned premium; empty unless expenses are known. Lines have a `total`."""
     years = {

@@ -17,6 +17,7 @@ class Reinsurer(NamedTuple):
 
     name: str = ""
     step: int | None = None
+    solvency_ratio: float | None = None
 
 
 Shares = Mapping[Reinsurer, float]
@@ -35,7 +36,7 @@ class Options:
     overdue_receivables: float = 0.0
     mcr_floor: float | None = None
     euro: float | None = None
-    natural: Mapping[str, float] = field(default_factory=dict)  # gross, by catastrophe
+    natural: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # the specified loss, by peril and line
     given: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -71,7 +72,7 @@ class Business:
 
 
 class Scenario(NamedTuple):
-    """A catastrophe. With no `gross` loss it cannot be computed, for want of what it `lacks`."""
+    """A catastrophe. With no `gross` loss it cannot be computed, for want of the key that it `lacks`."""
 
     name: str
     gross: float | None = None

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import hypot
 
 from cedent.holdings import CASH, PROPERTY
 from cedent.studies.solvency import default, market, underwriting, whole
@@ -12,7 +11,7 @@ from cedent.studies.solvency.balance import Balance, Reinsurer
 from cedent.studies.solvency.default import Counterparty
 from cedent.studies.solvency.provisions import Provision
 from cedent.studies.solvency.underwriting import Volume
-from cedent.vocabulary import plain
+from cedent.vocabulary import PERILS, plain
 
 MODULES = ("market", "default", "health", "non_life")
 OF_HEALTH = "health_catastrophe"
@@ -56,13 +55,25 @@ class Charges:
         """Art 116."""
         return volumes_of(self.provisions, [lambda own: own.line.net_premium, _last_net], lambda own: own.claims_net)
 
-    def catastrophe(self, is_net: bool = True) -> float | None:
-        """Art 119: the root of the sum of squares."""
+    def _joined(self, charges: Mapping[str, float]) -> float:
+        natural = {"natural", *PERILS, *self.balance.options.natural}
+        return underwriting.catastrophe({name: own for name, own in charges.items() if name != OF_HEALTH}, natural)
+
+    def catastrophe(self) -> float | None:
+        """Net, with the scenarios that are given."""
         given, own = self.balance.options.given, [each for each in self.balance.scenarios if each.name != OF_HEALTH]
-        known = [each for each in own if each.gross is not None or each.name in given]
-        if own and not known:
-            return None
-        return hypot(*(given.get(each.name, each.net if is_net else each.gross or 0) for each in known))
+        known = {
+            each.name: given.get(each.name, each.net) for each in own if each.gross is not None or each.name in given
+        }
+        return None if own and not known else self._joined(known)
+
+    @cached_property
+    def _computed_catastrophe(self) -> tuple[float, float]:
+        """Gross and net. The reinsurers stand behind these, whatever charge is given in their place."""
+        own = [each for each in self.balance.scenarios if each.gross is not None]
+        return self._joined({each.name: each.gross or 0 for each in own}), self._joined(
+            {each.name: each.net for each in own}
+        )
 
     def underwriting(self, volumes: Volumes, catastrophe: float = 0.0) -> dict[str, float]:
         """The two modules, on any volumes."""
@@ -74,8 +85,7 @@ class Charges:
 
     def _saved_by_cover(self) -> tuple[float, float]:
         """The underwriting charge that past cover saves, and then next year's."""
-        given = self.balance.options.given
-        gross, net = (given.get("catastrophe", self.catastrophe(is_net) or 0) for is_net in (False, True))
+        gross, net = self._computed_catastrophe
         bare = volumes_of(
             self.provisions, [lambda own: max(own.line.premium, own.line.earned)], lambda own: own.claims_gross
         )
@@ -100,7 +110,7 @@ class Charges:
             Counterparty(
                 own.name,
                 "reinsurer",
-                default.probability(own.step, rules),
+                default.of_a_reinsurer(own, rules),
                 default.reinsurers_loss(owed[own], saved[own], rules),
             )
             for own in {**owed, **saved}
@@ -180,12 +190,15 @@ class Charges:
         self.put("scr", loss + self.values["tax"])
         return self
 
-    def of_a_run_off(self) -> float:
-        """Art 38: the SCR with no new business, and no market or catastrophe risk."""
+    def of_a_run_off(self, exposed: float = 0.0) -> float:
+        """Art 38: the SCR with no new business and no market risk. So much of a year is `exposed` to catastrophes."""
         net = volumes_of(self.provisions, [lambda own: own.line.net_unearned], lambda own: own.claims_net)
         gross = volumes_of(self.provisions, [lambda own: own.line.unearned or 0], lambda own: own.claims_gross)
-        modules, rules = self.underwriting(net), self.balance.rules
-        saved = max(sum(self.underwriting(gross).values()) - sum(modules.values()), 0)
-        bscr = whole.basic_scr(modules | {"default": default.type_1(self.reinsurers(saved, 0), rules)}, rules)
+        charge = self.balance.options.given.get("catastrophe", self.catastrophe() or 0) if exposed else 0.0
+        modules, rules = self.underwriting(net, exposed * charge), self.balance.rules
+        by_past = sum(self.underwriting(gross).values()) - sum(self.underwriting(net).values())
+        before, after = (sum(self.underwriting(net, exposed * own).values()) for own in self._computed_catastrophe)
+        reinsurers = self.reinsurers(max(by_past, 0), max(before - after, 0))
+        bscr = whole.basic_scr(modules | {"default": default.type_1(reinsurers, rules)}, rules)
         best = sum(own.claims_gross + own.premium_gross for own in self.provisions)
         return bscr + whole.operational(best, 0, 0, bscr, rules)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedent.studies.solvency.balance import Rules
+from cedent.studies.solvency.balance import Reinsurer, Rules
 from cedent.studies.solvency.whole import correlated_sum
 
 
@@ -22,6 +22,14 @@ def probability(step: int | None, rules: Rules, is_bank: bool = False) -> float:
     """Art 199."""
     own = rules["default"]
     return own["by_step"][step] if step is not None else own["unrated_bank" if is_bank else "unrated"]
+
+
+def of_a_reinsurer(reinsurer: Reinsurer, rules: Rules) -> float:
+    """Its chance of failing: by its rating, or else by its own solvency ratio."""
+    if reinsurer.step is not None or reinsurer.solvency_ratio is None:
+        return probability(reinsurer.step, rules)
+    table = rules["default"]["by_solvency_ratio"]
+    return float(np.interp(reinsurer.solvency_ratio, table["ratios"], table["chances"]))
 
 
 def reinsurers_loss(recoverable: float, charge_saved: float, rules: Rules) -> float:

@@ -7,14 +7,24 @@ from math import ceil, hypot
 import numpy as np
 
 from cedent.curve import spot_at
-from cedent.holdings import BONDS, CASH, COVERED, GOVERNMENT, LISTED, OTHER_EQUITY, PROPERTY, Holding
+from cedent.holdings import (
+    BONDS,
+    CASH,
+    COVERED,
+    GOVERNMENT,
+    IN_THE_EEA,
+    LISTED,
+    OTHER_EQUITY,
+    OUTSIDE_THE_EEA,
+    PROPERTY,
+    Holding,
+)
 from cedent.loss.numerics import Array
 from cedent.studies.solvency.balance import Rules
 from cedent.studies.solvency.whole import correlated_sum, correlations
 from cedent.vocabulary import plain
 
 RISKS = ("interest", "equity", "property", "spread", "currency", "concentration")
-_EEA_CURRENCIES = {"EUR", "BGN", "CHF", "CZK", "DKK", "HUF", "ISK", "NOK", "PLN", "RON", "SEK"}
 Shock = Callable[[Array, Array, Rules], Array]
 
 
@@ -63,13 +73,24 @@ def equity(holdings: Sequence[Holding], adjustment: float, rules: Rules) -> floa
 
 def currency(holdings: Sequence[Holding], rules: Rules) -> float:
     """Art 188, with all the liabilities in the company's own currency."""
-    return rules["currency"] * sum(own.value for own in holdings if own.foreign)
+    return sum(own.value * rules["pegged"].get(own.pegged, rules["currency"]) for own in holdings if own.foreign)
+
+
+def _is_outside_the_eea(own: Holding) -> bool:
+    return own.kind == GOVERNMENT and own.standing == OUTSIDE_THE_EEA
 
 
 def is_exempt(own: Holding) -> bool:
-    """Art 180. A government is taken to be in the EEA unless its currency says otherwise; then it needs AA."""
-    is_elsewhere = own.foreign and own.foreign not in _EEA_CURRENCIES
-    return own.kind == GOVERNMENT and (not is_elsewhere or own.step in (0, 1))
+    """Art 180: a government in its own currency. Outside the EEA it needs AA."""
+    return (own.kind == GOVERNMENT and own.standing == IN_THE_EEA) or (_is_outside_the_eea(own) and own.step in (0, 1))
+
+
+def has_spread_risk(own: Holding) -> bool:
+    return own.kind in BONDS and not is_exempt(own)
+
+
+def _is_concentrated(own: Holding) -> bool:
+    return own.kind != CASH and not (is_exempt(own) or own.is_spread)
 
 
 def _is_well_covered(own: Holding) -> bool:
@@ -78,10 +99,12 @@ def _is_well_covered(own: Holding) -> bool:
 
 def spread_factor(own: Holding, rules: Rules) -> float:
     """Art 176 and 180."""
-    if own.kind not in BONDS or is_exempt(own):
+    if not has_spread_risk(own):
         return 0.0
-    table, duration = rules["spread"], max(own.duration, 1)
-    bands = table["unrated"] if own.step is None else table["covered" if _is_well_covered(own) else "by_step"][own.step]
+    table, duration, step = rules["spread"], max(own.spread_duration, 1), own.step
+    if step is not None and _is_outside_the_eea(own):
+        step = min(step, 5) - 1  # steps 5 and 6 share a row
+    bands = table["unrated"] if step is None else table["covered" if _is_well_covered(own) else "by_step"][step]
     band = min(int(np.searchsorted(table["bands"], duration)), len(bands)) - 1
     start, slope = bands[band]
     return min(start + slope * (duration - table["bands"][band]), 1)
@@ -92,10 +115,12 @@ def spread(holdings: Sequence[Holding], rules: Rules) -> float:
 
 
 def _mean_step(held: Sequence[Holding], rules: Rules) -> int:
-    """Art 182: by value, and rounded up. An issuer's shares take the rating of its bonds."""
-    rated = [own for own in held if own.step is not None or own.kind in BONDS] or held
-    steps = [rules["concentration"]["unrated_step"] if own.step is None else own.step for own in rated]
-    return ceil(np.average(steps, weights=[own.value for own in rated]) - 1e-9)
+    """Art 182: by value, and rounded up. A share has no rating of its own, whatever its issuer's."""
+    unrated = rules["concentration"]["unrated_step"]
+    steps = [own.step if own.kind in BONDS and own.step is not None else unrated for own in held]
+    return ceil(
+        sum(step * own.value for step, own in zip(steps, held, strict=True)) / sum(own.value for own in held) - 1e-9
+    )
 
 
 def concentration(holdings: Sequence[Holding], rules: Rules) -> float:
@@ -103,12 +128,14 @@ def concentration(holdings: Sequence[Holding], rules: Rules) -> float:
     table, assets = rules["concentration"], sum(own.value for own in holdings if own.kind != CASH)
     exposures: dict[tuple, list[Holding]] = defaultdict(list)
     for own in holdings:
-        if own.value and own.kind != CASH and not is_exempt(own):
+        if own.value and _is_concentrated(own):
             is_property = own.kind == PROPERTY
             exposures[plain(own.name if is_property else own.issuer), is_property, _is_well_covered(own)].append(own)
     charges = []
     for (_, is_property, is_covered), held in exposures.items():
-        threshold, factor = table["property"] if is_property else table["by_step"][_mean_step(held, rules)]
+        step = _mean_step(held, rules)
+        threshold, factor = table["property"] if is_property else table["by_step"][step]
+        factor = table["outside_the_eea"][step] if all(map(_is_outside_the_eea, held)) else factor
         threshold = table["covered_threshold"] if is_covered else threshold
         charges.append(factor * max(sum(own.value for own in held) - threshold * assets, 0))
     return hypot(*charges)
@@ -120,9 +147,9 @@ def exposed(holdings: Sequence[Holding]) -> dict[str, float]:
         "interest": lambda own: own.kind in BONDS,
         "equity": lambda own: own.kind in (LISTED, OTHER_EQUITY),
         "property": lambda own: own.kind == PROPERTY,
-        "spread": lambda own: own.kind in BONDS and not is_exempt(own),
+        "spread": has_spread_risk,
         "currency": lambda own: own.foreign,
-        "concentration": lambda own: own.kind != CASH and not is_exempt(own),
+        "concentration": _is_concentrated,
     }
     return {risk: sum(own.value for own in holdings if is_met(own)) for risk, is_met in meets.items()}
 

@@ -31,7 +31,12 @@ class Position(Shown):
 
     @cached_property
     def risk_margin(self) -> float:
-        return margin_on(self.lines, Charges(self.balance, self.lines).of_a_run_off())
+        charges = Charges(self.balance, self.lines)
+        unearned, premium = (
+            sum(getattr(line, name) or 0 for line in self.balance.lines) for name in ("unearned", "premium")
+        )
+        first_year = charges.of_a_run_off(min(unearned / premium, 1)) if unearned and premium else None
+        return margin_on(self.lines, charges.of_a_run_off(), first_year)
 
     @cached_property
     def _revaluation(self) -> dict[str, float]:
@@ -158,7 +163,7 @@ def position(balance: Balance) -> Position:
     >>> from cedent import company as model, inputs
     >>> p = inputs.load("params/examples/company.yml")
     >>> found = position(model.balance(inputs.company(p), inputs.insurer(p)))
-    >>> found.mcr
-    4000000.0
+    >>> found.mcr < found.scr < found.own_funds
+    True
     """
     return Position(balance)

@@ -8,12 +8,12 @@ import numpy as np
 
 from cedent.loss.numerics import Array
 from cedent.studies.solvency.balance import Balance, Business, Rules, Shares
-from cedent.studies.solvency.default import probability
+from cedent.studies.solvency.default import of_a_reinsurer
 
 
 def lost_to_default(reinsurers: Shares, duration: float, rules: Rules) -> float:
     """Art 61: the share of what is recoverable."""
-    chances = [(share, probability(own.step, rules)) for own, share in reinsurers.items()]
+    chances = [(share, of_a_reinsurer(own, rules)) for own, share in reinsurers.items()]
     return min(rules["recoverables"] * duration * sum(share * p / (1 - p) for share, p in chances), 1)
 
 
@@ -85,10 +85,13 @@ class Provision:
         return np.maximum(claims * (1 + self.balance.rates(years)) ** years + unearned, 0)
 
 
-def margin_on(provisions: Sequence[Provision], scr: float) -> float:
-    """The risk margin, if that SCR runs off in proportion to these net best estimates."""
+def margin_on(provisions: Sequence[Provision], scr: float, first_year: float | None = None) -> float:
+    """The risk margin, if that SCR runs off in proportion to these net best estimates, after that of the first year."""
     balance = provisions[0].balance
     last = max(np.max(np.r_[own.line.times, own.line.pattern[0]]) for own in provisions)
     years = np.arange(np.ceil(last))
     left = np.sum([own.left_after(years) for own in provisions], axis=0)
-    return risk_margin(scr * left / left[0], balance.rates(years + 1), balance.rules) if left[0] else 0.0
+    if not left[0]:
+        return 0.0
+    scrs = np.r_[scr if first_year is None else first_year, scr * left[1:] / left[0]]
+    return risk_margin(scrs, balance.rates(years + 1), balance.rules)

@@ -1,14 +1,15 @@
 """The ratio after a shock, and under the rules to come."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from cedent.holdings import BONDS, GOVERNMENT, LISTED, OTHER_EQUITY, Holding
+from cedent.holdings import LISTED, OTHER_EQUITY, Holding
 from cedent.loss.numerics import Array, Numbers
 from cedent.studies.solvency.balance import Balance
+from cedent.studies.solvency.market import has_spread_risk
 from cedent.studies.solvency.position import Position
 
 
@@ -18,23 +19,18 @@ def _revalued(balance: Balance, change: Callable[[Holding], Holding]) -> Balance
     return replace(balance, holdings=holdings, asset_gain=balance.asset_gain + gain)
 
 
-def _yielding_more(own: Holding, rise: float) -> Holding:
-    return replace(own, value=own.value + own.change(lambda _: rise), rates=own.rates + rise)
-
-
 def _shares(balance: Balance, fall: float) -> Balance:
     kinds = LISTED, OTHER_EQUITY
     return _revalued(balance, lambda own: replace(own, value=own.value * (1 - fall)) if own.kind in kinds else own)
 
 
 def _rates(balance: Balance, rise: float) -> Balance:
-    moved = _revalued(balance, partial(_yielding_more, rise=rise))
+    moved = _revalued(balance, lambda own: own.yielding_more(rise))
     return replace(moved, curve=[rate + rise for rate in balance.curve])
 
 
 def _spreads(balance: Balance, rise: float) -> Balance:
-    kinds = set(BONDS) - {GOVERNMENT}
-    return _revalued(balance, lambda own: _yielding_more(own, rise) if own.kind in kinds else own)
+    return _revalued(balance, lambda own: own.yielding_more(rise, is_spread=True) if has_spread_risk(own) else own)
 
 
 def _dearer(balance: Balance, factor: Callable[[Array], Numbers]) -> Balance:
@@ -59,6 +55,12 @@ def stresses(found: Position) -> pd.DataFrame:
     after = {name: Position(own) for name, own in shocked.items()}
     rows = [(name, own.own_funds, own.scr, own.ratio, own.ratio - found.ratio) for name, own in after.items()]
     return pd.DataFrame(rows, columns=["stress", "own_funds", "scr", "scr_ratio", "ratio_change"])
+
+
+def with_holdings(found: Position, some: Sequence[Holding], change: Mapping[str, Any]) -> Position:
+    """The same position, if `some` of its holdings were otherwise."""
+    changed = set(map(id, some))
+    return Position(_revalued(found.balance, lambda own: replace(own, **change) if id(own) in changed else own))
 
 
 def under_later_rules(found: Position) -> Position | None:

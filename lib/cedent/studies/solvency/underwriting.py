@@ -1,6 +1,6 @@
 """Premium and reserve risk, and the man-made catastrophes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from math import hypot, nan
 from typing import NamedTuple
 
@@ -56,17 +56,18 @@ def health(premium_reserve: float, catastrophe: float, rules: Rules) -> float:
     return correlated_sum(charges, correlations(rules["health"]))
 
 
+def catastrophe(charges: Mapping[str, float], natural: Collection[str]) -> float:
+    """Art 119. All are independent, but that accepted property is struck with the `natural` perils."""
+    of_nature = hypot(*(charge for name, charge in charges.items() if name in natural))
+    others = [charge for name, charge in charges.items() if name not in (*natural, "accepted_property")]
+    return hypot(of_nature + charges.get("accepted_property", 0), *others)
+
+
 def motor_loss(vehicles: float, limited_vehicles: float, rules: Rules) -> float:
     """Art 129, in euros. `limited_vehicles` are those with a limit of at most 24 million."""
     own = rules["catastrophe"]["motor"]
     counted = vehicles + own["limited"] * limited_vehicles + own["first_limited"] * min(limited_vehicles, own["first"])
     return max(own["least"], own["factor"] * counted**0.5)
-
-
-def credit_loss(two_largest: float, premium: float, rules: Rules) -> float:
-    """Art 134."""
-    own = rules["catastrophe"]["credit"]
-    return hypot(own["default"] * two_largest, own["recession"] * premium)
 
 
 def own_sigma(kind: str, measured: float, years: int, rules: Rules) -> tuple[float, float]:

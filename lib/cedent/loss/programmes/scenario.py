@@ -1,0 +1,85 @@
+"""What the treaties leave of given losses, on top of a year that is otherwise as expected."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from cedent.loss.programmes.account import Placement
+from cedent.loss.programmes.outcome import Outcome
+from cedent.loss.programmes.prices import Quote
+from cedent.loss.programmes.years import cede
+from cedent.loss.years import Years
+from cedent.stages import remembered
+
+
+class Blow(NamedTuple):
+    """A loss of the line at this place: one `claim`, one `event`, or in `bulk`. `insured` is a claim's sum insured."""
+
+    line: int
+    amount: float
+    kind: str = "claim"
+    insured: float = 0.0
+
+
+class Recovery(NamedTuple):
+    """What a treaty has `paid`, and what that `cost` in reinstatement premiums and lost commission."""
+
+    quote: Quote
+    paid: float
+    cost: float
+
+
+def _cost(found: Outcome, treaty: int, paid: float) -> float:
+    quote, ceded = found.programme.quotes[treaty], found.ceded_premiums[treaty]
+    cost = found.premiums[treaty] * float(quote.treaty.reinstated(partial(min, paid)))
+    if quote.commission_varies and ceded:
+        expected = found.uses[treaty].recovery
+        before, after = quote.commission_at(np.array([expected, expected + paid]) / ceded)
+        cost += ceded * (before - after)
+    return cost
+
+
+@remembered
+def _met(found: Outcome, blows: tuple[Blow, ...]) -> tuple[list[Blow], list[Recovery]]:
+    singles = [blow for blow in blows if blow.kind != "bulk"]
+    year = Years(
+        np.ones(1),
+        np.zeros(len(singles), int),
+        np.array([blow.amount for blow in singles], float),
+        np.zeros((1, 0)),
+        np.zeros(0),
+        np.array([max(blow.insured, blow.amount, 1e-300) for blow in singles]),
+        bulk=sum(blow.amount for blow in blows if blow.kind == "bulk"),
+        events=np.array([blow.kind == "event" for blow in singles], bool),
+    )
+    ceded = cede(year, found.programme)
+    claims, kept = iter(ceded.left.claims.tolist()), ceded.left.retained
+    amounts = [blow.amount * kept if blow.kind == "bulk" else next(claims) for blow in blows]
+    # What is taken of the year's total, as by a stop loss, comes off them all alike.
+    share = float(ceded.net[0]) / (sum(amounts) or 1)
+    left = [
+        blow._replace(amount=amount * share, insured=blow.insured * kept)
+        for blow, amount in zip(blows, amounts, strict=True)
+    ]
+    paid = ceded.recoveries[:, 0].tolist()
+    return left, [Recovery(quote, paid[i], _cost(found, i, paid[i])) for i, quote in enumerate(found.programme.quotes)]
+
+
+def recoveries(blows: Sequence[Blow], placements: Sequence[Placement], outcomes: Sequence[Outcome]) -> list[Recovery]:
+    """Of every treaty in turn. No other loss has touched its annual terms."""
+    blows, found = list(blows), list[Recovery]()
+    for placement, outcome in zip(placements, outcomes, strict=True):
+        if not (places := [i for i, blow in enumerate(blows) if blow.line in placement.lines]):
+            found += [Recovery(quote, 0.0, 0.0) for quote in outcome.programme.quotes]
+            continue
+        left, own = _met(outcome, tuple(blows[i] for i in places))
+        for i, blow in zip(places, left, strict=True):
+            blows[i] = blow
+        found += own
+    return found
+
+
+def net_of(blows: Sequence[Blow], recovered: Sequence[Recovery]) -> float:
+    return sum(blow.amount for blow in blows) - sum(each.paid - each.cost for each in recovered)
