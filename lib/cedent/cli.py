@@ -138,7 +138,7 @@ def run(
 
 @app.command()
 def check(files: Files = None, settings: Settings = None) -> None:
-    """Read the parameters and the data as a run would, and make no report."""
+    """Read the parameters and the data as a run would, and show the company as it was read."""
     from cedent.inputs import params
     from cedent.inputs.check import read_everything
     from cedent.review.record.workspace import notebooks_for
@@ -154,7 +154,7 @@ def check(files: Files = None, settings: Settings = None) -> None:
             if not raw.is_ours:
                 print(f"{path}: is valid YAML; {notebooks[0].name} checks its keys when it runs")
                 continue
-            read_everything(params.checked(raw))
+            company = read_everything(params.checked(raw))
         except InputError as error:
             failures.append(error)
             continue
@@ -169,6 +169,8 @@ def check(files: Files = None, settings: Settings = None) -> None:
             if note.bridge:
                 agrees = "; agrees with the accounts" if note.accounts is not None else ""
                 print(f"    {'; '.join(f'{money:,.2f} {why}' for why, money in note.bridge.items())}{agrees}")
+        for text in [*company, *[""] * bool(company)]:
+            print(f"  {text}".rstrip())
         for warning in raw.source.warnings:
             print(f"  Warning: {warning}")
     _finish(failures, len(paths))
@@ -179,9 +181,11 @@ def _draft(files: list[Path], folder: Path) -> None:
 
     if (target := folder / "company.yml").exists():
         raise InputError(f"{target}: is there already, and is kept. Move it, or name another folder.")
-    text = draft(files, folder)
+    text, passed_over = draft(files, folder)
     folder.mkdir(parents=True, exist_ok=True)
     target.write_text(text, encoding="utf-8")
+    for why in passed_over:
+        print(why)
     print(f"Wrote {target}. Confirm the lines marked GUESS, fill in those marked TO GIVE, and run: cedent run {target}")
 
 

@@ -1,6 +1,7 @@
 """A warning as data."""
 
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Literal
 
 Reader = Literal["board", "actuary"]
@@ -27,3 +28,9 @@ class Notice:
 
     def about(self, subject: str) -> "Notice":
         return replace(self, fact=f"{subject}: {self.fact}") if subject else self
+
+
+def of_an_odd_quote(name: str, oddity: str, is_signed: bool = False) -> Notice:
+    fact, _, mend = oddity.partition(". ")
+    then = "It is signed, so the figures rest on it all the same." if is_signed else "It is not advised."
+    return Notice(f"No reinsurer would quote '{name}' as it is read: {fact}. {then}", mend, inf)

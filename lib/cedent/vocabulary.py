@@ -36,6 +36,7 @@ CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
     "valuation", "still_diagonals", "missing_history", "vanishing_claims", "gaps", "thin_start", "changed_units",
     "reserve_rows", "early_end", "stray_ratio", "loss_ratio", "stray_premium", "bonds_as_shares",
+    "financial_years", "expense_ratio", "split_events",
 )  # fmt: skip
 
 # The reserving methods, each with the data that it needs beside paid claims. The first five are the standard ones.
@@ -95,6 +96,11 @@ def word_key(word: object) -> str:
     """For matching: in the singular, and in any order."""
     words = re.findall(r"\w+", plain(word).replace("&", " and "))
     return " ".join(sorted(re.sub(r"(?<=\w\w)s$", "", re.sub("ies$", "y", each)) for each in words))
+
+
+def in_words(header: object) -> str:
+    """ClaimNo. and claim_no are both "claim no"."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(header)))).casefold()
 
 
 def plain(name: object) -> str:

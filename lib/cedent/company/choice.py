@@ -12,9 +12,9 @@ import pandas as pd
 from cedent.company.description import NO_COVER, Company, Renewal
 from cedent.company.own_cover import with_own_cover
 from cedent.company.standard_formula import funded
-from cedent.company.trials import Cover, Losses, Trials
+from cedent.company.trials import Cover, Losses, Price, Trials
 from cedent.loss.programmes.account import Placement
-from cedent.notices import Notice
+from cedent.notices import Notice, of_an_odd_quote
 from cedent.showing import Shown
 from cedent.stages import remembered
 from cedent.studies.alm.cover import placing
@@ -120,9 +120,31 @@ class Chooser:
     def _rank(self, picks: Picks) -> tuple[float, float]:
         return self.figures(picks).rank(self.dearest)
 
+    @cached_property
+    def alone(self) -> dict[tuple[str, str], Price]:
+        """Each quote's price, by renewal and name, on what the earlier renewals that are signed leave."""
+        found, signed = {}, list[Placement]()
+        for renewal, placements in zip(self.renewals, self._placements, strict=True):
+            for quote, placement in zip(renewal.quotes, placements, strict=True):
+                found[renewal.name, quote.name] = self._trials.price((*signed, placement))
+            signed += [own for own in placements if own.programme.name == renewal.signed]
+        return found
+
+    @cached_property
+    def oddities(self) -> dict[tuple[str, str], str]:
+        """The quotes that no reinsurer would make, and why. None of them is advised."""
+        return {key: price.oddity for key, price in self.alone.items() if price.oddity}
+
+    @property
+    def notices(self) -> list[Notice]:
+        signed = {(renewal.name, renewal.signed) for renewal in self.renewals}
+        return [of_an_odd_quote(key[1], oddity, key in signed) for key, oddity in self.oddities.items()]
+
     def _open(self, renewal: Renewal) -> Sequence[int]:
         names = [NO_COVER, *(quote.name for quote in renewal.quotes)]
-        return [names.index(renewal.signed)] if renewal.signed else range(len(names))
+        if renewal.signed:
+            return [names.index(renewal.signed)]
+        return [pick for pick, name in enumerate(names) if (renewal.name, name) not in self.oddities]
 
     def _neighbours(self, picks: Picks) -> Iterator[Picks]:
         for i, renewal in enumerate(self.renewals):
@@ -179,7 +201,7 @@ class Chooser:
                 "capital_needed": found.capital_needed,
                 "capital_cover": self.gross.capital / found.capital_needed if found.capital_needed > 0 else inf,
                 "value": found.worth - bare.worth,
-                "acceptable": not found.shortfall,
+                "acceptable": not found.shortfall and (renewal.name, name) not in self.oddities,
                 "chosen": pick == best[place],
                 "bad_year_loss": found.bad_year_loss,
                 "largest_loss": found.largest_loss,
@@ -251,4 +273,4 @@ def choose_cover(company: Company, gross: Insurer) -> Choice:
         insurer, notices = with_own_cover(company, gross)
         return Choice(insurer, notices=notices)
     chooser = Chooser(company, gross, company.renewals)
-    return Choice(gross.under(chooser.placed(chooser.best)), chooser)
+    return Choice(gross.under(chooser.placed(chooser.best)), chooser, chooser.notices)

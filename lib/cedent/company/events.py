@@ -43,7 +43,7 @@ def catastrophe_losses(insurer: Insurer) -> pd.DataFrame:
     >>> p = inputs.load("params/examples/company.yml")
     >>> table = model.catastrophe_losses(inputs.insurer(p))
     >>> round(table.set_index("return_period").gross[200])
-    3000000
+    15000000
     """
     rows = []
     for place, each in enumerate(insurer.lines):

@@ -155,7 +155,7 @@ def next_year(company: Company, ratios: Mapping[str, LossRatios]) -> list[Line]:
     >>> ratios = model.loss_ratios(mutual)
     >>> motor = model.next_year(mutual, ratios)[0]
     >>> round(motor.mean / ratios["motor"].mean)  # its premium
-    1900000
+    9500000
     """
     found = []
     for name, line in company.lines.items():
@@ -228,9 +228,9 @@ def capital_held(company: Company, owed: Sequence[Reserve] | None = None) -> pd.
     return pd.DataFrame([*rows, ("total", "", sum(row[2] for row in rows))], columns=["step", "line", "amount"])
 
 
-def _no_investments(premium: float) -> Portfolio:
+def _no_investments(size: float) -> Portfolio:
     nothing = np.zeros(1)
-    return Portfolio(["None given"], np.array([1e-9 * premium]), nothing, nothing, np.ones((1, 1)), nothing, 1)
+    return Portfolio(["None given"], np.array([1e-9 * size]), nothing, nothing, np.ones((1, 1)), nothing, 1)
 
 
 def _gross_years(company: Company, lines: Sequence[Line], events: Sequence[Line]) -> GrossYears:
@@ -255,7 +255,7 @@ def gross_insurer(
     >>> mutual = inputs.company(p)
     >>> gross = model.gross_insurer(mutual, model.next_year(mutual, model.loss_ratios(mutual)), model.reserves(mutual))
     >>> gross.premium
-    4100000.0
+    20500000.0
     """
     if not company.has_next_year:
         loss_ratios(company)  # which says why there is none
@@ -266,7 +266,7 @@ def gross_insurer(
     ]
     risks = Insurer(
         lines=kept,
-        portfolio=company.portfolio or _no_investments(company.premium),
+        portfolio=company.portfolio or _no_investments(company.premium or sum(own.gross.sum() for own in owed)),
         premium=company.premium,
         expenses=0.0,
         capital=0.0,

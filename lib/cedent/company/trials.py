@@ -28,6 +28,12 @@ class Losses(NamedTuple):
     error: float = nan
 
 
+class Price(NamedTuple):
+    cost: float
+    recovery: float
+    oddity: str
+
+
 def _beyond(losses: Array, chance: float) -> float:
     place = int((1 - chance) * len(losses))
     return float(np.partition(losses, place)[place])
@@ -58,6 +64,12 @@ class Trials:
         insurer = self.gross.under(cover)
         (worst, error), (bad, _) = (insurer.quantile(insurer.gains, level) for level in (TAIL, BAD_YEAR))
         return Losses(insurer.mean, -worst, -bad, error)
+
+    @remembered
+    def price(self, cover: Cover) -> Price:
+        """Of the last of the cover."""
+        found = self.gross.account.under(cover).outcomes[-1]
+        return Price(found.cost, found.recovery, found.oddity)
 
     @remembered
     def largest_loss(self, cover: Cover) -> float:

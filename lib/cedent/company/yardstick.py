@@ -31,7 +31,7 @@ def both_models(found: Position, insurer: Insurer) -> pd.DataFrame:
         volumes = {kind: own._replace(**without) for kind, own in charges.volumes.items()}  # type: ignore[arg-type]
         return whole.basic_scr(charges.underwriting(volumes), found.balance.rules)
 
-    is_event = np.array([each.is_event for each in insurer.lines])
+    is_event = np.array([each.is_event for each in insurer.lines], bool)
     investments = insurer.points.rates - insurer.unit_returns @ insurer.portfolio.values
     rows = {
         "premium": (alone(reserve=0), _unexpected(claims[~is_event].sum(axis=0))),

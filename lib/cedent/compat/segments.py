@@ -8,7 +8,7 @@ import pandas as pd
 from cedent.compat.by_line import ByLine
 from cedent.prose.reserving.on_company import cover_in_words
 from cedent.prose.reserving.on_doubts import doubts
-from cedent.prose.reserving.on_inputs import gaps, triangle_table
+from cedent.prose.reserving.on_inputs import triangle_table
 from cedent.prose.reserving.on_methods import judgement_view
 from cedent.report.writer import MOST_LINES, Report
 from cedent.studies.reserving import chain_ladder, development, factors, judgement, margins, unfinished
@@ -69,7 +69,6 @@ def each_segment(
         triangle_table(report, given)
         report.show(judgement_view(own["judgement"]), "Each choice, and how far it moves the reserve.")
         about = report.about(name, least)
-        gaps(about, given, lead.scenario.is_calibrated)
         doubts(about, lead, own["margins"], own["factors"], None, dict(own["unfinished"].to_numpy()))
 
 

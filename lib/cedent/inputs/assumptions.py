@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from cedent.errors import InputError, suggest
+from cedent.figures import listing
 from cedent.inputs import series
 from cedent.inputs.claims import terms_of
 from cedent.inputs.schema import Reserving
 from cedent.inputs.schema.reserving import CalibrationKeys, InflationModel, ScenarioKeys
+from cedent.inputs.source import Source
 from cedent.loss import Severity, families, parametric
 from cedent.studies.reserving.inflation import Inflation, fit_mean_reversion
 from cedent.studies.reserving.scenarios import Scenario, leading_scenario
@@ -37,7 +39,29 @@ def scenarios(p: Reserving, triangle: Triangle) -> list[Scenario]:
     if p.reserve_sigma and (p.calibration.flat or not leading_scenario(built, p.decision).is_calibrated):
         mend = "Lead with a calibrated scenario that has no flat range, or remove it."
         raise p.source.error("reserve_sigma", f"has no effect, since it widens or narrows the calibrated range. {mend}")
+    _name_the_gaps(p.source, triangle, any(scenario.is_calibrated for scenario in built))
     return built
+
+
+def _name_the_gaps(source: Source, triangle: Triangle, is_calibrated: bool) -> None:
+    if triangle.selection.is_by_loss_ratio:
+        return
+    origins, is_open = np.array(triangle.origins), triangle.reached < len(triangle.ages) - 1
+    if len(idle := origins[(triangle.latest == 0) & is_open]):
+        rest = "Any claims there need another estimate."
+        if is_calibrated and triangle.premium is not None:
+            rest = "The best estimate takes its reserve from its premium."
+        elif is_calibrated:
+            rest = "The best estimate lets an origin of the last year follow the others, and premiums would do better."
+        source.warn(f"Nothing is paid on origin {listing(idle)}, so the chain ladder reserves nothing for it. {rest}")
+    if (behind := triangle.behind & (triangle.latest != 0)).any():
+        source.warn(
+            f"The latest amount of origin {listing(origins[behind])} is blank. It is developed from its last known "
+            "one, so its reserve may include payments already made.",
+            at_stake=triangle.future[behind, triangle.reached[behind]].sum(),
+        )
+    if len(origins) == 1:
+        source.warn("With one origin, nothing shows what is still to come. Add earlier origins, or a tail.", grave=True)
 
 
 def _indices(p: Reserving, triangle: Triangle) -> dict[str | None, pd.Series]:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from cedent.company import steps
+from cedent.company import Company, steps
+from cedent.company.choice import Chooser
 from cedent.errors import FileError, InputError
 from cedent.inputs import assets, assumptions, cover, describing, lines_of_business, params, series
 from cedent.inputs.describing import views
 from cedent.inputs.describing.older import named_parameters
 from cedent.inputs.images import logo
 from cedent.inputs.last_review import read_last_review
+from cedent.inputs.read_back import read_back
 from cedent.inputs.schema import Alm, CompanyFile, Parameters, Reinsurance, Reserving, RetentionMaxima
 from cedent.studies import reinsurance
 from cedent.vocabulary import COMPANY
@@ -22,8 +24,6 @@ def _read_named(p: Alm, key: str, written: str, study: str) -> None:
 
 def _whole_company(p: CompanyFile) -> None:
     company = describing.company(p)
-    if company.has_next_year:
-        steps.next_year(company, steps.loss_ratios(company))
     for study in [study for study in p.lacks if study not in company.lacks] if p.study == COMPANY else [p.study]:
         views.options(p.model_copy(update={"study": study}), company)
     read_last_review(p, company)
@@ -55,8 +55,18 @@ def _steps(p: Parameters) -> Iterator[Callable[[], object]]:
         yield from (partial(_read_named, p, *reference) for reference in params.named_parameter_files(p))
 
 
-def read_everything(p: Parameters) -> None:
-    """Raise one error for the faults of all the files."""
+def _with_its_quotes(p: CompanyFile, company: Company) -> Chooser | None:
+    """Only a quote's price needs simulated years."""
+    if not (company.has_next_year and company.capital is not None and any(each.quotes for each in company.renewals)):
+        return None
+    chooser = Chooser(company, steps.gross_year(company), company.renewals)
+    for notice in chooser.notices:
+        p.source.notice(notice)
+    return chooser
+
+
+def read_everything(p: Parameters) -> list[str]:
+    """Raise one error for the faults of all the files, or else read the company back."""
     faults = []
     for step in _steps(p):
         try:
@@ -67,3 +77,7 @@ def read_everything(p: Parameters) -> None:
         raise FileError("\n".join(dict.fromkeys(faults)))
     if isinstance(p, Alm):
         describing.insurer(p)
+    if not isinstance(p, CompanyFile | Reserving | Alm):
+        return []
+    company = describing.company(p)
+    return read_back(company, _with_its_quotes(p, company) if isinstance(p, CompanyFile) else None)

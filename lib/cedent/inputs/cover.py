@@ -84,13 +84,10 @@ def checked(source: Source, key: str, name: str, treaties: Sequence[TreatyKeys])
     is_quoted = not isinstance(treaties[0], BoughtTreaty)
     if is_quoted:
         _check_indexed_towers(source, key, built)
-    for keys in treaties:
-        if isinstance(keys.priority, float) and 0 < keys.priority <= min(3, (keys.premium or 0) / 10):
-            source.warn(
-                f"The stop loss of '{name}' is read as starting at an amount of {given(keys.priority)}.",
-                grave=True,
-                mend="Write a loss ratio with %, as 90%.",
-            )
+    for keys in [] if is_quoted else treaties:  # a quote's terms are set against its claims
+        if isinstance(keys.priority, float) and 0 < keys.priority <= 3:
+            fact = f"The stop loss of '{name}' is read as starting at an amount of {given(keys.priority)}."
+            source.warn(fact, grave=True, mend="Write a loss ratio with %, as 90%.")
     is_free = [not (own.has_commission or own.premium is not None or own.rate is not None) for own in quotes]
     if is_quoted and any(free and quote.kind == "quota_share" for free, quote in zip(is_free, quotes, strict=True)):
         source.warn(

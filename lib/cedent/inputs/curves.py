@@ -14,11 +14,17 @@ from cedent.inputs.files import finish, open_table, typed
 from cedent.inputs.schema.company_data import CurveFile
 from cedent.inputs.series import names_columns
 from cedent.inputs.source import Source
+from cedent.loss.numerics import Array
 from cedent.reading.cells import Table
-from cedent.reading.columns import FILL
+from cedent.reading.columns import FILL, Columns
 from cedent.reading.numbers import is_blank, number
 
 _KEY, _EIOPAS_SHEET, _EIOPAS_YEARS = "risk_free_rate", "RFR_spot_no_VA", "Main menu"
+_TERM, _IN_A_YEAR = (
+    re.compile(r"(\d+(?:\.\d+)?) ?-?([dwmy])[a-z]*", re.IGNORECASE),
+    {"d": 365, "w": 52, "m": 12, "y": 1},
+)
+_HIGHEST_FRACTION = 0.08  # under a heading in per cent, a column with more is in per cent
 _SAME_DATE = 20  # days; EIOPA publishes a curve for each month's end
 
 
@@ -43,6 +49,21 @@ def _check_date(source: Source, code: str, valuation: date) -> None:
                 source.warn(fact, grave=True, mend="Take EIOPA's workbook of that month.")
 
 
+def _years(columns: Columns, column: int) -> Array:
+    """From numbers of years or of months, or from terms such as 6M and 10Y."""
+    terms = [_TERM.fullmatch(text) for text in columns.texts(column)]
+    if all(terms):
+        return np.array([float(term[1]) / _IN_A_YEAR[term[2].lower()] for term in terms if term])
+    values, heading = columns.positive(column), columns.table.heading(column)
+    all_whole_years = (
+        len(values) > 2 and not (values % 12).any() and not re.search("year|jahr|ann|år", heading, re.IGNORECASE)
+    )
+    if all_whole_years or re.search(r"month|\bmths?\b|monat|mois|\(m\)", heading, re.IGNORECASE):
+        columns.notes.append("terms in months")
+        return values / 12
+    return values
+
+
 def spot_rates(source: Source, spec: CurveFile, valuation: date) -> list[float]:
     """For 1, 2, … years. A year that is left out lies on the line between its neighbours."""
     table = _table(source, spec)
@@ -55,7 +76,13 @@ def spot_rates(source: Source, spec: CurveFile, valuation: date) -> list[float]:
         _check_date(source, str(table.column(column)[0]), valuation)
         table = table.keeping(table.column(first).map(lambda cell: np.isfinite(number(cell, ".")), bool), "parameters")
     columns = typed(table, [column], [first], summed=False)
-    years, rates = columns.positive(first), columns.numbers(column, FILL)
+    years, rates = _years(columns, first), columns.numbers(column, FILL)
+    is_bare = np.array(["%" not in text for text in columns.texts(column)])
+    says_per_cent = re.search(r"%|per ?cent|\bpct\b", f"{table.title} {table.heading(column)}", re.IGNORECASE)
+    # A spreadsheet keeps a cell that it shows as 2.5% as 0.025.
+    if says_per_cent and (np.abs(rates[is_bare]) > _HIGHEST_FRACTION).any():
+        rates = np.where(is_bare, rates / 100, rates)
+        columns.notes.append("rates in per cent")
     columns.fault(years > 200, first, "is not a number of years to maturity. Put those in the first column.")
     columns.fault(np.abs(rates) > 0.5, column, "is not a rate. Write 2.5% or 0.025.")
     columns.once(first, years)

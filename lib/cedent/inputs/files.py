@@ -20,6 +20,7 @@ from cedent.reading.block import HeaderTest, find_table
 from cedent.reading.cells import Array, Column, Request, Table
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.file import file_bytes, read_sheets
+from cedent.reading.numbers import scale_in
 from cedent.reading.stack import in_each_part, stacked
 from cedent.vocabulary import plain
 
@@ -97,6 +98,7 @@ def open_table(
     is_header: HeaderTest | None = None,
     expected: Sequence[str] = (),
     no_header: str = "",
+    reshaped: Callable[[Table], Table] = lambda table: table,
 ) -> Table:
     """The selected rows of the table that has the `wanted` columns. `key` is the parameter that names the file."""
     options = spec.model_dump(include=set(Reading.model_fields) - {"sheet"})
@@ -116,7 +118,7 @@ def open_table(
             )
             if written.endswith(FRAME):  # format 3 stored a frame as plain CSV
                 request = replace(request, separator=",", encoding="utf-8", decimal=request.decimal or ".")
-            parts.append(_data_rows(request, wanted, is_header, expected, no_header))
+            parts.append(reshaped(_data_rows(request, wanted, is_header, expected, no_header)))
             if register:
                 parts[-1] = _with_register(parts[-1], spec, register, from_it)
     return rows.selected(stacked(replace(parts[0].request, label=source.name(spec.file)), parts))
@@ -195,6 +197,21 @@ def reconcile(label: str, key: str, total: float | None, money: Mapping[str, flo
         )
 
 
+def _hint_at_the_scale(source: Source, spec: DataFile, columns: Columns) -> None:
+    """A title may be old, or speak of other columns, so it converts nothing."""
+    unit, named = str(source.values.get("unit") or ""), scale_in(" ".join([columns.table.title, *columns.of_money]))
+    if unit and columns.of_money and not spec.scale and named not in (1, scale_in(unit)):
+        source.warn(
+            f"{base_name(spec.file)} says that it is in {'thousands' if named == 1e3 else 'millions'}, and the "
+            f"unit is {unit}.",
+            grave=True,
+            mend=(
+                f"If so, add `scale: {named / scale_in(unit):.10g}` under `{columns.table.request.key}`; if not, "
+                "`scale: 1`."
+            ),
+        )
+
+
 def finish(
     source: Source,
     spec: DataFile,
@@ -205,10 +222,11 @@ def finish(
 ) -> None:
     """Raise the faults, or record how the file was read, what more was left out and why, and its `bridge` in money."""
     columns.check()
-    if spec.scale and not columns.has_amounts:
+    if spec.scale and not columns.of_money:
         raise source.error(
             f"{columns.table.request.key}.scale", "has no effect, since no amount is read there. Remove it."
         )
+    _hint_at_the_scale(source, spec, columns)
     table, more = columns.table, {why: int(rows) for why, rows in (left_out or {}).items() if rows}
     for notice in table.warnings:
         source.notice(notice)

@@ -94,6 +94,8 @@ def _table(request: Request, sheet: Sheet, header: int) -> Table:
     table = Table(
         request, sheet, [headers[i] for i in used], [columns[i] for i in used], rows, [places[i] for i in used]
     )
+    above = (cell for row in range(max(header - 10, 0), header) for cell in sheet.row(row) if isinstance(cell, str))
+    table = replace(table, title=" ".join(filter(None, above)))
     return _with_overflow_warning(table, window, across) if request.range else table
 
 

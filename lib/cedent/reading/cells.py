@@ -146,6 +146,7 @@ class Table:
     parts: tuple["Table", ...] = ()
     part: Array | None = None
     dropped: tuple[tuple[str, "Table", Array], ...] = ()
+    title: str = ""  # what stands above the header, and in a row of units under it
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -27,7 +27,8 @@ class Columns:
         self.table = table
         self.faults: list[str] = []
         self.notes: list[str] = []
-        self.scale, self.has_amounts = table.request.scale or 1.0, False
+        self.scale = table.request.scale or 1.0
+        self.of_money: list[str] = []  # the headings of the columns that were read as amounts
 
     @property
     def read_as(self) -> str:
@@ -79,7 +80,8 @@ class Columns:
 
     def amounts(self, column: str | int, blank: str | None = None, unless: Array | None = None) -> Array:
         """Numbers that are money, in the company's unit."""
-        self.has_amounts, values = True, self.numbers(column, blank, unless)
+        self.of_money.append(self.table.heading(column))
+        values = self.numbers(column, blank, unless)
         if self.scale == 1:
             return values
         self.notes.append(f"amounts times {given(self.scale)}")

@@ -121,3 +121,22 @@ def currencies(cells: Sequence[Any] | Array) -> set[str]:
         return set()
     same = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
     return {same.get(sign, sign.upper().rstrip(".")) for sign in _MONEY.findall(text)}
+
+
+def scale_in(text: str) -> float:
+    """The multiple that a title or a unit names, or 1.
+
+    >>> [scale_in(text) for text in ("Amounts in thousands", "EUR '000", "TEUR", "€m", "in Mio. EUR", "Motor 2000")]
+    [1000.0, 1000.0, 1000.0, 1000000.0, 1000000.0, 1.0]
+    """
+    for scale, words, letter in (
+        (1e6, r"millions?|mio|mn", "m"),
+        (1e3, r"thousands?|tausend|tsd|milliers|(?<![\d,.])1?[,.']?000s?", "[kt]"),
+    ):
+        if re.search(
+            rf"\b({words})\b|\b{letter}(eur|usd|gbp|chf|[sn][eo]k|dkk|kr|€)(?!\w)|[€£$] ?{letter}\b",
+            text,
+            re.IGNORECASE,
+        ):
+            return scale
+    return 1.0

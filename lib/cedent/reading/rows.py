@@ -37,7 +37,8 @@ def data_rows(table: Table) -> Table:
         raise FileError(f"{table.label}: has no rows under its header. Add the data.")
     if repeats.any() and (hint := blocks_hint(table.request, table.sheet)):
         kept = kept.warning(f"All of {table.request.name} was read as one table.", mend=hint)
-    return replace(kept, left_out={why: int(rows.sum()) for why, rows in reasons.items() if rows.any()})
+    title = " ".join([table.title, *(str(column[i]) for i in units for column in table.columns)])
+    return replace(kept, title=title, left_out={why: int(rows.sum()) for why, rows in reasons.items() if rows.any()})
 
 
 def _is_units(row: list[Any]) -> bool:

@@ -42,6 +42,7 @@ def stacked(request: Request, parts: Sequence[Table]) -> Table:
         warnings=tuple(warning for part in parts for warning in part.warnings),
         parts=tuple(parts),
         part=np.repeat(np.arange(len(parts)), list(map(len, parts))),
+        title=parts[0].title,
     )
 
 

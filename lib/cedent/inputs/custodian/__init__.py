@@ -132,7 +132,7 @@ def _rows(source: Source, key: str, spec: HoldingsFile, at: Setting, funds: Sequ
     finish(source, spec, columns, money=bridge(columns, spec, [spec.value], float(values.sum()), {}))
     are_funds = np.array(list(map(is_fund, labels))) & (kinds == OTHER_EQUITY)
     is_share = np.isin(kinds, (LISTED, OTHER_EQUITY)) & ~are_funds
-    meaning.judge(source, spec, key, values.sum(), [bonds_as_shares], (columns, spec, is_share, values))
+    meaning.judge(source, spec, key, values.sum(), [bonds_as_shares], (columns, spec, is_share, values), since_format=5)
     found = []
     for row, (name, issuer) in enumerate(zip(names, _named(columns, spec.issuer), strict=True)):
         foreign = currencies[row] if currencies[row] != home else ""

@@ -5,6 +5,7 @@ from typing import Any
 
 from cedent.company import Company, doubts
 from cedent.company.choice import choose_cover
+from cedent.company.plausibility import implausible
 from cedent.company.selection import with_percentiles_booked
 from cedent.company.steps import gross_year
 from cedent.errors import suggest
@@ -42,7 +43,10 @@ def _read(p: Any, with_next_year: bool, *_: Any) -> Company:
 def described(p: Any, with_next_year: bool) -> Company:
     """The company, which shares its later stages with those of the parameters that `p` was changed from."""
     found = stage_of(p, ("company", with_next_year), _read, with_next_year, p.source.values)
-    return with_percentiles_booked(replace(found, stages=p.source.stages))
+    found = with_percentiles_booked(replace(found, stages=p.source.stages))
+    for notice in implausible(found):
+        p.source.notice(notice)
+    return found
 
 
 def _for_line(p: Any, name: str | None) -> Any:

@@ -77,9 +77,11 @@ def _business(
     )
 
 
-def _lacks(p: CompanyFile, lines: dict[str, Business]) -> dict[str, str]:
+def _lacks(p: CompanyFile, lines: dict[str, Business], has_next_year: bool) -> dict[str, str]:
     """What the keys lack, and what the claims turn out to."""
     models, found = [line.claims for line in lines.values() if line.claims], {}
+    if has_next_year and not models:
+        found = dict.fromkeys(("reinsurance", "xl_aggregate", "retention_maxima"), "a line with a `premium` above 0")
     if models and not any(model.frequency.mean for model in models):
         found["xl_aggregate"] = "enough single claims to model"
     if models and all(model.sums_insured is None for model in models):
@@ -131,5 +133,5 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
         solvency=formula,
         is_whole=True,
         has_next_year=has_next_year,
-        lacks=_lacks(p, lines),
+        lacks=_lacks(p, lines, has_next_year),
     )

@@ -1,7 +1,7 @@
 """Which file is which, and which column holds what, by the words of the headers and the look of the cells."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from cedent.reading import dates
 from cedent.reading.cells import Table
 from cedent.reading.numbers import number
 from cedent.reading.periods import labelled_periods
+from cedent.vocabulary import in_words
 
 Test = Callable[[list[Any]], bool]
 _SAMPLE = 200
@@ -27,6 +28,17 @@ def are_times(cells: list[Any]) -> bool:
     orders = "year_first", "day_first", "month_first"
     is_date = [any(dates.read_date(cell, order) for order in orders) for cell in cells]
     return bool(cells) and (_mostly(is_date) or _mostly(labelled_periods(cells).known))
+
+
+def are_rates(cells: list[Any]) -> bool:
+    """Not a count of payments a year."""
+    return (
+        bool(cells) and not {str(cell).removesuffix(".0") for cell in cells} <= {"1", "2", "4", "12"} or len(cells) == 1
+    )
+
+
+def are_words(cells: list[Any]) -> bool:
+    return bool(cells) and not are_numbers(cells)
 
 
 def are_any(cells: list[Any]) -> bool:
@@ -54,6 +66,12 @@ _ID = Role(
     "claim (id|no|nr|num|number|ref\\w*), claim, file (no|number), reference, id",
     unless="date|amount|type|status|year|paid",
 )
+_HOME = "base|home|reporting|portfolio|ref"
+_EXPENSES = Role(
+    "expenses?, costs?, commissions?, acquisition, admin\\w*, brokerage, overheads?",
+    are_numbers,
+    "claims?|loss|reinsur\\w*|ceded",
+)
 _OF_RESERVES = "reserves?|outstanding|case|os"
 _PAID = Role("paid, payments?", are_numbers, "net|date|on|year|type|id|no")
 _INCURRED = Role("incurred, reported", are_numbers, "net|date|year")
@@ -61,16 +79,23 @@ _INCURRED = Role("incurred, reported", are_numbers, "net|date|year")
 KINDS: Mapping[str, tuple[dict[str, Role], dict[str, Role]]] = {
     "list": (
         {
-            "value": Role("market value, fair value, mv, value", are_numbers, "date|nominal|par|face"),
+            "value": Role(
+                f"(value|mv).*({_HOME}), ({_HOME}).*(value|mv), market value, fair value, mv, value",
+                are_numbers,
+                "date|nominal|par|face|local|orig\\w*|book|cost",
+            ),
             "class": Role("asset class, asset type, instrument type, security type, class, category, type"),
             "name": Role("security( name)?, instrument, name, description, holding, asset, isin", unless="issuer"),
         },
         {
             "issuer": Role("issuer, counterparty"),
             "rating": Role("rating, cqs"),
-            "currency": Role("currency, ccy, cur"),
-            "coupon": Role("coupon"),
-            "maturity": Role("maturity, redemption", unless="yield"),
+            "currency": Role("currency, ccy, cur", are_words, f"value|mv|{_HOME}"),
+            "country": Role("country, domicile", unless="listing|custody"),
+            "coupon": Role(
+                "coupon (rate|pct), coupon, interest rate", are_rates, "freq\\w*|date|type|days?|per year|next|basis"
+            ),
+            "maturity": Role("maturity, redemption", are_times, "yield"),
             "nominal": Role("nominal, par, face", are_numbers),
             "duration": Role("duration", are_numbers),
         },
@@ -110,7 +135,6 @@ KINDS: Mapping[str, tuple[dict[str, Role], dict[str, Role]]] = {
         },
         {
             "written": Role("written, gwp", are_numbers, "net"),
-            "expenses": Role("expenses?, costs?", are_numbers, "ratio"),
             "line": _LINE,
         },
     ),
@@ -119,11 +143,6 @@ KINDS: Mapping[str, tuple[dict[str, Role], dict[str, Role]]] = {
         {"line": _LINE},
     ),
 }
-
-
-def in_words(header: object) -> str:
-    """ClaimNo. and claim_no are both "claim no"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(header)))).casefold()
 
 
 def _sample(table: Table, place: int) -> list[Any]:
@@ -141,7 +160,27 @@ def _column_for(table: Table, role: Role, free: list[int]) -> int | None:
     return None
 
 
-def recognised(table: Table) -> tuple[str, dict[str, str]] | None:
+def _expenses(table: Table, free: list[int]) -> dict[str, Any]:
+    """All their columns; but only the total where there is one, and no ratio beside amounts."""
+    names = []
+    while (place := _column_for(table, _EXPENSES, free)) is not None:
+        free.remove(place)
+        names.append(table.heading(place))
+    names = [name for name in names if not re.search("ratio|%", name.casefold())] or names
+    names = [name for name in names if "total" in in_words(name)][:1] or sorted(names, key=table.place)
+    return {"expenses": names if len(names) > 1 else names[0]} if names else {}
+
+
+def rivals(table: Table, kind: str, key: str, taken: Iterable[Any]) -> list[str]:
+    """The columns, besides those `taken`, that could as well be a key's."""
+    role, free = (
+        (KINDS[kind][0] | KINDS[kind][1])[key],
+        [i for i in range(len(table.headers)) if table.heading(i) not in taken],
+    )
+    return [table.heading(place) for place in free if _column_for(table, role, [place]) is not None]
+
+
+def recognised(table: Table) -> tuple[str, dict[str, Any]] | None:
     """The first kind of file whose needed columns the table has, and the column for each key."""
     for kind, (needed, optional) in KINDS.items():
         free, found = list(range(len(table.headers))), {}
@@ -150,5 +189,5 @@ def recognised(table: Table) -> tuple[str, dict[str, str]] | None:
                 free.remove(place)
                 found[key] = table.heading(place)
         if set(needed) <= set(found):
-            return kind, found
+            return kind, found | (_expenses(table, free) if kind == "premiums" else {})
     return None

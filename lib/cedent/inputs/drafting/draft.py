@@ -10,13 +10,13 @@ import yaml
 from cedent.errors import FileError, InputError
 from cedent.figures import listing
 from cedent.inputs.drafting import guesses
-from cedent.inputs.drafting.columns import recognised
+from cedent.inputs.drafting.columns import recognised, rivals
 from cedent.inputs.drafting.guesses import File
 from cedent.reading import rows
 from cedent.reading.block import find_table
 from cedent.reading.cells import Request
 from cedent.reading.file import file_bytes, read_sheets
-from cedent.reading.numbers import is_blank
+from cedent.reading.numbers import is_blank, scale_in
 from cedent.vocabulary import name_key
 
 _OPENING = """\
@@ -73,8 +73,8 @@ def _files_in(path: Path, folder: Path) -> list[File]:
     if not found:
         has = f"Its columns are {listing(headers, 12)}." if headers else "It has no row of column names."
         raise FileError(
-            f"{path}: is none of {listing(_NAMES.values())}, as far as its headers say. {has} Leave it out of --from, "
-            "and add it to the company file by hand."
+            f"{path}: is none of {listing(_NAMES.values())}, as far as its headers say. {has} Add it to the "
+            "company file by hand."
         )
     return found
 
@@ -88,8 +88,25 @@ def _block(file: File, indent: int = 0) -> Iterator[str]:
         yield _to_give("total", "paid to date in the accounts, to check the file against", indent + 1)
     if file.kind == "large_claims":
         yield _to_give("threshold", "the amount from which claims are listed", indent + 1)
-    if file.kind == "list" and (unknown := guesses.unknown_classes(file)):
-        yield _guess("classes", dict.fromkeys(unknown, "other equity"), "words that we do not know", indent + 1)
+    if file.kind == "list":
+        yield from _classes(guesses.classes(file), indent + 1)
+        if others := rivals(file.table, "list", "value", list(file.keys.values())):
+            doubt = f"`value` must be in our own currency, and could also be {listing(others)}"
+            yield f"{'  ' * (indent + 1)}# TO GIVE: {doubt}"
+    if (scale := scale_in(file.table.title)) > 1:
+        yield _to_give("scale", f"{scale:.0f}, if it is as its title says and the others are not", indent + 1)
+
+
+def _classes(found: dict[str, str], indent: int) -> Iterator[str]:
+    if found:
+        yield f"{'  ' * indent}{'' if any(found.values()) else '# '}classes:"
+    for label, kind in found.items():
+        known = "cash, government bonds, corporate bonds, covered bonds, listed equity, other equity or property"
+        yield (
+            _guess(_text(label), kind, "from its words and rows", indent + 1)
+            if kind
+            else _to_give(_text(label), known, indent + 1)
+        )
 
 
 def _lines(claims: File, premiums: File | None) -> Iterator[str]:
@@ -123,29 +140,37 @@ def _latest_premiums(file: File) -> dict[str, float]:
     return found
 
 
-def _by_kind(paths: Sequence[Path], folder: Path) -> dict[str, File]:
-    found: dict[str, File] = {}
-    for file in (file for path in paths for file in _files_in(path, folder)):
+def _by_kind(paths: Sequence[Path], folder: Path) -> tuple[dict[str, File], list[str]]:
+    """And why any was passed over."""
+    found, files, passed_over = dict[str, File](), list[File](), list[str]()
+    for path in paths:
+        try:
+            files += _files_in(path, folder)
+        except FileError as error:
+            if not path.is_file():
+                raise
+            passed_over.append(str(error))
+    for file in files:
         if (other := found.setdefault(file.kind, file)) is not file:
             raise InputError(f"{other.path} and {file.path} both look like {_NAMES[file.kind]}. Name one of them.")
     if len({"ledger", "triangles"} & set(found)) != 1:
         raise InputError(
             "--from: name one file of claims. That is a ledger, with each row's accident date, own date and amount, "
-            "or triangles, with each cell's origin, age and paid amount."
+            "or triangles, with each cell's origin, age and paid amount.\n" + "\n".join(passed_over)
         )
-    return found
+    return found, passed_over
 
 
-def draft(paths: Sequence[Path], folder: Path) -> str:
-    """For a company file in this `folder`."""
-    files = _by_kind(paths, folder)
+def draft(paths: Sequence[Path], folder: Path) -> tuple[str, list[str]]:
+    """For a company file in this `folder`; and why any file was passed over."""
+    files, passed_over = _by_kind(paths, folder)
     claims, holdings = files.get("ledger") or files["triangles"], files.pop("list", None)
-    currencies = holdings.labels("currency") if holdings else []
+    holdings, currency = guesses.home_value(holdings) if holdings else (None, "")
     parts = [
         [
             _guess("company", "Our company", "its name"),
             _guess("valuation", *guesses.valuation(claims)),
-            _guess("unit", currencies[0], "the first holding's") if currencies else _to_give("unit", "such as EUR"),
+            _guess("unit", currency, "from the holdings") if currency else _to_give("unit", "such as EUR"),
             _to_give("capital", "in the accounts; without it there is only the report on reserves"),
             _to_give("risk_free_rate", "such as 2%, or {file: EIOPA's workbook, column: Euro}"),
             _to_give("inflation", "of claims, such as 3%") if "id" in claims.keys or "large_claims" in files else "",
@@ -154,5 +179,6 @@ def draft(paths: Sequence[Path], folder: Path) -> str:
         _lines(claims, files.get("premiums")),
         ["assets:", *_block(holdings, 1)] if holdings else [_to_give("assets", "the investments")],
         [_to_give("bought", "past years' reinsurance"), _to_give("renewals", "next year's quotes")],
+        [f"# TO GIVE: {' '.join(why.split())}" for why in passed_over],
     ]
-    return _OPENING + "\n\n".join("\n".join(filter(None, part)) for part in parts) + "\n"
+    return _OPENING + "\n\n".join("\n".join(filter(None, part)) for part in parts if part) + "\n", passed_over

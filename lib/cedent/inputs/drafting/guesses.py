@@ -1,6 +1,7 @@
 """What a recognised file's cells suggest for its other keys."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
@@ -9,11 +10,11 @@ import numpy as np
 
 from cedent.errors import FileError
 from cedent.inputs.custodian.words import KNOWN_CLASSES, kind_of
-from cedent.inputs.drafting.columns import in_words
+from cedent.inputs.drafting.columns import rivals
 from cedent.reading import rows, totals
 from cedent.reading.cells import Table
 from cedent.reading.columns import Columns
-from cedent.vocabulary import name_key
+from cedent.vocabulary import in_words, name_key
 
 _MOST_LABELS = 30
 _WHOLE_MONTH = 20  # days
@@ -23,6 +24,16 @@ _TYPES = {
     "case_change": r"reserves?|estimate|outstanding|case|provision|res",
     "recovered": r"recover\w*|salvage|subro\w*|refund|rec",
     "paid": r"pay\w*|paid|indemnity|expenses?|fees?|settle\w*",
+}
+
+
+_CLASS_WORDS = {
+    "government bonds": "government|govt|sovereign|treasur\\w*|gilts?",
+    "covered bonds": "covered",
+    "corporate bonds": "bonds?|fixed (income|interest)|notes?|debt|debentures?",
+    "listed equity": "equit(y|ies)|shares?|stocks?",
+    "property": "propert(y|ies)|real estate",
+    "cash": "cash",
 }
 
 
@@ -109,8 +120,26 @@ def completed(file: File) -> File:
     return file
 
 
-def unknown_classes(file: File) -> list[str]:
-    return [label for label in file.labels("class") if not kind_of(label, KNOWN_CLASSES)]
+def classes(file: File) -> dict[str, str]:
+    """For each word that we do not know: the class that it and its rows suggest, or nothing."""
+    labels, found = np.array(Columns(file.table).texts(file.keys["class"])), {}
+    terms = [file.table.column(file.keys[key]).filled for key in ("maturity", "coupon") if key in file.keys]
+    for label in (label for label in file.labels("class") if not kind_of(label, KNOWN_CLASSES)):
+        is_bond = bool(terms and np.all(terms, axis=0)[labels == label].mean() > 0.8)
+        told = [kind for kind, words in _CLASS_WORDS.items() if re.search(rf"\b({words})\b", in_words(label))]
+        told = [kind for kind in told if "bonds" in kind or not is_bond]
+        found[label] = next(iter(told), "corporate bonds" * is_bond)
+    return found
+
+
+def home_value(file: File) -> tuple[File, str]:
+    """Of several columns of values, the one that is headed with a currency; and that currency, or the commonest."""
+    codes, value = [label.upper() for label in file.labels("currency")], file.keys["value"]
+    for name in (value, *rivals(file.table, "list", "value", list(file.keys.values()))):
+        if named := [word for word in in_words(name).upper().split() if word in (*codes, "EUR", "USD", "GBP", "CHF")]:
+            return replace(file, keys=file.keys | {"value": name}), named[0]
+    written = [text for text in Columns(file.table).texts(file.keys["currency"]) if text] if codes else []
+    return file, Counter(written).most_common(1)[0][0] if written else ""
 
 
 def valuation(claims: File) -> tuple[date, str]:

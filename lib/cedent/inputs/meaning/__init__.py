@@ -18,7 +18,6 @@ from cedent.inputs.source import Source, base_name
 from cedent.reading.cells import Array, Table
 
 STOPS_AT = 0.01  # of the file's money
-_SINCE_FORMAT = {"bonds_as_shares": 5}  # the others have stopped runs since format 3
 T = TypeVar("T")
 
 
@@ -37,7 +36,13 @@ def rows_named(table: Table, marked: Array) -> str:
 
 
 def judge(
-    source: Source, spec: AmountsFile, key: str, money: float, rules: Sequence[Callable[[T], Doubt | None]], data: T
+    source: Source,
+    spec: AmountsFile,
+    key: str,
+    money: float,
+    rules: Sequence[Callable[[T], Doubt | None]],
+    data: T,
+    since_format: int = 3,
 ) -> None:
     """Stop at the first doubt that could move the result by much, and warn of the others."""
     for rule in rules:
@@ -45,7 +50,7 @@ def judge(
             continue
         name, said = rule.__name__, f"In {base_name(spec.file)}, {doubt.what}"
         # A stored report from before these checks must still open.
-        if name in spec.accept or source.record_format < _SINCE_FORMAT.get(name, 3):
+        if name in spec.accept or source.record_format < since_format:
             source.warn(f"{said} That was accepted as it is.", at_stake=0)
         elif doubt.at_stake > STOPS_AT * abs(money) and not doubt.may_be_right:
             accept = f"If the data are right, add `accept: {name}` under `{key}`."

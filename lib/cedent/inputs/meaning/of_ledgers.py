@@ -30,6 +30,16 @@ class DatedRows:
     ends_by_key: bool
     slack: float
     are_totals: bool = False
+    nothing: str = "nothing is paid"
+
+    @property
+    def has_several_rows_a_claim(self) -> bool:
+        """With no claim's number to go by, rows that are dated month by month or more finely are single payments."""
+        if self.rows.claims is not None:
+            return len(pd.unique(self.rows.claims)) < len(self.rows.claims)
+        months, cells = pd.unique(self.paid.start), pd.unique(self.origins.start * 10**6 + self.paid.start)
+        is_by_cell = len(cells) == len(self.paid.start)
+        return is_by_cell or len(months) <= 4 * len(np.unique(months // 12))
 
     @property
     def now(self) -> int:
@@ -111,7 +121,7 @@ def early_end(ledger: DatedRows) -> Doubt | None:
         whole_month = (last + _HOLIDAY).astype("datetime64[M]").astype("datetime64[D]") - 1
         missed = (before < 365).sum() * min(silence, 365) / 365
         but = f" but for {count(strays, 'row')}" if strays else ""
-        what = f"nothing is paid after {last}{but}, though the valuation date is {ledger.valuation} and about "
+        what = f"{ledger.nothing} after {last}{but}, though the valuation date is {ledger.valuation} and about "
         what += f"{number(missed, 2)} rows were due by then. If the file stops early, what is still to come is too low."
         money = missed * ledger.rows.money(ledger.counted) / ledger.counted.sum()
         mend = f"Add the missing rows, or set `valuation` to {whole_month}."
@@ -158,7 +168,9 @@ def thin_start(ledger: DatedRows) -> Doubt | None:
         is_apart = days[following].min() - days[oldest].max() > np.timedelta64(90, "D")
     what = f"the claims of {year} are only {rows_named(ledger.rows.table, oldest)}, against {following.sum():,} rows "
     what += "for the next year. The oldest year sets how all the others end."
-    return Doubt(what, f"Correct the date, or leave out the claims of {year}.", may_be_right=not is_apart)
+    return Doubt(
+        what, f"Correct the date, or leave that year out with `first_origin: {year + 1}`.", may_be_right=not is_apart
+    )
 
 
 def changed_units(ledger: DatedRows) -> Doubt | None:

@@ -159,23 +159,27 @@ def running_totals(rows: Rows) -> Doubt | None:
 
 
 def _repeats(rows: Rows, columns: list[Column]) -> tuple[Array, Array]:
-    """The rows that repeat an earlier one in these columns; and those in a long stretch, or a whole year in pairs."""
-    key = np.zeros(len(rows.table), np.int64)
+    """The rows that repeat an earlier one in these columns; and those in a long stretch, or a whole year in pairs.
+
+    Only rows with an amount count, so that one type of transaction can be there twice between the others.
+    """
+    counted = np.flatnonzero(np.nan_to_num(rows.amounts) != 0)
+    key = np.zeros(len(counted), np.int64)
     for column in columns:
-        key = key * 1_000_003 + column.codes  # wrapping round does no harm
+        key = key * 1_000_003 + column.codes[counted]  # wrapping round does no harm
     codes = pd.factorize(key)[0]
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-    again = (firsts[codes] != np.arange(len(codes))) & (np.nan_to_num(rows.amounts) != 0)
-    if not again.any():
-        return again, again
-    follows = np.r_[False, again[1:] & again[:-1] & (np.diff(firsts[codes]) == 1)]
-    stretch = np.cumsum(~follows)
-    marked = again & (np.bincount(stretch)[stretch] >= (5 if again.mean() < 0.5 else 10))
-    in_pairs = np.bincount(codes)[codes] % 2 == 0
-    for years in [np.zeros(len(codes), int), *(periods.start // 12 for periods in rows.dates.values())]:
-        own = pd.Series(in_pairs[firsts]).groupby(years[firsts]).agg(["mean", "size"])
-        marked |= again & np.isin(years, own.index[(own["mean"] > 0.9) & (own["size"] >= 12)])
-    return again, marked
+    again, found = firsts[codes] != np.arange(len(codes)), np.zeros((2, len(rows.table)), bool)
+    if again.any():
+        follows = np.r_[False, again[1:] & again[:-1] & (np.diff(firsts[codes]) == 1)]
+        stretch = np.cumsum(~follows)
+        marked = again & (np.bincount(stretch)[stretch] >= (5 if again.mean() < 0.5 else 10))
+        in_pairs = np.bincount(codes)[codes] % 2 == 0
+        for years in [np.zeros(len(codes), int), *(periods.start[counted] // 12 for periods in rows.dates.values())]:
+            own = pd.Series(in_pairs[firsts]).groupby(years[firsts]).agg(["mean", "size"])
+            marked |= again & np.isin(years, own.index[(own["mean"] > 0.9) & (own["size"] >= 12)])
+        found[:, counted] = again, marked
+    return found[0], found[1]
 
 
 def repeated_rows(rows: Rows) -> Doubt | None:

@@ -118,6 +118,8 @@ def running_totals(built: Built) -> Doubt | None:
     is_thin = (payments[yearly.known] != 0).mean() < 0.5  # as with the payments of one year alone
     if rises < 4 or falls > rises / 10 or oldest[-1] < 0.9 * oldest.max() or is_thin:
         return None
+    if built.ledger and not built.ledger.has_several_rows_a_claim:
+        return None
     what = "the amounts never die away with age, so they look like running totals, paid to date, and were added up."
     needs_id = built.cells.valued and built.cells.valued.is_daily and not built.spec.id
     return Doubt(what, "Set `cumulative: true`" + (", and name the claims' column as `id`." if needs_id else "."))
@@ -150,7 +152,7 @@ def missing_history(built: Dated) -> Doubt | None:
     if built.ledger:
         years_missed = (yearly.month_after(first - 1) - built.ledger.first_claim) / 12
         is_doubtful = years_missed < 0.75 or years_missed * built.ledger.early_rows < _BEYOND_CHANCE
-    mend = f"Add the early payments, or leave out the claims from before {year}."
+    mend = f"Add the early payments, or leave out the older claims with `first_origin: {year}`."
     return Doubt(what, mend, missing, may_be_right=is_doubtful) if missing > 0 else None
 
 
@@ -236,7 +238,10 @@ def loss_ratio(triangle: Triangle) -> Doubt | None:
     if _LOSS_RATIOS[0] < ratio < _LOSS_RATIOS[1]:
         return None
     what = f"the claims come to {percent(ratio)} of the premium, by the chain ladder."
-    mend = "Check that both are of one business and in one unit. If it is exposure, add `accept: loss_ratio`."
+    mend = (
+        "Check that both are of one business and in one unit; a file in thousands needs `scale: 1000`. If it is "
+        "exposure, add `accept: loss_ratio`."
+    )
     return Doubt(what, mend, triangle.payments.sum(), may_be_right=True)
 
 

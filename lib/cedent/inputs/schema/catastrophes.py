@@ -4,19 +4,29 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cedent.inputs.schema.common import Block, DataFile, Name, NonNegative, Positive
+from cedent.inputs.schema.common import AmountsFile, Block, Count, Name, NonNegative, Positive, Some
 from cedent.vocabulary import PERILS
 
 Peril: Any = Literal[PERILS]
 
 
-class EventsFile(DataFile):
-    """A vendor's event table."""
+class EventsFile(AmountsFile):
+    """A vendor's event table, or a table of simulated years."""
 
     rate: Name = "rate"
     """The column of each event's yearly rate."""
     loss: Name = "loss"
     """The column of its gross loss."""
+    id: Some[Name] | None = None
+    """The column, or columns, that name an event. Its rows, such as one for each region, are added."""
+    years: Annotated[Count, Field(ge=1)] | None = None
+    """In place of `rate`: how many simulated years the table covers, those with no event included."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.years and self.is_set("rate"):
+            raise ValueError("give `rate` or `years`, not both.")
+        return self
 
 
 class Catastrophe(Block):

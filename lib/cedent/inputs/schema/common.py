@@ -120,6 +120,7 @@ def _one_or_several(value: Any) -> Any:
     return names if len(names) > 1 else names[0]
 
 
+OneOrSeveral = Annotated[str | list[str], BeforeValidator(_one_or_several)]
 Check: Any = Literal[CHECKS]
 T = TypeVar("T")
 Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]

@@ -212,8 +212,8 @@ class CompanyFile(Booking, DataKeys, Parameters):
     """The company's name. It makes this a company file."""
     valuation: Day
     """The date of the review. Later rows of the data are left out."""
-    capital: NonNegative | None = None
-    """The capital in the accounts."""
+    capital: Number | None = None
+    """The capital in the accounts, which may be negative."""
     risk_free_rate: Annotated[list[Rate], Field(min_length=1), BeforeValidator(as_list)] | None = None
     """A rate, spot rates for years 1, 2, …, or a file, which is read as `curve`."""
     curve: CurveFile | None = None
@@ -297,7 +297,7 @@ class CompanyFile(Booking, DataKeys, Parameters):
                 self.premiums or line.premiums or line.loss_ratio or line.attritional or line.severity.params
             ):
                 return f"past `premiums`, or lines.{name}.loss_ratio"
-        return "" if any(line.premium != 0 for line in self.lines.values()) else "a line with a `premium` above 0"
+        return ""
 
     @property
     def lacks(self) -> dict[str, str]:
@@ -308,14 +308,16 @@ class CompanyFile(Booking, DataKeys, Parameters):
             file for each in self.all_data for file in (each.ledger, each.large_claims, getattr(each, "claims", None))
         ]
         has_past = self.ledger or self.triangles or any(line.has_own_past for line in self.lines.values())
+        is_closed = self.lines and all(line.premium == 0 for line in self.lines.values())
+        closed = "a line with a `premium` above 0" if is_closed else ""
         return {
             "reserving": "" if has_past else "a `ledger` or `triangles`",
-            "reinsurance": capital,
+            "reinsurance": closed or capital,
             "alm": capital or ("" if self.assets else "the `assets`"),
-            "xl_aggregate": next_year
+            "xl_aggregate": closed or next_year
             if self.has_single_claims
             else "single claims: a ledger with `id`, or `large_claims`",
-            "retention_maxima": capital
+            "retention_maxima": closed or capital
             if any(file and file.sum_insured for file in files)
             else "claims with their `sum_insured`",
         } | self._lacks_for_solvency(capital)

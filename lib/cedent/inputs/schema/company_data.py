@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from cedent.inputs.schema.common import Count, DataFile, Name, Some, Text
 from cedent.inputs.schema.extracts import ByLineFile, ExtractKeys
+from cedent.inputs.schema.premiums import PremiumColumns
 from cedent.inputs.schema.reserving import Period
 
 
@@ -14,6 +15,9 @@ class Periods(ByLineFile):
     """The length of an origin; by default a year for a ledger, and else as in the file."""
     development_period: Period | None = None
     """The step between ages; by default that of `period` for a ledger, and else as in the file."""
+    first_origin: Name | None = None
+    """Leave out the origins before this one, such as years whose early payments are missing. Nothing is reserved for
+    them."""
     year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
     """The month that a financial year starts in, such as 7."""
 
@@ -76,19 +80,8 @@ class TrianglesFile(Periods):
     """Add the rows that fall in one cell."""
 
 
-class PremiumsFile(ByLineFile):
+class PremiumsFile(PremiumColumns, ByLineFile):
     """Past gross earned premiums, with a row a line and origin."""
-
-    origin: Name
-    """The column of years, or periods."""
-    amount: Name
-    """The column of earned premiums."""
-    written: Name | None = None
-    """The column of written premiums. The latest year's is the default for next year's `premium`."""
-    expenses: Name | None = None
-    """The column of expenses. The latest year's share of earned premium is the default `expense_ratio`."""
-    sum_rows: bool = False
-    """Add the rows of one line and origin."""
 
 
 class CurveFile(DataFile):

@@ -43,6 +43,7 @@ from cedent.inputs.schema.judgement import (
     in_long_form,
 )
 from cedent.inputs.schema.loss import Size
+from cedent.inputs.schema.premiums import PremiumColumns
 from cedent.inputs.schema.programmes import BoughtKeys
 from cedent.vocabulary import METHOD_NEEDS
 
@@ -89,6 +90,9 @@ class TriangleFile(AmountsFile):
     """The step between ages; by default that of `period` for a ledger, and else as in the file."""
     id: Some[Name] | None = None
     """The column, or columns, that name a claim; needed for claims' running totals, and for a layer in `treaties`."""
+    first_origin: Name | None = None
+    """Leave out the origins before this one, such as years whose early payments are missing. Nothing is reserved for
+    them."""
     year_start: Annotated[Count, Field(ge=1, le=12)] | None = None
     """The month that a financial year starts in, such as 7."""
     line: Text | None = None
@@ -116,19 +120,9 @@ class TriangleFile(AmountsFile):
         return self
 
 
-class PremiumFile(AmountsFile):
+class PremiumFile(PremiumColumns, AmountsFile):
     """Earned premium or exposure, a row an origin."""
 
-    origin: Name
-    """The column of origins."""
-    amount: Name
-    """The column of premiums."""
-    written: Name | None = None
-    """The column of written premiums."""
-    expenses: Name | None = None
-    """The column of expenses, which give the combined ratio."""
-    sum_rows: bool = False
-    """Add the rows of one origin."""
     line: Text | None = None
     """With `by`: the column of segments, if this file names it otherwise."""
 

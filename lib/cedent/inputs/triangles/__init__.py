@@ -21,6 +21,7 @@ from cedent.inputs.triangles.choices import with_choices
 from cedent.inputs.triangles.layout import laid_out
 from cedent.inputs.triangles.ledger import coarser, from_ledger, is_ledger
 from cedent.inputs.triangles.premium import with_premium
+from cedent.loss.numerics import Array
 from cedent.studies.reserving.grain import period_word
 from cedent.studies.reserving.rates import Rates
 from cedent.studies.reserving.regroup import from_payments
@@ -157,6 +158,16 @@ def _read(source: Source, key: str, spec: TriangleFile) -> Triangle:
     return stage(source, (key, repr(spec.where), repr(spec.file)), _from_the_file, key, spec)
 
 
+def _judge_case_reserves(
+    source: Source, key: str, spec: TriangleFile, ledger: of_ledgers.DatedRows, moves: Array, held: float
+) -> None:
+    """The rows that move a case reserve meet the checks of those that pay."""
+    rows = replace(ledger.rows, amounts=moves)
+    meaning.judge(source, spec, key, held, [of_rows.repeated_rows], rows, since_format=5)
+    own = replace(ledger, rows=rows, nothing="no case reserve moves")
+    meaning.judge(source, spec, key, held, [of_ledgers.early_end, of_ledgers.gaps], own, since_format=5)
+
+
 def _from_the_file(source: Source, key: str, spec: TriangleFile) -> Triangle:
     cells, spec = _as_meant(read_cells(source, key, spec), spec)
     of_payments, money = is_ledger(cells, spec), float(np.nansum(np.abs(cells.amounts)))
@@ -171,6 +182,8 @@ def _from_the_file(source: Source, key: str, spec: TriangleFile) -> Triangle:
         dates = (str(spec.development), cells.origins, cells.valued, built.valuation)
         ledger = of_ledgers.DatedRows(rows, *dates, bool(spec.valuation), slack=built.grain.step_months / 2)
         meaning.judge(source, spec, key, used, of_ledgers.RULES, ledger)
+        if cells.case is not None:
+            _judge_case_reserves(source, key, spec, ledger, cells.case, float(built.case_reserves.sum()))
     whole = of_triangles.Built(built, ledger, key == "triangle", source.as_of, cells, spec)
     meaning.judge(source, spec, key, used, of_triangles.RULES, whole)
     built = _with_a_second_age(coarser(source, key, built, spec))
@@ -181,6 +194,7 @@ def _from_the_file(source: Source, key: str, spec: TriangleFile) -> Triangle:
         places = [*np.unique(cells.place).tolist(), *(spec.extract.more_amounts if spec.extract else [])]
         money_bridge = bridge(cells.columns, spec, places, used, later, lambda own: extracts.counted_as_paid(own, spec))
     finish(source, spec, cells.columns, left_out, money_bridge, built.in_words)
+    built = replace(built, has_financial_years=cells.origins.financial or bool(spec.year_start and spec.year_start > 1))
     return built if source.record_format == 1 else _rounded(built)
 
 
@@ -193,7 +207,10 @@ def _rounded(built: Triangle) -> Triangle:
 def _beside(p: Reserving, name: str, paid: Triangle) -> Triangle:
     """The triangle under another key, on the paid one's origins and ages."""
     spec = getattr(p, name)
-    shared = {key: getattr(p.triangle, key) for key in ("valuation", "period", "development_period", "year_start")}
+    shared = {
+        key: getattr(p.triangle, key)
+        for key in ("valuation", "period", "development_period", "year_start", "first_origin")
+    }
     if p.triangle.adds_rows:
         shared["valuation"] = paid.valuation
     if spec.file == p.triangle.file and spec.sum_rows and not spec.cumulative and p.treaties:

@@ -50,7 +50,9 @@ def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
         wanted = [spec.origin, spec.development, *extract.columns(spec.amount), *(spec.id or [])]
         table = open_table(source, key, spec, wanted + ([extract.kind.column] if extract.kind else []))
         table = forms.with_plain_origins(extracts.of_listed_kinds(table, extract.kind), spec.origin, last_year)
-        cells = _long_cells(table, spec, spec.origin, spec.development, spec.amount)
+        cells = _long_cells(
+            _from_the_first_origin(source, table, spec.origin, spec), spec, spec.origin, spec.development, spec.amount
+        )
         cells.columns.check()
         cells = extracts.with_movements(source, cells, spec) if spec.extract else cells
     else:
@@ -61,6 +63,25 @@ def read_cells(source: Source, key: str, spec: TriangleFile) -> Cells:
     if spec.cumulative is False or cells.origins.months.max() == 1:
         return _in_whole_periods(cells, are_payments=spec.cumulative is False and spec.sum_rows)
     return cells
+
+
+def _from_the_first_origin(source: Source, table: Table, column: str | int, spec: TriangleFile) -> Table:
+    """Before any check, since the rows that go may be just those that would fail one."""
+    if not spec.first_origin:
+        return table
+    first, key = labelled_periods([spec.first_origin]), f"{table.request.key}.first_origin"
+    if not first.known[0]:
+        raise source.error(key, f"'{spec.first_origin}' is no year or period. Write it as 2016, or 2016Q3.")
+    periods, is_prior = read_origins(Columns(table), column)
+    in_a_financial_year = (spec.year_start or 1) - 1 if first.months[0] == 12 > periods.months.max() else 0
+    is_early = is_prior | (periods.known & (periods.start < first.start[0] + in_a_financial_year))
+    if is_early.all() or (is_early | ~periods.known).all():
+        raise source.error(
+            key, f"{table.label} has no origin from {spec.first_origin} on, down the page. Name an earlier one."
+        )
+    if is_early.any():
+        source.warn(f"The origins before {spec.first_origin} are left out, and nothing is reserved for them.")
+    return table.keeping(~is_early, "outside the years")
 
 
 def _in_whole_periods(cells: Cells, are_payments: bool) -> Cells:
@@ -225,6 +246,7 @@ def _without_sums_below(table: Table, origin: int, across: list[int]) -> Table:
 def _wide_cells(source: Source, table: Table, spec: TriangleFile, last_year: int | None) -> Cells:
     origin, across, by_time = _wide_columns(table, spec)
     table = forms.with_plain_origins(_without_sums_below(table, origin, across), origin, last_year)
+    table = _from_the_first_origin(source, table, origin, spec)
 
     def cleaned(part: Table) -> Table:
         part = rows.without_totals(rows.with_decimal_mark(part, across), across[0], [origin])

@@ -99,4 +99,5 @@ def with_movements(source: Source, cells: Cells, spec: TriangleFile) -> Cells:
     columns.check()
     if case is not None and (keys.case_reserve or keys.incurred):
         _of_dropped_claims(source, spec, cells, paid, case)
-    return replace(cells, amounts=paid, case=case)
+    is_blank = np.all([np.isnan(columns.numbers(name)) for name in keys.columns(str(spec.amount))], axis=0)
+    return replace(cells, amounts=np.where(is_blank, np.nan, paid), case=case)

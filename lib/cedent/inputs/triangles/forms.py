@@ -1,6 +1,7 @@
 """The furniture of published forms: Solvency II's template S.19.01, and Schedule P of the US annual statement."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from cedent.reading import totals
 from cedent.reading.cells import Column, Table
 from cedent.reading.numbers import is_blank, without_leaders
-from cedent.reading.periods import whole_number
+from cedent.reading.periods import labelled_periods, whole_number
 from cedent.vocabulary import plain
 
 _ROW_CODE, _COLUMN_CODE = re.compile(r"r0(\d\d)0"), re.compile(r"c\d{4}")
@@ -91,3 +92,26 @@ def with_plain_origins(table: Table, column: str | int, last_year: int | None) -
     columns = list(table.columns)
     columns[place] = Column.of([written[code] for code in cells.codes])
     return replace(table, columns=columns)
+
+
+def heads_periods(row: Sequence[Any]) -> bool:
+    """Whether a row has years, or shorter periods, across."""
+    periods = labelled_periods([cell for cell in row if not is_blank(cell)] or [""])
+    return bool((periods.known & (periods.start > 12 * 1000)).sum() > 1)
+
+
+def down_the_page(table: Table) -> Table:
+    """Periods across the page as a row each, under the headings `origin` and `amount`. A blank cell gives no row."""
+    periods = labelled_periods(table.headers)
+    across = np.flatnonzero(periods.known & (periods.start > 12 * 1000)).tolist()
+    others = [i for i in range(len(table.headers)) if i not in across and not totals.says_total(table.headers[i])]
+    cells = [(row, i) for row in range(len(table)) for i in across if not is_blank(table.columns[i][row])]
+    rows = np.array([row for row, _ in cells], int)
+    own = [Column.of([table.headers[i] for _, i in cells]), Column.of([table.columns[i][row] for row, i in cells])]
+    return replace(
+        table,
+        headers=[*(table.headers[i] for i in others), "origin", "amount"],
+        columns=[*(table.columns[i].take(rows) for i in others), *own],
+        rows=table.rows[rows],
+        places=[table.places[i] for i in (*others, across[0], across[0])],
+    )

@@ -9,6 +9,7 @@ import pandas as pd
 from cedent.errors import FileError
 from cedent.figures import count
 from cedent.inputs.cells import Cells
+from cedent.inputs.meaning import rows_named
 from cedent.inputs.schema.reserving import TriangleFile
 from cedent.inputs.source import Source, base_name
 from cedent.inputs.triangles import times
@@ -124,7 +125,12 @@ def from_ledger(source: Source, cells: Cells, spec: TriangleFile) -> tuple[Trian
             mend=f"For another date, set {columns.table.request.key}.valuation.",
         )
     if (blank & ~late).any():
-        source.warn(f"{name}: {count(int((blank & ~late).sum()), 'row')} with a blank amount left out.")
+        source.warn(
+            f"{name}: {count(int((blank & ~late).sum()), 'row')} with a blank amount left out: "
+            f"{rows_named(columns.table, blank & ~late)}.",
+            at_stake=float(np.abs(cells.amounts[used]).mean() * (blank & ~late).sum()),
+            mend="Fill in the amounts, with 0 where there is none.",
+        )
     start = int(starts[used].min())
     # A period with nothing paid yet is an origin too, unless the book closed over a year ago.
     last = int(starts[starts < month].max())

@@ -88,10 +88,14 @@ def even_step(values: Array, cells: Cells, what: str) -> int:
     step = int(np.gcd.reduce(apart)) if len(apart) else 0
     if step and np.mean(apart == step) < 0.6 and (step > 1 or apart.max() > 2):
         table = cells.columns.table
+        mend = f"cut off an odd last one with an earlier `valuation` under `{table.request.key}`"
+        if cells.ages is not None:
+            usual = int(np.median(apart))
+            odd = distinct[1:][apart != usual][0]
+            mend = f"correct the age {odd}, which is not {usual} after the one before it, or leave its cells out"
         raise FileError(
             f"{table.label}: its {what} are not evenly spaced: some are {apart.max()} apart, and some {apart.min()}. "
-            f"Give all on one cycle, such as every September, or cut off an odd last one with `valuation` under "
-            f"`{table.request.key}`."
+            f"Give all on one cycle, such as every September, or {mend}."
         )
     return step
 

@@ -81,7 +81,7 @@ class Netted:
     @property
     def largest(self) -> Array:
         """Each year's largest net claim or event."""
-        return np.max([line.largest for line in self.lines], axis=0)
+        return np.max([line.largest for line in self.lines], axis=0) if self.lines else np.zeros(1)
 
 
 @remembered

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cedent.errors import InputError
+from cedent.figures import given, number
 from cedent.loss.aggregate import Aggregate
 from cedent.loss.frequency import Frequency
 from cedent.loss.line import Line
@@ -22,6 +23,7 @@ from cedent.loss.treaties import StopLoss, Treaty, left_by
 from cedent.showing import Shown
 
 _ACCURACY = 1e-4
+_CHEAPEST, _DEAREST = 0.15, 3  # times the expected recovery. Our model can be wrong by a factor, but not by seven.
 
 
 def _exact_use(treaty: Treaty, exposed: ExactNet) -> Use:
@@ -155,6 +157,27 @@ class Outcome(Shown):
         if self.exact and self.programme.only_caps:
             return self.exact.mean  # finite also where the gross claims have no mean
         return self.gross_claims - self.recovery + self.cost - self.upfront
+
+    @property
+    def oddity(self) -> str:
+        """Why no reinsurer would quote this, with the likely cause; empty if one might."""
+        premium = self.prices.gross_premium
+        for quote, use, price in zip(self.programme.quotes, self.uses, self._priced, strict=True):
+            paid, limit = price.ceded * (1 + use.reinstated), quote.treaty.terms.get("limit", inf)
+            if quote.kind == "stop_loss" and 0 < quote.treaty.terms["retention"] < min(5, 0.01 * premium):
+                return (
+                    f"its stop loss starts at an amount of {given(quote.treaty.terms['retention'])}. Write a loss "
+                    "ratio with %, as 80%."
+                )
+            if price.is_loaded:
+                continue
+            if paid < _CHEAPEST * use.recovery or 0 < paid < min(1, 1e-5 * premium):
+                fact = f"it costs {number(paid)}, and is expected to recover {number(use.recovery)}"
+                return f"{fact}. `premium` is an amount in the `unit`, and a share of the premium is a `rate`."
+            if paid > _DEAREST * use.recovery and (price.ceded > limit or price.ceded > premium > 0):
+                than = f"its limit of {number(limit)}" if price.ceded > limit else "the premium that it covers"
+                return f"it costs {number(paid)}, which is more than {than}. Write a rate with %, as 3.5%."
+        return ""
 
     def repriced(self, treaty: int, premium: float) -> "Outcome":
         return replace(self, bids={**self.bids, treaty: premium})

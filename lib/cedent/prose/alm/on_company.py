@@ -30,6 +30,8 @@ def _bridge(report: Report, company: Company, held: float) -> str:
 
 
 def _cover(report: Report, company: Company, choice: Choice) -> str:
+    if not choice.insurer.lines:
+        return "Every line is in run-off, and the cost of running it off is left out."
     if not choice.insurer.covers:
         return "The figures assume no reinsurance next year."
     if company.is_whole:

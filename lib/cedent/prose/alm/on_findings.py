@@ -84,7 +84,7 @@ def _decision(
         report.answer("doubt", "", "The capital held and the capital needed are too close for a model to tell apart.")
     counted = profit.replace("That counts", "The capital needed counts")
     report.answer("capital", lead if misses_appetite else counted, *rests_on[1:2], margin)
-    cover = {"Capital cover": figures.times(effect.cover)} if need > 0 else {}
+    cover = {"Capital cover": figures.times(effect.cover)} if min(need, held) > 0 else {}
     report.key_figures(
         {
             "Capital held": report.amount(held),
@@ -93,7 +93,7 @@ def _decision(
             "Expected result": report.amount(insurer.mean),
         }
     )
-    if need > held:
+    if need > held > 0:
         report.warning(
             f"The capital does not survive a 1-in-200 year: it is all lost in {one_in(solvency.ruin_probability)}.",
             at_stake=need - held,
@@ -214,7 +214,7 @@ def _certainty(report: Report, insurer: Insurer, moved: pd.DataFrame, backtest: 
     report.answer("assumptions", "", _dependence(insurer), returns)
     if reserves:
         report.answer("left_out", reserves.replace("It leaves", "The capital needed leaves"))
-    if not any(each.is_event for each in insurer.lines):
+    if insurer.lines and not any(each.is_event for each in insurer.lines):
         report.answer("left_out", "The capital needed holds no catastrophe beyond those in the past claims.")
 
 
@@ -230,7 +230,8 @@ def _basis(report: Report, insurer: Insurer) -> None:
         holds = np.isfinite(then.mean) and needed(then) <= insurer.capital
         verdict = f"The capital would {'still' if holds else 'then not'} be enough."
     restating.basis(report, lines, inflated, verdict)
-    restating.loss_ratio(report, insurer.expected_claims, insurer.premium)
+    if insurer.lines:
+        restating.loss_ratio(report, insurer.expected_claims, insurer.premium)
 
 
 def page_one(

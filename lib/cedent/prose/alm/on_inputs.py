@@ -74,14 +74,17 @@ def inputs(report: Report, insurer: Insurer, premium_before_cover: bool = False)
     """Show the files, and the insurer's lines, cover, reserves and correlations."""
     is_typed = not insurer.gross  # a company's are worked out from its lines
     report.files()
-    assumptions(report, [each.line for each in insurer.lines if not each.is_event])
-    report.text(
-        _premium(report, insurer, premium_before_cover),
-        f"Expenses are {report.amount(insurer.expenses, is_typed)}, and capital is "
-        f"{report.amount(insurer.capital, is_typed)}.",
-        f"Capital to premium is measured on a written premium of {report.amount(insurer.written_premium, True)}.",
-    )
-    report.text(*_cover(report, insurer))
+    if insurer.lines:
+        assumptions(report, [each.line for each in insurer.lines if not each.is_event])
+        report.text(
+            _premium(report, insurer, premium_before_cover),
+            f"Expenses are {report.amount(insurer.expenses, is_typed)}, and capital is "
+            f"{report.amount(insurer.capital, is_typed)}.",
+            f"Capital to premium is measured on a written premium of {report.amount(insurer.written_premium, True)}.",
+        )
+        report.text(*_cover(report, insurer))
+    else:
+        report.text("Every line is in run-off, so next year has no premium, expenses or new claims.")
     events = [
         f"{each.line.name} ({report.amount(each.line.severity.mean, True)}, "
         f"{figures.given(each.line.frequency.mean)} a year)"

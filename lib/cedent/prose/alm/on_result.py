@@ -15,7 +15,7 @@ RISKS = {"underwriting": "next year's claims", "reserves": "reserves", "investme
 
 def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> None:
     """Show the exact rows of `percentiles`, and the chances in `solvency`."""
-    exact = table[table.method == "exact"]
+    exact = table[(table.method == "exact") & table.value.notna()]
     shown = wide(exact, "level", "quantity", "value")
     shown.attrs["formats"][word("solvency_ratio")] = "percent"
     report.table(
@@ -30,7 +30,9 @@ def percentiles(report: Report, table: pd.DataFrame, solvency: pd.DataFrame) -> 
     report.text(
         f"The year ends in a loss in {one_in(row.loss_probability)}, and all the capital is lost in "
         f"{one_in(row.ruin_probability)}.",
-        f"Capital to premium is expected to go from {percent(row.today)} to {percent(row.expected)}.",
+        f"Capital to premium is expected to go from {percent(row.today)} to {percent(row.expected)}."
+        if isfinite(row.today)
+        else "",
         f"It ends below the floor of {level(row.floor)} in {one_in(row.floor_probability)}."
         if row.floor <= row.today
         else "",

@@ -4,6 +4,7 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import level
+from cedent.notices import of_an_odd_quote
 from cedent.report.views import wide
 from cedent.report.writer import Report
 from cedent.studies.reinsurance.advice import Advice
@@ -33,6 +34,8 @@ def options(report: Report, advice: Advice) -> None:
     report.data("advice", advice.table)
     for name, each in zip(names[1:], comparison.outcomes[1:], strict=True):
         report.text(f"{name}: {each.programme.in_full(report.unit)}.")
+        if each.oddity and advice.is_quoted:
+            report.notices([of_an_odd_quote(name, each.oddity, False)])
     errors = table[table.method == "simulation"]
     report.text(
         f"To be acceptable, an option must leave {the_rule(report, buyer)}, the loss limit, and make a loss of "

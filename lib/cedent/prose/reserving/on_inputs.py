@@ -86,27 +86,3 @@ def inputs(report: Report, triangle: Triangle, scenarios: Sequence[Scenario]) ->
     rows = [(s.name, _inflation(s), None if s.index is None else s.index.name, _FACTORS[s.factors]) for s in scenarios]
     table = pd.DataFrame(rows, columns=["scenario", "future_inflation", "past_index", "development_model"])
     report.table("assumptions", table, "The scenarios.", table.dropna(axis=1, how="all"))
-    gaps(report, t, any(scenario.is_calibrated for scenario in scenarios))
-
-
-def gaps(report: Report, triangle: Triangle, is_calibrated: bool) -> None:
-    if triangle.selection.is_by_loss_ratio:
-        return
-    origins, is_open = np.array(triangle.origins), triangle.reached < len(triangle.ages) - 1
-    if len(idle := origins[(triangle.latest == 0) & is_open]):
-        rest = "Any claims there need another estimate."
-        if is_calibrated and triangle.premium is not None:
-            rest = "The best estimate takes its reserve from its premium."
-        elif is_calibrated:
-            rest = "The best estimate lets an origin of the last year follow the others, and premiums would do better."
-        report.warning(
-            f"Nothing is paid on origin {listing(idle)}, so the chain ladder reserves nothing for it. {rest}"
-        )
-    if (behind := triangle.behind & (triangle.latest != 0)).any():
-        report.warning(
-            f"The latest amount of origin {listing(origins[behind])} is blank. It is developed from its last known "
-            "one, so its reserve may include payments already made.",
-            at_stake=triangle.future[behind, triangle.reached[behind]].sum(),
-        )
-    if len(origins) == 1:
-        report.warning("With one origin, nothing shows what is still to come. Add earlier origins, or a tail.", np.inf)

@@ -10,7 +10,7 @@ _READING = {
     "file", "sheet", "decimal", "separator", "encoding", "date_order", "amount", "year", "date", "sum_insured",
     "origin", "development", "cumulative", "blanks", "where", "range", "id", "years", "limit", "deductible",
     "sum_rows", "valuation", "period", "development_period", "year_start", "sign", "reverse_signs", "total", "accept",
-    "paid_on", "valued", "line", "paid", "incurred", "scale",
+    "paid_on", "valued", "line", "paid", "incurred", "scale", "first_origin",
 }  # fmt: skip
 _PRESENTATION = {
     "company",

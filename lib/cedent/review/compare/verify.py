@@ -22,6 +22,8 @@ ACROSS_PROCESSORS = 1e-5
 _NO_SEARCH = {"reserving"}
 # A later release may reword these columns, and add rows to these tables, which are then matched by their keys.
 _WORDING = {"headlines": "label", "blend": "method"}
+# Nor does it compare the rows of these that hold only words.
+_IN_WORDS = {"assumptions": lambda row: True, "catastrophe_scenarios": lambda row: row["source"] == "left_out"}
 _ROW_KEYS = {"headlines": ["headline"], "methods": ["method", "origin"], "judgement": ["choice"]}
 
 
@@ -89,6 +91,8 @@ def table_differences(
 
 def _comparable(name: str, stored: list[dict], again: list[dict] | None) -> tuple[list[dict], list[dict] | None]:
     """A table from other software, and the part of today's that answers to it."""
+    if again and name in _IN_WORDS:
+        stored, again = ([row for row in rows if not _IN_WORDS[name](row)] for rows in (stored, again))
     if again and len(again) > len(stored) and name in _ROW_KEYS:
         known = {tuple(row.get(key) for key in _ROW_KEYS[name]) for row in stored}
         again = [row for row in again if tuple(row[key] for key in _ROW_KEYS[name]) in known]

@@ -110,6 +110,12 @@ CORRECTIONS = [
     Correction("0.5.0", _OF_THE_CAPITAL, "a commission that slides does so on a single large loss too",
         lambda p: any(each.sliding_commission or each.profit_commission for own in getattr(p, "renewals", [])
             for quote in own.quotes for each in quote.treaties)),
+    Correction("0.5.0", _OF_THE_CAPITAL, "a quote at a price that no reinsurer would ask is never advised",
+        lambda p: getattr(p, "renewals", None) or getattr(p, "programmes", None)),
+    Correction("0.5.0", (*_RESERVING, *_OF_NEXT_YEAR), "expenses and rates in per cent, a curve by months and a total "
+        "in an event table are read as such", lambda p: getattr(p, "curve", None)
+        or any(each.events for each in getattr(p, "catastrophes", []))
+        or any(getattr(getattr(p, key, None), "expenses", None) for key in ("premium", "premiums"))),
 ]  # fmt: skip
 
 

@@ -128,6 +128,8 @@ def json_schema(study: str) -> dict:
         keys |= {key: {"anyOf": [keys[key], {"type": forms}]} for key, forms in other_forms.items() if key in keys}
     for name, block in schema["$defs"].items():
         block["type"] = ["object", *short.get(name, ["string"] if "file" in block.get("required", []) else [])]
+        if name == "Fund":
+            block |= {"type": ["object", "string"], "additionalProperties": True}
         if name == "Exposure":
             block["patternProperties"] = {r"^\d+$": {}}
         if name == "DependenceKeys":

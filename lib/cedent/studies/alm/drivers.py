@@ -135,7 +135,7 @@ def simulated_years(insurer: Insurer) -> pd.DataFrame:
         "run_off": insurer.run_off_mean + insurer.total_run_off,
         "rates": points.rates,
     }
-    if insurer.gross:
+    if insurer.gross and names:
         gross = insurer.account.under([]).claims
         parts["gross claims"] = gross.sum(axis=0)
         parts |= {f"{name} gross": own for name, own in zip(names, gross, strict=True)}

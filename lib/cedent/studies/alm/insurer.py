@@ -135,7 +135,7 @@ class Insurer(Shown):
 
     @cached_property
     def points(self) -> joint.Points:
-        return replace(self._joined, claims=self.netted.claims) if self.gross else self._joined
+        return replace(self._joined, claims=self.netted.claims) if self.gross and self.lines else self._joined
 
     @cached_property
     def _joined(self) -> joint.Points:
@@ -202,7 +202,8 @@ class Insurer(Shown):
         return [bool(np.isfinite(line.sd) or is_capped) for line, is_capped in zip(self.lines, tops, strict=True)]
 
     def ratio(self, result: Numbers) -> Numbers:
-        return (self.capital + result) / self.written_premium
+        """Capital to premium, which a company in run-off does not have."""
+        return (self.capital + result) / (self.written_premium or np.nan)
 
     @cached_property
     def unit_returns(self) -> Array:

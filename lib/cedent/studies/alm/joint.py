@@ -93,7 +93,7 @@ def joined(
     reserve_years, market_years = np.argsort(run_off)[of_run_off], np.argsort(investments)[of_investments]
     return Points(
         apart.unit_returns[market_years],
-        np.array([losses[ranks] for losses, ranks in zip(claims, of_lines, strict=True)]),
+        np.reshape([losses[ranks] for losses, ranks in zip(claims, of_lines, strict=True)], (-1, len(LEVELS))),
         {name: losses[reserve_years] - losses.mean() for name, losses in apart.reserves.items()},
         apart.rates[market_years],
         of_lines,

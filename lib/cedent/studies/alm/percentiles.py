@@ -76,7 +76,8 @@ def percentiles(insurer: Insurer, levels: Sequence[float], years: int = 20_000) 
         "result": result,
         "risk_free_result": {method: (value + risk_free, error) for method, (value, error) in technical.items()},
         "solvency_ratio": {
-            method: (insurer.ratio(value), error / insurer.written_premium) for method, (value, error) in result.items()
+            method: (insurer.ratio(value), error / (insurer.written_premium or np.nan))
+            for method, (value, error) in result.items()
         },
     }
     frames = [

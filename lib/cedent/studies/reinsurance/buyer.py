@@ -88,7 +88,10 @@ class Buyer(Shown):
         row = self.figures(found)
         is_safer = not found.uses or row["near_ruin_probability"] < self.uncovered["near_ruin_probability"]
         meets = row["ruin_probability"] <= self.chance
-        return row | {"value": self.value(row["expected_result"], row["tvar"]), "acceptable": bool(meets and is_safer)}
+        return row | {
+            "value": self.value(row["expected_result"], row["tvar"]),
+            "acceptable": bool(meets and is_safer and not found.oddity),
+        }
 
     def highest_price(self, found: Outcome, treaty: int, rival_value: float) -> float:
         """The most that one treaty may cost while its programme is acceptable and beats a rival; NaN if none will."""

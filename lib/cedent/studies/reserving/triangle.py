@@ -102,6 +102,7 @@ class Triangle(Shown):
     yields_to_cases: bool = True  # the paid methods, where an origin's case reserves are far above them
     yielding: Array | None = None  # by year: where they do so in any case, as they did before reinsurance
     has_prior_row: bool = False  # the first row mixes all the earlier origins
+    has_financial_years: bool = False
     is_robust: bool = True  # the blend bears an absurd method, and an origin with next to nothing paid
     rates: Rates | None = None
 
