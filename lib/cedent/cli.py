@@ -177,15 +177,15 @@ def check(files: Files = None, settings: Settings = None) -> None:
 
 
 def _draft(files: list[Path], folder: Path) -> None:
-    from cedent.inputs.drafting import draft
+    from cedent.inputs.drafting.draft import PASSED_OVER, draft
 
     if (target := folder / "company.yml").exists():
         raise InputError(f"{target}: is there already, and is kept. Move it, or name another folder.")
-    text, passed_over = draft(files, folder)
+    text = draft(files, folder)
     folder.mkdir(parents=True, exist_ok=True)
     target.write_text(text, encoding="utf-8")
-    for why in passed_over:
-        print(why)
+    for why in text.split(PASSED_OVER)[1:]:
+        print(why.strip())
     print(f"Wrote {target}. Confirm the lines marked GUESS, fill in those marked TO GIVE, and run: cedent run {target}")
 
 

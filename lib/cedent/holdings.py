@@ -45,6 +45,20 @@ class Holding:
         return next(iter(pair & PEGGED_TO_THE_EURO), "") if "EUR" in pair else ""
 
     @property
+    def is_outside_the_eea(self) -> bool:
+        return self.kind == GOVERNMENT and self.standing == OUTSIDE_THE_EEA
+
+    @property
+    def is_exempt(self) -> bool:
+        """Art 180: a government in its own currency. Outside the EEA it needs AA."""
+        is_within = self.kind == GOVERNMENT and self.standing == IN_THE_EEA
+        return is_within or (self.is_outside_the_eea and self.step in (0, 1))
+
+    @property
+    def has_spread_risk(self) -> bool:
+        return self.kind in BONDS and not self.is_exempt
+
+    @property
     def spread_duration(self) -> float:
         return (self.as_fixed or self).duration
 

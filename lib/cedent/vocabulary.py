@@ -31,6 +31,7 @@ SCENARIOS = (
     "aviation", "accepted_reinsurance",
 )  # fmt: skip
 COMPANY = "company"  # the study of a company file that names none: all its reports
+BASE = "base"  # the plan's expected course
 # The checks on what data mean, by the names that `accept` takes.
 CHECKS = (
     "stray_dates", "stray_amount", "late_rows", "running_totals", "repeated_rows", "currencies", "signs",
@@ -116,6 +117,7 @@ REPORTS = {
     "reinsurance": "reinsurance",
     "alm": "the capital",
     "solvency": "Solvency II",
+    "plan": "the plan",
     "xl_aggregate": "aggregate deductibles",
     "retention_maxima": "retention maxima",
 }

@@ -97,6 +97,10 @@ solvency:                        # one report's own options
   receivables: 750 000
   natural: {Storm: 16 000 000, earthquake: 2 000 000, flood: 4 000 000, hail: 1 500 000, subsidence: 0}   # gross, from the broker
   given: {lapse: 150 000}
+plan:                            # with no `scenarios`, it has ours
+  years: 3
+  growth: 4%
+  dividend: 500 000              # at the end of each year
 alm:
   solvency_floor: 40%
   bounds: {Property: [0%, 25%], Cash: [5%, 100%]}

@@ -14,7 +14,7 @@ import yaml
 from pytest import approx
 
 from cedent import InputError, inputs
-from cedent.inputs.meaning import of_ledgers, of_rows, of_triangles
+from cedent.inputs.meaning import of_ledgers, of_premiums, of_rows, of_triangles
 from cedent.reading.dates import read_date
 from cedent.reading.marks import _is_subtotal
 from cedent.vocabulary import CHECKS
@@ -109,7 +109,8 @@ def test_following_each_message_gives_the_clean_figure(tmp_path):
 def test_every_rule_has_its_name_and_its_line_in_the_manual():
     later = of_triangles.loss_ratio, of_triangles.stray_ratio
     names = {rule.__name__ for rule in (*of_rows.OF_LISTS, *of_ledgers.RULES, *of_triangles.RULES, *later)}
-    assert names | {"stray_premium", "bonds_as_shares"} == set(CHECKS)
+    names |= {rule.__name__ for rule in (*of_premiums.OF_ROWS, *of_premiums.OF_ORIGINS)}
+    assert names | {"stray_premium", "bonds_as_shares", "split_events"} == set(CHECKS)
     assert all(f"| `{name}` |" in (ROOT / "docs/your-data.md").read_text(encoding="utf-8") for name in CHECKS)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from cedent.company.description import NO_COVER, Company, Renewal
+from cedent.company.limits import Limit, binding, limits
 from cedent.company.own_cover import with_own_cover
 from cedent.company.standard_formula import funded
 from cedent.company.trials import Cover, Losses, Price, Trials
@@ -29,7 +30,7 @@ Picks = tuple[int, ...]  # for each renewal, 0 for no cover or a quote's number
 
 @dataclass(frozen=True)
 class Figures:
-    """The company under some cover. `shortfall` is by how much it misses the appetite, in money."""
+    """The company under some cover. `shortfall` is by how much it misses the appetite or the law, in money."""
 
     expected_result: float
     capital_needed: float
@@ -40,6 +41,7 @@ class Figures:
     error: float = nan
     capital_gap: float = 0.0  # the part of the shortfall that more capital would meet
     scr_ratio: float = nan
+    limits: Sequence[Limit] = ()
 
     def rank(self, dearest: float | None) -> tuple[float, float]:
         """The lowest is the best: acceptable cover by its worth, and then the nearest to it.
@@ -91,14 +93,11 @@ class Chooser:
 
     def _judged(self, picks: Picks, losses: Losses) -> Figures:
         appetite, is_final = self.company.appetite, losses.error >= 0
-        # The search needs the largest claim and the solvency ratio only if the appetite limits them.
+        # The search needs the largest claim only if the appetite limits it.
         largest = self._trials.largest_loss(self.placed(picks)) if appetite.largest_loss or is_final else nan
-        capital_gap, scr_ratio = max(appetite.capital_cover * losses.capital_needed - self.gross.capital, 0), nan
-        if self.company.solvency and (appetite.scr_ratio or is_final):
-            position = self.position(picks)
-            scr_ratio = position.ratio
-            if appetite.scr_ratio:
-                capital_gap = max(capital_gap, appetite.scr_ratio * position.scr - position.own_funds)
+        position = self.position(picks) if self.company.solvency else None
+        on_capital = limits(appetite, self.gross.capital, losses.capital_needed, position)
+        capital_gap = max(-binding(on_capital).room, 0)
         gaps = [
             capital_gap,
             largest - appetite.largest_loss * (1 + 1e-9) if appetite.largest_loss else 0,
@@ -110,7 +109,8 @@ class Chooser:
             shortfall=sum(max(gap, 0) for gap in gaps),
             worth=losses.expected_result - self.company.cost_of_capital * losses.capital_needed,
             capital_gap=capital_gap,
-            scr_ratio=scr_ratio,
+            scr_ratio=position.ratio if position else nan,
+            limits=on_capital,
         )
 
     @remembered
@@ -273,4 +273,5 @@ def choose_cover(company: Company, gross: Insurer) -> Choice:
         insurer, notices = with_own_cover(company, gross)
         return Choice(insurer, notices=notices)
     chooser = Chooser(company, gross, company.renewals)
-    return Choice(gross.under(chooser.placed(chooser.best)), chooser, chooser.notices)
+    insurer = company.stages("insurer", Insurer.under, gross, chooser.placed(chooser.best))
+    return Choice(insurer, chooser, chooser.notices)

@@ -12,11 +12,12 @@ from cedent.company.segment import Segment
 from cedent.errors import InputError, suggest
 from cedent.loss import Line
 from cedent.loss.programmes import Programme
+from cedent.shocks import Shock
 from cedent.showing import Shown
 from cedent.stages import Stages
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import Dependence
-from cedent.studies.solvency.balance import Options
+from cedent.studies.solvency.balance import Options, Rules
 from cedent.vocabulary import name_key
 
 NO_COVER = "none"
@@ -75,6 +76,13 @@ class Business(Shown):
     exposure: Exposure = Exposure()
     own_cover: OwnCover | None = None
     from_accounts: Sequence[str] = ()  # next year's keys that are the latest year's figures
+
+    def grown(self, factor: float) -> "Business":
+        """With so many times the premium and the vehicles. Its largest risks stay as they are."""
+        vehicles = {key: (getattr(self.exposure, key) or 0) * factor for key in ("vehicles", "limited_vehicles")}
+        exposure = replace(self.exposure, **vehicles)  # type: ignore[arg-type]
+        return replace(self, premium=(self.premium or 0) * factor, exposure=exposure)
+
     _shown = "booked claims expense_ratio name past premium solvency_class"
 
     def _facts(self) -> dict[str, Any]:
@@ -118,6 +126,18 @@ class Appetite:
 
 
 @dataclass(frozen=True)
+class Plan:
+    """`growth` is each line's, and `rules` are Solvency II's at each year's end. With no `scenarios`, we take ours."""
+
+    years: int
+    growth: Mapping[str, float]
+    dividend: float = 0.0
+    tax_rate: float | None = None
+    scenarios: Sequence[Shock] | None = None
+    rules: Sequence[Rules] = ()
+
+
+@dataclass(frozen=True)
 class Totals:
     """What an older file says of the whole company, in place of each line."""
 
@@ -140,7 +160,9 @@ class Company(Shown):
     lines: Mapping[str, Business] = field(default_factory=dict)
     segments: Mapping[str, Segment] = field(default_factory=dict)
     segment_correlation: float = 0.25
-    capital: float | None = None
+    capital: float | None = None  # after the dividend, as the portfolio is
+    dividend: float = 0.0
+    before_dividend: Portfolio | None = None
     booked: float | None = None  # for all the lines together
     booked_is_net: bool = False
     book_at: BookAt | None = None
@@ -159,6 +181,7 @@ class Company(Shown):
     rarest: float = 0.005
     totals: Totals | None = None
     solvency: Options | None = None  # if every line has a class
+    plan: Plan | None = None
     is_whole: bool = False  # described by a company file
     lacks: Mapping[str, str] = field(default_factory=dict)  # the reports that its data do not allow, and why
     has_next_year: bool = True  # or else it is described only as far as its reserves need
@@ -166,13 +189,13 @@ class Company(Shown):
 
     @property
     def without_funds(self) -> "Company":
-        """With nothing said of its capital, what is booked, its appetite or its renewals.
+        """With nothing said of its capital, what is booked, its appetite, its renewals or its plan.
 
         No year's loss rests on those.
         """
         lines = {name: replace(line, booked=None, book_at=None) for name, line in self.lines.items()}
         unbooked = replace(self, lines=lines, booked=None, book_at=None)
-        return replace(unbooked, capital=0.0, appetite=Appetite(), renewals=(), stages=Stages())
+        return replace(unbooked, capital=0.0, appetite=Appetite(), renewals=(), plan=None, stages=Stages())
 
     def with_cover(self, signed: Mapping[str, str | None]) -> "Company":
         """With these renewals signed, each by a quote's name or `none`. None opens one again."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from cedent.company.choice import Choice
 from cedent.company.description import Company
+from cedent.company.plausibility import implausible
 from cedent.figures import number, percent
 from cedent.notices import Notice, of_an_odd_quote
 from cedent.studies.alm.capital import needed
@@ -72,6 +73,7 @@ def doubts(company: Company, choice: Choice) -> list[Notice]:
         (each.line.name, each.cover.oddity) for each in insurer.lines if not insurer.gross and each.is_reinsured
     ]
     return [
+        *implausible(company),
         *(of_an_odd_quote(name, oddity, is_signed=True) for name, oddity in own_cover if oddity),
         *choice.notices,
         *_of_premiums(company, insurer),

@@ -137,7 +137,7 @@ def funded(balance: Balance, company: Company, held: float) -> Balance:
     """
     assert company.capital is not None
     booked = sum(line.net.sum() for line in balance.lines) + held - company.capital
-    return replace(balance, capital=company.capital, booked=booked)
+    return replace(balance, capital=company.capital, dividend=company.dividend, booked=booked)
 
 
 def balance(company: Company, insurer: Insurer) -> Balance:

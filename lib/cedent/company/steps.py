@@ -210,7 +210,7 @@ def reserve_risk(company: Company, total: TotalReserve) -> pd.DataFrame:
 
 
 def capital_held(company: Company, owed: Sequence[Reserve] | None = None) -> pd.DataFrame:
-    """From a `company`'s capital in the accounts, by the margin in each booked reserve, to the `total`.
+    """From a `company`'s capital in the accounts, by any dividend and each booked reserve's margin, to the `total`.
 
     `owed` are by default its `reserves`.
 
@@ -224,7 +224,9 @@ def capital_held(company: Company, owed: Sequence[Reserve] | None = None) -> pd.
     owed = reserves(company) if owed is None else owed
     gross, net = {own.line: own.gross.sum() for own in owed}, {own.line: own.payments.sum() for own in owed}
     margins = _margins(company, gross, net) if company.is_whole else {}
-    rows = [("capital", "", company.capital), *(("reserve_margin", *margin) for margin in margins.items())]
+    rows = [("capital", "", company.capital + company.dividend)]
+    rows += [("dividend", "", -company.dividend)] * bool(company.dividend)
+    rows += [("reserve_margin", *margin) for margin in margins.items()]
     return pd.DataFrame([*rows, ("total", "", sum(row[2] for row in rows))], columns=["step", "line", "amount"])
 
 

@@ -34,7 +34,7 @@ class Price(NamedTuple):
     oddity: str
 
 
-def _beyond(losses: Array, chance: float) -> float:
+def beyond(losses: Array, chance: float) -> float:
     place = int((1 - chance) * len(losses))
     return float(np.partition(losses, place)[place])
 
@@ -56,7 +56,7 @@ class Trials:
         netted = self.gross.account.under(cover)
         losses = sum((line.losses for line in netted.lines), self._other_losses + netted.upfront)
         result = self.gross.mean - sum(each.cost - each.recovery for each in netted.outcomes)
-        return Losses(result, _beyond(losses, TAIL), _beyond(losses, BAD_YEAR))
+        return Losses(result, beyond(losses, TAIL), beyond(losses, BAD_YEAR))
 
     @remembered
     def in_full(self, cover: Cover) -> Losses:
@@ -74,7 +74,7 @@ class Trials:
     @remembered
     def largest_loss(self, cover: Cover) -> float:
         """On one claim or event, in all but 1 year in 200."""
-        return _beyond(self.gross.account.under(cover).largest, TAIL)
+        return beyond(self.gross.account.under(cover).largest, TAIL)
 
     @cached_property
     def _formula(self) -> StandardFormula:

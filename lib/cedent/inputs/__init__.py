@@ -10,7 +10,7 @@ _HOMES = {
     "programmes": "cover", "treaties": "cover", "segments": "segmenting",
     "policies": "series", "moments": "series", "published": "series",
     "Parameters": "schema", "DataFile": "schema", "Number": "schema", "Reinsurance": "schema", "Reserving": "schema",
-    "XlAggregate": "schema", "RetentionMaxima": "schema", "Alm": "schema", "Solvency": "schema",
+    "XlAggregate": "schema", "RetentionMaxima": "schema", "Alm": "schema", "Solvency": "schema", "Plan": "schema",
 }  # fmt: skip
 __all__ = list(_HOMES)
 

@@ -96,6 +96,7 @@ def read(source: Source, key: str, spec: EventsFile) -> tuple[Array, Array]:
     columns.fault(losses < 0, spec.loss, "is negative. Give the event's gross loss.")
     year = [columns.table.column(name).codes for name in _headed(table, _YEAR)[:1] if spec.years]
     events = pd.DataFrame({"rate": rates, "loss": losses})
+    columns.check()
     if spec.id:
         own = events.groupby([claim_numbers(columns, spec.id), *year], sort=False)
         columns.fault(

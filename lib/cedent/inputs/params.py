@@ -15,7 +15,7 @@ from cedent import limits
 from cedent.errors import FileError, InputError, refuse, suggest
 from cedent.inputs import defaults, given, yaml_file
 from cedent.inputs.overrides import followed_by, overridden
-from cedent.inputs.schema import STUDIES, Alm, CompanyFile, Parameters, Solvency
+from cedent.inputs.schema import OF_A_COMPANY_ALONE, STUDIES, Alm, CompanyFile, Parameters
 from cedent.inputs.source import RECORD_FORMAT, Source, readable
 from cedent.inputs.yaml_file import Place
 from cedent.notices import Notice
@@ -198,7 +198,7 @@ def read_manifest(record: Path) -> dict[str, Any]:
 
 def _schema_for(raw: Unchecked, schema: type[Parameters] | None) -> type[Parameters]:
     study = raw.values["study"]
-    own = STUDIES.get(study) or (Solvency if study == "solvency" and schema is None else None)
+    own = STUDIES.get(study) or (OF_A_COMPANY_ALONE.get(study) if schema is None else None)
     if schema is None and own is None:
         raise raw.source.error("study", f"'{study}' is not a study. {suggest(study, STUDIES)}")
     if schema and own and not (issubclass(schema, own) or issubclass(own, schema)):
@@ -209,7 +209,7 @@ def _schema_for(raw: Unchecked, schema: type[Parameters] | None) -> type[Paramet
 def checked(raw: Unchecked, schema: type[Parameters] | None = None) -> Parameters:
     """A company file serves any study's notebook, so the `schema` only says which study is meant."""
     if raw.is_company:
-        meant = [name for name, own in (STUDIES | {"solvency": Solvency}).items() if schema and issubclass(schema, own)]
+        meant = [name for name, own in (STUDIES | OF_A_COMPANY_ALONE).items() if schema and issubclass(schema, own)]
         raw, schema = replace(raw, values=raw.values | {"study": [*meant, raw.values["study"]][0]}), CompanyFile
     else:
         schema = _schema_for(raw, schema)

@@ -74,6 +74,7 @@ _BY_KIND = {
         "overstatement": "", "earned": "Share of the period gone", "loss_ratio": "",
         "expense_ratio": "", "combined_ratio": "",
         "price_over_recovery": "Price over recovery", "near_ruin_probability": "Chance of coming near it",
+        "return_on_capital": "", "rate_change_needed": "",
         "win_share": "Best in", "sigma": "", "measured": "Merz and Wüthrich's", "credibility": "Its weight",
         "own_sigma": "The company's own", "standard_sigma": "Standard formula's", "model_sigma": "Our model's",
     },

@@ -6,7 +6,7 @@ from cedent.errors import suggest
 from cedent.figures import percent
 from cedent.inputs import curves, solvency_rules
 from cedent.inputs.assets import portfolio
-from cedent.inputs.describing import past, renewals, solvency
+from cedent.inputs.describing import past, plan, renewals, solvency
 from cedent.inputs.describing.dependence import dependence
 from cedent.inputs.describing.events import catastrophes
 from cedent.inputs.describing.large_claims import claims_model
@@ -114,11 +114,13 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
         lines=lines,
         segments=segments,
         segment_correlation=p.reserving.segment_correlation,
-        capital=p.capital,
+        capital=None if p.capital is None else p.capital - p.dividend,
+        dividend=p.dividend,
+        before_dividend=held,
         booked=p.booked,
         booked_is_net=p.booked_is_net,
         book_at=past.book_at(p),
-        portfolio=held,
+        portfolio=plan.after_dividend(p, held),
         spot_rates=rates,
         rate_sd=(held and held.rate_sd) or p.alm.rates.sd,
         extra_inflation=p.extra_inflation,
@@ -131,6 +133,7 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
         seed=p.seed,
         rarest=min(p.alm.levels),
         solvency=formula,
+        plan=plan.plan(p, list(lines), events) if has_next_year else None,
         is_whole=True,
         has_next_year=has_next_year,
         lacks=_lacks(p, lines, has_next_year),

@@ -19,6 +19,7 @@ from cedent.reading.file import file_bytes, read_sheets
 from cedent.reading.numbers import is_blank, scale_in
 from cedent.vocabulary import name_key
 
+PASSED_OVER = "# TO GIVE, since it was passed over: "
 _OPENING = """\
 # Drafted from the files' headers. Confirm each line marked GUESS, and fill in those marked TO GIVE that you can.
 # Then `cedent check company.yml` says how the files are read, and `cedent run company.yml` makes the review.
@@ -161,8 +162,8 @@ def _by_kind(paths: Sequence[Path], folder: Path) -> tuple[dict[str, File], list
     return found, passed_over
 
 
-def draft(paths: Sequence[Path], folder: Path) -> tuple[str, list[str]]:
-    """For a company file in this `folder`; and why any file was passed over."""
+def draft(paths: Sequence[Path], folder: Path) -> str:
+    """For a company file in this `folder`. Its last lines say why any file was passed over."""
     files, passed_over = _by_kind(paths, folder)
     claims, holdings = files.get("ledger") or files["triangles"], files.pop("list", None)
     holdings, currency = guesses.home_value(holdings) if holdings else (None, "")
@@ -179,6 +180,6 @@ def draft(paths: Sequence[Path], folder: Path) -> tuple[str, list[str]]:
         _lines(claims, files.get("premiums")),
         ["assets:", *_block(holdings, 1)] if holdings else [_to_give("assets", "the investments")],
         [_to_give("bought", "past years' reinsurance"), _to_give("renewals", "next year's quotes")],
-        [f"# TO GIVE: {' '.join(why.split())}" for why in passed_over],
+        [PASSED_OVER + " ".join(why.split()) for why in passed_over],
     ]
-    return _OPENING + "\n\n".join("\n".join(filter(None, part)) for part in parts if part) + "\n", passed_over
+    return _OPENING + "\n\n".join("\n".join(filter(None, part)) for part in parts if part) + "\n"

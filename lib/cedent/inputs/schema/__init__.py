@@ -3,6 +3,7 @@
 from cedent.inputs.schema.alm import Alm
 from cedent.inputs.schema.common import DataFile, Number, Parameters
 from cedent.inputs.schema.company import CompanyFile
+from cedent.inputs.schema.plan import Plan
 from cedent.inputs.schema.reinsurance import Reinsurance
 from cedent.inputs.schema.reserving import Reserving
 from cedent.inputs.schema.retention_maxima import RetentionMaxima
@@ -16,7 +17,8 @@ STUDIES: dict[str, type[Parameters]] = {
     "retention_maxima": RetentionMaxima,
     "alm": Alm,
 }
+OF_A_COMPANY_ALONE: dict[str, type[Parameters]] = {"solvency": Solvency, "plan": Plan}
 __all__ = [
-    "STUDIES", "Alm", "CompanyFile", "DataFile",
-    "Number", "Parameters", "Reinsurance", "Reserving", "RetentionMaxima", "Solvency", "XlAggregate",
+    "OF_A_COMPANY_ALONE", "STUDIES", "Alm", "CompanyFile", "DataFile",
+    "Number", "Parameters", "Plan", "Reinsurance", "Reserving", "RetentionMaxima", "Solvency", "XlAggregate",
 ]  # fmt: skip

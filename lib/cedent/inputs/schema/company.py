@@ -35,6 +35,7 @@ from cedent.inputs.schema.company_data import CurveFile, LedgerFile, PremiumsFil
 from cedent.inputs.schema.extracts import LargeClaimsFile
 from cedent.inputs.schema.judgement import Booking
 from cedent.inputs.schema.loss import Loss
+from cedent.inputs.schema.plan import Move, PlanKeys
 from cedent.inputs.schema.programmes import BoughtKeys, ProgrammeKeys
 from cedent.inputs.schema.reserving import ReservingKeys, TriangleFile
 from cedent.inputs.schema.retention_maxima import RetentionOptions
@@ -75,6 +76,8 @@ class LineKeys(Booking, ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
     """Expenses, as a share of that premium. `premiums.expenses` gives a default."""
     loss_ratio: Annotated[Positive, Field(le=5)] | None = None
     """Next year's expected claims over that premium, in place of what the past shows."""
+    growth: Move | None = None
+    """Of that premium in the `plan`, in place of the company's."""
     booked: NonNegative | None = None
     """Its reserve in the accounts, undiscounted."""
     booked_is_net: bool = False
@@ -114,6 +117,7 @@ class LineKeys(Booking, ReservingKeys, Loss, DataKeys, ExposureKeys, _Classed):
             "policy_limit": (kind not in ("general_liability", "np_casualty") or self.liability == "personal")
             and "it has no liability scenario",
             "booked_is_net": self.booked is None and not self.book_at and "nothing is `booked`",
+            "growth": self.premium == 0 and "the line has no premium",
             "loss_ratio": self.attritional and "`attritional` gives its claims",
         }
 
@@ -214,6 +218,8 @@ class CompanyFile(Booking, DataKeys, Parameters):
     """The date of the review. Later rows of the data are left out."""
     capital: Number | None = None
     """The capital in the accounts, which may be negative."""
+    dividend: NonNegative = 0
+    """Declared now. It leaves the capital and the holdings, the cash first, in every report."""
     risk_free_rate: Annotated[list[Rate], Field(min_length=1), BeforeValidator(as_list)] | None = None
     """A rate, spot rates for years 1, 2, …, or a file, which is read as `curve`."""
     curve: CurveFile | None = None
@@ -260,6 +266,8 @@ class CompanyFile(Booking, DataKeys, Parameters):
     """The options of the report on the result and the capital."""
     solvency: SolvencyOptions = SolvencyOptions.model_construct()
     """The options of the report on Solvency II, which is made when every line has a `class`."""
+    plan: PlanKeys | None = None
+    """The years ahead, and their scenarios. With it there is a report on the plan."""
 
     @model_validator(mode="before")
     @classmethod
@@ -310,17 +318,23 @@ class CompanyFile(Booking, DataKeys, Parameters):
         has_past = self.ledger or self.triangles or any(line.has_own_past for line in self.lines.values())
         is_closed = self.lines and all(line.premium == 0 for line in self.lines.values())
         closed = "a line with a `premium` above 0" if is_closed else ""
-        return {
-            "reserving": "" if has_past else "a `ledger` or `triangles`",
-            "reinsurance": closed or capital,
-            "alm": capital or ("" if self.assets else "the `assets`"),
-            "xl_aggregate": closed or next_year
-            if self.has_single_claims
-            else "single claims: a ledger with `id`, or `large_claims`",
-            "retention_maxima": closed or capital
-            if any(file and file.sum_insured for file in files)
-            else "claims with their `sum_insured`",
-        } | self._lacks_for_solvency(capital)
+        alm = capital or ("" if self.assets else "the `assets`")
+        plan = {"plan": alm} if self.plan else {"plan": "the key `plan`"} if self.study == "plan" else {}
+        return (
+            {
+                "reserving": "" if has_past else "a `ledger` or `triangles`",
+                "reinsurance": closed or capital,
+                "alm": alm,
+                "xl_aggregate": closed or next_year
+                if self.has_single_claims
+                else "single claims: a ledger with `id`, or `large_claims`",
+                "retention_maxima": closed or capital
+                if any(file and file.sum_insured for file in files)
+                else "claims with their `sum_insured`",
+            }
+            | self._lacks_for_solvency(capital)
+            | plan
+        )
 
     def _lacks_for_solvency(self, for_capital: str) -> dict[str, str]:
         """An insurer that gives no class is outside Solvency II, and hears nothing of it."""
@@ -354,6 +368,7 @@ class CompanyFile(Booking, DataKeys, Parameters):
         is_own = self.lines and all(line.has_own_past for line in self.lines.values())
         return {
             "solvency": "solvency" not in self.lacks and "no line has a `class`",
+            "dividend": self.dividend and self.capital is None and "there is no `capital`",
             "inflation": self.inflation and has_no_claims,
             "booked_is_net": not is_booked and "nothing is `booked`",
             **dict.fromkeys(("book_at", "last_review"), self.lacks["reserving"] and "there are no past claims"),
@@ -376,6 +391,8 @@ class CompanyFile(Booking, DataKeys, Parameters):
             raise ValueError("`notebook` and `published` are for one report. Name it as `study`.")
         if self.appetite.scr_ratio and (lacking := self.lacks.get("solvency", "a `class` for each line")):
             raise ValueError(f"`appetite.scr_ratio` needs {lacking}.")
+        if not self.plan and (growing := [name for name, line in self.lines.items() if line.growth is not None]):
+            raise ValueError(f"lines.{growing[0]}.growth has no effect, since there is no `plan`. Add `plan: {{}}`.")
         if self.risk_free_rate and self.curve:
             raise ValueError("give `risk_free_rate` or `curve`, not both.")
         self.organisation = self.organisation or self.company

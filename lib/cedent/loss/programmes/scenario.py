@@ -1,4 +1,4 @@
-"""What the treaties leave of given losses, on top of a year that is otherwise as expected."""
+"""What the treaties leave of given losses."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -83,3 +83,21 @@ def recoveries(blows: Sequence[Blow], placements: Sequence[Placement], outcomes:
 
 def net_of(blows: Sequence[Blow], recovered: Sequence[Recovery]) -> float:
     return sum(blow.amount for blow in blows) - sum(each.paid - each.cost for each in recovered)
+
+
+def net_in_a_usual_year(
+    blows: Sequence[Blow], means: Sequence[float], placements: Sequence[Placement], outcomes: Sequence[Outcome]
+) -> float:
+    """Where the lines' gross `means` come too, so that a stop loss or a corridor meets the whole year."""
+    usual = np.array(means, float)
+    for placement, found in zip(placements, outcomes, strict=True):
+        # No layer meets claims in bulk, so what layers take of a usual year comes off beforehand.
+        treaties = zip(found.programme.treaties, found.uses, strict=True)
+        taken = sum(use.recovery for treaty, use in treaties if not treaty.on_total)
+        usual[list(placement.lines)] *= 1 - taken / (found.gross_claims or 1)
+    year = [Blow(place, float(amount), "bulk") for place, amount in enumerate(usual)]
+    before, after = (recoveries(own, placements, outcomes) for own in (year, [*year, *blows]))
+    treaties_at = [(found, i) for found in outcomes for i in range(len(found.uses))]
+    more = [later.paid - earlier.paid for earlier, later in zip(before, after, strict=True)]
+    saved = sum(paid - _cost(*place, paid) for place, paid in zip(treaties_at, more, strict=True))
+    return sum(blow.amount for blow in blows) - saved

@@ -11,22 +11,21 @@ from cedent.report.writer import Report
 
 def capital_held(report: Report, table: pd.DataFrame) -> None:
     """The table `capital_held`."""
-    margins = table[table.step == "reserve_margin"]
-    if margins.empty:
+    if len(table) == 2:
         report.data("capital_held", table)
         return
-    names = [f"Booked reserve less best estimate, {line}" for line in margins.line]
-    shown = pd.DataFrame({"item": ["Capital in the accounts", *names, "total"], "amount": table.amount})
+    words = {"capital": "Capital in the accounts", "dividend": "Dividend declared", "total": "total"}
+    names = [words.get(row.step, f"Booked reserve less best estimate, {row.line}") for row in table.itertuples()]
+    shown = pd.DataFrame({"item": names, "amount": table.amount})
     report.table("capital_held", table, "From the accounts to the capital held.", shown, {"amount": "amount"})
 
 
 def _bridge(report: Report, company: Company, held: float) -> str:
-    if not (margin := held - (company.capital or 0)):
-        return ""
-    what = f"includes a margin of {report.amount(margin)}"
-    if margin < 0:
-        what = f"is after a shortfall of {report.amount(-margin)}"
-    return f"The capital held {what} in the booked reserves."
+    parts = [f"is after a dividend of {report.amount(company.dividend)}"] * bool(company.dividend)
+    if margin := held - (company.capital or 0):
+        what = "includes a margin" if margin > 0 else "is after a shortfall"
+        parts.append(f"{what} of {report.amount(abs(margin))} in the booked reserves")
+    return f"The capital held {', and '.join(parts)}." if parts else ""
 
 
 def _cover(report: Report, company: Company, choice: Choice) -> str:

@@ -10,7 +10,6 @@ from cedent.prose.company import standing, terms_in_words
 from cedent.prose.left_out import caveat, left_out
 from cedent.prose.solvency.on_analysis import large_gaps
 from cedent.report.writer import Report
-from cedent.studies.solvency.market import has_spread_risk
 from cedent.studies.solvency.position import Position
 from cedent.studies.solvency.stresses import with_holdings
 from cedent.vocabulary import word
@@ -65,7 +64,7 @@ def _minimum(report: Report, found: Position) -> None:
 def _for_want_of_data(report: Report, company: Company, found: Position) -> None:
     """What the formula charges the most for, because it knows too little of it."""
     funds = [own for own in found.balance.holdings if own.is_fund]
-    unrated = [own for own in found.balance.holdings if own.step is None and has_spread_risk(own)]
+    unrated = [own for own in found.balance.holdings if own.step is None and own.has_spread_risk]
     for held, what, instead, change in (
         (funds, "funds that are not looked through", "cash", {"kind": GOVERNMENT, "standing": IN_THE_EEA}),
         (unrated, "bonds with no rating", "bonds rated A", {"step": 2}),

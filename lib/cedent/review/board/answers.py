@@ -9,7 +9,7 @@ from cedent.vocabulary import COMPANY
 
 Results = dict[str, Any]
 Answer = dict[str, str]
-MAIN_TOPIC = {"reserving": "reserve", "reinsurance": "cover", "alm": "capital", "solvency": "solvency"}
+MAIN_TOPIC = {"reserving": "reserve", "reinsurance": "cover", "alm": "capital", "solvency": "solvency", "plan": "plan"}
 _MATERIAL = 0.02  # of the reserve, the capital needed or the SCR
 _SIZES = ("best_estimate", "capital_needed", "scr", "expected_claims")
 

@@ -69,7 +69,9 @@ def _figures(results: Results) -> dict[str, float]:
     if margins:
         found["the margin in the booked reserve"] = sum(margins)
     needed = amounts("both_models", "risk", "own_model").get("total", value_of(results, "capital_needed"))
+    needed = next((row["capital_needed"] for row in tables.get("plan", [])), needed)
     chosen = [row.get("scr_ratio") for row in tables.get("company_quotes", []) if row["chosen"]]
+    chosen += [row.get("scr_ratio") for row in tables.get("plan", [])[:1]]
     found |= {"the capital needed": needed, _RATIO: next(filter(None, chosen), value_of(results, "scr_ratio"))}
     return {name: value for name, value in found.items() if isfinite(value)}
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from cedent import figures
 from cedent.charts import board as chart
+from cedent.charts import plan as plan_chart
 from cedent.charts.drawing import to_svg
 from cedent.report.blocks import Block, image_uri
 from cedent.report.typesetting import accepts_picture
@@ -82,6 +83,15 @@ def _capital(ours: Results | None, formula: Results | None) -> Iterator[Exhibit]
         yield chart.capital(groups, _unit(results)), f"We hold {figures.listing(multiples)}."
 
 
+def _plan(results: Results | None) -> Iterator[Exhibit]:
+    if results and (rows := results["tables"].get("plan")):
+        appetite = (results["tables"].get("appetite") or [{}])[0]
+        yield (
+            plan_chart.ratios(pd.DataFrame(rows), appetite, is_small=True),
+            "The plan, as expected and under its scenarios.",
+        )
+
+
 def _movement(movements: Sequence[Results]) -> Iterator[Exhibit]:
     rolled = [own for own in movements if own["tables"].get("roll_forward")]
     rolled = [own for own in rolled if own["study"] == "reserving"] or rolled
@@ -106,6 +116,7 @@ def exhibits(reports: Sequence[Results], movements: Sequence[Results]) -> Iterat
         *_movement(movements),
         *_quotes(only(reports, "reinsurance")),
         *_capital(only(reports, "alm"), only(reports, "solvency")),
+        *_plan(only(reports, "plan")),
     ]
     charts = [{"kind": "figure", "svg": to_svg(figure), "caption": point, "alt": point} for figure, point in drawn]
     for first in range(0, len(charts), 2):

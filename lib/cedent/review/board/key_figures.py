@@ -19,6 +19,7 @@ _LABELS = {
     "expected_result": "Next year's expected result",
     "capital_cover": "Capital cover, by our own model",
     "scr_ratio": "Solvency ratio",
+    "largest_dividend": "Largest dividend that the limits allow",
 }
 
 
@@ -43,7 +44,7 @@ def key_figures(reports: Sequence[Results], movements: Sequence[Results]) -> Ite
     """Beside last year's, from the last review or a comparison, and the appetite."""
     before = {row["figure"]: row["before"] for own in movements for row in own["tables"].get("key_figures", [])}
     rows = {}
-    for study in ("reserving", "reinsurance", "alm", "solvency"):
+    for study in ("reserving", "reinsurance", "alm", "solvency", "plan"):
         if results := only(reports, study):
             unit, appetite = results["params"].get("unit", ""), _appetite(results)
             for name, value in stored.key_figures(results).items():
@@ -76,9 +77,11 @@ def by_line(reports: Sequence[Results], movements: Sequence[Results]) -> Iterato
     is_signed = "actual_vs_expected" in results["tables"]
     if rolled and not is_signed:
         table["run_off_result"] = pd.Series({row["segment"]: row["run_off_result"] for row in rolled})
+    if (plan := only(reports, "plan")) and (returns := plan["tables"].get("line_returns")):
+        table["return_on_capital"] = pd.Series({row["line"]: row["return_on_capital"] for row in returns}, dtype=float)
     lines, more = table.iloc[:-1].sort_values("best_estimate", ascending=False), max(len(table) - 1 - _MOST_LINES, 0)
     table = pd.concat([lines.head(_MOST_LINES), table.tail(1)]).dropna(axis="columns", how="all").reset_index()
-    amounts = table.columns.difference(["line", "combined_ratio"])
+    amounts = table.columns.difference(["line", "combined_ratio", "return_on_capital"])
     divisor, unit = figures.scale_for(table.best_estimate.iloc[-1], results["params"].get("unit", ""), thousands=False)
     decimals = max(figures.decimals_for(table.best_estimate.iloc[-1] / divisor, 3), 0)
     table[amounts] = (table[amounts] / divisor).map(lambda value: figures.fixed(value, decimals))
@@ -89,6 +92,8 @@ def by_line(reports: Sequence[Results], movements: Sequence[Results]) -> Iterato
         if rolled or is_signed
         else "With no last review, the run-off is not that of the reserve that was signed. A positive one is a gain on "
         "what our default method would have set a year ago, with no selection.",
+        "The return is next year's, net, on the line's share of the capital needed; the total's includes investments."
+        * ("return_on_capital" in table),
         f"The total includes {figures.count(more, 'smaller line')}." * bool(more),
     ]
     yield {"kind": "question", "text": "By line"}

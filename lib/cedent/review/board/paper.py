@@ -19,6 +19,7 @@ _BACKGROUND = {
     "Reinsurance": ("cover",),
     "Capital": ("capital", "risk", "assumptions"),
     "Solvency II": ("solvency",),
+    "The plan": ("plan",),
 }
 
 

@@ -12,6 +12,7 @@ from cedent.loss import Line
 from cedent.prose import alm as say_alm
 from cedent.prose import reinsurance as say_reinsurance
 from cedent.prose import reserving as say_reserving
+from cedent.prose.plan import on_findings as say_plan
 from cedent.prose.retention_maxima import on_findings as say_retention_maxima
 from cedent.prose.solvency import on_findings as say_solvency
 from cedent.prose.xl_aggregate import on_findings as say_xl_aggregate
@@ -91,6 +92,7 @@ OF_STUDY: dict[str, Callable[[Any, Any], None]] = {
     "reinsurance": _reinsurance,
     "alm": lambda report, review: say_alm.headlines(report, review.insurer),
     "solvency": lambda report, review: say_solvency.headlines(report, review.position),
+    "plan": lambda report, review: say_plan.headlines(report, review.plan),
     "xl_aggregate": _xl_aggregate,
     "retention_maxima": _retention_maxima,
 }
@@ -98,7 +100,7 @@ OF_STUDY: dict[str, Callable[[Any, Any], None]] = {
 
 def leading(studies: Collection[str]) -> list[str]:
     """Of a company's reports, those that give its headlines. That on capital has those of reinsurance too."""
-    wanted = "reserving", "alm" if "alm" in studies else "reinsurance", "solvency"
+    wanted = "reserving", "alm" if "alm" in studies else "reinsurance", "solvency", "plan"
     return [study for study in wanted if study in studies]
 
 

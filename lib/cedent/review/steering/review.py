@@ -11,6 +11,7 @@ import pandas as pd
 from cedent.company import Company, doubts
 from cedent.company.choice import Choice, choose_cover
 from cedent.company.last_review import LastReview, actual_vs_expected
+from cedent.company.plan import Outlook
 from cedent.company.standard_formula import balance
 from cedent.company.steps import gross_year, total_reserve
 from cedent.errors import suggest
@@ -144,6 +145,13 @@ class Review(Shown):
             return chooser.position(chooser.best)
         return Position(balance(self.whole, self.insurer))
 
+    @cached_property
+    def plan(self) -> Outlook:
+        """The years of the key `plan`, under that cover."""
+        if needs := getattr(self.parameters, "lacks", {}).get("plan", "a company file with the key `plan`"):
+            raise self.parameters.source.error("", f"the report on the plan needs {needs}. Add that.")
+        return Outlook(self.whole, self.choice, self.position if self.whole.solvency else None)
+
     @property
     def years(self) -> pd.DataFrame:
         """A row for each of the equally likely years behind the capital: its `result`, and the parts of that."""
@@ -166,6 +174,7 @@ class Review(Shown):
         has_year = "alm" in allowed or (isinstance(self.parameters, CompanyFile) and "reinsurance" in allowed)
         names = "changed changes company headlines keep line lines parameters warnings"
         names += " actual_vs_expected reserve" * ("reserving" in allowed) + " position" * ("solvency" in allowed)
+        names += " plan" * ("plan" in allowed)
         return (names + " choice gross insurer years" * has_year).split()
 
     def _facts(self) -> dict[str, Any]:

@@ -93,14 +93,20 @@ def contributions(insurer: Insurer) -> pd.DataFrame:
     return table.assign(tvar_share=table.tvar / shortfall, variance_share=shares)
 
 
-def _year_at(insurer: Insurer, level: float) -> tuple[float, float, float]:
-    """The mean claims, run-off above its mean, and investment return of the years that end at a percentile."""
+def years_at(insurer: Insurer, level: float) -> tuple[float, Array]:
+    """The result at a percentile, and each point's weight among the years that end there."""
     result = insurer.quantile(insurer.gains, level)[0]
     needed = insurer.income - result + insurer.gains
     weights = insurer.curve.sf_and_density(needed)[1]
     if not weights.sum() > 0:
         distances = np.abs(needed - insurer.expected_claims)
         weights = distances <= np.partition(distances, 10)[10]
+    return result, weights
+
+
+def _year_at(insurer: Insurer, level: float) -> tuple[float, float, float]:
+    """The mean claims, run-off above its mean, and investment return of those years."""
+    result, weights = years_at(insurer, level)
     returns, losses = insurer.gains + insurer.other_losses - insurer.points.rates, insurer.total_run_off
     investment, run_off = (float(np.average(values, weights=weights)) for values in (returns, losses))
     return insurer.income - result + investment - run_off, run_off, investment

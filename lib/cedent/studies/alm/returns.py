@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special
 
 from cedent.errors import InputError, suggest
-from cedent.holdings import Holding
+from cedent.holdings import CASH, Holding
 from cedent.loss import surprises
 from cedent.loss.numerics import Array, Numbers
 from cedent.showing import Shown
@@ -75,10 +75,22 @@ class Portfolio(Shown):
         if values.min() < -1e-9 * self.total:
             name, most = self.names[values.argmin()], self.values[values.argmin()] / self.total
             raise InputError(f"{name} is only {most:.1%} of the portfolio. Move no more than that.")
-        values = np.maximum(values, 0)
+        return self._worth(np.maximum(values, 0), 1)
+
+    def _worth(self, values: Array, of_the_unnamed: float) -> "Portfolio":
         growth = dict(zip(self.names, values / np.maximum(self.values, 1e-300), strict=True))
-        holdings = [replace(own, value=own.value * growth.get(own.kind, 1)) for own in self.holdings]
+        holdings = [replace(own, value=own.value * growth.get(own.kind, of_the_unnamed)) for own in self.holdings]
         return replace(self, values=values, holdings=holdings)
+
+    def paying_out(self, amount: float) -> "Portfolio":
+        """From the cash first, and then from all the rest alike."""
+        if not amount:
+            return self
+        cash = self.values * [name in self.cash or word_key(name) == word_key(CASH) for name in self.names]
+        from_cash = min(amount, cash.sum())
+        left = self.values - cash * from_cash / (cash.sum() or 1)
+        left = left * (1 - (amount - from_cash) / left.sum())
+        return self._worth(left, left.sum() / self.total)
 
     def varying(self, sds: Array) -> "Portfolio":
         """With these standard deviations of returns, and the same means; NaN leaves a holding's as it is."""

@@ -8,6 +8,8 @@ import pandas as pd
 from cedent.loss.numerics import Array
 from cedent.loss.programmes import Years
 from cedent.loss.programmes.years import cede
+from cedent.shocks import Shock
+from cedent.stages import remembered
 from cedent.studies.alm.insurer import TAIL, Insurer
 from cedent.studies.alm.returns import VOLATILE
 
@@ -28,17 +30,17 @@ def _rare_claim(insurer: Insurer, place: int) -> float:
     return float(ceded.net[0] + each.cover.adjustments(ceded)[0])
 
 
-def _usual_stresses(insurer: Insurer) -> list[Stress]:
+def _usual_stresses(insurer: Insurer) -> list[Shock]:
     portfolio = insurer.portfolio
     volatile = dict.fromkeys(np.array(portfolio.names)[portfolio.is_volatile], -0.4)
     with_claims = [i for i, each in enumerate(insurer.lines) if each.line.frequency.mean and not each.is_event]
     large = max((_rare_claim(insurer, place) for place in with_claims), default=0)
-    usual: list[Stress] = [
-        (f"Assets with a volatility above {VOLATILE:.0%} fall 40%", volatile, 0, 0),
-        ("Claims cost 10% more", {}, 0.1, 0),
+    usual = [
+        Shock(f"Assets with a volatility above {VOLATILE:.0%} fall 40%", returns=volatile),
+        Shock("Claims cost 10% more", dearer=0.1),
     ]
     if with_claims:
-        usual.append(("One more claim, of the 1-in-200-year size", {}, 0, large))
+        usual.append(Shock("One more claim, of the 1-in-200-year size", loss=large))
     return usual if volatile else usual[1:]
 
 
@@ -57,9 +59,11 @@ def _knock_on(insurer: Insurer, on_assets: float, on_claims: float) -> float:
     return float(others[np.argpartition(distance, _SIMILAR_YEARS)[:_SIMILAR_YEARS]].mean())
 
 
-def _cost_of_inflation(insurer: Insurer, inflation: float) -> float:
-    dearer = insurer.with_lines([each.line.scaled(1 + inflation) for each in insurer.lines])
-    return sum(after - before for after, before in zip(dearer.line_means, insurer.line_means, strict=True))
+@remembered
+def cost_of_dearer_claims(insurer: Insurer, rise: float) -> list[float]:
+    """Each line's, net."""
+    dearer = insurer.with_lines([each.line.scaled(1 + rise) for each in insurer.lines])
+    return [after - before for after, before in zip(dearer.line_means, insurer.line_means, strict=True)]
 
 
 def stresses(insurer: Insurer, named: Iterable[Stress] = ()) -> pd.DataFrame:
@@ -68,10 +72,11 @@ def stresses(insurer: Insurer, named: Iterable[Stress] = ()) -> pd.DataFrame:
     Under dependence, `change` includes `knock_on`: how the other risks tend to do in such a year.
     """
     rows, portfolio = [], insurer.portfolio
-    for name, moves, inflation, loss in list(named) or _usual_stresses(insurer):
-        on_assets = np.nansum(portfolio.values * (portfolio.expected - portfolio.by_name(moves, np.nan)))
-        on_claims = loss + (_cost_of_inflation(insurer, inflation) if inflation else 0)
+    shocks = [Shock(name, returns=returns, dearer=dearer, loss=loss) for name, returns, dearer, loss in named]
+    for shock in shocks or _usual_stresses(insurer):
+        on_assets = np.nansum(portfolio.values * (portfolio.expected - portfolio.by_name(shock.returns, np.nan)))
+        on_claims = shock.loss + (sum(cost_of_dearer_claims(insurer, shock.dearer)) if shock.dearer else 0)
         knock_on = 0.0 - _knock_on(insurer, on_assets, on_claims)
         change = knock_on - on_assets - on_claims
-        rows.append((name, change, insurer.mean + change, insurer.ratio(insurer.mean + change), knock_on))
+        rows.append((shock.name, change, insurer.mean + change, insurer.ratio(insurer.mean + change), knock_on))
     return pd.DataFrame(rows, columns=["stress", "change", "result", "solvency_ratio", "knock_on"])

@@ -93,6 +93,7 @@ class Balance(Shown):
     scenarios: Sequence[Scenario] = ()
     new_reinsurers: Shares = field(default_factory=dict)  # their parts in what next year's cover saves
     asset_gain: float = 0.0
+    dividend: float = 0.0  # that has already left the capital
 
     @property
     def rules(self) -> Rules:

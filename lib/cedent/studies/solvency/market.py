@@ -11,11 +11,8 @@ from cedent.holdings import (
     BONDS,
     CASH,
     COVERED,
-    GOVERNMENT,
-    IN_THE_EEA,
     LISTED,
     OTHER_EQUITY,
-    OUTSIDE_THE_EEA,
     PROPERTY,
     Holding,
 )
@@ -76,21 +73,8 @@ def currency(holdings: Sequence[Holding], rules: Rules) -> float:
     return sum(own.value * rules["pegged"].get(own.pegged, rules["currency"]) for own in holdings if own.foreign)
 
 
-def _is_outside_the_eea(own: Holding) -> bool:
-    return own.kind == GOVERNMENT and own.standing == OUTSIDE_THE_EEA
-
-
-def is_exempt(own: Holding) -> bool:
-    """Art 180: a government in its own currency. Outside the EEA it needs AA."""
-    return (own.kind == GOVERNMENT and own.standing == IN_THE_EEA) or (_is_outside_the_eea(own) and own.step in (0, 1))
-
-
-def has_spread_risk(own: Holding) -> bool:
-    return own.kind in BONDS and not is_exempt(own)
-
-
 def _is_concentrated(own: Holding) -> bool:
-    return own.kind != CASH and not (is_exempt(own) or own.is_spread)
+    return own.kind != CASH and not (own.is_exempt or own.is_spread)
 
 
 def _is_well_covered(own: Holding) -> bool:
@@ -99,10 +83,10 @@ def _is_well_covered(own: Holding) -> bool:
 
 def spread_factor(own: Holding, rules: Rules) -> float:
     """Art 176 and 180."""
-    if not has_spread_risk(own):
+    if not own.has_spread_risk:
         return 0.0
     table, duration, step = rules["spread"], max(own.spread_duration, 1), own.step
-    if step is not None and _is_outside_the_eea(own):
+    if step is not None and own.is_outside_the_eea:
         step = min(step, 5) - 1  # steps 5 and 6 share a row
     bands = table["unrated"] if step is None else table["covered" if _is_well_covered(own) else "by_step"][step]
     band = min(int(np.searchsorted(table["bands"], duration)), len(bands)) - 1
@@ -135,7 +119,7 @@ def concentration(holdings: Sequence[Holding], rules: Rules) -> float:
     for (_, is_property, is_covered), held in exposures.items():
         step = _mean_step(held, rules)
         threshold, factor = table["property"] if is_property else table["by_step"][step]
-        factor = table["outside_the_eea"][step] if all(map(_is_outside_the_eea, held)) else factor
+        factor = table["outside_the_eea"][step] if all(own.is_outside_the_eea for own in held) else factor
         threshold = table["covered_threshold"] if is_covered else threshold
         charges.append(factor * max(sum(own.value for own in held) - threshold * assets, 0))
     return hypot(*charges)
@@ -147,7 +131,7 @@ def exposed(holdings: Sequence[Holding]) -> dict[str, float]:
         "interest": lambda own: own.kind in BONDS,
         "equity": lambda own: own.kind in (LISTED, OTHER_EQUITY),
         "property": lambda own: own.kind == PROPERTY,
-        "spread": has_spread_risk,
+        "spread": lambda own: own.has_spread_risk,
         "currency": lambda own: own.foreign,
         "concentration": _is_concentrated,
     }

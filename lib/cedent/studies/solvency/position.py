@@ -106,7 +106,9 @@ class Position(Shown):
     @property
     def bridge(self) -> pd.DataFrame:
         """From the capital in the accounts to the own funds, which are its `total`."""
-        steps = {"capital": self.balance.capital, **self._revaluation, "deferred_tax": -self.deferred_tax}
+        dividend = self.balance.dividend
+        steps = {"capital": self.balance.capital + dividend} | ({"dividend": -dividend} if dividend else {})
+        steps |= {**self._revaluation, "deferred_tax": -self.deferred_tax}
         rows = [(step, amount + 0.0) for step, amount in (steps | {"total": self.own_funds}).items()]
         return pd.DataFrame(rows, columns=["step", "amount"])
 

@@ -6,11 +6,21 @@ from typing import Any
 
 import pandas as pd
 
-from cedent.holdings import LISTED, OTHER_EQUITY, Holding
-from cedent.loss.numerics import Array, Numbers
+from cedent.holdings import Holding
+from cedent.shocks import Shock
 from cedent.studies.solvency.balance import Balance
-from cedent.studies.solvency.market import has_spread_risk
 from cedent.studies.solvency.position import Position
+
+_OF_MARKETS = [
+    Shock("Shares fall 25%", shares=-0.25),
+    Shock("Rates rise 1 point", rates=0.01),
+    Shock("Rates fall 1 point", rates=-0.01),
+    Shock("Spreads widen 1 point", spreads=0.01),
+]
+_OF_RESERVES = [
+    Shock("Reserves are 10% short", reserves=0.1),
+    Shock("Reserves inflate 2 points more a year", inflation=0.02),
+]
 
 
 def _revalued(balance: Balance, change: Callable[[Holding], Holding]) -> Balance:
@@ -19,40 +29,18 @@ def _revalued(balance: Balance, change: Callable[[Holding], Holding]) -> Balance
     return replace(balance, holdings=holdings, asset_gain=balance.asset_gain + gain)
 
 
-def _shares(balance: Balance, fall: float) -> Balance:
-    kinds = LISTED, OTHER_EQUITY
-    return _revalued(balance, lambda own: replace(own, value=own.value * (1 - fall)) if own.kind in kinds else own)
-
-
-def _rates(balance: Balance, rise: float) -> Balance:
-    moved = _revalued(balance, lambda own: own.yielding_more(rise))
-    return replace(moved, curve=[rate + rise for rate in balance.curve])
-
-
-def _spreads(balance: Balance, rise: float) -> Balance:
-    return _revalued(balance, lambda own: own.yielding_more(rise, is_spread=True) if has_spread_risk(own) else own)
-
-
-def _dearer(balance: Balance, factor: Callable[[Array], Numbers]) -> Balance:
-    """Cover takes the same share of the claims as before."""
-    lines = [
-        replace(own, gross=own.gross * factor(own.times), net=own.net * factor(own.times)) for own in balance.lines
-    ]
-    return replace(balance, lines=lines)
+def _shocked(balance: Balance, shock: Shock) -> Balance:
+    lines = []
+    for own in balance.lines:
+        factor = shock.on_reserve(own.times)
+        lines.append(replace(own, gross=own.gross * factor, net=own.net * factor))
+    return replace(_revalued(balance, shock.on_holding), lines=lines, curve=shock.on_curve(balance.curve))
 
 
 def stresses(found: Position) -> pd.DataFrame:
     """The own funds, the SCR and their ratio after each of the usual shocks to a `position`, on its own."""
-    balance = found.balance
-    shocked = {
-        "Shares fall 25%": _shares(balance, 0.25),
-        "Rates rise 1 point": _rates(balance, 0.01),
-        "Rates fall 1 point": _rates(balance, -0.01),
-        "Spreads widen 1 point": _spreads(balance, 0.01),
-    } if balance.holdings else {}  # fmt: skip
-    shocked["Reserves are 10% short"] = _dearer(balance, lambda _: 1.1)
-    shocked["Reserves inflate 2 points more a year"] = _dearer(balance, lambda times: 1.02**times)
-    after = {name: Position(own) for name, own in shocked.items()}
+    shocks = [*(_OF_MARKETS if found.balance.holdings else []), *_OF_RESERVES]
+    after = {shock.name: Position(_shocked(found.balance, shock)) for shock in shocks}
     rows = [(name, own.own_funds, own.scr, own.ratio, own.ratio - found.ratio) for name, own in after.items()]
     return pd.DataFrame(rows, columns=["stress", "own_funds", "scr", "scr_ratio", "ratio_change"])
 
