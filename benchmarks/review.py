@@ -61,8 +61,8 @@ def _changes() -> Iterator[dict[str, Any]]:
     new = statistics.median(timed(lambda: cedent.Review(EXAMPLE)) for _ in range(3))
     yield {"step": "a new review, to its headlines", "seconds": new}
     for key, values in (
-        ("capital", [6e6, 7e6, 8e6]),
-        ("lines.motor.booked", [1.4e6, 1.6e6, 1.7e6]),
+        ("capital", [26e6, 28e6, 30e6]),
+        ("lines.motor.booked", [7e6, 8e6, 8.5e6]),
         ("renewals.Property.signed", ["Expiring", "Higher retention", "none"]),
     ):
         own = statistics.median(timed(lambda changes={key: value}: base.changed(changes)) for value in values)
@@ -114,6 +114,30 @@ def _compare(step: str, folder: Path, old: Path, new: Path) -> dict[str, Any]:
     return {"step": f"compare {step}, against one review", "seconds": own, "times": own / review}
 
 
+def _with_more(step: str, folder: Path, without: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
+    """The example's whole review with some changes, against others; in turn."""
+    keys, times = yaml.safe_load(EXAMPLE.read_text().replace("../../data", str(ROOT / "data"))), []
+    for name, changes in (("without", without), ("with", more)):
+        (folder / f"{name}.yml").write_text(yaml.safe_dump(keys | changes))
+    for _ in range(3):
+        files = (folder / f"{name}.yml" for name in ("with", "without"))
+        times.append([seconds("cedent", "run", file, "--out", folder / "out", repeats=1) for file in files])
+    own, plain = np.median(times, axis=0)
+    return {"step": step, "seconds": own, "times": own / plain}
+
+
+def _plan_and_selections(folder: Path) -> Iterator[dict[str, Any]]:
+    shocks = {"shares": -0.3, "rates": 0.01, "reserves": 0.1, "inflation": 0.02, "catastrophes": {"Storm": 100}}
+    scenarios = [{"name": f"Number {n}", "year": 1 + n % 3, "loss_ratio": 0.03 * n} | shocks for n in range(8)]
+    plan = {"plan": {"growth": 0.04, "scenarios": scenarios}}
+    yield _with_more("three years of eight scenarios, against no plan", folder, {"plan": None}, plan)
+    selections = {
+        "select_methods": [{"origin": "all", "weights": {"incurred_chain_ladder": 2, "bornhuetter_ferguson": 1}}],
+        "select_ultimates": [{"origin": 2024, "loss_ratio": 0.65}],
+    }
+    yield _with_more("selections on every line, against none", folder, {}, {"reserving": selections})
+
+
 def _memory(folder: Path, lines: int) -> dict[str, Any]:
     """Of the command and its kernel together."""
     command = [Path(sys.executable).with_name("cedent"), "run", company(folder, lines, 2024)]
@@ -130,10 +154,11 @@ def _memory(folder: Path, lines: int) -> dict[str, Any]:
 def rows() -> Iterator[dict[str, Any]]:
     yield from _changes()
     with tempfile.TemporaryDirectory() as name:
-        for part in "abcd":
+        for part in "abcde":
             Path(name, part).mkdir()
         yield _against_the_last_release(Path(name, "a"))
         yield _compare("the example's two years", Path(name, "b"), LAST_YEAR, EXAMPLE)
         five = Path(name, "c")
         yield _compare("five lines' two years", five, company(five, 5, 2023), company(five, 5, 2024))
+        yield from _plan_and_selections(Path(name, "e"))
         yield _memory(Path(name, "d"), 40)

@@ -148,6 +148,7 @@ def test_a_quote_that_no_reinsurer_would_make_is_named_and_not_advised(review, t
     "curve",
     [
         {"months": [12, 24], "rate": [0.003, 0.004]},
+        {"rate": [0.003, 0.004], "years": [1, 2], "remarks": "none"},
         {"years": [1, 2], "rate (%)": [0.3, 0.4]},
         {"term": ["1Y", "24M"], "rate": ["0.3%", "0.4%"]},
     ],

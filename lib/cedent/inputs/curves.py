@@ -18,12 +18,14 @@ from cedent.loss.numerics import Array
 from cedent.reading.cells import Table
 from cedent.reading.columns import FILL, Columns
 from cedent.reading.numbers import is_blank, number
+from cedent.vocabulary import in_words
 
 _KEY, _EIOPAS_SHEET, _EIOPAS_YEARS = "risk_free_rate", "RFR_spot_no_VA", "Main menu"
 _TERM, _IN_A_YEAR = (
     re.compile(r"(\d+(?:\.\d+)?) ?-?([dwmy])[a-z]*", re.IGNORECASE),
     {"d": 365, "w": 52, "m": 12, "y": 1},
 )
+_OF_TERMS, _OF_RATES = r"(years?|months?|terms?|tenor|maturity)\b.*", r"(spot )?(rates?|yields?|spot)"
 _HIGHEST_FRACTION = 0.08  # under a heading in per cent, a column with more is in per cent
 _SAME_DATE = 20  # days; EIOPA publishes a curve for each month's end
 
@@ -38,6 +40,10 @@ def _table(source: Source, spec: CurveFile) -> Table:
         with suppress(FileError):
             return open_table(source, _KEY, spec.model_copy(update={"sheet": _EIOPAS_SHEET}), [_EIOPAS_YEARS])
     return open_table(source, _KEY, spec, wanted, is_header)
+
+
+def _headed(table: Table, pattern: str) -> list[int]:
+    return [place for place, header in enumerate(table.headers) if re.fullmatch(pattern, in_words(header))]
 
 
 def _check_date(source: Source, code: str, valuation: date) -> None:
@@ -67,11 +73,14 @@ def _years(columns: Columns, column: int) -> Array:
 def spot_rates(source: Source, spec: CurveFile, valuation: date) -> list[float]:
     """For 1, 2, … years. A year that is left out lies on the line between its neighbours."""
     table = _table(source, spec)
-    first = table.place(_EIOPAS_YEARS) if (is_eiopas := table.has(_EIOPAS_YEARS)) else 0
-    if not table.has(spec.column) if spec.column else len(table.headers) != 2:
-        choices = listing(filter(None, table.headers[first + 1 :]), 60)
+    is_eiopas = table.has(_EIOPAS_YEARS)
+    first = table.place(_EIOPAS_YEARS) if is_eiopas else [*_headed(table, _OF_TERMS), 0][0]
+    others = [place for place in range(len(table.headers)) if place != first]
+    of_rates = others if len(others) == 1 else [place for place in _headed(table, _OF_RATES) if place != first]
+    if not table.has(spec.column) if spec.column else len(of_rates) != 1:
+        choices = listing(filter(None, (table.headers[place] for place in others[first * is_eiopas :])), 60)
         raise source.error(_KEY, f"{table.label} has the columns {choices}. Name one with `column`.")
-    column = table.place(spec.column or 1)
+    column = table.place(spec.column) if spec.column else of_rates[0]
     if is_eiopas:
         _check_date(source, str(table.column(column)[0]), valuation)
         table = table.keeping(table.column(first).map(lambda cell: np.isfinite(number(cell, ".")), bool), "parameters")

@@ -76,7 +76,7 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
         )
     else:
         lead = (
-            f"Declare a dividend of at most {_at_most(report, prudent.amount)}."
+            f"Keep any dividend now within {_at_most(report, prudent.amount)}."
             if prudent.amount
             else "Declare no dividend now."
         )
