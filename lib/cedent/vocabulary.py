@@ -121,3 +121,9 @@ REPORTS = {
     "xl_aggregate": "aggregate deductibles",
     "retention_maxima": "retention maxima",
 }
+
+
+STUDIES_OF_RETENTIONS = "xl_aggregate", "retention_maxima"  # in a company's review they only inform
+
+
+UNASKED = "unasked"  # the topic by which such a study says that it is not to be bound

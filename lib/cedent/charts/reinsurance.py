@@ -7,6 +7,7 @@ from cedent.charts.fits import fit
 from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, canvas, label_axis, legend
 from cedent.charts.tower import tower
 from cedent.company.choice import Choice
+from cedent.company.limits import binding
 from cedent.figures import level
 from cedent.studies.reinsurance.advice import Advice
 from cedent.vocabulary import TREATIES, word
@@ -75,14 +76,17 @@ def company_quotes(choice: Choice, unit: str = "") -> Figure:
     assert choice.chooser
     table, found = choice.quotes, choice.figures
     figure, axes = canvas(height=2.9)
+    titles = {own.name: own.title for own in choice.chooser.renewals}
     for i, row in enumerate(table.head(10).itertuples()):
-        name = "no cover" if row.quote == "none" else row.quote
-        label = f"{row.renewal.removeprefix('further cover for ')}: {name}"
-        style = {"color": COLOURS[i % 8], "marker": "soD^vP*X<>"[i], "ms": 7}
+        label = f"{titles[row.renewal]}: {'no cover' if row.quote == 'none' else row.quote}"
+        style = {"color": COLOURS[i % 8], "marker": "soD^vP*X<>"[i], "ms": 7} | (
+            {} if row.acceptable else {"mfc": "white"}
+        )
         axes.plot(row.expected_result, row.capital_needed, ls="", label=label, **style)
     axes.plot(found.expected_result, found.capital_needed, "o", ms=15, mfc="none", color="black", label="Chosen")
-    most = choice.insurer.capital / choice.chooser.company.appetite.capital_cover
-    if most < 1.5 * max([found.capital_needed, *table.get("capital_needed", [])]):
+    limit = binding(found.limits)
+    most = limit.held / limit.multiple
+    if limit.name == "capital_cover" and most < 1.5 * max([found.capital_needed, *table.get("capital_needed", [])]):
         axes.axhline(most, color=GREY, ls="--", lw=1, label="The most that the appetite allows")
     axes.margins(0.15, 0.2)
     label_axis(axes.xaxis, "The company's expected result", "amount", unit)

@@ -36,8 +36,8 @@ def _tower(cover: Outcome, kind: str) -> Iterator[_Block]:
         if terms["retention"] > reached:
             yield _Block(f"{'Gap to' if reached else 'We keep'} {figures.number(terms['retention'])}")
         limit = terms.get("limit", terms["retention"] * terms.get("lines", inf))
-        cover_of = "Unlimited" if limit == inf else figures.number(limit)
-        words = f"{cover_of} xs {figures.number(terms['retention'])}\n{figures.level(treaty.placed)} placed\n{cost}"
+        cover_of = "Unlimited" if limit == inf else figures.number(limit, 4)
+        words = f"{cover_of} xs {figures.number(terms['retention'], 4)}\n{figures.level(treaty.placed)} placed\n{cost}"
         yield _Block(words, treaty.placed)
         reached = terms["retention"] + limit
 

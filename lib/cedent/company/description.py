@@ -98,6 +98,11 @@ class Renewal:
     covers: Sequence[str]
     quotes: Sequence[Programme] = ()
     signed: str | None = None
+    subject: str = ""  # of further cover that we ask the market for: the line or catastrophe
+
+    @property
+    def title(self) -> str:
+        return self.subject or self.name
 
     def signing(self, quote: str | None) -> "Renewal":
         names = {name_key(name): name for name in (NO_COVER, *(each.name for each in self.quotes))}
@@ -184,6 +189,7 @@ class Company(Shown):
     plan: Plan | None = None
     is_whole: bool = False  # described by a company file
     lacks: Mapping[str, str] = field(default_factory=dict)  # the reports that its data do not allow, and why
+    asks_for: Sequence[str] = field(default=(), compare=False)  # the studies of retentions that its file names
     has_next_year: bool = True  # or else it is described only as far as its reserves need
     stages: Stages = field(default_factory=Stages, compare=False)
 

@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+import pandas as pd
+
 from cedent import figures
+from cedent.company import limits
 from cedent.company.choice import Choice
 from cedent.company.description import NO_COVER, Company
 from cedent.figures import listing
+from cedent.prose.left_out import caveat
+from cedent.prose.limits import named, standing_at
 from cedent.report.writer import Report
-from cedent.vocabulary import COMPANY, REPORTS
+from cedent.vocabulary import COMPANY, REPORTS, STUDIES_OF_RETENTIONS, UNASKED
 
 
 def standing(report: Report, company: Company) -> None:
@@ -18,19 +23,47 @@ def standing(report: Report, company: Company) -> None:
     if company.is_whole and company.capital is not None:
         report.data("appetite", [asdict(company.appetite)])
     for study, lacking in company.lacks.items():
-        report.answer(
-            "lacking",
-            f"There is no report on {REPORTS[study]}, which needs {lacking.replace('`', '').replace('_', ' ')}.",
-        )
+        if study not in STUDIES_OF_RETENTIONS or study in company.asks_for:
+            needs = lacking.replace("`", "").replace("_", " ")
+            report.answer("lacking", f"There is no report on {REPORTS[study]}, which needs {needs}.")
+
+
+def rests_on(report: Report, company: Company, choice: Choice) -> None:
+    """For the board's paper and for `vary`: the cover that is assumed, and the limits under it."""
+    for terms in terms_in_words(report, choice) or ["no cover"]:
+        report.answer("assumed", terms)
+    under_cover(report, company, choice)
+
+
+def under_cover(report: Report, company: Company, choice: Choice) -> None:
+    """The tables `cover` and `capital_limits`, and the company's `standing`."""
+    if choice.chooser:
+        report.data("cover", pd.DataFrame(choice.signed.items(), columns=["renewal", "quote"]))
+        report.data("capital_limits", limits.table(choice.figures.limits))
+    standing(report, company)
+
+
+def before_what_is_left_out(report: Report, choice: Choice) -> str:
+    """For wherever the appetite is said to be met."""
+    chooser = choice.chooser
+    if not (chooser and chooser.company.solvency) or choice.figures.shortfall:
+        return ""
+    return caveat(report, chooser.company, chooser.position(chooser.best))
+
+
+def is_in_a_review(report: Report) -> bool:
+    """There, a study of retentions must not read as a second decision on cover."""
+    return COMPANY in report.parameters
 
 
 def only_informs(report: Report) -> None:
-    """In a company's review, a study of retentions must not read as a second decision on cover."""
-    if COMPANY in report.parameters:
+    if is_in_a_review(report):
         report.finding(
-            "This study shows what to ask the market for.",
+            "This study is background, and changes no cover.",
             "What to sign is chosen in the report on reinsurance, from the quotes and for the whole company.",
         )
+        if "study" in report.source.overrides and report.parameters["study"] not in report.source.values:
+            report.answer(UNASKED, "The company file does not ask for this study, so it is not bound into the pack.")
 
 
 def from_accounts(report: Report, company: Company) -> str:
@@ -58,10 +91,12 @@ def appetite_in_words(report: Report, company: Company) -> tuple[str, str]:
 
 
 def misses(report: Report, company: Company, choice: Choice) -> Iterator[str]:
-    """How the cover misses the appetite."""
+    """How the cover misses the appetite, or the law."""
     found, own = choice.figures, company.appetite
     if found.capital_gap:
-        yield f"the capital is {report.amount(found.capital_gap)} short of the appetite"
+        limit = limits.binding(found.limits)
+        where = f": {standing_at(report, limit)}" * (limit.name != "capital_cover")
+        yield f"the capital is {report.amount(found.capital_gap)} short of {named(limit)}{where}"
     if own.largest_loss and found.largest_loss > own.largest_loss * (1 + 1e-9):
         yield f"one claim can cost {report.amount(found.largest_loss)}"
     if own.bad_year_loss is not None and found.bad_year_loss > own.bad_year_loss:

@@ -23,9 +23,12 @@ def _size(line: Line) -> str:
     if line.family == "empirical":
         return "As past claims"
     if line.splice:
-        index = figures.number(line.params["tail_index"], 2)
+        shape = line.params["tail_index"]
+        alpha = f" (alpha {figures.number(1 / shape, 2)})" if shape > 0.05 else ""
         start = figures.number(line.params["splice_at"])
-        return f"Past claims up to {start}, then a Pareto tail of index {index}" + _terms(line)
+        return f"Past claims up to {start}, then a Pareto tail of shape {figures.number(shape, 2)}{alpha}" + _terms(
+            line
+        )
     name = f"{word(line.family)}{', fitted' if line.fit else ''}"
     return (f"{name}: {parameters(line.params, bool(line.fit))}" if line.params else name) + _terms(line)
 

@@ -152,8 +152,11 @@ def _reworded(blocks: Iterable[Block]) -> list[Block]:
     return found
 
 
-def assemble(blocks: Iterable[Block], date: str = "") -> Document:
-    """Findings, key figures, lead charts and the gravest warnings go first, wherever they were made."""
+def assemble(blocks: Iterable[Block], date: str = "", is_bound: bool = False) -> Document:
+    """Findings, key figures, lead charts and the gravest warnings go first, wherever they were made.
+
+    One that `is_bound` into a pack leaves its warnings in full to that.
+    """
     blocks = _reworded(blocks)
     untitled = {"study": "", "title": "Report", "unit": "", "params": {}}
     meta = next((block for block in reversed(blocks) if block["kind"] == "meta"), untitled)
@@ -176,18 +179,18 @@ def assemble(blocks: Iterable[Block], date: str = "") -> Document:
     found = dict.fromkeys((block["topic"], block["lead"], block["text"]) for block in answers)
     document.answers = [dict(zip(("topic", "lead", "text"), answer, strict=True)) for answer in found]
     further = [{"kind": "warning", "text": text} for text in document.warnings if text not in in_brief]
-    more = len(document.warnings) - len(in_brief)
+    more = (len(document.warnings) - len(in_brief)) * (not is_bound)
     sections["Findings"] = page_one.page(blocks, sections["Findings"], in_brief, more)
-    if further:
+    if further and not is_bound:
         sections["Checks"] += [heading("Warnings in full", 3), *further]
     sections = {name: content for name, content in sections.items() if content or name not in _OPENING + _CLOSING}
     if "Provenance" in sections and (used := terms.used_in(block for own in sections.values() for block in own)):
-        sections["Terms"] = [*sections.pop("Terms", []), used]
+        sections["Terms"] = [*sections.pop("Terms", []), used | {"shared": "terms"}]
     numbered = _numbered(sections)
     if "Findings" in sections:
         document.front = numbered.pop(0)
     document.body = [block for section in numbered for block in section]
-    if len(sections) > 2:
+    if len(sections) > 2 + 2 * is_bound:
         document.body.insert(0, {"kind": "contents"})
     _mend_links(document.front + document.body)
     return document

@@ -91,7 +91,9 @@ def _cell_blocks(cell: Any, pictures: Pictures) -> Iterator[Block]:
         for image in [element for element in tree.elements(block["nodes"]) if element["tag"] == "img"]:
             yield from _embed(image, cell, pictures)
         is_optional = "optional" in tags and cell.cell_type == "markdown"
-        yield from (part | {"optional": is_optional} for part in _at_headings(block["nodes"]))
+        yield from (
+            part | {"optional": is_optional, "workings": "workings" in tags} for part in _at_headings(block["nodes"])
+        )
 
 
 def _worst_shortfall(blocks: list[Block]) -> list[Block]:

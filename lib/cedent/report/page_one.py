@@ -4,6 +4,8 @@ from cedent.figures import count
 from cedent.report.blocks import Block
 
 MOST_WARNINGS = 3
+MATERIAL = 0.02  # of a report's leading figure: with less at stake, a warning could hardly change a decision
+LEADING = "best_estimate", "capital_needed", "scr", "expected_claims"
 
 
 def findings(blocks: list[Block]) -> list[Block]:
@@ -23,8 +25,11 @@ def warnings(blocks: list[Block]) -> list[Block]:
 
 
 def gravest(blocks: list[Block]) -> list[str]:
-    """The facts for page 1. One with nothing at stake, or on keys and housekeeping, is for the actuary only."""
+    """The facts for page 1. One with little at stake, or on keys and housekeeping, is for the actuary only."""
+    figures = {block["name"]: abs(block["value"] or 0) for block in blocks if block["kind"] == "headline"}
+    least = MATERIAL * next(filter(None, map(figures.get, LEADING)), 0)
     own = [block for block in warnings(blocks) if block.get("reader") != "actuary" and block.get("at_stake") != 0]
+    own = [block for block in own if not (block.get("shared") and (block.get("at_stake") or least) < least)]
     return [block.get("fact") or block["text"] for block in own[:MOST_WARNINGS]]
 
 

@@ -63,7 +63,7 @@ class Report:
         self.subject, self._least = "", 0.0  # the line that it is about, if it is a part of the report
         self._sizes: Mapping[str, float] = {}
         self._parts: dict[str, dict[str, pd.DataFrame]] | None = None  # of a line: the tables, by name and line
-        self._is_quiet = self._is_chapter = self.is_muted = False
+        self._is_quiet = self._is_chapter = self._is_shared = self.is_muted = False
         ipython = sys.modules.get("IPython")
         self._collector = COLLECTOR.get()
         self._shell = ipython.get_ipython() if ipython and not self._collector else None
@@ -170,9 +170,9 @@ class Report:
         self.each(show, where, *arguments)
 
     def notices(self, found: Sequence[Notice]) -> None:
-        """Warnings that a step gave as data."""
+        """Warnings that a step gave as data, and that other reports may have too."""
         for notice in found:
-            self._add(**self._warning(notice))
+            self._add(**self._warning(notice), shared="data")
 
     def finding(self, lead: str, *sentences: str, topic: str = "") -> None:
         """A finding for page 1: a statement in bold, and the sentences behind it. A `topic` makes it an `answer`
@@ -302,7 +302,9 @@ class Report:
     def files(self) -> None:
         """Show how each file was read, and how many of its rows were used and left out."""
         if not self.subject:
+            self._is_shared = True
             data_files.show(self, self._source.notes if self._source else [])
+            self._is_shared = False
 
     def published(self, printed: pd.DataFrame | None) -> None:
         """Set published figures beside the tables stored so far; nothing happens for None."""
@@ -345,7 +347,7 @@ class Report:
         elif self._is_chapter and kind == "finding":
             block |= {"lead": f"{self.subject}: {block['lead']}", "role": "line"}
         if not self.is_muted:
-            self.publish(block)
+            self.publish(block | {"shared": "data"} if self._is_shared else block)
 
     def publish(self, block: Block) -> None:
         if self._shell and block["kind"] in ("warning", "finding"):
@@ -373,7 +375,7 @@ class Report:
         for notice in list(self._source.notices):
             if (text := notice.text) not in self._passed_on or (self._cell and self._passed_on[text] == self._cell):
                 self._passed_on[text] = self._cell
-                self.publish(self._warning(notice))
+                self.publish(self._warning(notice) | {"shared": "data"})
 
     def __dir__(self) -> list[str]:
         return [name for name in vars(Report) if not name.startswith("_") and name not in _OURS]

@@ -135,6 +135,7 @@ def company(p: CompanyFile, with_next_year: bool) -> Company:
         solvency=formula,
         plan=plan.plan(p, list(lines), events) if has_next_year else None,
         is_whole=True,
+        asks_for=p.asks_for,
         has_next_year=has_next_year,
         lacks=_lacks(p, lines, has_next_year),
     )

@@ -121,6 +121,7 @@ def _one_or_several(value: Any) -> Any:
 
 
 OneOrSeveral = Annotated[str | list[str], BeforeValidator(_one_or_several)]
+Prose = Annotated[str, Field(max_length=5000)]
 Check: Any = Literal[CHECKS]
 T = TypeVar("T")
 Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]
@@ -271,8 +272,9 @@ class Parameters(Block):
     """Shown on page 1."""
     author: Text | None = None
     """Shown on page 1."""
-    opinion: Annotated[str, Field(max_length=5000)] | None = None
-    """The actuary's opinion, for the board's paper. It is plain text, with a blank line between paragraphs."""
+    opinion: Prose | dict[Literal["provisions", "underwriting", "reinsurance", "data"], Prose] | None = None
+    """The actuary's opinion, for the board's paper: plain text, with a blank line between paragraphs. Or a text for
+    any of `provisions`, `underwriting`, `reinsurance` and `data`."""
     as_of: Text | None = None
     """The date that the report speaks of, shown on page 1 as you write it. It changes no figure."""
     logo: Text | None = None

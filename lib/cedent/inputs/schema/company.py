@@ -41,7 +41,7 @@ from cedent.inputs.schema.reserving import ReservingKeys, TriangleFile
 from cedent.inputs.schema.retention_maxima import RetentionOptions
 from cedent.inputs.schema.solvency import ExposureKeys, SolvencyOptions
 from cedent.inputs.schema.xl_aggregate import XlOptions
-from cedent.vocabulary import CLASSES, COMPANY, name_key
+from cedent.vocabulary import CLASSES, COMPANY, STUDIES_OF_RETENTIONS, name_key
 
 _CLASS = "Its Solvency II line of business."
 # `class` is a word of Python's own, so no class body can name it.
@@ -225,7 +225,8 @@ class CompanyFile(Booking, DataKeys, Parameters):
     curve: CurveFile | None = None
     """The risk-free rates from a file."""
     inflation: Annotated[Number, Field(gt=-0.5, le=1)] | None = None
-    """The yearly rise in claims' cost, which brings past single claims to next year's money."""
+    """The yearly rise in claims' cost, which brings past single claims to next year's money. For a what-if on
+    future inflation, take `extra_inflation`."""
     index: IndexFile | None = None
     """A price index, which does that too and gives the reserve explicit inflation."""
     extra_inflation: Annotated[Number, Field(gt=-0.5, le=1)] = 0
@@ -353,6 +354,11 @@ class CompanyFile(Booking, DataKeys, Parameters):
         return (
             [study for study, lacking in self.lacks.items() if not lacking] if self.study == COMPANY else [self.study]
         )
+
+    @property
+    def asks_for(self) -> list[str]:
+        """The studies of retentions that it names, as its study or by their options."""
+        return [study for study in STUDIES_OF_RETENTIONS if study == self.study or study in self.model_fields_set]
 
     @property
     def is_booked_by_line(self) -> bool:

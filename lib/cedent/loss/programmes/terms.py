@@ -12,7 +12,7 @@ from cedent.figures import given
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.programmes.prices import Quote
 from cedent.loss.severity import Band
-from cedent.loss.treaties import Layer, Surplus, Treaty
+from cedent.loss.treaties import Layer, Surplus, Treaty, left_by
 from cedent.showing import Shown
 
 
@@ -120,3 +120,25 @@ class Programme(Shown):
 
 def bands_of(stage: Sequence[Treaty], is_event: bool = False) -> list[Band]:
     return sorted(band for treaty in stage if treaty.meets(is_event) for band in treaty.passed or [])
+
+
+def from_the_ground_up(band: Band, earlier: Sequence[Programme], is_event: bool) -> list[Band] | None:
+    """A band of what `earlier` programmes leave of a loss, as bands of the whole loss; before any annual terms.
+
+    None where the loss's amount alone does not say, as under a surplus.
+
+    >>> from_the_ground_up((100, 600, 1), [Programme("", [Quote(Layer(250, 750))])], False)
+    [(100.0, 250.0, 1.0), (1000.0, 1350.0, 1.0)]
+    """
+    bands = [band]
+    for stage in reversed([stage for programme in earlier for stage in programme.stages]):
+        if any(treaty.passed is None and treaty.meets(is_event) for treaty in stage):
+            return None
+        found, below = [], 0.0
+        for start, end, kept in left_by(bands_of(stage, is_event)):
+            for low, high, share in bands:
+                low, high = (min(max(start + (own - below) / kept, start), end) for own in (low, high))
+                found += [(float(low), float(high), share * kept)] if high > low else []
+            below += kept * (end - start)
+        bands = found
+    return bands

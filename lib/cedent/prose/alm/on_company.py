@@ -4,8 +4,17 @@ import pandas as pd
 
 from cedent.company import Company
 from cedent.company.choice import Choice
+from cedent.company.limits import binding
 from cedent.figures import listing
-from cedent.prose.company import appetite_in_words, from_accounts, misses, quotes_in_words, standing, terms_in_words
+from cedent.prose.company import (
+    appetite_in_words,
+    before_what_is_left_out,
+    from_accounts,
+    misses,
+    quotes_in_words,
+    rests_on,
+)
+from cedent.prose.limits import named
 from cedent.report.writer import Report
 
 
@@ -20,7 +29,10 @@ def capital_held(report: Report, table: pd.DataFrame) -> None:
     report.table("capital_held", table, "From the accounts to the capital held.", shown, {"amount": "amount"})
 
 
-def _bridge(report: Report, company: Company, held: float) -> str:
+def bridge(report: Report, choice: Choice | None) -> str:
+    if not (choice and choice.chooser):
+        return ""
+    company, held = choice.chooser.company, choice.insurer.capital
     parts = [f"is after a dividend of {report.amount(company.dividend)}"] * bool(company.dividend)
     if margin := held - (company.capital or 0):
         what = "includes a margin" if margin > 0 else "is after a shortfall"
@@ -46,28 +58,31 @@ def _cover(report: Report, company: Company, choice: Choice) -> str:
     return f"The figures assume {listing((f'{terms} on {name}' for name, terms in own.items()), 3)}."
 
 
-def _appetite(report: Report, company: Company, choice: Choice) -> str:
+def _appetite(report: Report, company: Company, choice: Choice) -> list[str]:
     rule, whose = appetite_in_words(report, company)
-    missed = listing(misses(report, company, choice)).replace(" of the appetite", "")
-    return f"{rule[:-1]}, {f'and {missed}' if missed else 'which is met'}. {whose}".strip()
+    if missed := listing(misses(report, company, choice)):
+        return [rule, whose, f"{missed[0].upper()}{missed[1:]}."]
+    return [f"{rule[:-1]}, which is met.", whose, before_what_is_left_out(report, choice)]
 
 
 def footing(report: Report, choice: Choice | None) -> list[str]:
-    """Page 1 on what a company's verdict rests on: the capital held, the appetite and the cover."""
+    """Page 1 on what a company's verdict rests on: the appetite, the capital held and the cover."""
     if not (choice and choice.chooser):
         return []
     company = choice.chooser.company
-    bridge = _bridge(report, company, choice.insurer.capital)
-    return [_appetite(report, company, choice), bridge, _cover(report, company, choice), from_accounts(report, company)]
+    return [
+        *_appetite(report, company, choice),
+        bridge(report, choice),
+        _cover(report, company, choice),
+        from_accounts(report, company),
+    ]
 
 
 def assumed(report: Report, company: Company, choice: Choice) -> None:
     """For the board's paper: the cover that the capital assumes, and any gap to the appetite."""
     if not company.is_whole:
         report.answer("capital", "", _cover(report, company, choice))
-    for terms in terms_in_words(report, choice) or ["no cover"]:
-        report.answer("assumed", terms)
     if choice.lacks_capital:
-        gap = report.amount(choice.figures.capital_gap)
-        report.answer("remedy", f"Close the gap of {gap} to the appetite, with capital or with less risk.")
-    standing(report, company)
+        gap, limit = report.amount(choice.figures.capital_gap), named(binding(choice.figures.limits))
+        report.answer("remedy", f"Close the gap of {gap} to {limit}, with capital or with less risk.")
+    rests_on(report, company, choice)

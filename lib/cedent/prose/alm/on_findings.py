@@ -5,10 +5,12 @@ import pandas as pd
 
 from cedent import figures
 from cedent.company.choice import Choice
+from cedent.company.limits import Limit, binding
 from cedent.figures import decimals_for, listing, one_in, percent
-from cedent.prose import restating
-from cedent.prose.alm.on_company import footing
+from cedent.prose import limits, restating
+from cedent.prose.alm.on_company import bridge, footing
 from cedent.prose.alm.on_result import RISKS
+from cedent.prose.company import before_what_is_left_out
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
 from cedent.studies.alm.allocation import Frontier
@@ -20,10 +22,12 @@ from cedent.studies.alm.joint import reserve_correlations
 _TOO_CLOSE = 0.03  # of the need: less than any one assumption moves it
 
 
-def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> str:
+def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame, limit: Limit | None) -> str:
+    """What would use up the room to the `limit` that binds or, with none, to the need."""
     if reverse.empty:
         return ""
-    share, ways = reverse.set_index("stress").share, []
+    room = limit.room if limit else reverse.margin[0]
+    share, ways = room / reverse.set_index("stress").base, []
     volatile = np.array(insurer.portfolio.names)[insurer.portfolio.is_volatile]
     shares = listing(volatile) if len(volatile) < 4 else "shares and other volatile holdings"
     if share.get("shares", 1) < 1:
@@ -37,10 +41,13 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame) -> 
         return ""
     either = ways[0] if len(ways) == 1 else f"{', '.join(ways[:-1])} or {ways[-1]}"
     even = f" It would outlast the loss of all our {shares}." * bool(share.get("shares", 0) >= 1)
-    return f"The {report.amount(reverse.margin[0])} held above the need would be used up by {either}.{even}"
+    if limit:
+        spare = f"The limit that binds is {limits.named(limit)}, with {report.amount(room)} to spare."
+        return f"{spare} Before any profit, that would be used up by {either}.{even}"
+    return f"The {report.amount(room)} held above the need would be used up by {either}.{even}"
 
 
-def _to_decide(report: Report, held: float, effect: pd.Series) -> None:
+def _to_decide(report: Report, held: float, effect: pd.Series, choice: Choice | None) -> None:
     why = (
         f"By our own model 1 year in 200 needs {report.amount(max(effect.needed, 0))}, and we hold "
         f"{report.amount(held)}."
@@ -49,7 +56,13 @@ def _to_decide(report: Report, held: float, effect: pd.Series) -> None:
         report.answer("decide", f"Add {report.amount(effect.needed - held)} of capital, or take less risk.", why)
     else:
         rests = "It is enough only if next year's profit is earned." * bool(effect.needed_without_profit > held)
-        report.answer("accept", "Accept that the capital is enough.", why, rests)
+        report.answer(
+            "accept",
+            "Accept that the capital is enough.",
+            why,
+            rests,
+            before_what_is_left_out(report, choice) if choice else "",
+        )
 
 
 def _decision(
@@ -61,29 +74,34 @@ def _decision(
     choice: Choice | None,
 ) -> None:
     held, need, misses_appetite = insurer.capital, effect.needed, bool(choice and choice.lacks_capital)
-    if need <= 0:
-        lead = f"The capital is enough: even the worst year in 200 makes a profit, of {report.amount(-need)}."
+    limit = binding(choice.figures.limits) if choice and choice.chooser else None
+    ours = f"1 year in 200 needs {report.amount(need)}, and we hold {report.amount(held)}"
+    if limit and misses_appetite and need <= held and limit.name != "capital_cover":
+        lead = f"The capital is enough for our own model, but not for {limits.named(limit)}."
+        first = f"By our own model {ours}." * bool(need > 0)
+    elif need <= 0:
+        lead, first = (
+            f"The capital is enough: even the worst year in 200 makes a profit, of {report.amount(-need)}.",
+            "",
+        )
     else:
         verdict = "not enough" if need > held else "below the appetite" if misses_appetite else "enough"
-        lead = (
-            f"The capital is {verdict}: 1 year in 200 needs {report.amount(need)}, and we hold {report.amount(held)}."
-        )
-    profit = f"The need includes an expected loss of {report.amount(-insurer.mean)}."
+        lead, first = f"The capital is {verdict}: {ours}.", ""
+    profit = f"The capital needed includes an expected loss of {report.amount(-insurer.mean)}."
     if insurer.mean >= 0:
         short = ", more than we hold" if need <= held < effect.needed_without_profit else ""
         profit = (
-            f"That counts on next year's expected profit of {report.amount(insurer.mean)}; without it, the need is "
+            f"The capital needed counts on next year's expected profit of {report.amount(insurer.mean)}; without "
+            "it, the need is "
             f"{report.amount(effect.needed_without_profit)}{short}."
         )
     lacking = f"The capital is {report.amount(need - held)} short."
-    margin = "" if misses_appetite else lacking if need > held else _reverse_stress(report, insurer, reverse)
-    rests_on = footing(report, choice)
+    margin = "" if misses_appetite else lacking if need > held else _reverse_stress(report, insurer, reverse, limit)
     close = "The two are too close for a model to tell apart." * bool(abs(held - need) < _TOO_CLOSE * need)
-    report.finding(lead, close, profit, margin, *rests_on)
+    report.finding(lead, first, close, profit, margin, *footing(report, choice))
     if close:
         report.answer("doubt", "", "The capital held and the capital needed are too close for a model to tell apart.")
-    counted = profit.replace("That counts", "The capital needed counts")
-    report.answer("capital", lead if misses_appetite else counted, *rests_on[1:2], margin)
+    report.answer("capital", lead if misses_appetite else profit, first, bridge(report, choice), margin)
     cover = {"Capital cover": figures.times(effect.cover)} if min(need, held) > 0 else {}
     report.key_figures(
         {
@@ -199,11 +217,8 @@ def _certainty(report: Report, insurer: Insurer, moved: pd.DataFrame, backtest: 
     if insurer.reserves:
         reserves = f"No reserve is named after {bare}, so that reserve risk may be missing." if bare else ""
     else:
-        reserves = (
-            ""
-            if insurer.run_off_sd
-            else f"It leaves out the risk in old reserves{f' of {bare}' * bool(bare and len(insurer.unreserved) <= 4)}."
-        )
+        whose = f" of {bare}" * bool(bare and len(insurer.unreserved) <= 4)
+        reserves = "" if insurer.run_off_sd else f"The capital needed leaves out the risk in old reserves{whose}."
     report.certainty(
         "This is our own model, not the Solvency II standard formula.",
         reserves,
@@ -213,7 +228,7 @@ def _certainty(report: Report, insurer: Insurer, moved: pd.DataFrame, backtest: 
     )
     report.answer("assumptions", "", _dependence(insurer), returns)
     if reserves:
-        report.answer("left_out", reserves.replace("It leaves", "The capital needed leaves"))
+        report.answer("left_out", reserves)
     if insurer.lines and not any(each.is_event for each in insurer.lines):
         report.answer("left_out", "The capital needed holds no catastrophe beyond those in the past claims.")
 
@@ -249,7 +264,7 @@ def page_one(
     effect, moved = effects.iloc[0], capital_sensitivity(insurer) if moved is None else moved
     _decision(report, insurer, effect, solvency.iloc[0], reverse_stresses(insurer, effects), choice)
     if not (choice and choice.lacks_capital):  # or else that is what the board must decide on
-        _to_decide(report, insurer.capital, effect)
+        _to_decide(report, insurer.capital, effect, choice)
     _largest_risk(report, insurer, capital, effect.reinsurance_frees)
     _assumptions(report, moved)
     _allocation(report, insurer, found)

@@ -11,7 +11,7 @@ from cedent.company.plan.outlook import Year
 from cedent.company.plan.scenarios import ONE_IN_200
 from cedent.figures import count, level, listing, percent
 from cedent.prose import limits
-from cedent.prose.company import standing, terms_in_words
+from cedent.prose.company import rests_on
 from cedent.prose.left_out import caveat
 from cedent.prose.plan.on_analysis import floor_in_words
 from cedent.report.writer import Report
@@ -50,10 +50,14 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
         if missed
         else f"As expected, the appetite is met in each of the plan's {span}."
     )
+    if missed and not missed[0].end.year:
+        after = missed[-1].end.year + 1
+        then = f"is met from year {after}" if after <= outlook.plan.years else "is still missed when the plan ends"
+        course = f"The company {_miss(report, missed[0])}. As expected, the appetite {then}."
     if outlook.plan.years == 1 and not missed:
         course = "As expected, the appetite is met in a year's time."
-    by = f"It is set by {limits.named(largest.limit)}." if largest.limit else "That is all the holdings."
-    most = f"The most that today's limits allow is {_at_most(report, largest.amount)}. {by}" * bool(largest.amount)
+    by = f"would use up all the room to {limits.named(largest.limit)}" if largest.limit else "is all the holdings"
+    most = f"Today's limits allow {_at_most(report, largest.amount)}, which {by}." * bool(largest.amount)
     tighter = ""
     if prudent.limit and prudent.scenario:
         where = "as expected" if prudent.scenario == BASE else f"under '{prudent.scenario}'"
@@ -82,7 +86,7 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
         )
     left_out = caveat(report, outlook.company, outlook.position) if outlook.position and largest.amount else ""
     report.finding(lead, course, most, tighter, left_out)
-    report.answer("decide", lead, most or course, tighter)
+    report.answer("decide", lead, most or "Today's limits allow none.", tighter)
     report.answer("plan", course)
 
 
@@ -91,6 +95,11 @@ def _scenarios(report: Report, outlook: Outlook, courses: Mapping[str, Sequence[
     if own.empty:
         return
     missing, breaking = own[own.appetite_missed_in.notna()], own[own.law_missed_in.notna()]
+    if not outlook.today.meets_appetite:  # and then so do they all
+        missing, breaking = (
+            own[[any(map(fails, courses[name][1:])) for name in own.scenario]]
+            for fails in (lambda year: not year.meets_appetite, lambda year: year.floor.room < 0)
+        )
     lead = f"Of {count(len(own), 'scenario')}, {len(missing) or 'none'} miss{'es' * (len(missing) < 2)} the appetite"
     lead += (
         f", and {len(breaking) or 'none'} fall{'s' * (len(breaking) < 2)} short of {floor_in_words(outlook)}."
@@ -111,7 +120,7 @@ def _scenarios(report: Report, outlook: Outlook, courses: Mapping[str, Sequence[
             else "It still misses the appetite when the plan ends."
         )
         text = f"The worst is '{name}': the company {_miss(report, year)}. {back}"
-    if outlook.plan.scenarios is None and ONE_IN_200 in set(breaking.scenario):
+    if outlook.plan.scenarios is None and ONE_IN_200 in set(breaking.scenario) and outlook.today.meets_appetite:
         used, left = ("SCR", "the MCR") if outlook.position else ("capital needed", "some capital")
         text += f" The {used} is there to be used in 1 year in 200, so a prudent dividend need only leave {left} then."
     report.finding(lead, text)
@@ -176,6 +185,4 @@ def page_one(
         "under Inputs.",
     )
     report.answer("left_out", "The plan is a projection of stated assumptions, and gives no chance of ruin.")
-    for terms in terms_in_words(report, outlook.choice) or ["no cover"]:
-        report.answer("assumed", terms)
-    standing(report, outlook.company)
+    rests_on(report, outlook.company, outlook.choice)

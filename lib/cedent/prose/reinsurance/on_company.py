@@ -7,9 +7,11 @@ import pandas as pd
 
 from cedent.company import Company
 from cedent.company.choice import Choice
+from cedent.company.market import LEAST_RATE
 from cedent.figures import level, listing
 from cedent.prose.company import appetite_in_words, from_accounts
 from cedent.prose.lines import assumptions
+from cedent.prose.reinsurance import on_market
 from cedent.report.writer import Report
 from cedent.studies.reinsurance import Book
 
@@ -89,20 +91,25 @@ def market(report: Report, company: Company, further: Choice | None) -> None:
     if not (further and further.chooser) or (table := further.chooser.table(len(company.renewals))).empty:
         return
     terms = {
-        (renewal.name, quote.name): quote.in_words(report.unit)
+        (renewal.name, quote.name): on_market.in_words(report, further, renewal, quote)
         for renewal in further.chooser.renewals
+        if renewal.subject
         for quote in renewal.quotes
     }
     names = pd.Series([terms.get(key, "none") for key in zip(table.renewal, table.quote, strict=True)])
-    table = table.assign(renewal=table.renewal.str.removeprefix("further cover for "))
+    table = table.assign(renewal=table.renewal.map({own.name: own.title for own in further.chooser.renewals}))
+    quotes = [quote for own in further.chooser.renewals if own.subject for each in own.quotes for quote in each.quotes]
     caption = "What to ask the market for. The figures are the whole company's, with the rest as advised."
     shown = _view(table, names.map(lambda text: text[:1].upper() + text[1:]), "advised")
     report.table("market_options", table.assign(quote=names), caption, shown.drop(columns="expected_recovery"))
     report.text(
         f"These are not quotes. A layer is priced at its expected recovery plus {level(company.reinsurer_loading)}, "
         "with free reinstatements.",
+        "The reinsurer is taken to be rated A." * bool(company.solvency),
+        f"A layer against one of the formula's losses costs at least {level(LEAST_RATE)} a year of what it would "
+        "pay of that." * any(quote.premium for quote in quotes),
         "A quota share has a commission that meets our expenses, if that leaves the reinsurer a margin."
-        if table.quote.str.startswith("share").any()
+        if any(quote.kind == "quota_share" for quote in quotes)
         else "",
     )
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cedent import figures
 from cedent.figures import given, level, percent
-from cedent.prose.company import only_informs
+from cedent.prose.company import is_in_a_review, only_informs
 from cedent.prose.retention_maxima.on_capital import answer_of
 from cedent.report.writer import Report
 from cedent.studies.retention_maxima.capital import Retained
@@ -17,7 +17,8 @@ def _company(report: Report, row: Any, smallest: float) -> None:
     if isinstance(row.fluctuating_status, str):
         varying = answer_of(report, row.fluctuating_status, row.fluctuating_retention, smallest)
     report.finding(
-        f"{row.company} may keep {answer}{'' if row.status == 'no_cover_needed' else ' per risk'}.",
+        f"{'By this rule alone, ' * is_in_a_review(report)}{row.company} may keep "
+        f"{answer}{'' if row.status == 'no_cover_needed' else ' per risk'}.",
         f"That is with capital of {report.amount(row.capital, True)}, {given(row.expected_claims)} expected claims a "
         f"year, and a {level(row.ruin_probability)} chance of losing the capital in a year.",
         f"If the claim rate fluctuates from year to year, it is {varying}." if varying != answer else "",
@@ -39,7 +40,7 @@ def _share(report: Report, retained: Retained, shares: pd.DataFrame, chance: flo
     ends = dict.fromkeys(report.amount(retention, True) for retention in (small[0], small[-1]))
     report.finding(
         f"With {figures.count(middle.expected_claims, 'claim')} a year, "
-        f"keep about {percent(middle.k)} of the capital per risk.",
+        f"{'the rule keeps' if is_in_a_review(report) else 'keep'} about {percent(middle.k)} of the capital per risk.",
         f"That is at a {level(chance)} chance of losing the capital, and holds for retentions of {' to '.join(ends)}.",
     )
 

@@ -6,7 +6,7 @@ from cedent.company import Company
 from cedent.company.choice import Choice
 from cedent.figures import level, listing, ratio
 from cedent.holdings import GOVERNMENT, IN_THE_EEA
-from cedent.prose.company import standing, terms_in_words
+from cedent.prose.company import rests_on
 from cedent.prose.left_out import caveat, left_out
 from cedent.prose.solvency.on_analysis import large_gaps
 from cedent.report.writer import Report
@@ -142,6 +142,4 @@ def page_one(
         "The figures rest on assumptions that the data cannot confirm.",
         "They are listed under Inputs.",
     )
-    for terms in terms_in_words(report, choice) or ["no cover"]:
-        report.answer("assumed", terms)
-    standing(report, company)
+    rests_on(report, company, choice)

@@ -10,7 +10,7 @@ from cedent.figures import level, listing, one_in
 from cedent.inputs.schema import XlAggregate
 from cedent.loss import Line
 from cedent.prose import restating
-from cedent.prose.company import only_informs
+from cedent.prose.company import is_in_a_review, only_informs
 from cedent.prose.experience import track_record
 from cedent.report.writer import Report
 from cedent.studies import xl_aggregate as study
@@ -34,7 +34,25 @@ def _decision(report: Report, real: pd.DataFrame, several: bool, loading: float,
         f"of the reinsurer's standard deviation, against capital that costs {level(cost_of_capital)} a year."
     )
     listed = wins
-    if priced.empty:
+    if is_in_a_review(report):
+        low, high = (
+            f"a retention of {lower} with {_deductibles(report, wins if len(wins) else real, several)}",
+            f"a plain retention of {upper}",
+        )
+        lead = (
+            f"In theory, {low} is better value than {high}."
+            if len(wins)
+            else f"In theory, {high} is better value than {low}."
+        )
+        if priced.empty:
+            lead = f"In theory, {low} recovers as much as {high}."
+        listed = wins if len(wins) else real
+        report.finding(
+            lead,
+            f"On {listing(loses.line)}, the plain retention is the better." * bool(len(wins) and len(loses)),
+            basis * bool(len(priced)),
+        )
+    elif priced.empty:
         saved, listed = cost_of_capital * real.capital_freed.sum(), real
         gap = f"at most {report.amount(saved)} more" if saved > 0 else f"at least {report.amount(-saved)} less"
         report.finding(

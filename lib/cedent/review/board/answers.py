@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from cedent.compat import formats
+from cedent.report.page_one import LEADING, MATERIAL
 from cedent.review.board.headlines import doubts, value_of
 from cedent.vocabulary import COMPANY
 
 Results = dict[str, Any]
 Answer = dict[str, str]
 MAIN_TOPIC = {"reserving": "reserve", "reinsurance": "cover", "alm": "capital", "solvency": "solvency", "plan": "plan"}
-_MATERIAL = 0.02  # of the reserve, the capital needed or the SCR
-_SIZES = ("best_estimate", "capital_needed", "scr", "expected_claims")
 
 
 def place(results: Results) -> int:
@@ -60,10 +59,10 @@ def grave_warnings(reports: Sequence[Results]) -> list[str]:
     for results in reports:
         if results["study"] not in MAIN_TOPIC and COMPANY in results["params"]:
             continue
-        size = next((abs(value) for name in _SIZES if abs(value := value_of(results, name)) > 0), 0)
+        size = next((abs(value) for name in LEADING if abs(value := value_of(results, name)) > 0), 0)
         for notice in doubts(results).values():
-            share = notice.at_stake / size if size and notice.at_stake else _MATERIAL
-            if notice.reader == "board" and notice.at_stake != 0 and share >= _MATERIAL:
+            share = notice.at_stake / size if size and notice.at_stake else MATERIAL
+            if notice.reader == "board" and notice.at_stake != 0 and share >= MATERIAL:
                 fact = notice.fact if results.get("doubts") else formats.fact_of(notice.fact)
                 stakes[fact] = max(stakes.get(fact, 0), share)
     return sorted(stakes, key=lambda fact: -stakes[fact])

@@ -83,7 +83,8 @@ def _keys(first: Results, second: Results) -> list[str]:
     return [key for key in differing if key.partition(".")[0] not in _OF_ONE_REPORT]
 
 
-def _company(first: Results, second: Results) -> Iterator[str]:
+def _company(first: Results, second: Results) -> Iterator[tuple[bool, str]]:
+    """Whether only their keys differ, and the words."""
     if not (COMPANY in first["params"] and COMPANY in second["params"]) or first["study"] == second["study"]:
         return
     ours, theirs, unit = _figures(first), _figures(second), first["params"].get("unit", "")
@@ -98,9 +99,9 @@ def _company(first: Results, second: Results) -> Iterator[str]:
     cause = f"They differ in {listing(keys, 4)}." if keys else "Their keys are the same."
     mend = "Run the whole review again, with any edit of a notebook kept in the file of judgement."
     if sentences:
-        yield f"{both} rest on different figures: {listing(sentences, 3)}. {cause} {mend}"
+        yield False, f"{both} rest on different figures: {listing(sentences, 3)}. {cause} {mend}"
     elif keys:
-        yield f"{both} describe the company differently, in {listing(keys, 4)}. {mend}"
+        yield True, f"{both} describe the company differently, in {listing(keys, 4)}. {mend}"
 
 
 def _cover(advising: Results, assuming: Results) -> Iterator[str]:
@@ -120,7 +121,7 @@ def mismatches(reports: Sequence[Results]) -> list[str]:
     pairs = list(combinations(reports, 2))
     data = (text for pair in pairs for text in _data(*pair))
     # A pair that can name the figures is told before one that can only name the keys.
-    company = iter(sorted((text for pair in pairs for text in _company(*pair)), key=lambda text: "differently" in text))
+    company = (text for _, text in sorted((own for pair in pairs for own in _company(*pair)), key=lambda own: own[0]))
     advising, assuming = ([each for each in reports if each["study"] == study] for study in ("reinsurance", "alm"))
     cover = (text for first in advising for second in assuming for text in _cover(first, second))
     return [text for kind in (_dates(reports), company, data, cover) if (text := next(kind, ""))]

@@ -115,9 +115,11 @@ def exhibits(reports: Sequence[Results], movements: Sequence[Results]) -> Iterat
         *_reserve(only(reports, "reserving")),
         *_movement(movements),
         *_quotes(only(reports, "reinsurance")),
-        *_capital(only(reports, "alm"), only(reports, "solvency")),
-        *_plan(only(reports, "plan")),
     ]
+    # The plan's chart starts from today's capital, so it can stand for that chart where the rows are full.
+    plan = list(_plan(only(reports, "plan")))
+    drawn += [] if plan and len(drawn) % 2 else _capital(only(reports, "alm"), only(reports, "solvency"))
+    drawn += plan
     charts = [{"kind": "figure", "svg": to_svg(figure), "caption": point, "alt": point} for figure, point in drawn]
     for first in range(0, len(charts), 2):
         yield {"kind": "charts", "charts": charts[first : first + 2]}

@@ -16,7 +16,7 @@ from cedent.report.render import html_page
 from cedent.report.results import read_json
 from cedent.review.board import answers
 from cedent.review.board.headlines import COMPARED, Results, digest
-from cedent.review.run import scratch
+from cedent.review.run import publishing, scratch
 from cedent.review.run.batch import PAPER
 from cedent.review.run.folders import FILES
 
@@ -70,7 +70,9 @@ def _shared(reports: Sequence[Results], key: str) -> list[str]:
 def _put(drafts: Path, out: Path, name: str) -> list[str]:
     """Replace a file by its draft, or remove it if there is none. Says so if the old one has to stay."""
     try:
-        (drafts / name).replace(out / name) if (drafts / name).exists() else (out / name).unlink(missing_ok=True)
+        publishing.rename(drafts / name, out / name, may_replace=True) if (drafts / name).exists() else (
+            out / name
+        ).unlink(missing_ok=True)
     except OSError as error:
         return [
             f"{name} cannot be replaced ({error.strerror}), and still has the old figures. Close it, and run again."
@@ -101,8 +103,7 @@ def write(out: Path, failures: Sequence[str] = ()) -> tuple[Path, list[str]]:
                 {"kind": "warning", "text": f"Not renewed by the last run. {text}"} for text in failures
             ]
             document = Document({"title": _TITLE, "params": {}}, body=body + paper, date=subtitle)
-            titles = [str(results.get("title", "")) for results in entries.values()]
-            bind(document, titles, [folder / FILES["pdf"] for folder in entries], drafts / _BOUND)
+            bind(document, entries, drafts / _BOUND)
         stale += _put(drafts, out, _BOUND)
         page = html_page(
             "index.html.j2",

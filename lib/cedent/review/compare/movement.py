@@ -126,9 +126,6 @@ def lead_with(report: Report, rows: pd.DataFrame) -> None:
     if len(by_segment) > 1:
         move = f"{'gain' if by_segment[most] >= 0 else 'loss'} of {report.amount(abs(by_segment[most]))}"
         report.answer("booked", "", f"Since the last review, the largest run-off is a {move} in {most}.")
-    else:
-        result = f"{'gain' if total.run_off_result >= 0 else 'loss'} of {report.amount(abs(total.run_off_result))}"
-        report.answer("booked", "", f"Last year's reserve has run off at a {result}.")
     names = ["Opening", "Paid since", "Run-off " + ("gain" if total.run_off_result >= 0 else "loss"), "New origins"]
     moves = [total.opening, -total.paid, -total.run_off_result, total.new_origins]
     chart = charts.waterfall(names, moves, "Closing", "Best estimate", unit=report.unit)

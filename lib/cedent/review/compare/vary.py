@@ -9,10 +9,12 @@ from typing import Any
 
 from cedent import limits
 from cedent.errors import InputError
+from cedent.notices import Notice
 from cedent.report.results import read_json
 from cedent.review.record.values import as_text
 from cedent.review.run import folders, publishing
 from cedent.review.run.batch import Job
+from cedent.vocabulary import COMPANY
 
 
 def combinations(varied: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
@@ -25,6 +27,15 @@ def combinations(varied: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
     if (count := prod(map(len, lists.values()))) > limits.ALTERNATIVES:
         raise InputError(f"{count:,} combinations are over the limit of {limits.ALTERNATIVES}. Vary fewer values.")
     return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+
+
+def about_the_keys(keys: Collection[str], is_company: bool) -> list[Notice]:
+    """A key that is easily taken for another."""
+    fact = (
+        "The key `inflation` only brings past single claims to next year's money. For future inflation, vary "
+        "`extra_inflation`."
+    )
+    return [Notice(fact)] if is_company and "inflation" in keys else []
 
 
 def alternatives(job: Job, varied: dict[str, list[Any]]) -> list[Job]:
@@ -60,8 +71,9 @@ def write_page(job: Job, runs: Sequence[Job], keys: Collection[str], formats: Co
         if run.outcome in ("done", "unchanged")
     ]
     if done:
+        notices = about_the_keys(keys, COMPANY in done[0][2]["params"])
         publishing.claim(page_folder(job))
         with folders.scratch() as folder:
-            page = alternatives_page.alternatives(done, failed, runs[0].target.parent.name)
+            page = alternatives_page.alternatives(done, failed, runs[0].target.parent.name, notices)
             folders.write_formats(replace(page, index=job.index), folder, formats, {})
             publishing.publish({folder: page_folder(job)})

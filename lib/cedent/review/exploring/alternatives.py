@@ -15,9 +15,10 @@ from cedent.inputs import given
 from cedent.inputs import params as parameters
 from cedent.inputs.overrides import followed_by
 from cedent.inputs.params import Given
+from cedent.prose.company import quotes_in_words
 from cedent.report.blocks import FORMATS_VARIABLE, for_jupyter
 from cedent.report.document import Document, assemble
-from cedent.review.compare.vary import combinations
+from cedent.review.compare.vary import about_the_keys, combinations
 from cedent.review.record import releases
 from cedent.review.record.sources import Sources, read_notebook
 from cedent.review.record.values import as_text
@@ -81,22 +82,27 @@ def _as_edited(raw: parameters.Unchecked) -> tuple[Document, dict[str, Any]] | N
     return document, space
 
 
-def _headlines(raw: parameters.Unchecked) -> tuple[Headlines, list[str]]:
-    """With the warnings."""
-    found, warnings = Headlines(), []
+def _headlines(raw: parameters.Unchecked) -> tuple[Headlines, dict[str, str], list[str]]:
+    """With the cover that they assume, and the warnings."""
+    found, signed, warnings = Headlines(), dict[str, str](), []
     review = Review(raw.source, raw.overrides) if raw.is_ours else None
     for study in leading(parameters.reports_of(raw)) or [raw.values["study"]]:
         if edited := _as_edited(parameters.read(raw.source, raw.overrides | {"study": study})):
             for name, label, kind, value in edited[0].tables.get("headlines", {}).get("rows", []):
                 found.headline(name, nan if value is None else value, label, kind)
+            signed = dict(edited[0].tables.get("cover", {}).get("rows", [])) or signed
             warnings += edited[0].warnings
         else:
             found |= of_studies(review, [study])
-    return found, [*(review.warnings if review else []), *warnings]
+            if review and raw.is_company and study in ("reinsurance", "alm", "solvency", "plan"):
+                signed = signed or review.choice.signed
+                if review.whole.solvency and "scr_ratio" not in found:
+                    found.headline("scr_ratio", review.position.ratio, "Solvency ratio", "percent")
+    return found, signed, [*(review.warnings if review else []), *warnings]
 
 
 def vary(params: Given, varied: Mapping[str, Iterable[Any]], changes: Changes = None) -> Alternatives:
-    """Run each combination of the `varied` values, and return a frame of those keys and the headlines.
+    """Run each combination of the `varied` values, and return a frame of those keys, the headlines and the `cover`.
 
     The keys are dotted, and reach into lists by name or position. `params` and `changes` are as for `run`.
     Only what the headlines need is worked out, and only once. A notebook that has been edited is run in full.
@@ -110,13 +116,15 @@ def vary(params: Given, varied: Mapping[str, Iterable[Any]], changes: Changes = 
     for chosen in _counted(combinations(varied)):
         plain = given.written(chosen, base.source.frames)
         try:
-            found, own_warnings = _headlines(parameters.read(base.source, followed_by(base.overrides, plain)))
+            found, signed, own_warnings = _headlines(parameters.read(base.source, followed_by(base.overrides, plain)))
         except InputError as error:
             raise InputError(f"With {as_text(plain)}: {error}") from None
         named = {f"{name}_result" if name in varied else name: own for name, own in found.items()}
-        rows.append(plain | {name: own.value for name, own in named.items()})
+        cover = {"cover": quotes_in_words(signed)} if signed else {}
+        rows.append(plain | {name: own.value for name, own in named.items()} | cover)
         formats |= {name: (own.label, own.kind) for name, own in named.items()}
         warnings += own_warnings
+    warnings = [*(notice.text for notice in about_the_keys(varied, base.is_company)), *warnings]
     return _table(rows, varied, formats, base.values.get("unit", ""), warnings)
 
 

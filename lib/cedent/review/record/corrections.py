@@ -112,6 +112,10 @@ CORRECTIONS = [
             for quote in own.quotes for each in quote.treaties)),
     Correction("0.5.0", _OF_THE_CAPITAL, "a quote at a price that no reinsurer would ask is never advised",
         lambda p: getattr(p, "renewals", None) or getattr(p, "programmes", None)),
+    Correction("0.5.0", _OF_THE_CAPITAL, "cover must meet the SCR and the MCR, and the market is asked for the layers "
+        "that the formula rewards, from a reinsurer rated A", lambda p: getattr(p, "lacks", {}).get("solvency") == ""),
+    Correction("0.5.0", ("reinsurance",), "further cover is given from the ground up, and trifles are left out",
+        lambda p: hasattr(p, "renewals")),
     Correction("0.5.0", (*_RESERVING, *_OF_NEXT_YEAR), "expenses and rates in per cent, a curve by months and a total "
         "in an event table are read as such", lambda p: getattr(p, "curve", None)
         or any(each.events for each in getattr(p, "catastrophes", []))

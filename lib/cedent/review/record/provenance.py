@@ -25,7 +25,7 @@ def _rows(value: Any, key: str, hashes: dict[str, str]) -> Iterator[list[str]]:
     elif isinstance(value, dict):
         for name, inner in value.items():
             yield from _rows(inner, f"{key}.{name}".lstrip("."), hashes)
-    elif key not in _SHOWN_ELSEWHERE and value not in ([], ""):
+    elif key.partition(".")[0] not in _SHOWN_ELSEWHERE and value not in ([], ""):
         yield [key, base_name(value) if isinstance(value, str) and value in hashes else as_text(value)[:300]]
 
 
@@ -39,7 +39,7 @@ def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], no
         f"Software: {software}. The report's folder holds every parameter and input file, and the command "
         "'cedent verify' recomputes its figures from them."
     )
-    return [
+    blocks = [
         heading("Provenance"),
         {"kind": "text", "text": text, "fine": True},
         text_table(
@@ -55,3 +55,4 @@ def provenance(meta: Block, manifest: dict[str, Any], hashes: dict[str, str], no
         )
         | {"fine": True},
     ]
+    return [block | {"shared": "provenance"} for block in blocks]

@@ -1,5 +1,6 @@
 """Making a report folder from its record."""
 
+import json
 import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -15,7 +16,8 @@ from cedent.errors import FileError, InputError, NotEnoughData, RunError
 from cedent.inputs import images
 from cedent.inputs.params import RECORD_PARAMETERS, read_manifest
 from cedent.inputs.source import base_name
-from cedent.report import pdf, render, results
+from cedent.report import pack, pdf, render, results
+from cedent.report.blocks import Block
 from cedent.report.document import Document, assemble
 from cedent.report.notebook import Pictures, notebook_blocks
 from cedent.report.typesetting import accepts_picture
@@ -34,9 +36,11 @@ from cedent.review.record.values import flattened
 from cedent.review.record.workspace import NOTEBOOK, notebooks_in
 from cedent.review.run.execution import Progress, execute, new_kernel
 from cedent.review.run.scratch import held
+from cedent.vocabulary import COMPANY, UNASKED
 
 FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
 EXECUTED = "report.ipynb"
+BOUND, SHARED = f"{RECORD}/bound.pdf", f"{RECORD}/shared.json"  # of a company's report, for the pack
 OUTPUTS = (*FILES.values(), EXECUTED)
 Homes = Mapping[Path, Path | None]  # each report's folder, and where its notebook runs
 Builder = Callable[[Homes, Collection[str], Progress], list[Path]]
@@ -68,7 +72,9 @@ def _pictures(record: Path, manifest: dict[str, Any], home: Path) -> Pictures:
     return find
 
 
-def _run(record: Path, manifest: dict, manager: Any, home: Path, progress: Progress) -> tuple[Any, Document]:
+def _run(
+    record: Path, manifest: dict, manager: Any, home: Path, progress: Progress
+) -> tuple[Any, Document, list[Block]]:
     name = manifest["notebook"]
     parameters = {"params": str(record / RECORD_PARAMETERS), "overrides": manifest["overrides"]}
     notebook = execute(read_notebook(record / NOTEBOOK), name, parameters, manager, progress)
@@ -85,7 +91,7 @@ def _run(record: Path, manifest: dict, manager: Any, home: Path, progress: Progr
     document = assemble(blocks, str(date.today()))
     document.index = manifest.get("index", "")
     refuse_ignored_keys(document, notebook, name)
-    return notebook, document
+    return notebook, document, blocks
 
 
 def _hashes(record: Path, copies: dict[str, str]) -> dict[str, str]:
@@ -101,17 +107,26 @@ def _write_notebook(notebook: Any, overrides: dict[str, Any], path: Path) -> Non
     path.write_text(nbformat.v4.writes(notebook), encoding="utf-8")
 
 
+def _write_for_the_pack(document: Document, blocks: list[Block], folder: Path) -> None:
+    pdf.write_pdf(assemble(pack.own_part(blocks), document.date, is_bound=True), folder / BOUND)
+    terms = [block for block in document.body if block["kind"] == "terms"]
+    (folder / SHARED).write_text(json.dumps(pack.shared_part([*blocks, *terms])), encoding="utf-8")
+
+
 def _build_one(folder: Path, formats: Collection[str], manager: Any, home: Path, progress: Progress) -> None:
     record = folder / RECORD
     manifest = read_manifest(record)
     try:
-        notebook, document = _run(record, manifest, manager, home, progress)
+        notebook, document, blocks = _run(record, manifest, manager, home, progress)
     except FileError:
         raise
     except (InputError, RunError) as error:
         # A study knows the key at fault, but not the file that it stands in.
         raise type(error)(f"{manifest['label']}: {error}") from None
     write_formats(document, folder, formats, _hashes(record, manifest["files"]))
+    is_unasked = any(answer["topic"] == UNASKED for answer in document.answers)
+    if "pdf" in formats and COMPANY in document.meta["params"] and not is_unasked:
+        _write_for_the_pack(document, blocks, folder)
     _write_notebook(notebook, manifest["overrides"], folder / EXECUTED)
     outputs = {name: sha256(folder / name) for name in OUTPUTS if (folder / name).is_file()}
     hashes = {"outputs": outputs, "copies": _hashes(record, {copy: copy for copy in manifest["beside"].values()})}

@@ -26,13 +26,19 @@ _LAUNCH = f"{nursery.PRELUDE}; from cedent.review.run.nursery import launch; lau
 _OPTIONS = ["-f", "{connection_file}", "--HistoryManager.enabled=False", "--log-level=ERROR"]
 
 stopping = threading.Event()
-_running: set[int | None] = set()
+_running: dict[int | None, int] = {}  # each kernel's process, and the thread that drives it
 
 
 def stop_all() -> None:
     """Kill every kernel, and start no more."""
     stopping.set()
     for pid in list(_running):
+        _kill(pid)
+
+
+def stop_those_of(thread: int) -> None:
+    """On a worker, which goes on with other work."""
+    for pid in [pid for pid, own in list(_running.items()) if own == thread]:
         _kill(pid)
 
 
@@ -99,6 +105,7 @@ class _Manager(AsyncKernelManager):
     environment: dict[str, str] = {}
     clients: tuple[AsyncKernelClient, ...] = ()
     pid: int | None = None
+    thread = 0
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -117,7 +124,7 @@ class _Manager(AsyncKernelManager):
             await super().start_kernel(**options | {"cwd": os.path.abspath(self.folder), "env": self.environment})
         finally:
             self.pid = provisioner.pid
-            _running.add(self.pid)
+            _running[self.pid] = self.thread
         if stopping.is_set():
             _kill(self.pid)
 
@@ -131,7 +138,7 @@ class _Manager(AsyncKernelManager):
         if self.has_kernel:
             _kill(self.pid)
             run_sync(self.shutdown_kernel)(now=True)
-        _running.discard(self.pid)
+        _running.pop(self.pid, None)
         self.close_clients()
         self.context.destroy(linger=0)
         # Jupyter makes an event loop for each context, and Dask a context for each task.
@@ -147,7 +154,7 @@ def manager(folder: Path, environment: dict[str, str]) -> Iterator[AsyncKernelMa
     with scratch.held(short) as private:
         transport = {"transport": "ipc", "ip": os.path.join(private, "k")} if os.name != "nt" and zmq.has("ipc") else {}
         own = _Manager(connection_file=os.path.join(private, "kernel.json"), **transport)
-        own.folder = folder
+        own.folder, own.thread = folder, threading.get_ident()
         own.environment = os.environ | nursery.ONE_THREAD | environment | {"IPYTHONDIR": str(private)}
         try:
             yield own

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -12,6 +13,18 @@ from cedent.inputs.params import RECORD_PARAMETERS
 from cedent.review.record.sources import RECORD
 from cedent.review.run import kernel, scratch
 from cedent.review.run.folders import FILES
+
+_WAITS = 0.05, 0.1, 0.2, 0.4, 0.8  # seconds
+
+
+def rename(place: Path, other: Path, may_replace: bool = False) -> None:
+    """On Windows a virus scanner holds a new file for a moment, so a refusal is tried again."""
+    move = os.replace if may_replace else os.rename
+    for wait in _WAITS:
+        with suppress(PermissionError):
+            return move(place, other)
+        time.sleep(wait)
+    return move(place, other)
 
 
 def _places(target: Path) -> tuple[Path, Path]:
@@ -56,7 +69,7 @@ def _swap(targets: Mapping[Path, Path]) -> None:
     for new, target in targets.items():
         real, aside = _places(target)
         if os.path.lexists(aside):
-            os.rename(aside, new.with_name("older"))
+            rename(aside, new.with_name("older"))
         moves += [(real, aside)] if real.exists() else []
     leaving = [
         (_places(target)[1], new.with_name("old")) for new, target in targets.items() if _places(target)[0].exists()
@@ -64,8 +77,8 @@ def _swap(targets: Mapping[Path, Path]) -> None:
     moves += [(new, _places(target)[0]) for new, target in targets.items()]
     with ExitStack() as undoing:
         for place, other in [*moves, *leaving]:
-            os.rename(place, other)
-            undoing.callback(os.rename, other, place)
+            rename(place, other)
+            undoing.callback(rename, other, place)
         undoing.pop_all()
 
 

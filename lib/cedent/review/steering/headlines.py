@@ -109,8 +109,7 @@ def studies(p: Any) -> list[str]:
     if not isinstance(p, CompanyFile):
         return [study for study, schema in inputs.schema.STUDIES.items() if isinstance(p, schema)]
     allowed = [study for study, lacking in p.lacks.items() if not lacking]
-    asked = [study for study in ("xl_aggregate", "retention_maxima") if study == p.study or p.is_set(study)]
-    return leading(allowed) + [study for study in asked if study in allowed]
+    return leading(allowed) + [study for study in p.asks_for if study in allowed]
 
 
 def of_studies(review: Any, names: Iterable[str]) -> Headlines:
