@@ -56,8 +56,7 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     space = {}
     exec(blocks("results.md", "python")[0], space)
     (here / "params/mine.yml").write_text(blocks("your-data.md", "yaml")[0])
-    changes = {"average": {"latest": 5}, "premium": MOTOR_PREMIUM}
-    own = run_cells(here / "params/mine.yml", changes).tables["headlines"][0]["value"]
+    assert run_cells(here / "params/mine.yml", {"premium": MOTOR_PREMIUM}).tables["headlines"][0]["value"] > 0
     paper = PdfReader(here / "reports/2024/index.pdf")
     first_pages = " ".join(" ".join(page.extract_text() for page in paper.pages[:2]).split())
     for expected in (
@@ -69,7 +68,7 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     ):
         assert expected in first_pages
     assert not re.search(r"(?<!apital )\bcover\b", first_pages), "on the paper, cover is only the ratio"
-    assert paper.pages[2].extract_text().startswith("Claims reserves") and len(paper.outline) == 11
+    assert paper.pages[2].extract_text().startswith("Claims reserves") and len(paper.outline) == 13
     moved = results(here / "reports/2024-comparison/company_solvency")["tables"]
     assert sum(row["change"] for row in moved["ratio_movement"]) == pytest.approx(moved["headlines"][0]["change"])
     moves = results(here / "reports/2024-comparison/company_reserving")["tables"]["attribution"]
@@ -78,9 +77,9 @@ def test_the_annual_review_as_written(tmp_path, monkeypatch):
     ).read_text(encoding="utf-8")
     with chdir(here / "notebooks"):
         exec(blocks("../README.md", "python")[0], space)
+        assert space["mine"].headlines["capital_cover"] < space["review"].headlines["capital_cover"]
         exec(blocks("python.md", "python")[0], space)
     assert space["more_capital"] > 0 and "Annuities" in (here / "params/examples/judgement.yml").read_text()
-    assert space["results"].headlines["best_estimate"] == pytest.approx(own, rel=0.05)
     assert (
         space["reserve"] == results(here / "reports/2024/company_reserving")["tables"]["segments"][0]["best_estimate"]
     )
@@ -180,7 +179,7 @@ def test_a_first_review_as_written(tmp_path):
 
 def test_the_listed_names_are_the_exported_ones():
     listed = re.findall(r"(?m)^\| `(cedent[\w.]*)` \| (.*) \|$", text("api.md"))
-    assert len(listed) == 24
+    assert len(listed) == 27
     older = dict(re.findall(r"(?m)^\| `(cedent[\w.]*)` \| (.*) \|$", text("older-names.md")))
     for module, todays in listed:
         names = f"{todays} {older.get(module, '')}"
@@ -193,7 +192,7 @@ def test_notebooks_call_only_public_names(path):
     code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
     study = path.stem.removesuffix("_company")
     homes = {"study": f"studies.{study}", "chart": f"charts.{study}", "say": f"prose.{study}", "inputs": "inputs"}
-    homes["model"] = "company"
+    homes |= {"model": "company"} | ({"study": "company.plan"} if study == "plan" else {})
     for alias, name in re.findall(r"(?<![\w.])(study|chart|say|inputs|model)\.(\w+)", code):
         assert name in dir(import_module(f"cedent.{homes[alias]}")), "neither internal nor older"
 

@@ -77,7 +77,8 @@ def test_what_ifs_have_the_headlines_of_whole_runs(tmp_path):
     path = write_params(tmp_path, **mutual(tmp_path, renewals=[renewal("Motor", ["motor"], layer=LAYER)]))
     varied = {"extra_inflation": [0, 0.04], "renewals.Motor.signed": ["none", "layer"]}
     table, whole = library.vary(path, varied), library.run(path, {key: own[1] for key, own in varied.items()})
-    assert table.iloc[-1].drop(list(varied)).to_dict() == approx(whole.headlines)
+    assert table.cover.iloc[-1] == "'layer' for Motor"
+    assert table.iloc[-1].drop([*varied, "cover"]).to_dict() == approx(whole.headlines)
     assert table.best_estimate.nunique() == 2 and table.capital_needed.nunique() == 4
     assert whole.steps.triangle["motor"].latest.sum() == approx(
         whole.steps.company.lines["motor"].past.triangle.latest.sum()

@@ -102,3 +102,8 @@ def test_a_currency_is_known_however_it_is_written(tmp_path):
     assert [holding(written).foreign for written in ("eur.", "\uff25\uff35\uff32", "usd")] == ["", "", "USD"]
     with pytest.raises(InputError, match="three letters"):
         holding("Dollars")
+
+
+def test_a_first_holding_with_no_value_is_no_row_of_units(tmp_path):
+    with pytest.raises(InputError, match="row 2"):
+        company(tmp_path, ("Bank", "Cash", "", "A", "EUR", "", ""), BUND)

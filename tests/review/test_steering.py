@@ -80,7 +80,7 @@ def test_a_change_works_out_only_what_it_reaches(file, monkeypatch):
     review = cedent.Review(file)
     assert review.headlines and sorted(calls) == ["read_cells"] * 2 + ["simulate_years"] * 2
     calls.clear()
-    for changes in ({"capital": 1e6}, {"lines.motor.booked": 1e6}, {"renewals.Motor.signed": "share"}):
+    for changes in ({"capital": 1e6}, {"lines.motor.booked": 1e6}, {"renewals.Motor.signed": "none"}):
         assert review.changed(changes).headlines != review.headlines
     assert not calls
     longer = review.changed({"tail": 1.1}, line="motor")
@@ -219,6 +219,7 @@ def test_a_review_is_published_whole_or_not_at_all(tmp_path, monkeypatch):
         folder.mkdir()
         (folder / "results.json").write_text(folder.name)
     rename, done = os.rename, []
+    monkeypatch.setattr(publishing, "_WAITS", ())
     for failing in range(9):
 
         def unless_held(*paths, failing=failing):

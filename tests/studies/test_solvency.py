@@ -206,14 +206,14 @@ def test_the_move_in_the_ratio_is_shared_out_in_full(tmp_path):
     )
 
 
-def test_a_least_ratio_chooses_the_cover(tmp_path):
+def test_the_law_and_a_least_ratio_choose_the_cover(tmp_path):
     layer = {"type": "xl", "retention": 2e5, "premium": 2e5, "rating": "AA"}
     keys = insurer(tmp_path, {}, {"vehicles": 1000}, renewals=[renewal("Motor", ["motor"], a=[layer])])
 
-    def placed(**appetite):
-        return len(inputs.insurer(keys_to(tmp_path, keys | {"appetite": appetite})).placements)
+    def placed(capital, **appetite):
+        return len(inputs.insurer(keys_to(tmp_path, keys | {"capital": capital, "appetite": appetite})).placements)
 
-    assert (placed(), placed(scr_ratio="150%")) == (0, 1)
+    assert (placed(4e6), placed(8e6), placed(8e6, scr_ratio="150%")) == (1, 0, 1)
 
 
 def test_an_insurer_with_no_class_hears_nothing_of_it(tmp_path):

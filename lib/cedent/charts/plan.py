@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from cedent.charts.style import BLUE, COLOURS, DASHES, GREY, canvas, label_axis, short
 from cedent.vocabulary import BASE
 
+__all__ = ["ratios"]
 _MOST_SCENARIOS = 7
 
 

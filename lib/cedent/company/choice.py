@@ -160,6 +160,11 @@ class Chooser:
                 picks = min([picks, *others], key=self._rank)
         return picks
 
+    def _step_by_step(self, picks: Picks) -> Picks:
+        while self._rank(better := min(self._neighbours(picks), key=self._rank)) < self._rank(picks):
+            picks = better
+        return picks
+
     @cached_property
     def best(self) -> Picks:
         """The acceptable combination of the highest value or, if there is none, the nearest to being acceptable."""
@@ -177,13 +182,10 @@ class Chooser:
             leaders = sorted(rough, key=lambda picks: (max(rough[picks].shortfall - slack, 0), -rough[picks].worth))
             sure = min(rough, key=lambda picks: rough[picks].rank(self.dearest))
             best = min([*leaders[: min(leaders.index(sure), _CLOSE_CALLS)], sure], key=self._rank)
-        if len(options) > _MANY_RENEWALS:
-            best = self._each_in_turn(best)
-        while (better := min(self._neighbours(best), key=self._rank)) != best:
-            if self._rank(better) >= self._rank(best):
-                break
-            best = better
-        return best
+        elif len(options) <= _MANY_RENEWALS:
+            # The one best step may be a large share, where the layers that come before it would do for less.
+            return min(self._step_by_step(best), self._step_by_step(self._each_in_turn(best)), key=self._rank)
+        return self._step_by_step(self._each_in_turn(best) if len(options) > _MANY_RENEWALS else best)
 
     def _rows(self, place: int) -> Iterator[dict[str, Any]]:
         renewal, best = self.renewals[place], self.best

@@ -92,6 +92,10 @@ def _against_the_formula(
         yield Programme(f"layer from {given(retention)}, for the formula", [Quote(layer, price, credit_step=STEP)])
 
 
+def misses_the_formula(choice: Choice) -> bool:
+    return any(limit.room < 0 for limit in choice.figures.limits if limit.name != "capital_cover")
+
+
 def _further_layers(company: Company, choice: Choice) -> list[Renewal]:
     """A renewal for each line's claims and each catastrophe. Where Solvency II's limits are missed, for its losses
     too."""
@@ -108,7 +112,7 @@ def _further_layers(company: Company, choice: Choice) -> list[Renewal]:
         if (line := own.line.strikes if own.line.is_event else own.line.name) and line not in closed:
             sources.setdefault(_Exposed(line, own.line.is_event), []).append(own)
             found[own.line.name] = Renewal(own.line.name, [line], _layers(own))
-    if any(limit.room < 0 for limit in choice.figures.limits if limit.name != "capital_cover"):
+    if misses_the_formula(choice):
         for exposed, loss in sorted(_formulas_losses(company, choice).items()):
             if loss > _TRIFLE * company.premium and exposed.line not in closed:
                 met = sources.get(exposed, [])
@@ -144,9 +148,13 @@ def ask_the_market(company: Company, choice: Choice) -> Choice | None:
         return None
     settled, further = company.with_cover(choice.signed).renewals, _further_layers(company, choice)
     lines = [own for own in choice.insurer.netted.lines if not own.line.is_event]
-    if choice.figures.shortfall and (shares := _shares(company, lines)):
+    if shares := _shares(company, lines) if choice.figures.shortfall else []:
         further.append(Renewal("all lines", [own.line.name for own in lines], shares))
     further = [replace(each, name=f"further cover for {each.name}", subject=each.name) for each in further]
     chooser = Chooser(company, choice.chooser.gross, [*settled, *further], most_combinations=0, dearest=DEAREST)
+    if misses_the_formula(choice) and shares:
+        # Nobody gives away most of the business for one scenario's sake, if a layer meets it.
+        by_layers = replace(chooser, renewals=[*chooser.renewals[:-1], chooser.renewals[-1].signing(NO_COVER)])
+        chooser = chooser if by_layers.figures(by_layers.best).shortfall else by_layers
     chooser = _without_trifles(chooser, len(settled))
     return Choice(chooser.gross.under(chooser.placed(chooser.best)), chooser)

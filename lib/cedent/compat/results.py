@@ -27,8 +27,6 @@ def key_figures(results: Results) -> dict[str, float]:
         found = {name: headlines.get(name) for name in ("expected_result", "capital_cover")}
     elif study == "solvency":
         found = {"scr_ratio": headlines.get("scr_ratio")}
-    elif study == "plan":
-        found = {"largest_dividend": headlines.get("largest_dividend")}
     return {name: value for name, value in found.items() if value is not None}
 
 

@@ -43,7 +43,12 @@ def data_rows(table: Table) -> Table:
 
 def _is_units(row: list[Any]) -> bool:
     wordy = all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in row)
-    return wordy and (not row[0].strip() or any(map(is_unit, row)))
+    if not wordy:
+        return False
+    # A holding that has a name, a class and a currency, but no value, is no row of units.
+    units, words = sum(map(is_unit, row)), sum(not (is_unit(cell) or is_blank(cell)) for cell in row)
+    has_a_gap = not all(cell.strip() for cell in row)
+    return not row[0].strip() or (units > 0 and not (has_a_gap and words > units))
 
 
 def _is_note(table: Table, row: int, after_gap: bool) -> bool:

@@ -121,7 +121,7 @@ class Outlook(Shown):
         """The table `plan`."""
         return pd.DataFrame([{"scenario": name} | year.row for name, years in courses.items() for year in years])
 
-    _shown = "course courses expected table today"
+    _shown = "courses table"
 
     def _facts(self) -> dict[str, Any]:
         return {"years": self.plan.years, "dividend a year": self.plan.dividend}

@@ -358,7 +358,7 @@ class CompanyFile(Booking, DataKeys, Parameters):
     @property
     def asks_for(self) -> list[str]:
         """The studies of retentions that it names, as its study or by their options."""
-        return [study for study in STUDIES_OF_RETENTIONS if study == self.study or study in self.model_fields_set]
+        return [study for study in STUDIES_OF_RETENTIONS if study == self.study or study in self.source.values]
 
     @property
     def is_booked_by_line(self) -> bool:

@@ -56,8 +56,17 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
         course = f"The company {_miss(report, missed[0])}. As expected, the appetite {then}."
     if outlook.plan.years == 1 and not missed:
         course = "As expected, the appetite is met in a year's time."
-    by = f"would use up all the room to {limits.named(largest.limit)}" if largest.limit else "is all the holdings"
-    most = f"Today's limits allow {_at_most(report, largest.amount)}, which {by}." * bool(largest.amount)
+    most = ""
+    if largest.amount:
+        by = f"to {limits.named(largest.limit)}" if largest.limit else "that the holdings allow"
+        is_the_same = prudent.amount == largest.amount and not declared
+        most = "That" if is_the_same else f"A dividend of {_at_most(report, largest.amount)}"
+        most += f" would use up all the room {by}"
+        most += (
+            ", even though fewer holdings need less capital."
+            if largest.amount - declared > 1.005 * outlook.today.limit.room > 0
+            else "."
+        )
     tighter = ""
     if prudent.limit and prudent.scenario:
         where = "as expected" if prudent.scenario == BASE else f"under '{prudent.scenario}'"
@@ -85,7 +94,7 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
             else "Declare no dividend now."
         )
     left_out = caveat(report, outlook.company, outlook.position) if outlook.position and largest.amount else ""
-    report.finding(lead, course, most, tighter, left_out)
+    report.finding(lead, most, tighter, course, left_out)
     report.answer("decide", lead, most or "Today's limits allow none.", tighter)
     report.answer("plan", course)
 

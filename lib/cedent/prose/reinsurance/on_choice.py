@@ -95,7 +95,10 @@ def _remedy(report: Report, company: Company, choice: Choice, further: Choice | 
     if not further.figures.shortfall:
         return f"Ask the market for {ask}{f', or {capital}' if capital else ''}.", why
     if further.figures.shortfall == (left := further.figures.capital_gap):
-        return f"Ask the market for {ask}, and add {report.amount(left)} of capital.", why
+        return (
+            f"Ask the market for {ask}, and add {report.amount(left)} of capital.",
+            f"{why} The capital is for {_missed(further)}.",
+        )
     return f"Ask the market for {ask}.", f"{why} Even then {listing(misses(report, company, further))}."
 
 
@@ -180,7 +183,9 @@ def _evidence(report: Report, choice: Choice) -> str:
                 claims = claims - sum(programme.takes(claims))
             taken = zip(own.programme.treaties, own.programme.takes(claims), strict=True)
             above = np.count_nonzero(sum(amounts for treaty, amounts in taken if treaty.kind == "xl"))
-            counts.append(f"{figures.count(int(above), 'past claim')} for {titles[own.renewal]}")
+            counts.append(
+                f"{figures.count(int(above), 'past claim') if above else 'no past claim'} for {titles[own.renewal]}"
+            )
     return f"The lowest retention was passed by {listing(counts, _MOST_RENEWALS)}." if counts else ""
 
 
@@ -213,8 +218,9 @@ def choice_page_one(
     report.key_figures(shown)
     _terms(report, company, choice)
     if close:
-        report.finding("It is a close call.", *close, topic="doubt")
-    if others:
+        report.finding("It is a close call.", *close, *others)
+        report.answer("doubt", "It is a close call.", *close)
+    elif others:
         report.finding("Other choices meet the appetite too.", *others)
     evidence = _evidence(report, further or choice)
     lead = "The recoveries rest on our model of next year's claims."

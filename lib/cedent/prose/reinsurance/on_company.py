@@ -109,6 +109,7 @@ def market(report: Report, company: Company, further: Choice | None) -> None:
         f"A layer against one of the formula's losses costs at least {level(LEAST_RATE)} a year of what it would "
         "pay of that." * any(quote.premium for quote in quotes),
         "A quota share has a commission that meets our expenses, if that leaves the reinsurer a margin."
+        + " For Solvency II's sake it is advised only where layers alone would not do." * bool(company.solvency)
         if any(quote.kind == "quota_share" for quote in quotes)
         else "",
     )

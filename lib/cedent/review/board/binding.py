@@ -55,11 +55,11 @@ def _contents(parts: Sequence[Part], unasked: Sequence[str]) -> Block:
     bound = [f"{title} ({count(len(report.pages), 'page')})" for title, report in parts if report]
     text = f"Bound behind this paper: {listing(bound, _MOST_LISTED)}." * bool(bound)
     if any(title == _APPENDIX for title, _ in parts):
-        text += " Each report's own PDF has its workings and checks too."
+        text += " Their own PDFs have the workings too."
     if unbound := [title for title, report in parts if not report]:
         text += f" Not bound here, for want of a PDF that can be read: {listing(unbound, _MOST_LISTED)}."
     if unasked:
-        text += f" Made, but not asked for and so not bound: {listing(unasked, _MOST_LISTED)}"
+        text += f" Not asked for, and so not bound: {listing(unasked, _MOST_LISTED)}"
         text += "." * (text[-1] != "?")
     return {"kind": "note", "text": text.strip()}
 

@@ -19,7 +19,6 @@ _LABELS = {
     "expected_result": "Next year's expected result",
     "capital_cover": "Capital cover, by our own model",
     "scr_ratio": "Solvency ratio",
-    "largest_dividend": "Largest dividend that the limits allow",
 }
 
 
@@ -44,7 +43,7 @@ def key_figures(reports: Sequence[Results], movements: Sequence[Results]) -> Ite
     """Beside last year's, from the last review or a comparison, and the appetite."""
     before = {row["figure"]: row["before"] for own in movements for row in own["tables"].get("key_figures", [])}
     rows = {}
-    for study in ("reserving", "reinsurance", "alm", "solvency", "plan"):
+    for study in ("reserving", "reinsurance", "alm", "solvency"):
         if results := only(reports, study):
             unit, appetite = results["params"].get("unit", ""), _appetite(results)
             for name, value in stored.key_figures(results).items():
@@ -90,8 +89,8 @@ def by_line(reports: Sequence[Results], movements: Sequence[Results]) -> Iterato
         "Gross, with the premium and combined ratio of the latest year.",
         "A positive run-off is a gain on the best estimate of the last review."
         if rolled or is_signed
-        else "With no last review, the run-off is not that of the reserve that was signed. A positive one is a gain on "
-        "what our default method would have set a year ago, with no selection.",
+        else "With no last review, a positive run-off is a gain on what our default method would have set a year "
+        "ago, and not on the reserve that was signed.",
         "The return is next year's, net, on the line's share of the capital needed; the total's includes investments."
         * ("return_on_capital" in table),
         f"The total includes {figures.count(more, 'smaller line')}." * bool(more),

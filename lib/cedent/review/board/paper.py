@@ -140,14 +140,16 @@ def _since_the_last_review(reports: Sequence[Results]) -> list[Results]:
 def paper(reports: Sequence[Results], movements: Sequence[Results]) -> list[Block]:
     """`movements` are comparisons of these reports with earlier ones."""
     movements = [*movements, *_since_the_last_review(reports)]
-    charts = exhibits(reports, movements)
+    charts, background = list(exhibits(reports, movements)), list(_background(reports, movements))
     apart = mismatches(reports)
     blocks: list[Block] = [
         {"kind": "warning", "text": f"These reports do not belong together. {text}"} for text in apart
     ]
     blocks += [*_decisions(reports), *_opinion(reports)]
-    blocks += [*key_figures.key_figures(reports, movements), *key_figures.by_line(reports, movements), *charts]
-    blocks += [*_background(reports, movements), *_limits(reports, movements)]
+    blocks += [*key_figures.key_figures(reports, movements), *key_figures.by_line(reports, movements), *charts[:1]]
+    # The first topic comes before the other charts, and so fills the rest of page 1.
+    second = next((i for i, block in enumerate(background) if i and block["kind"] == "question"), len(background))
+    blocks += [*background[:second], *charts[1:], *background[second:], *_limits(reports, movements)]
     authors = listing(dict.fromkeys(filter(None, (results["params"].get("author") for results in reports))), 3)
     signature: Block = {"kind": "signature", "labels": ["Signature", authors or "Name and position", "Date"]}
     if apart:

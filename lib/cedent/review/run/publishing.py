@@ -3,9 +3,10 @@
 import os
 import shutil
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 from cedent.errors import InputError, RunError
 from cedent.figures import listing
@@ -17,9 +18,9 @@ from cedent.review.run.folders import FILES
 _WAITS = 0.05, 0.1, 0.2, 0.4, 0.8  # seconds
 
 
-def rename(place: Path, other: Path, may_replace: bool = False) -> None:
+def rename(place: Path, other: Path, may_replace: bool = False) -> Any:
     """On Windows a virus scanner holds a new file for a moment, so a refusal is tried again."""
-    move = os.replace if may_replace else os.rename
+    move: Callable[[Path, Path], Any] = Path.replace if may_replace else os.rename
     for wait in _WAITS:
         with suppress(PermissionError):
             return move(place, other)
