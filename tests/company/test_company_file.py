@@ -91,7 +91,7 @@ def test_what_ifs_have_the_headlines_of_whole_runs(tmp_path):
 
 
 def test_the_paper_names_what_is_lacking_and_what_does_not_belong(tmp_path):
-    keys = mutual(tmp_path, renewals=[renewal("Motor", ["motor"], layer=LAYER)])
+    keys = mutual(tmp_path, renewals=[renewal("Motor", ["motor"], layer=LAYER)], retention_maxima={})
     path, out = write_params(tmp_path, "c", **keys), tmp_path / "out"
     cedent("run", path, "--out", out, "--format", "json")
     paper = (out / "index.html").read_text(encoding="utf-8")
@@ -107,13 +107,14 @@ def test_the_paper_names_what_is_lacking_and_what_does_not_belong(tmp_path):
 
 
 def test_too_few_large_claims_leave_a_report_out_and_fail_nothing(tmp_path):
-    keys = mutual(tmp_path, inflation=None)
+    keys = mutual(tmp_path, inflation=None, xl_aggregate={})
     del keys["ledger"]["id"]
     pd.DataFrame({"line": ["motor"], "year": [2020], "cost": [2e5]}).to_csv(tmp_path / "large.csv", index=False)
     keys["large_claims"] = {"file": "large.csv", "line": "line", "year": "year", "amount": "cost"}
     done = cedent("run", write_params(tmp_path, "c", **keys), "--out", tmp_path / "out", "--format", "json")
     assert "c_xl_aggregate: left out" in done.stdout
-    assert "needs enough single claims" in (tmp_path / "out/index.html").read_text(encoding="utf-8")
+    paper = (tmp_path / "out/index.html").read_text(encoding="utf-8")
+    assert "needs enough single claims" in paper and "retention maxima" not in paper  # that was not asked for
 
 
 def test_a_workspaces_notebook_for_segments_still_runs_until_it_is_retired(tmp_path):
