@@ -220,6 +220,13 @@ def test_a_statement_as_it_is_printed_gives_the_plain_list(review, folder):
     assert not any("one table" in text for text in mine.warnings)
 
 
+@pytest.mark.parametrize("name, kind", [("Bank", "Cash"), ("Total Return", "Fund")])
+def test_a_holding_that_equals_others_of_another_class_is_no_subtotal(review, name, kind):
+    shares = [SHARE | {"name": "Maker", "value": 3e5}, SHARE | {"name": "Seller", "value": 2e5}]
+    held = holding(review, *shares, {"name": name, "class": kind, "value": 5e5}).position.balance.holdings[1:]
+    assert [(own.name, own.value) for own in held] == [("Maker", 3e5), ("Seller", 2e5), (name, 5e5)]
+
+
 def test_a_fund_is_looked_through_by_its_mix_or_its_list(review):
     fund = {"name": "Blend", "class": "Fund", "value": 2e6}
     mix = {"corporate bonds": "75%", "equity": "25%", "duration": 4, "rating": "A"}

@@ -44,11 +44,16 @@ def _without_headings(table: Table, spec: HoldingsFile, words: dict[str, str]) -
     return replace(table, columns=columns).keeping(~is_heading, HEADING)
 
 
-def _adds_up(row: int, values: Array, is_total: Array) -> bool:
-    """Whether a value is the sum of several holdings just above it, or just below, as far as the next total."""
+def _adds_up(row: int, values: Array, is_total: Array, is_alike: Array) -> bool:
+    """Whether a value is the sum of several holdings just above it, or just below, as far as the next total.
+
+    One of them must be alike, since round amounts often add up by chance.
+    """
+    slack = max(1e-5 * abs(values[row]), 1.0 * (abs(values[row]) > 1000))
     for run in (np.arange(row)[::-1], np.arange(row + 1, len(values))):
-        sums = np.nancumsum(values[run[np.cumsum(is_total[run]) == 0]])[1:]
-        if (np.abs(sums - values[row]) <= max(1e-5 * abs(values[row]), 1.0 * (abs(values[row]) > 1000))).any():
+        parts = run[np.cumsum(is_total[run]) == 0]
+        is_sum = np.abs(np.nancumsum(values[parts]) - values[row]) <= slack
+        if (is_sum & np.logical_or.accumulate(is_alike[parts]))[1:].any():
             return True
     return False
 
@@ -65,8 +70,10 @@ def _without_subtotals(table: Table, spec: HoldingsFile, words: dict[str, str]) 
         ]
     )
     is_total = mentions & (names_a_class | (labels == ""))
+    kinds = np.array([kind_of(label, words) for label in labels])
     for row in np.flatnonzero((mentions | names_a_class) & ~is_total).tolist():
-        is_total[row] = _adds_up(row, values, is_total)
+        is_alike = (kinds == kinds[row]) | (not kinds[row])
+        is_total[row] = _adds_up(row, values, is_total, is_alike)
     if not is_total.any() or is_total.all():
         return table
     listed = listing(table.rows[is_total] + 1, 5)
