@@ -13,6 +13,7 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, astuple, fields, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -63,35 +64,40 @@ def _forecast(kind: str, triangle: Triangle, cost: float) -> dict:
     return own | {"actual": cost - paid} | asdict(Calibration().spread(triangle, found))
 
 
-def _forecasts(cells: pd.DataFrame, with_all: bool) -> Iterator[dict]:
+def _forecasts(cells: pd.DataFrame, with_all: bool, with_one_year: bool) -> Iterator[dict]:
     years, last = cells.age.nunique(), cells[cells.age == cells.age.max()].sort_values("origin")
     yield _forecast("to the last age", replace(triangle_of(cells, with_all), ending=Tail("factor")), last.paid.sum())
     if years > (size := max(6, (years + 1) // 2)):
         cost = last.get("incurred", last.paid).iloc[:size].sum()
         yield _forecast("whole", triangle_of(cells, with_all, size), cost)
-    for size in range(max(years - 3, 3), years):
+    for size in range(max(years - 3, 3), years) if with_one_year else ():
         later = triangle_of(cells, with_all, size + 1)
         yield _forecast(
             "one year", triangle_of(cells, with_all, size), (later.latest + blend(later).reserves)[:-1].sum()
         )
 
 
-def _cases_of(named: tuple[str, pd.DataFrame]) -> list[dict]:
+def _cases_of(with_one_year: bool, named: tuple[str, pd.DataFrame]) -> list[dict]:
     book, cells = named
     data = ["paid alone", *(["all data"] if {"incurred", "premium"} & set(cells) else [])]
-    return [{"book": book, "given": given} | own for given in data for own in _forecasts(cells, given == "all data")]
+    return [
+        {"book": book, "given": given} | forecast
+        for given in data
+        for forecast in _forecasts(cells, given == "all data", with_one_year)
+    ]
 
 
-def cases(squares: pd.DataFrame) -> pd.DataFrame:
-    """A row a forecast; also of each company's lines added up, where it has several."""
+def cases(squares: pd.DataFrame, with_one_year: bool = True) -> pd.DataFrame:
+    """A row a forecast. Those of one year take longest, and are also made of each company's lines added up."""
     books = {str(book): cells for book, cells in squares.groupby("book")}
     for company, cells in squares.groupby(squares.book.astype(str).str.partition("_")[2]):
-        if company and cells.book.nunique() > 1:
+        if with_one_year and company and cells.book.nunique() > 1:
             books[f"{_ALL_LINES}_{company}"] = (
                 cells.drop(columns="book").groupby(["origin", "age"], as_index=False).sum()
             )
     with ProcessPoolExecutor() as pool:
-        table = pd.DataFrame([row for rows in pool.map(_cases_of, books.items(), chunksize=8) for row in rows])
+        by_book = pool.map(partial(_cases_of, with_one_year), books.items(), chunksize=8)
+        table = pd.DataFrame([row for rows in by_book for row in rows])
     table[["line", "company"]] = table.book.str.partition("_")[[0, 2]]
     return table
 

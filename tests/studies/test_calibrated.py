@@ -207,7 +207,8 @@ def test_the_keys_hold_the_shipped_constants(book):
 @pytest.mark.slow
 def test_the_stated_track_record_is_what_the_script_measures():
     files = [SHARED / "data/public/outcomes" / name for name in ("squares.csv", "later/squares.csv")]
-    code = "import sys, pandas as pd, calibrate as c; t = pd.concat(c.cases(pd.read_csv(f)) for f in sys.argv[1:]); "
-    code += "print(c.track_record(c.scored(t[t.line != 'all lines'], c.Calibration())))"
+    code = "import sys, pandas as pd, calibrate as c; "
+    code += "t = pd.concat(c.cases(pd.read_csv(f), with_one_year=False) for f in sys.argv[1:]); "
+    code += "print(c.track_record(c.scored(t, c.Calibration())))"
     done = subprocess.run([sys.executable, "-c", code, *files], cwd=ROOT / "scripts", capture_output=True, text=True)
     assert done.stdout.strip() == str(TRACK_RECORD), done.stderr
