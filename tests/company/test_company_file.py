@@ -106,6 +106,12 @@ def test_the_paper_names_what_is_lacking_and_what_does_not_belong(tmp_path):
     assert "do not belong" in (out / "index.html").read_text(encoding="utf-8")
 
 
+def test_reports_that_lack_the_same_are_named_together(tmp_path):
+    keys = mutual(tmp_path, "reserving", lines={"motor": {}, "home": {}})
+    said = [each["lead"] for each in run_cells(write_params(tmp_path, **keys)).document.answers]
+    assert "There are no reports on reinsurance and the capital, which need lines.motor.premium." in said
+
+
 def test_too_few_large_claims_leave_a_report_out_and_fail_nothing(tmp_path):
     keys = mutual(tmp_path, inflation=None, xl_aggregate={})
     del keys["ledger"]["id"]

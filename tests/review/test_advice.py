@@ -47,6 +47,8 @@ def test_the_market_is_asked_for_the_layer_that_the_formula_rewards(uncovered, c
 
 def test_the_limit_that_binds_is_named(uncovered):
     assert "but not for the appetite of a solvency ratio of 130%" in run_cells(uncovered, {"study": "alm"}).findings
+    cautious = {"study": "alm", "appetite": {"capital_cover": 20}}
+    assert "but not for the appetite of 20 times the capital needed" in run_cells(uncovered, cautious).findings
     floored = {"study": "alm", "capital": 9e6, "lines.motor.vehicles": None, "solvency.mcr_floor": 8e6}
     run, funds = run_cells(uncovered, floored), Review(uncovered, floored).position.own_funds
     (binding,) = (row for row in run.tables["capital_limits"] if row["binds"])

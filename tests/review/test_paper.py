@@ -25,6 +25,12 @@ def test_only_warnings_that_could_change_a_decision_come_by_their_stake():
     assert answers.grave_warnings([report]) == ["most", "some"]
 
 
+def test_a_report_with_nothing_to_add_gets_no_heading():
+    said = [{"topic": "decide", "lead": "Buy nothing.", "text": ""}, {"topic": "cover", "lead": "", "text": ""}]
+    report = {"study": "reinsurance", "params": {}, "decision": "Buy nothing.", "answers": said}
+    assert answers.on(report, "decide", "cover") == said[:1]
+
+
 @pytest.mark.slow
 def test_the_decisions_come_first_with_an_opinion_a_finding_and_a_chart(tmp_path):
     notebook = nbformat.read(ROOT / "notebooks/reserving.ipynb", 4)

@@ -22,10 +22,15 @@ def standing(report: Report, company: Company) -> None:
         report.answer("valued", str(company.valuation))
     if company.is_whole and company.capital is not None:
         report.data("appetite", [asdict(company.appetite)])
+    by_need: dict[str, list[str]] = {}
     for study, lacking in company.lacks.items():
         if study not in STUDIES_OF_RETENTIONS or study in company.asks_for:
-            needs = lacking.replace("`", "").replace("_", " ")
-            report.answer("lacking", f"There is no report on {REPORTS[study]}, which needs {needs}.")
+            by_need.setdefault(lacking.replace("`", "").replace("_", " "), []).append(REPORTS[study])
+    for need, absent in by_need.items():
+        if len(absent) == 1:
+            report.answer("lacking", f"There is no report on {absent[0]}, which needs {need}.")
+        else:
+            report.answer("lacking", f"There are no reports on {listing(absent)}, which need {need}.")
 
 
 def rests_on(report: Report, company: Company, choice: Choice) -> None:

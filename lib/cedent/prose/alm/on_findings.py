@@ -76,16 +76,16 @@ def _decision(
     held, need, misses_appetite = insurer.capital, effect.needed, bool(choice and choice.lacks_capital)
     limit = binding(choice.figures.limits) if choice and choice.chooser else None
     ours = f"1 year in 200 needs {report.amount(need)}, and we hold {report.amount(held)}"
-    if limit and misses_appetite and need <= held and limit.name != "capital_cover":
+    if limit and misses_appetite and need <= held:
         lead = f"The capital is enough for our own model, but not for {limits.named(limit)}."
         first = f"By our own model {ours}." * bool(need > 0)
-    elif need <= 0:
+    elif need <= min(held, 0):
         lead, first = (
             f"The capital is enough: even the worst year in 200 makes a profit, of {report.amount(-need)}.",
             "",
         )
     else:
-        verdict = "not enough" if need > held else "below the appetite" if misses_appetite else "enough"
+        verdict = "not enough" if need > held else "enough"
         lead, first = f"The capital is {verdict}: {ours}.", ""
     profit = f"The capital needed includes an expected loss of {report.amount(-insurer.mean)}."
     if insurer.mean >= 0:

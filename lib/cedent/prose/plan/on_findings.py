@@ -63,7 +63,7 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
         most = "That" if is_the_same else f"A dividend of {_at_most(report, largest.amount)}"
         most += f" would use up all the room {by}"
         most += (
-            ", even though fewer holdings need less capital."
+            ", allowing for the smaller risk in what stays invested."
             if largest.amount - declared > 1.005 * outlook.today.limit.room > 0
             else "."
         )

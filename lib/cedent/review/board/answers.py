@@ -41,7 +41,8 @@ def _answers(results: Results) -> list[Answer]:
 
 
 def on(results: Results, *topics: str) -> list[Answer]:
-    return [answer for topic in topics for answer in _answers(results) if answer["topic"] == topic]
+    said = [answer for answer in _answers(results) if answer["lead"] or answer["text"]]
+    return [answer for topic in topics for answer in said if answer["topic"] == topic]
 
 
 def only(reports: Sequence[Results], study: str) -> Results | None:
