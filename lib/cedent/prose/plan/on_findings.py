@@ -70,10 +70,8 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
     tighter = ""
     if prudent.limit and prudent.scenario:
         where = "as expected" if prudent.scenario == BASE else f"under '{prudent.scenario}'"
-        tighter = (
-            f"But {'with any more' if prudent.amount else 'even with none'}, {limits.named(prudent.limit)} is missed "
-            f"{_when(prudent.year)} {where}."
-        )
+        above = f"above {_at_most(report, prudent.amount)}" if prudent.amount else "even with none"
+        tighter = f"But {above}, {limits.named(prudent.limit)} is missed {_when(prudent.year)} {where}."
         if prudent.scenario == BASE and not prudent.amount and not declared:
             tighter = ""  # the course has said it
     if declared > prudent.amount:
