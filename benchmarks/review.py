@@ -9,7 +9,7 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ import pandas as pd
 import psutil
 import yaml
 from commands import seconds
+from scaling import extract
 
 import cedent
 
@@ -28,26 +29,40 @@ VERSION_0_4 = "2cd82ca"
 _JSON = ("--format", "json", "--jobs", "1")
 
 
-def _against_the_last_release(folder: Path) -> dict[str, Any]:
-    """On that release's example, in turn."""
+def _last_release(folder: Path) -> Path:
     archive = subprocess.run(["git", "archive", VERSION_0_4], cwd=ROOT, check=True, capture_output=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(old := folder / "old")
+        files.extractall(folder / "old")
+    return folder / "old"
+
+
+def _watched(arguments: Sequence[Any], where: Path, checkout: Path = ROOT) -> tuple[float, float]:
+    """A command's seconds, and the peak megabytes of it and its kernels together."""
+    environment = os.environ | {"PYTHONPATH": str(checkout / "lib")}
+    started, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", "cedent", *arguments]
+    with psutil.Popen(command, cwd=where, env=environment, stdout=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(own.memory_full_info().pss for own in (run, *run.children(recursive=True))))
+            time.sleep(0.05)
+    assert run.returncode == 0
+    return time.perf_counter() - started, peak / 1e6
+
+
+def _against_the_last_release(folder: Path) -> Iterator[dict[str, Any]]:
+    """On that release's example and on a long extract, in turn."""
+    old, new = _last_release(folder), folder / "new"
     for part in ("params", "data"):
-        shutil.copytree(old / part, folder / "new" / part)
-    example, times = EXAMPLE.relative_to(ROOT), []
-    for _ in range(3):
-        own = seconds("cedent", "run", example, "--out", folder / "a", *_JSON, repeats=1, where=folder / "new")
-        os.environ["PYTHONPATH"] = str(old / "lib")
-        times.append(
-            (
-                own,
-                seconds("python", "-m", "cedent", "run", example, "--out", folder / "b", *_JSON, repeats=1, where=old),
-            )
-        )
-        del os.environ["PYTHONPATH"]
-    own, then = np.median(times, axis=0)
-    return {"step": "0.4's example as JSON on one job, against 0.4", "seconds": own, "times": own / then}
+        shutil.copytree(old / part, new / part)
+    for step, arguments in (
+        ("0.4's example as JSON on one job", ("run", EXAMPLE.relative_to(ROOT), *_JSON)),
+        ("check an extract of 1,000,000 rows", ("check", folder / extract(folder))),
+    ):
+        runs = [(_watched(arguments, new), _watched(arguments, old, old)) for _ in range(5)]
+        now, then = np.median(runs, axis=0)
+        row = {"step": f"{step}, against 0.4", "seconds": now[0], "times": now[0] / then[0]}
+        yield row | {"megabytes": now[1], "times_the_memory": now[1] / then[1]}
 
 
 def _changes() -> Iterator[dict[str, Any]]:
@@ -139,16 +154,8 @@ def _plan_and_selections(folder: Path) -> Iterator[dict[str, Any]]:
 
 
 def _memory(folder: Path, lines: int) -> dict[str, Any]:
-    """Of the command and its kernel together."""
-    command = [Path(sys.executable).with_name("cedent"), "run", company(folder, lines, 2024)]
-    started, peak = time.perf_counter(), 0
-    with psutil.Popen([*command, "--out", folder / "many"], stdout=subprocess.DEVNULL) as run:
-        while run.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(own.memory_full_info().pss for own in (run, *run.children(recursive=True))))
-            time.sleep(0.2)
-    assert run.returncode == 0
-    return {"step": f"a review of {lines} lines", "seconds": time.perf_counter() - started, "megabytes": peak / 1e6}
+    took, megabytes = _watched(("run", company(folder, lines, 2024), "--out", folder / "many"), ROOT)
+    return {"step": f"a review of {lines} lines", "seconds": took, "megabytes": megabytes}
 
 
 def rows() -> Iterator[dict[str, Any]]:
@@ -156,7 +163,7 @@ def rows() -> Iterator[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as name:
         for part in "abcde":
             Path(name, part).mkdir()
-        yield _against_the_last_release(Path(name, "a"))
+        yield from _against_the_last_release(Path(name, "a"))
         yield _compare("the example's two years", Path(name, "b"), LAST_YEAR, EXAMPLE)
         five = Path(name, "c")
         yield _compare("five lines' two years", five, company(five, 5, 2023), company(five, 5, 2024))

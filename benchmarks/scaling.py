@@ -80,7 +80,7 @@ def _ledgers(folder: Path) -> Iterator[dict[str, Any]]:
         yield row | _peak(folder, "check", name)
 
 
-def _extract(folder: Path, count: int = 1_000_000) -> dict[str, Any]:
+def extract(folder: Path, count: int = 1_000_000) -> str:
     """Claims of four rows on three lines: a reserve, a payment, the reserve's release and a last payment."""
     rng, claims = np.random.default_rng(0), count // 4
     accident, cost = np.datetime64("2015-01-01") + rng.integers(0, 3653, claims), rng.lognormal(8, 1.2, claims).round(2)
@@ -96,11 +96,14 @@ def _extract(folder: Path, count: int = 1_000_000) -> dict[str, Any]:
     rows.sort_values("paid_on").to_csv(folder / "ledger.csv", index=False)
     ledger = {"file": "ledger.csv", "line": "line", "id": "claim", "origin": "accident", "date": "paid_on"}
     ledger_keys = {"amount": "paid", "kind": {"column": "type", "paid": "Payment", "case_change": "Reserve"}}
-    name = _write(folder, "extract", company="Synthetic", valuation="2024-12-31", ledger=ledger | ledger_keys)
+    return _write(folder, "extract", company="Synthetic", valuation="2024-12-31", ledger=ledger | ledger_keys)
+
+
+def _extract(folder: Path) -> dict[str, Any]:
+    name = extract(folder)
     times = _in_turn(folder, ("cedent", "check", name), ("python", "-c", _PANDAS))
-    return _pair(f"check an extract of {count:,} rows with case reserves, against pandas", *times) | _peak(
-        folder, "check", name
-    )
+    row = _pair("check an extract of 1,000,000 rows with case reserves, against pandas", *times)
+    return row | _peak(folder, "check", name)
 
 
 def _square(folder: Path, side: int, monthly: bool) -> str:

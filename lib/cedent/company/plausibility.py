@@ -11,7 +11,9 @@ from cedent.company.steps import MOST_IN_LARGE_CLAIMS, loss_ratios, next_year, r
 from cedent.figures import listing, number, percent
 from cedent.loss.catastrophes import largest_in
 from cedent.notices import Notice
+from cedent.stages import remembered
 from cedent.studies.reserving.accounts import in_whole_years
+from cedent.studies.reserving.triangle import Triangle
 
 _FAR_APART = 0.05  # between two loss ratios
 _EXPENSE_RATIOS = 0.02, 0.7
@@ -22,29 +24,30 @@ _RATES = -0.02, 0.12
 _SCALE = "a file in thousands needs `scale: 1000`"
 
 
-def _of_the_past(name: str, segment: Segment) -> Iterator[Notice]:
-    triangle, whose = segment.triangle, f" of {name}" * bool(name)
+@remembered
+def _of_the_past(segment: Segment, name: str) -> list[Notice]:
+    whose = f" of {name}" if name else ""
+    return [*_of_wild_years(segment.triangle, whose), *_of_case_reserves(segment.triangle, whose)]
+
+
+def _of_wild_years(triangle: Triangle, whose: str) -> Iterator[Notice]:
     years = in_whole_years(triangle, triangle.reserves)
     ratios = years.ultimate / years.premium
     if len(wild := years[(ratios > _WILD_YEAR) & (ratios > _TIMES_THE_USUAL * ratios.median())]):
         fact = f"The claims{whose} in {listing(wild.origin)} come to {percent(ratios[wild.index].max())} of the premium"
         mend = "Check that year's premium, and its claims for a slip or a catastrophe."
         yield Notice(f"{fact}, where {percent(ratios.median())} is usual.", mend, float(wild.ultimate.sum()))
+
+
+def _of_case_reserves(triangle: Triangle, whose: str) -> Iterator[Notice]:
     held, to_pay = triangle.case_reserves.sum(), triangle.future.sum()
+    if not (np.isfinite(held) and to_pay > 0):
+        return
     is_material = max(held, to_pay) > 0.1 * abs(triangle.latest.sum())
-    if (
-        is_material
-        and to_pay > 0
-        and not _CASE_RESERVES[0] < abs(held) / to_pay < _CASE_RESERVES[1]
-        and np.isfinite(held)
-    ):
-        fact = (
-            f"The case reserves{whose} are {number(held)}, where the payments so far point to {number(to_pay)} still "
-            "to pay."
-        )
-        yield Notice(
-            fact, "Check that both are in one unit, and that a balance is not read as a change.", abs(held - to_pay)
-        )
+    if is_material and not _CASE_RESERVES[0] < abs(held) / to_pay < _CASE_RESERVES[1]:
+        fact = f"The case reserves{whose} are {number(held)}, where the payments so far point to {number(to_pay)}"
+        mend = "Check that both are in one unit, and that a balance is not read as a change."
+        yield Notice(f"{fact} still to pay.", mend, abs(held - to_pay))
 
 
 def _of_the_booked(company: Company) -> Iterator[Notice]:
@@ -149,7 +152,7 @@ def _of_the_balance_sheet(company: Company) -> Iterator[Notice]:
 def implausible(company: Company) -> list[Notice]:
     """On all that has been read of a company. Every report shows these; the prices of cover are judged with the
     choice."""
-    found = [notice for name, segment in company.segments.items() for notice in _of_the_past(name, segment)]
+    found = [notice for name, segment in company.segments.items() for notice in _of_the_past(segment, name)]
     found += [*_of_the_booked(company), *_of_the_curve(company)]
     if company.has_next_year and (company.is_whole or company.totals):
         for check in (_of_expenses, _of_catastrophes, _of_loss_ratios, _of_the_balance_sheet):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from math import inf
 
-from scipy.optimize import brentq
+import scipy
 
 
 def furthest(room: Callable[[float], float], most: float, accuracy: float = 1e-3) -> float:
@@ -17,4 +17,4 @@ def furthest(room: Callable[[float], float], most: float, accuracy: float = 1e-3
         return 0.0
     if room(most) >= 0:
         return inf
-    return float(brentq(room, 0.0, most, xtol=1e-9 * most, rtol=accuracy / 2)) * (1 - accuracy / 2)
+    return float(scipy.optimize.brentq(room, 0.0, most, xtol=1e-9 * most, rtol=accuracy / 2)) * (1 - accuracy / 2)

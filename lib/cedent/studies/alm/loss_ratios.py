@@ -1,6 +1,7 @@
 """Next year's claims of a line, from the loss ratios in its triangle."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,7 @@ class LossRatios:
         surprise = (variance + self.floor**2) ** 0.5 * special.stdtrit(surprises.DEGREES, level)
         return np.maximum(np.exp(centre) * surprises.growth(surprise) - _SHIFT, 0)
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return float(self.quantile(_LEVELS).mean())
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from cedent.loss.numerics import Array, Numbers
 from cedent.loss.surprises import CHANCES, growth, mean_growth
@@ -74,7 +74,7 @@ class Calibrated:
             return float(losses**2 @ CHANCES) ** 0.5 - sigma * abs(self.blend.reserves.sum())
 
         widest = _WIDEST_BY_HAND / max(scale, 1e-9)
-        return optimize.brentq(excess, 0, widest) if excess(widest) > 0 else widest
+        return scipy.optimize.brentq(excess, 0, widest) if excess(widest) > 0 else widest
 
     @cached_property
     def scale(self) -> float:
