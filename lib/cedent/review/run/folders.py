@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 
@@ -34,6 +34,7 @@ from cedent.review.record.sources import (
 )
 from cedent.review.record.values import flattened
 from cedent.review.record.workspace import NOTEBOOK, notebooks_in
+from cedent.review.run import kernel
 from cedent.review.run.execution import Progress, execute, new_kernel
 from cedent.review.run.scratch import held
 from cedent.vocabulary import COMPANY, UNASKED
@@ -41,6 +42,7 @@ from cedent.vocabulary import COMPANY, UNASKED
 FILES = {"html": "report.html", "pdf": "report.pdf", "xlsx": "results.xlsx", "json": "results.json"}
 EXECUTED = "report.ipynb"
 BOUND, SHARED = f"{RECORD}/bound.pdf", f"{RECORD}/shared.json"  # of a company's report, for the pack
+_RUNNING = 0.75  # of the work; the rest is typesetting
 OUTPUTS = (*FILES.values(), EXECUTED)
 Homes = Mapping[Path, Path | None]  # each report's folder, and where its notebook runs
 Builder = Callable[[Homes, Collection[str], Progress], list[Path]]
@@ -72,13 +74,17 @@ def _pictures(record: Path, manifest: dict[str, Any], home: Path) -> Pictures:
     return find
 
 
-def _run(
-    record: Path, manifest: dict, manager: Any, home: Path, progress: Progress
-) -> tuple[Any, Document, list[Block]]:
+class _Run(NamedTuple):
+    manifest: dict[str, Any]
+    notebook: Any
+    document: Document
+    blocks: list[Block]
+
+
+def _run(record: Path, manifest: dict, manager: Any, home: Path, progress: Progress) -> _Run:
     name = manifest["notebook"]
     parameters = {"params": str(record / RECORD_PARAMETERS), "overrides": manifest["overrides"]}
     notebook = execute(read_notebook(record / NOTEBOOK), name, parameters, manager, progress)
-    progress(0.95, "Typesetting")
     blocks = notebook_blocks(notebooks.with_tags(notebook), _pictures(record, manifest, home))
     meta = next((block for block in reversed(blocks) if block["kind"] == "meta"), None)
     if meta is None:
@@ -91,7 +97,7 @@ def _run(
     document = assemble(blocks, str(date.today()))
     document.index = manifest.get("index", "")
     refuse_ignored_keys(document, notebook, name)
-    return notebook, document, blocks
+    return _Run(manifest, notebook, document, blocks)
 
 
 def _hashes(record: Path, copies: dict[str, str]) -> dict[str, str]:
@@ -113,16 +119,8 @@ def _write_for_the_pack(document: Document, blocks: list[Block], folder: Path) -
     (folder / SHARED).write_text(json.dumps(pack.shared_part([*blocks, *terms])), encoding="utf-8")
 
 
-def _build_one(folder: Path, formats: Collection[str], manager: Any, home: Path, progress: Progress) -> None:
-    record = folder / RECORD
-    manifest = read_manifest(record)
-    try:
-        notebook, document, blocks = _run(record, manifest, manager, home, progress)
-    except FileError:
-        raise
-    except (InputError, RunError) as error:
-        # A study knows the key at fault, but not the file that it stands in.
-        raise type(error)(f"{manifest['label']}: {error}") from None
+def _write(folder: Path, formats: Collection[str], run: _Run) -> None:
+    record, (manifest, notebook, document, blocks) = folder / RECORD, run
     write_formats(document, folder, formats, _hashes(record, manifest["files"]))
     is_unasked = any(answer["topic"] == UNASKED for answer in document.answers)
     if "pdf" in formats and COMPANY in document.meta["params"] and not is_unasked:
@@ -133,36 +131,49 @@ def _build_one(folder: Path, formats: Collection[str], manager: Any, home: Path,
     write_manifest(record, manifest | {"label": base_name(manifest["label"]), "arithmetic": arithmetic()} | hashes)
 
 
+def _run_all(homes: Homes, formats: Collection[str], progress: Progress) -> dict[Path, _Run]:
+    """They share a kernel, and so the stages of their review, unless an edit could reach from one into the next."""
+    manager: Any = None
+    runs, is_clean = {}, False
+    with ExitStack() as kernels:
+        for place, (folder, home) in enumerate(homes.items()):
+            record, manifest = folder / RECORD, read_manifest(folder / RECORD)
+            is_edited = not all(map(releases.has_shipped_code, notebooks_in(record)))
+            if not is_clean or (is_edited and home != manager.folder):
+                kernels.close()
+                copies = {name: record / copy for name, copy in manifest["beside"].items()}
+                home = home or beside.lay_out(copies, kernels.enter_context(scratch()))
+                manager = kernels.enter_context(new_kernel(home, formats))
+            tell = partial(_as_a_part, progress, place, len(homes))
+            try:
+                runs[folder] = _run(record, manifest, manager, home or manager.folder, tell)
+            except FileError as error:
+                if len(homes) == 1 or not isinstance(error, NotEnoughData):
+                    raise
+            except (InputError, RunError) as error:
+                # A study knows the key at fault, but not the file that it stands in.
+                raise type(error)(f"{manifest['label']}: {error}") from None
+            is_clean = not is_edited
+    return runs
+
+
 def build(homes: Homes, formats: Collection[str], progress: Progress) -> list[Path]:
     """Run the record in each folder, and write its report beside it. With no home, a record is all that it has.
 
-    They share a kernel, and so the stages of their review, unless an edit could reach from one into the next.
     Returns those that were built: one of several is left out if the data turn out not to allow it.
     """
-    manager: Any = None
-    built, is_clean = [], False
-    with ExitStack() as kernels:
-        for place, (folder, home) in enumerate(homes.items()):
-            record, is_edited = folder / RECORD, not all(map(releases.has_shipped_code, notebooks_in(folder / RECORD)))
-            if not is_clean or (is_edited and home != manager.folder):
-                kernels.close()
-                copies = {name: record / copy for name, copy in read_manifest(record)["beside"].items()}
-                home = home or beside.lay_out(copies, kernels.enter_context(scratch()))
-                manager = kernels.enter_context(new_kernel(home, formats))
-            try:
-                _build_one(
-                    folder, formats, manager, home or manager.folder, partial(_as_a_part, progress, place, len(homes))
-                )
-                built.append(folder)
-            except NotEnoughData:
-                if len(homes) == 1:
-                    raise
-            is_clean = not is_edited
-    return built
+    runs = _run_all(homes, formats, progress)
+    # Only now that the kernel is gone, since the typesetter can need as much memory.
+    for place, (folder, run) in enumerate(runs.items()):
+        if kernel.stopping.is_set():
+            raise RunError("interrupted")
+        progress(_RUNNING + (1 - _RUNNING) * place / len(runs), "Typesetting")
+        _write(folder, formats, run)
+    return list(runs)
 
 
 def _as_a_part(progress: Progress, place: int, parts: int, share: float, step: str) -> None:
-    progress((place + share) / parts, step)
+    progress(_RUNNING * (place + share) / parts, step)
 
 
 @contextmanager
