@@ -1,5 +1,6 @@
 """A company's review: against version 0.4, after a change, between two years, and with many lines."""
 
+import compileall
 import io
 import os
 import shutil
@@ -33,6 +34,8 @@ def _last_release(folder: Path) -> Path:
     archive = subprocess.run(["git", "archive", VERSION_0_4], cwd=ROOT, check=True, capture_output=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder / "old")
+    for checkout in (folder / "old", ROOT):
+        compileall.compile_dir(checkout / "lib", quiet=1)
     return folder / "old"
 
 

@@ -183,7 +183,7 @@ def _alternatives(folder: Path) -> Iterator[dict[str, Any]]:
     started = time.perf_counter()
     cedent.run(path)
     whole = time.perf_counter() - started
-    for key, value in (("lines.motor.premium", 1.9e6), ("lines.motor.tail", 1.02)):
+    for key, value in (("lines.motor.premium", 9.5e6), ("lines.motor.tail", 1.02)):
         started = time.perf_counter()
         cedent.vary(path, {key: value * np.linspace(1.01, 1.05, 5)})
         yield _pair(f"a what-if on {key}, against cedent.run", (time.perf_counter() - started) / 5, whole)

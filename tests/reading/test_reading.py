@@ -11,6 +11,7 @@ import pytest
 import xlwt
 
 from cedent import InputError, inputs, limits
+from cedent.reading.text import _unquoted_columns
 from conftest import TRIANGLE, write_params
 
 
@@ -260,3 +261,14 @@ def test_short_rows_keep_their_columns(tmp_path, separator, line_end):
     rows = ["sep=;", "År;1;2;3", "2021;10;15;16", "2022;11;17", "2023;12"]
     triangle, _ = triangle_from(tmp_path, line_end.join(rows).replace(";", separator))
     np.testing.assert_array_equal(triangle.to_frame(), [[10, 15, 16], [11, 17, np.nan], [12, np.nan, np.nan]])
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", " ", "§"])
+def test_unquoted_cells_come_back_as_they_stand(separator):
+    rng = np.random.default_rng(0)
+    odd = ["", " ", "  x ", "NA", "nan", "007", "1.10", "#x", "\\", "'", "é", "\ufeff", "\x1a", "\x0c", "\u2028"]
+    odd = [cell for cell in odd if separator not in cell]
+    for width, length in rng.integers(1, 4, (150, 2)).tolist():
+        rows = [[odd[i] for i in row] for row in rng.integers(len(odd), size=(length, width))]
+        columns = _unquoted_columns("\n".join(map(separator.join, rows)), separator, width)
+        assert np.column_stack([column.distinct[column.codes] for column in columns]).tolist() == rows

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from cedent.errors import FileError, suggest
 from cedent.notices import Notice
-from cedent.reading.numbers import numbers
+from cedent.reading.numbers import currencies, numbers
 from cedent.vocabulary import plain
 
 Array = NDArray[Any]
@@ -82,6 +83,10 @@ class Column:
         if decimal not in self._numbers:
             self._numbers[decimal] = numbers(self.distinct, decimal)
         return self._numbers[decimal][self.codes]
+
+    @cached_property
+    def currencies(self) -> set[str]:
+        return currencies(self.distinct)
 
     @property
     def filled(self) -> Array:

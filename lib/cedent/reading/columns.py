@@ -11,7 +11,7 @@ from cedent.figures import given, listing
 from cedent.reading import dates
 from cedent.reading.block import blocks_hint
 from cedent.reading.cells import Array, Broken, Table
-from cedent.reading.numbers import currencies, numbers
+from cedent.reading.numbers import numbers
 from cedent.reading.periods import Periods, labelled_periods
 from cedent.vocabulary import plain
 
@@ -72,7 +72,7 @@ class Columns:
         self.fault(wrong, column, f"is not a number{mark}. Correct it, or remove the row.")
         if blank:
             self.fault(np.isnan(values), column, f"is not allowed. {blank}")
-        if not self.faults and len(signs := currencies(cells.distinct)) > 1:
+        if not self.faults and len(signs := cells.currencies) > 1:
             self.faults.append(
                 f"column '{column}' mixes the currencies {', '.join(sorted(signs))}. Convert them to one."
             )

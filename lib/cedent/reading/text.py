@@ -6,6 +6,7 @@ import re
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from cedent import limits
 from cedent.errors import FileError
@@ -38,13 +39,29 @@ def text_sheet(text: str, encoding: str, request: Request, expected: list[str]) 
         if (widths < width).any():
             lines = zip(text.split("\n"), (width - widths).tolist(), strict=True)
             text = "\n".join([line + separator * missing for line, missing in lines])
-        # With no quotes, one split of the whole text is several times quicker than a row at a time.
-        cells = text.replace("\n", separator).split(separator)
-        columns = [Column.of(cells[i::width]) for i in range(width)]
+        columns = _unquoted_columns(text, separator, width)
     else:
         columns = [Column.of([row[i] if i < len(row) else "" for row in rows]) for i in range(width)]
     between = f", {_SEPARATORS.get(separator, separator)} between columns" if (widths[:50] > 1).any() else ""
     return Sheet(columns, widths, f"{encoding} text{between}", separator=separator, quoted=rows is not None)
+
+
+def _unquoted_columns(text: str, separator: str, width: int) -> list[Column]:
+    """Of lines that all have so many cells. pandas is quickest, but needs a separator of one byte, and drops a BOM."""
+    if len(separator.encode()) > 1 or text.startswith("\ufeff"):
+        cells = text.replace("\n", separator).split(separator)
+        return [Column.of(cells[i::width]) for i in range(width)]
+    frame = pd.read_csv(
+        io.BytesIO(f"{text}\n".encode(errors="surrogatepass")),
+        sep=separator,
+        names=range(width),
+        dtype=object,
+        na_filter=False,
+        quoting=csv.QUOTE_NONE,
+        skip_blank_lines=False,
+        encoding_errors="surrogatepass",
+    )
+    return [Column(*pd.factorize(frame.pop(i).to_numpy())) for i in range(width)]
 
 
 def _widths(text: str, separator: str) -> Array:
