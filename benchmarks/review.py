@@ -40,7 +40,7 @@ def _last_release(folder: Path) -> Path:
 
 
 def _watched(arguments: Sequence[Any], where: Path, checkout: Path = ROOT) -> tuple[float, float]:
-    """A command's seconds, and the peak megabytes of it and its kernels together."""
+    """A command's seconds, and the peak megabytes of it and its kernels together. Looking slows it a little."""
     environment = os.environ | {"PYTHONPATH": str(checkout / "lib")}
     started, peak = time.perf_counter(), 0
     command = [sys.executable, "-m", "cedent", *arguments]
@@ -48,7 +48,8 @@ def _watched(arguments: Sequence[Any], where: Path, checkout: Path = ROOT) -> tu
         while run.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(own.memory_full_info().pss for own in (run, *run.children(recursive=True))))
-            time.sleep(0.05)
+            with suppress(psutil.TimeoutExpired):
+                run.wait(0.2)
     assert run.returncode == 0
     return time.perf_counter() - started, peak / 1e6
 

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that --help is quick."""
 
+import atexit
 import gc
 import signal
 import sys
@@ -282,6 +283,7 @@ def _interrupt(*_: object) -> None:
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or usage, and 1 for anything else."""
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor need the exit look for any
     # JupyterLab brings this checker of web addresses. It takes seconds to load, and jsonschema does without it.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for name in ("SIGTERM", "SIGHUP"):

@@ -18,6 +18,7 @@ from cedent.report.notebook import describe, own_cells
 from cedent.review.run import kernel
 
 Progress = Callable[[float, str], None]
+_RESET = "get_ipython().reset(new_session=False)"  # as %reset, less its slow collection of garbage
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
@@ -49,7 +50,7 @@ class _Engine(Engine):
         waits = {"timeout": None, "startup_timeout": 120, "iopub_timeout": 3600}
         client = _Client(nb_man, km=km, kernel_name=kernel_name, **waits, **hooks)
         if km.has_kernel:  # it has run another notebook
-            client.on_notebook_start = lambda **_: client.kc.execute("%reset -f", silent=True)
+            client.on_notebook_start = lambda **_: client.kc.execute(_RESET, silent=True)
         try:
             return client.execute()
         finally:

@@ -21,6 +21,8 @@ AVAILABLE = sys.platform == "linux"
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# glibc hands a freed array's pages back to the system at once, and the next array pays to get them again.
+_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": "32000000", "MALLOC_TRIM_THRESHOLD_": "100000000"}
 # The debugger, the completer and a checker of web addresses are slow to load, and no one is there to use them.
 PRELUDE = (
     "import gc, sys; sys.flags.safe_path or sys.path.pop(0); gc.set_threshold(100_000); "
@@ -49,7 +51,7 @@ def warm_up() -> "subprocess.Popen[str] | None":
                 [sys.executable, "-c", f"{PRELUDE}; from cedent.review.run.nursery import serve; serve()"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | ONE_THREAD | {"MPLBACKEND": backend},
+                env=_KEEP_PAGES | os.environ | ONE_THREAD | {"MPLBACKEND": backend},
                 text=True,
                 start_new_session=True,
             )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from cedent.loss.numerics import Array, sobol_points, stream
+from cedent.stages import remembered
 from cedent.studies.alm.liabilities import Family, Reserve, rate_loadings
 from cedent.studies.alm.returns import Portfolio
 from cedent.studies.alm.sources import LEVELS, POINTS, SCRAMBLES, Dependence
@@ -25,6 +26,7 @@ class Points:
     ranks: Sequence[Array] = ()  # of each line's year, among its own
 
 
+@remembered
 def market(portfolio: Portfolio, seed: int) -> tuple[Array, Array]:
     """The assets' returns on one unit, and an independent standard normal beside them."""
     normals = special.ndtri(sobol_points(stream(seed, "sobol"), portfolio.factors + 1, SCRAMBLES, POINTS))
