@@ -57,7 +57,7 @@ def rows() -> Iterator[dict[str, Any]]:
         whole = seconds("cedent", "run", "--jobs", "2", "--out", folder / "reports")
         yield {"step": "five shipped reports, all formats", "seconds": whole, "times_empty": whole / empty}
         review = seconds("cedent", "run", PARAMS / "examples" / "company.yml", "--out", folder / "company")
-        yield {"step": "the company's five reports and its paper", "seconds": review}
+        yield {"step": "the company's reports and its paper", "seconds": review}
         (folder / "claims.yml").write_text(_CLAIMS)
         for count in (100_000, 1_000_000):
             rng = np.random.default_rng(0)
