@@ -127,6 +127,15 @@ def test_an_unrated_reinsurer_counts_by_its_solvency_ratio(review):
     assert review.changed(signed(["home"], share)).position.counterparties.probability.iloc[-1] == approx(0.00075)
 
 
+def test_a_reinsurer_spelt_in_two_ways_is_one_and_keeps_its_name(review):
+    layers = [
+        {"type": "xl", "retention": 1e5, "limit": 4e5, "premium": 1e5, "reinsurer": "Alpha Re"},
+        {"type": "xl", "retention": 5e5, "premium": 1e5, "reinsurer": "ALPHA RE"},
+    ]
+    found = review.changed(signed(["home"], *layers) | {"lines.home.largest_exposure": 9e6}).position.counterparties
+    assert found.counterparty[found.kind == "reinsurer"].tolist() == ["Alpha Re"]
+
+
 def test_the_risk_margin_has_the_catastrophes_of_the_unearned_premium(review):
     calm = review.changed({"lines.home.unearned_premium": 5e5})
     stormy = calm.changed({"solvency.given.natural": 8e6}).position

@@ -91,11 +91,13 @@ def test_the_pack_says_each_thing_once(tmp_path, asked):
     keys = mutual(tmp_path, opinion={"provisions": "They are adequate.", "data": "They are whole."}, **asked)
     keys["lines"] = {"motor": keys["lines"]["motor"] | {"premium": 4e6}}
     keys["ledger"]["where"] = keys["premiums"]["where"] = {"line": "motor"}
+    keys["catastrophes"] = [{"name": "Hail", "line": "motor", "return_periods": {10: 1e4, 200: 2e5}}]
     cedent("run", write_params(tmp_path, **keys), "--out", tmp_path / "out", "--format", "pdf")
     pack = PdfReader(tmp_path / "out/index.pdf")
     text = " ".join(" ".join(page.extract_text() for page in pack.pages).split())
     assert "Provisions. They are adequate. Data. They are whole." in text
     assert text.count("parameters that differ from their defaults") == text.count("The data files.") == 1
+    assert "return_periods.200 200,000" in text.replace("\u200b", "")
     assert text.count("The premium of motor is 4,000,000") == 2, "in the paper, and in full at the end"
     assert ("In theory, a" in text) == bool(asked) and "Set the retention" not in text
     own = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "out/p_alm/report.pdf").pages).split())

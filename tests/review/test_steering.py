@@ -168,6 +168,22 @@ def test_compare_takes_judgement_as_any_other_keys(tmp_path):
     assert {row["step"] for row in results(tmp_path / "why")["tables"]["attribution"]} == {"motor tail"}
 
 
+def test_compare_gives_a_percentile_to_book_its_own_part_and_says_a_move_once(tmp_path):
+    for year, level, storm in (("old", 0.6, 2e5), ("new", 0.9, 2e6)):
+        storms = [{"name": "Storm", "line": "home", "return_periods": {10: 1e4, 200: storm}}]
+        file = write_params(tmp_path, **mutual(tmp_path, book_at=level, catastrophes=storms))
+        command("run", file, "--format", "json", "--out", tmp_path / year)
+    command("compare", tmp_path / "old", tmp_path / "new", "--out", tmp_path / "why")
+    alm = results(tmp_path / "why/p_alm")["tables"]
+    steps = {row["step"]: row["change"] for row in alm["attribution"] if row["headline"] == "capital_cover"}
+    need = next(row["before"] for row in alm["headlines"] if row["headline"] == "capital_needed")
+    booked = [pd.DataFrame(results(tmp_path / year / "p_reserving")["tables"]["selection"]) for year in ("old", "new")]
+    old, new = (table.booked[table.origin != "total"].sum() for table in booked)
+    assert steps["percentile booked"] == approx((new - old) / need)
+    assert steps["catastrophes Storm return periods 200"] < 0
+    assert sum(text.startswith("Capital needed") for text in results(tmp_path / "why")["findings"]) == 1
+
+
 def edit(folder, name, old, new):
     (folder / "notebooks").mkdir(exist_ok=True)
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4)

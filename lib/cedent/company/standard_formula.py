@@ -24,13 +24,15 @@ from cedent.studies.solvency.balance import Balance, Reinsurer, Shares
 from cedent.vocabulary import plain
 
 
+def _reinsurer(quote: Quote) -> Reinsurer:
+    return Reinsurer(plain(quote.reinsurer), quote.credit_step, quote.solvency_ratio, quote.reinsurer)
+
+
 def _shares(amounts: Iterable[tuple[Quote | None, float]]) -> Shares:
     found: dict[Reinsurer, float] = defaultdict(float)
     for quote, amount in amounts:
         if amount > 0:
-            found[
-                Reinsurer(plain(quote.reinsurer), quote.credit_step, quote.solvency_ratio) if quote else Reinsurer()
-            ] += amount
+            found[_reinsurer(quote) if quote else Reinsurer()] += amount
     return {reinsurer: amount / sum(found.values()) for reinsurer, amount in found.items()}
 
 

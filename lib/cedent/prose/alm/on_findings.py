@@ -43,7 +43,7 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame, lim
     even = f" It would outlast the loss of all our {shares}." * bool(share.get("shares", 0) >= 1)
     if limit:
         spare = f"The limit that binds is {limits.named(limit)}, with {report.amount(room)} to spare."
-        return f"{spare} Before any profit, that would be used up by {either}.{even}"
+        return f"{spare} Before any profit or change in the requirement, that would be used up by {either}.{even}"
     return f"The {report.amount(room)} held above the need would be used up by {either}.{even}"
 
 

@@ -40,8 +40,8 @@ def claims(report: Report, table: pd.DataFrame) -> None:
     )
     if len(wild := table.line[:-1][np.isinf(table.sd[:-1])]):
         report.warning(
-            f"The claims of {listing(wild)} have no finite variance: they are too heavy-tailed to have one. Their "
-            "percentiles are still exact.",
+            f"The claims of {listing(wild)} have no finite variance: the model allows for tails too heavy to have one. "
+            "Their percentiles are still exact.",
             at_stake=0,
         )
 

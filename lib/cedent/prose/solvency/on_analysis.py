@@ -127,7 +127,7 @@ def large_gaps(table: pd.DataFrame) -> pd.DataFrame:
 def both_models(report: Report, table: pd.DataFrame, sigmas: pd.DataFrame) -> None:
     """The tables `both_models` and `reserve_sigmas`."""
     gaps = large_gaps(table)
-    caption = "Each risk's loss in 1 year in 200, above its mean."
+    caption = "Each risk's loss in 1 year in 200, above its mean. Any charge for lapses counts with operational risk."
     shown = table.assign(standard_formula=table.standard_formula.mask(_is_left_out(table)))
     report.table("both_models", table.join(gaps.reason), caption, shown, {"risk": "code"})
     for row in gaps.itertuples():

@@ -28,6 +28,9 @@ from cedent.review.steering.review import Review
 from cedent.stages import Stages
 from cedent.vocabulary import COMPANY
 
+# These only word a file for one report. What is booked moves a company's capital, and its unit the formula's amounts.
+_MOVE_A_COMPANY = {"booked", "booked_is_net", "book_at", "unit"}
+
 
 @dataclass
 class Step:
@@ -64,8 +67,8 @@ def _changes(old_folder: Path, new_folder: Path, old: dict, new: dict) -> tuple[
     upgraded = with_new_defaults(then, now, latest)
     of_method = [replace(change, kind="method") for change in changes(then, upgraded, ())]
     found = [*of_method, *changes(upgraded, latest, new["inputs"])]
-    if COMPANY in latest:  # what is booked moves the capital held
-        found = [replace(each, kind="assumption") if each.key.startswith("booked") else each for each in found]
+    if COMPANY in latest:
+        found = [replace(each, kind="assumption") if each.path[0] in _MOVE_A_COMPANY else each for each in found]
     return upgraded, found
 
 

@@ -1,9 +1,12 @@
 """What differs between two reports' parameters, as changes that can be made one at a time."""
 
+import re
 from collections.abc import Collection, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
+
+from cedent.review.record.values import as_typed
 
 # Beside `file`, these say how to read it, so they change with the data.
 _READING = {
@@ -42,13 +45,14 @@ class Change:
 
     @property
     def key(self) -> str:
-        return ".".join(self.path)
+        return ".".join(map(as_typed, self.path))
 
     @property
     def label(self) -> str:
         """The key in words; a named entry needs no list before it."""
         steps = self.path[1:] if self.path[0] in ("lines", "scenarios") and len(self.path) > 2 else self.path
-        return " ".join(steps).replace("_", " ")
+        words = " ".join(map(as_typed, steps))
+        return re.sub(r"\bbook_at( value)?", "percentile booked", words).replace("_", " ")
 
     def applied(self, values: dict[str, Any]) -> dict[str, Any]:
         holder = values = deepcopy(values)

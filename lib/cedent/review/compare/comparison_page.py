@@ -109,11 +109,10 @@ def comparison(
             ],
             4,
         )
-        ends = [written(value, row.format, report.unit) for value in (row.before, row.after)]
-        report.finding(
-            f"{row.label}: {'up' if row.change > 0 else 'down'} from {ends[0]} to {ends[1]}.",
-            f"The move comes from {named}.",
-        )
+        start, end = (written(value, row.format, report.unit) for value in (row.before, row.after))
+        way = "up" if row.change > 0 else "down"
+        move = f"{way} from {start} to {end}" if start != end else f"{way} a little, and still {end}"
+        report.finding(f"{row.label}: {move}.", f"The move comes from {named}.")
     for row in heads[heads.before.isna() != heads.after.isna()].head(2).itertuples():
         now = "has no figure now" if pd.isna(row.after) else "had no figure before"
         report.finding(f"{row.label} {now}.", "The two reports' own findings say why; the move cannot be attributed.")

@@ -20,10 +20,10 @@ def page(
     """`compared` has each folder's old report, its new one, and their comparison."""
     names = sorted(compared, key=lambda name: answers.place(compared[name][1]))
     report, rows, shown = start_page("comparison", "What moved in the review", compared[names[0]][1]), [], []
+    titles: dict[tuple[str, str], list[str]] = {}
     for name in names:
         _, new, moved = compared[name]
-        lead, text = answers.decision(moved)
-        report.finding(lead, text, f"See '{new.get('title')}'.")
+        titles.setdefault(answers.decision(moved), []).append(f"'{new.get('title')}'")
         for i, row in enumerate(moved["tables"]["headlines"]):
             rows.append({"report": name} | row)
             ends = {end: nan if row[end] is None else row[end] for end in ("before", "after", "change")}
@@ -31,6 +31,8 @@ def page(
             if i < _LEADING_FIGURES:
                 texts = {end: written(value, row["format"], unit, end == "change") for end, value in ends.items()}
                 shown.append({"report": "" if i else new.get("title"), "figure": row["label"]} | texts)
+    for (lead, text), own in titles.items():
+        report.finding(lead, text, f"See {listing(own)}.")
     for reports, words in ((gone, "Only in the old review"), (added, "Only in the new review")):
         if reports:
             report.finding(f"{words}:", f"{listing(results.get('title') for results in reports)}.")

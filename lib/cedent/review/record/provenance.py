@@ -8,7 +8,7 @@ from cedent.inputs.source import base_name
 from cedent.report.blocks import Block
 from cedent.report.document import heading, text_table
 from cedent.review.record.sources import versions
-from cedent.review.record.values import as_text
+from cedent.review.record.values import as_text, as_typed
 
 _MOST_KEYS = 100
 _SHOWN_ELSEWHERE = ("title", "study", "organisation", "author", "as_of", "opinion")
@@ -24,7 +24,7 @@ def _rows(value: Any, key: str, hashes: dict[str, str]) -> Iterator[list[str]]:
                 yield [f"{key} {number}" if len(value) > 1 else key, as_text(item)]
     elif isinstance(value, dict):
         for name, inner in value.items():
-            yield from _rows(inner, f"{key}.{name}".lstrip("."), hashes)
+            yield from _rows(inner, f"{key}.{as_typed(name)}".lstrip("."), hashes)
     elif key.partition(".")[0] not in _SHOWN_ELSEWHERE and value not in ([], ""):
         yield [key, base_name(value) if isinstance(value, str) and value in hashes else as_text(value)[:300]]
 

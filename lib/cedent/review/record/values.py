@@ -1,8 +1,14 @@
 """Parameter values as text."""
 
+import re
 from typing import Any
 
 from cedent.figures import given
+
+
+def as_typed(name: Any) -> str:
+    """One step of a dotted key. JSON writes a return period of 200 as 200.0, which would read as two."""
+    return re.sub(r"^(\d+)\.0$", r"\1", str(name))
 
 
 def flattened(value: Any, key: str = "") -> dict[str, str]:

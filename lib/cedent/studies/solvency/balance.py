@@ -12,12 +12,14 @@ from cedent.showing import Shown
 Rules = Mapping[str, Any]
 
 
-class Reinsurer(NamedTuple):
-    """Those with no name are taken as one for each rating."""
+@dataclass(frozen=True)
+class Reinsurer:
+    """Those with no name are taken as one for each rating. A name may be `written` in several ways."""
 
     name: str = ""
     step: int | None = None
     solvency_ratio: float | None = None
+    written: str = field(default="", compare=False)
 
 
 Shares = Mapping[Reinsurer, float]

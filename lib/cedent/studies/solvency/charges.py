@@ -108,7 +108,7 @@ class Charges:
         rules = self.balance.rules
         return [
             Counterparty(
-                own.name,
+                own.written,
                 "reinsurer",
                 default.of_a_reinsurer(own, rules),
                 default.reinsurers_loss(owed[own], saved[own], rules),
