@@ -168,10 +168,12 @@ def test_compare_takes_judgement_as_any_other_keys(tmp_path):
     assert {row["step"] for row in results(tmp_path / "why")["tables"]["attribution"]} == {"motor tail"}
 
 
-def test_compare_gives_a_percentile_to_book_its_own_part_and_says_a_move_once(tmp_path):
-    for year, level, storm in (("old", 0.6, 2e5), ("new", 0.9, 2e6)):
+def test_compare_gives_each_key_its_own_part_and_names_the_one_that_tips_the_cover(tmp_path):
+    layer = {"type": "cat_xl", "retention": 3e5, "limit": 5e6, "premium": 4e4}
+    for year, level, storm in (("old", 0.6, 2e5), ("new", 0.9, 5e6)):
         storms = [{"name": "Storm", "line": "home", "return_periods": {10: 1e4, 200: storm}}]
-        file = write_params(tmp_path, **mutual(tmp_path, book_at=level, catastrophes=storms))
+        keys = {"book_at": level, "catastrophes": storms, "renewals": [renewal("Storm", ["home"], Top=[layer])]}
+        file = write_params(tmp_path, **mutual(tmp_path, **keys))
         command("run", file, "--format", "json", "--out", tmp_path / year)
     command("compare", tmp_path / "old", tmp_path / "new", "--out", tmp_path / "why")
     alm = results(tmp_path / "why/p_alm")["tables"]
@@ -181,7 +183,8 @@ def test_compare_gives_a_percentile_to_book_its_own_part_and_says_a_move_once(tm
     old, new = (table.booked[table.origin != "total"].sum() for table in booked)
     assert steps["percentile booked"] == approx((new - old) / need)
     assert steps["catastrophes Storm return periods 200"] < 0
-    assert sum(text.startswith("Capital needed") for text in results(tmp_path / "why")["findings"]) == 1
+    (said,) = (text for text in results(tmp_path / "why")["findings"] if text.startswith("Capital needed"))
+    assert "The cover that is assumed changes with catastrophes Storm return periods 200, and its part" in said
 
 
 def edit(folder, name, old, new):

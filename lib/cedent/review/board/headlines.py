@@ -8,6 +8,7 @@ from typing import Any
 from cedent import figures
 from cedent.inputs.schema import Parameters
 from cedent.notices import Notice
+from cedent.prose.company import quotes_in_words
 from cedent.report.writer import Report
 
 Results = dict[str, Any]
@@ -36,6 +37,11 @@ def doubts(results: Results) -> dict[str, Notice]:
 
 def value_of(results: Results, name: str) -> float:
     return headlines(results).get(name, {}).get("value", nan)
+
+
+def cover_of(results: Results) -> str:
+    """The quotes that a company's report assumes, in words."""
+    return quotes_in_words({row["renewal"]: row["quote"] for row in results["tables"].get("cover", [])})
 
 
 def written(value: float, kind: str, unit: str, move: bool = False) -> str:

@@ -8,13 +8,17 @@ import pandas as pd
 
 from cedent import charts, figures
 from cedent.notices import Notice
-from cedent.prose.company import quotes_in_words
 from cedent.report.document import Document, assemble
-from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
-
-
-def _cover(results: Results) -> str:
-    return quotes_in_words({row["renewal"]: row["quote"] for row in results["tables"].get("cover", [])})
+from cedent.review.board.headlines import (
+    MOST_CHARTS,
+    Results,
+    cover_of,
+    doubts,
+    headlines,
+    start_page,
+    value_of,
+    written,
+)
 
 
 def _solvency_ratio(results: Results) -> float:
@@ -37,7 +41,7 @@ def alternatives(
     if "scr_ratio" not in heads and "own_funds" not in heads and not isnan(_solvency_ratio(first)):
         heads["scr_ratio"] = {"label": "Solvency ratio", "format": "percent"}
         values["scr_ratio"] = [_solvency_ratio(results) for _, _, results in runs]
-    covers = [_cover(results) for _, _, results in runs]
+    covers = [cover_of(results) for _, _, results in runs]
     varying = [name for name in heads if values[name].nunique(dropna=False) > 1 and values[name].notna().any()]
     report.finding(
         f"{figures.count(len(runs), 'alternative')} for {figures.listing(keys)}.",

@@ -23,7 +23,7 @@ from cedent.review.record import corrections, releases
 from cedent.review.record.sources import RECORD, Sources, trusted_sources, versions
 from cedent.review.record.workspace import notebooks_in
 from cedent.review.run import batch, folders, publishing
-from cedent.review.steering.headlines import OF_STUDY, of_studies
+from cedent.review.steering.headlines import OF_STUDY, ON_THE_COVER, of_studies
 from cedent.review.steering.review import Review
 from cedent.stages import Stages
 from cedent.vocabulary import COMPANY
@@ -123,9 +123,11 @@ class _Reruns:
         source.text, source.stages, found = sources.parameters, self.stages, dict[str, Any]()
         for study in dict.fromkeys([values["study"], *self.studies] if COMPANY in values else [values["study"]]):
             try:
-                own = of_studies(Review(source, {"study": study}), [study])
+                own = of_studies(review := Review(source, {"study": study}), [study])
                 rows = [{"headline": name, "value": headline.value} for name, headline in own.items()]
-                found[study] = {"tables": {"headlines": rows}}
+                signed = review.choice.signed if COMPANY in values and study in ON_THE_COVER else {}
+                cover = [{"renewal": renewal, "quote": quote} for renewal, quote in signed.items()]
+                found[study] = {"tables": {"headlines": rows, "cover": cover}}
             except InputError as error:
                 found[study] = error
         return found

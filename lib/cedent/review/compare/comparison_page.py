@@ -12,7 +12,16 @@ from cedent.inputs.source import base_name
 from cedent.prose.company import quotes_in_words
 from cedent.report.document import Document, assemble, heading
 from cedent.report.writer import Report
-from cedent.review.board.headlines import MOST_CHARTS, Results, doubts, headlines, start_page, value_of, written
+from cedent.review.board.headlines import (
+    MOST_CHARTS,
+    Results,
+    cover_of,
+    doubts,
+    headlines,
+    start_page,
+    value_of,
+    written,
+)
 from cedent.review.compare import movement, solvency_movement
 from cedent.review.compare.changes import Change
 from cedent.review.record.values import as_text
@@ -28,6 +37,24 @@ def attribution(old: Results, steps: Sequence[tuple[str, Results | None]], name:
                 parts.append((" with ".join(waiting), now - before))
             waiting, before = [], now
     return parts if isfinite(value_of(old, name)) and not waiting else []
+
+
+def _other_cover(old: Results, steps: Sequence[tuple[str, Results | None]]) -> str:
+    """A small change can tip a close choice of cover, and its step then holds the whole effect of that."""
+    tipping, before = [], cover_of(old)
+    for step, results in steps:
+        now = cover_of(results) if results else before
+        if before and now != before:
+            tipping.append(_in_a_sentence(step))
+        before = now
+    if not tipping:
+        return ""
+    parts = "its part includes" if len(tipping) == 1 else "their parts include"
+    return f"The cover that is assumed changes with {figures.listing(tipping, 4)}, and {parts} that."
+
+
+def _in_a_sentence(step: str) -> str:
+    return "new data" if step == "New data" else step
 
 
 def _advised(report: Report, results: Results) -> tuple[str, str]:
@@ -97,22 +124,21 @@ def comparison(
     ).assign(change=lambda table: table.after - table.before)
     parts = {name: attribution(old, steps, name) for name in heads.headline}
     moved = heads[heads.change.abs() > 1e-9 * heads.after.abs()]
+    other_cover = _other_cover(old, steps)
     for row in moved.head(4).itertuples():
         causes = sorted(
             (part for part in parts[row.headline] if abs(part[1]) > 1e-9 * abs(row.change)),
             key=lambda part: -abs(part[1]),
         )
         named = figures.listing(
-            [
-                f"{'new data' if step == 'New data' else step} ({written(move, row.format, report.unit, True)})"
-                for step, move in causes
-            ],
+            [f"{_in_a_sentence(step)} ({written(move, row.format, report.unit, True)})" for step, move in causes],
             4,
         )
         start, end = (written(value, row.format, report.unit) for value in (row.before, row.after))
         way = "up" if row.change > 0 else "down"
         move = f"{way} from {start} to {end}" if start != end else f"{way} a little, and still {end}"
-        report.finding(f"{row.label}: {move}.", f"The move comes from {named}.")
+        report.finding(f"{row.label}: {move}.", f"The move comes from {named}.", other_cover)
+        other_cover = ""
     for row in heads[heads.before.isna() != heads.after.isna()].head(2).itertuples():
         now = "has no figure now" if pd.isna(row.after) else "had no figure before"
         report.finding(f"{row.label} {now}.", "The two reports' own findings say why; the move cannot be attributed.")

@@ -25,7 +25,7 @@ from cedent.review.record.values import as_text
 from cedent.review.record.workspace import notebooks_for
 from cedent.review.run import folders
 from cedent.review.run.in_process import run_notebook
-from cedent.review.steering.headlines import Headlines, advice, leading, of_studies
+from cedent.review.steering.headlines import ON_THE_COVER, Headlines, advice, leading, of_studies
 from cedent.review.steering.review import Changes, Review
 from cedent.showing import table_html
 from cedent.vocabulary import word
@@ -94,7 +94,7 @@ def _headlines(raw: parameters.Unchecked) -> tuple[Headlines, dict[str, str], li
             warnings += edited[0].warnings
         else:
             found |= of_studies(review, [study])
-            if review and raw.is_company and study in ("reinsurance", "alm", "solvency", "plan"):
+            if review and raw.is_company and study in ON_THE_COVER:
                 signed = signed or review.choice.signed
                 if review.whole.solvency and "scr_ratio" not in found:
                     found.headline("scr_ratio", review.position.ratio, "Solvency ratio", "percent")

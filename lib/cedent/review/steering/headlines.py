@@ -96,6 +96,7 @@ OF_STUDY: dict[str, Callable[[Any, Any], None]] = {
     "xl_aggregate": _xl_aggregate,
     "retention_maxima": _retention_maxima,
 }
+ON_THE_COVER = ("reinsurance", "alm", "solvency", "plan")  # a company's studies that assume its choice of cover
 
 
 def leading(studies: Collection[str]) -> list[str]:
