@@ -53,8 +53,17 @@ def test_the_limit_that_binds_is_named(uncovered):
     run, funds = run_cells(uncovered, floored), Review(uncovered, floored).position.own_funds
     (binding,) = (row for row in run.tables["capital_limits"] if row["binds"])
     assert (binding["limit"], binding["room"]) == ("mcr", approx(funds - 8e6))
-    assert "The limit that binds is the law's minimum, the MCR" in run.findings and "The SCR leaves out" in run.findings
+    assert "the limit that binds is the law's minimum, the MCR" in run.findings and "The SCR leaves out" in run.findings
     assert Review(uncovered, floored | {"capital": 7e6}).choice.figures.capital_gap == approx(8e6 - (funds - 2e6))
+
+
+def test_a_limit_on_losses_is_named_where_the_capital_has_room(uncovered):
+    quote = renewal("Motor", ["motor"], Top=[{"type": "xl", "retention": 5e5, "premium": 2e5, "rating": "A"}])
+    changes = {"capital": 1e8, "appetite.largest_loss": 1e4, "renewals": [quote]}
+    assert "though that misses the appetite's limit on losses." in run_cells(uncovered, changes).findings
+    plan = run_cells(uncovered, changes | {"study": "plan", "plan": {"years": 1}})
+    (decision,) = (answer for answer in plan.document.answers if answer["topic"] == "decide")
+    assert decision["lead"] == "Declare no dividend now." and "limit on losses today" in decision["text"]
 
 
 def test_further_cover_is_worded_from_the_ground_up(uncovered):

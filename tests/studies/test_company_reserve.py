@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from cedent import InputError, inputs
+from cedent import InputError, Review, inputs
 from cedent.review.board.headlines import start_page
 from cedent.review.compare import movement
 from cedent.studies import alm, reserving
 from cedent.studies.reserving.run_off import roll_forward
-from conftest import run_cells
-from samples import FULL, KNOWN_LINE, LEDGER, PAID, book, company, keys_to, lead_of, ledger, triangle
+from conftest import run_cells, write_params
+from samples import FULL, KNOWN_LINE, LEDGER, PAID, book, company, keys_to, lead_of, ledger, mutual, triangle
 
 BY_CLAIM = {"study": "reserving", "simulations": 4000, "triangle": LEDGER | {"file": "t.csv", "id": "claim"}}
 
@@ -75,6 +75,13 @@ def test_a_bad_segment_is_named_and_a_quiet_one_shares_the_valuation(tmp_path):
     rows.assign(paid=rows.paid.where(rows.line == "motor", -1)).to_csv(tmp_path / "t.csv", index=False)
     with pytest.raises(InputError, match="segment 'fire'.*negative"):
         inputs.segments(keys_to(tmp_path, BY_CLAIM | {"by": "line"}))
+
+
+def test_a_lines_bad_key_names_the_file_once(tmp_path):
+    file = write_params(tmp_path, **mutual(tmp_path))
+    with pytest.raises(InputError, match="line 'motor': select_factors: no link ratio") as refusal:
+        dict(Review(file, {"lines.motor.select_factors": [{"development": 7, "factor": 1.5}]}).headlines)
+    assert str(refusal.value).count(file.name) == 1
 
 
 def test_each_year_recovers_under_its_own_layer_and_the_ceded_reserve_comes_true(tmp_path):

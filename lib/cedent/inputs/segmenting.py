@@ -146,11 +146,12 @@ def _read(p: Reserving, name: Hashable, values: dict[str, Any], like: Segment | 
 
 
 @contextmanager
-def _noting(faults: list[str], name: str) -> Iterator[None]:
+def _noting(faults: list[str], name: str, source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        faults.append(f"segment '{name}': {error}")
+        fault = str(error).removeprefix(f"{source.label}: ")  # which the list of faults names once
+        faults.append(f"segment '{name}': {fault}")
 
 
 def added_up(notes: list[FileNote]) -> FileNote:
@@ -206,7 +207,7 @@ def _at_one_date(p: Reserving, found: dict[str, Segment], keys: dict[str, dict],
             what = f"{name} is valued at {dates[name]}, and the rest at {latest}, so the total is of no one date."
             p.source.warn(what, grave=True, mend="Bring all to one `valuation`.")
             continue
-        with _noting(faults, name):
+        with _noting(faults, name, p.source):
             found[name] = _read(
                 p, (name, latest), overridden(keys[name], {"triangle.valuation": latest}, p.source.label)
             )
@@ -256,11 +257,11 @@ def segments(p: Reserving, elsewhere: Sequence[str] = ()) -> dict[str, Segment]:
         _check_unsplit(p, key, own)
     found, keys = {}, {name: _own_keys(p, name, own[name], list(files)) for name in own}
     for name in names:
-        with _noting(faults, name):
+        with _noting(faults, name, p.source):
             found[name] = _read(p, name, keys[name])
     _at_one_date(p, found, keys, faults)
     for name in new if found else []:
-        with _noting(faults, name):
+        with _noting(faults, name, p.source):
             found[name] = _read(p, name, keys[name], next(iter(found.values())))
     refuse(p.source.label, faults)
     _pass_on(p, found)

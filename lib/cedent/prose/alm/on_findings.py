@@ -42,7 +42,7 @@ def _reverse_stress(report: Report, insurer: Insurer, reverse: pd.DataFrame, lim
     either = ways[0] if len(ways) == 1 else f"{', '.join(ways[:-1])} or {ways[-1]}"
     even = f" It would outlast the loss of all our {shares}." * bool(share.get("shares", 0) >= 1)
     if limit:
-        spare = f"The limit that binds is {limits.named(limit)}, with {report.amount(room)} to spare."
+        spare = f"On the capital, the limit that binds is {limits.named(limit)}, with {report.amount(room)} to spare."
         return f"{spare} Before any profit or change in the requirement, that would be used up by {either}.{even}"
     return f"The {report.amount(room)} held above the need would be used up by {either}.{even}"
 

@@ -93,7 +93,10 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
         )
     left_out = caveat(report, outlook.company, outlook.position) if outlook.position and largest.amount else ""
     report.finding(lead, most, tighter, course, left_out)
-    report.answer("decide", lead, most or "Today's limits allow none.", tighter)
+    why_none = "Today's limits allow none."
+    if outlook.today.limit.room >= 0 and not outlook.today.meets_appetite:
+        why_none = f"The company {_miss(report, outlook.today)}."
+    report.answer("decide", lead, most or why_none, tighter)
     report.answer("plan", course)
 
 

@@ -46,7 +46,7 @@ def _effect(report: Report, choice: Choice) -> str:
 
 def _missed(choice: Choice) -> str:
     limit = binding(choice.figures.limits)
-    return named(limit) if limit.room < 0 else "the appetite"
+    return named(limit) if limit.room < 0 else "the appetite's limit on losses"
 
 
 def _lead(company: Company, choice: Choice, is_close: bool) -> tuple[str, str]:
