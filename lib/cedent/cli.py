@@ -252,10 +252,7 @@ def compare(
     print(f"Open {(out or target) / 'report.html'}")
 
 
-@app.command()
-def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust: Trust = False) -> None:
-    """Recompute a report from its own record, and name each figure and file that differs."""
-    nursery.warm_up()
+def _verifies(folder: Path, trust: bool) -> bool:
     from cedent.figures import count
     from cedent.review.compare.verify import verify as verify_folder
 
@@ -272,8 +269,20 @@ def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust:
         print("Edits to the HTML, PDF and workbook could not be checked: this report is from before hashes were kept.")
     if verdict.differences:
         print(f"{folder}: {count(len(verdict.differences), 'difference')}.")
+    else:
+        print(f"{folder}: all {verdict.figures:,} figures come out again.")
+    return not verdict.differences
+
+
+@app.command()
+def verify(folder: Annotated[Path, typer.Argument(metavar="REPORT_DIR")], trust: Trust = False) -> None:
+    """Recompute a report from its own record, or each of a review's, and name each figure and file that differs."""
+    nursery.warm_up()
+    from cedent.review.board.front_page import studies_below
+
+    verified = [_verifies(report, trust) for report in studies_below(folder) or [folder]]
+    if not all(verified):
         raise typer.Exit(1)
-    print(f"{folder}: all {verdict.figures:,} figures come out again.")
 
 
 def _interrupt(*_: object) -> None:

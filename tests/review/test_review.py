@@ -108,6 +108,17 @@ def test_two_years(tmp_path, study):
     assert all("come out again" in cedent("verify", folder).stdout for folder in (old, new))
 
 
+def test_verify_takes_a_folder_of_reports_and_passes_over_no_damaged_one(small):
+    cedent("run", small, "--format", "json", cwd=small.parent)
+    reports = small.parent / "reports"
+    other = shutil.copytree(reports / "small", reports / "z") / "results.json"
+    other.write_text(other.read_text() + " ")
+    said = cedent("verify", reports, status=1).stdout
+    assert "small: all" in said and "z: 1 difference." in said
+    other.write_text("cut short")
+    assert "z/results.json: is missing or damaged" in cedent("verify", reports, status=2).stderr
+
+
 def test_verify_catches_an_edited_figure_and_input_and_names_versions(small):
     cedent("run", small, "--format", "json", cwd=small.parent)
     folder = small.parent / "reports/small"

@@ -16,6 +16,7 @@ from cedent.report.render import html_page
 from cedent.report.results import read_json
 from cedent.review.board import answers
 from cedent.review.board.headlines import COMPARED, Results, digest
+from cedent.review.record.sources import RECORD
 from cedent.review.run import publishing, scratch
 from cedent.review.run.batch import PAPER
 from cedent.review.run.folders import FILES
@@ -35,6 +36,13 @@ def reports_in(out: Path) -> Iterator[tuple[Path, Results]]:
 
 def studies_in(out: Path) -> dict[Path, Results]:
     return {folder: results for folder, results in reports_in(out) if results["study"] not in _OF_OTHER_REPORTS}
+
+
+def studies_below(folder: Path) -> list[Path]:
+    """The reports of a review's folder, with any whose results are damaged; none where it is one report's."""
+    if (folder / FILES["json"]).exists():
+        return []
+    return sorted({*studies_in(folder), *(record.parent for record in folder.glob(f"[!.]*/{RECORD}/"))})
 
 
 def _movements(out: Path, reports: Sequence[Results]) -> list[Results]:

@@ -228,10 +228,7 @@ def _write_review(old_folder: Path, new_folder: Path, folder: Path, trust: bool,
 
 def compare(old_folder: Path, new_folder: Path, target: Path, trust: bool = False, jobs: int | None = None) -> None:
     """Of two reports, or of two folders of them. The new one's index then tells of the movement."""
-    reviews = [
-        not (folder / folders.FILES["json"]).exists() and front_page.studies_in(folder)
-        for folder in (old_folder, new_folder)
-    ]
+    reviews = [front_page.studies_below(folder) for folder in (old_folder, new_folder)]
     if any(reviews) and not all(reviews):
         raise InputError(
             f"Only one of {old_folder} and {new_folder} is a folder of reports. Name two reports, or two such folders."
