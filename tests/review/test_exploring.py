@@ -125,7 +125,8 @@ def test_a_move_between_holdings_keeps_the_total():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["reserving", "reinsurance", "alm"])
 def test_every_object_of_a_notebook_is_short_and_stays_out_of_the_report(name):
-    raw = read(ROOT / f"params/{name}.yml", {"resamples": 0} if name == "reinsurance" else {})
+    file = "examples/alm_raw_data" if name == "alm" else name
+    raw = read(ROOT / f"params/{file}.yml", {"resamples": 0} if name == "reinsurance" else {})
     space = run_notebook(ROOT / f"notebooks/{name}.ipynb", raw, draws_lead=False)[1]
     ours = [each for each in space.values() if hasattr(each, "_facts") and not isinstance(each, type)]
     assert ours
