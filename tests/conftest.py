@@ -101,3 +101,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"cedent", "run_cells", "subprocess", "shipped"} & {*item.function.__code__.co_names, *item.fixturenames}:
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a test often waits for its kernel."""
+    return (os.cpu_count() or 1) + 1
