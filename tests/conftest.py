@@ -105,4 +105,6 @@ def pytest_collection_modifyitems(items):
 
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since a test often waits for its kernel."""
-    return (os.cpu_count() or 1) + 1
+    from cedent.review.run.batch import cores
+
+    return cores() + 1

@@ -4,6 +4,8 @@ from cedent import figures
 from cedent.company.limits import Limit
 from cedent.report.writer import Report
 
+ON_LOSSES = "the appetite's limit on losses"  # which more capital does not mend
+
 
 def named(limit: Limit) -> str:
     return {

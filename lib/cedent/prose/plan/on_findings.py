@@ -37,7 +37,7 @@ def _when(year: int) -> str:
 
 def _miss(report: Report, year: Year) -> str:
     if year.limit.room >= 0:
-        return f"misses the appetite's limit on losses {_when(year.end.year)}"
+        return f"misses {limits.ON_LOSSES} {_when(year.end.year)}"
     limit = year.floor if year.floor.room < 0 else year.limit
     return f"is {report.amount(-limit.room)} short of {limits.named(limit)} {_when(year.end.year)}"
 
@@ -94,7 +94,7 @@ def _decision(report: Report, outlook: Outlook, largest: Dividend, prudent: Divi
     left_out = caveat(report, outlook.company, outlook.position) if outlook.position and largest.amount else ""
     report.finding(lead, most, tighter, course, left_out)
     why_none = "Today's limits allow none."
-    if outlook.today.limit.room >= 0 and not outlook.today.meets_appetite:
+    if outlook.today.on_losses and outlook.today.limit.room >= 0:
         why_none = f"The company {_miss(report, outlook.today)}."
     report.answer("decide", lead, most or why_none, tighter)
     report.answer("plan", course)

@@ -20,7 +20,7 @@ from cedent.prose.company import (
     under_cover,
 )
 from cedent.prose.experience import track_record
-from cedent.prose.limits import named
+from cedent.prose.limits import ON_LOSSES, named
 from cedent.prose.reinsurance import on_market
 from cedent.report.writer import Report
 
@@ -46,7 +46,7 @@ def _effect(report: Report, choice: Choice) -> str:
 
 def _missed(choice: Choice) -> str:
     limit = binding(choice.figures.limits)
-    return named(limit) if limit.room < 0 else "the appetite's limit on losses"
+    return named(limit) if limit.room < 0 else ON_LOSSES
 
 
 def _lead(company: Company, choice: Choice, is_close: bool) -> tuple[str, str]:
